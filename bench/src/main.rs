@@ -1,0 +1,156 @@
+//! The convolver beside its peers. Prints the tables of docs/performance.md.
+
+mod case;
+mod engines;
+mod machine;
+
+use std::alloc::System;
+use std::time::Instant;
+
+use anyhow::{Result, bail};
+use evenfield_convolver::{Convolver, Kernel};
+use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
+
+use case::{Case, RATE, noise, percentile};
+use engines::{Engine, TwoStage, Zita, check_agreement, core_shares};
+
+#[global_allocator]
+static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
+
+const CASES: [Case; 4] =
+    [Case::new(2, 65536, 64), Case::new(2, 65536, 512), Case::new(8, 65536, 64), Case::new(16, 16384, 128)];
+
+type Section = (&'static str, fn() -> Result<()>);
+const SECTIONS: [Section; 5] =
+    [("peers", peers), ("limits", limits), ("worst", worst), ("growth", growth), ("model", machine::model)];
+
+fn main() -> Result<()> {
+    let wanted: Vec<String> = std::env::args().skip(1).collect();
+    if let Some(unknown) = wanted.iter().find(|name| SECTIONS.iter().all(|section| section.0 != *name)) {
+        bail!("no section {unknown}; choose from {:?}", SECTIONS.map(|section| section.0));
+    }
+    println!("Kernel: {}", Kernel::best().name());
+    for (name, section) in SECTIONS
+        .into_iter()
+        .filter(|section| wanted.is_empty() || wanted.iter().any(|name| name == section.0))
+    {
+        println!("\n## {name}\n");
+        section()?;
+    }
+    Ok(())
+}
+
+/// Shares of a core.
+fn peers() -> Result<()> {
+    println!(
+        "| matrix, taps, block | Evenfield | zita | fft-convolver | ratio to zita |\n|---|---|---|---|---|"
+    );
+    for case in CASES {
+        let matrix = case.matrix();
+        let mut engines: [&mut dyn Engine; 3] = [
+            &mut Convolver::new(case.filter(&matrix)?),
+            &mut Zita::new(case, &matrix)?,
+            &mut TwoStage::new(case, &matrix)?,
+        ];
+        check_agreement(case, &mut engines)?;
+        let shares = core_shares(case, 1.0, &mut engines);
+        let percent: Vec<String> = shares.iter().map(|share| format!("{:.2} %", 100.0 * share)).collect();
+        println!("| {case} | {} | {:.2} |", percent.join(" | "), shares[0] / shares[1]);
+    }
+    Ok(())
+}
+
+/// The least time that each plan's arithmetic and its reading of spectra could take.
+fn limits() -> Result<()> {
+    let peak = machine::arithmetic_peak();
+    println!("{:.0} G multiply-adds a second.\n", peak / 1e9);
+    println!(
+        "| matrix, taps, block | ns a frame | arithmetic limit | bandwidth limit | spectra |\n|---|---|---|---|---|"
+    );
+    for case in CASES {
+        let mut ours = Convolver::new(case.filter(&case.matrix())?);
+        let measured_ns = core_shares(case, 1.0, &mut [&mut ours])[0] / RATE * 1e9;
+        let (plan, paths) = (ours.filter().plan(), case.channels.pow(2));
+        let partitions: usize = plan.stages.iter().map(|stage| stage.partitions).sum();
+        // An FFT takes at least 2 log2(size) operations a bin, and its twist 4 more.
+        let transforms: usize = plan.stages.iter().map(|stage| 2 * stage.size.ilog2() as usize + 4).sum();
+        let operations = paths * (plan.head_taps + 4 * partitions) + 2 * case.channels * transforms;
+        let spectra_bytes = 8 * (paths + case.channels) * case.taps;
+        let bandwidth = machine::read_bandwidth(spectra_bytes);
+        let reading_ns = (8 * (paths + case.channels) * partitions) as f64 / bandwidth * 1e9;
+        let (arithmetic_ns, megabytes) = (operations as f64 / peak * 1e9, spectra_bytes as f64 / 1e6);
+        println!(
+            "| {case} | {measured_ns:.0} | {arithmetic_ns:.0} | {reading_ns:.0} | {megabytes:.0} MB at {:.0} GB/s |",
+            bandwidth / 1e9
+        );
+    }
+    Ok(())
+}
+
+/// The time of single calls, as a share of the period of the largest block.
+fn worst() -> Result<()> {
+    println!(
+        "| matrix, taps, block | mean | 99.9th percentile | the same while swapping | wait for the fade |\n|---|---|---|---|---|"
+    );
+    for channels in [2, 8] {
+        for (block, random) in [(64, false), (1, false), (48, false), (735, false), (256, true)] {
+            let case = Case::new(channels, 65536, block);
+            let (mut steady, _) = call_times(case, random, false)?;
+            let (mut swapping, wait_frames) = call_times(case, random, true)?;
+            let percent = |seconds: f64| format!("{:.1} %", 100.0 * seconds * RATE / block as f64);
+            let mean = percent(steady.iter().sum::<f64>() / steady.len() as f64);
+            let (steady, swapping) =
+                (percent(percentile(&mut steady, 0.999)), percent(percentile(&mut swapping, 0.999)));
+            let kind = if random { " at most, random" } else { "" };
+            println!(
+                "| {case}{kind} | {mean} | {steady} | {swapping} | {:.0} ms |",
+                wait_frames as f64 / RATE * 1e3
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Seconds for each call, with one swap after another if asked, and the longest wait for a fade.
+fn call_times(case: Case, random: bool, swapping: bool) -> Result<(Vec<f64>, usize)> {
+    let matrix = case.matrix();
+    let mut ours = Convolver::swappable(case.filter(&matrix)?, case.taps);
+    let mut spare = if swapping { Some(Box::new(case.filter(&matrix)?)) } else { None };
+    let mut rng = fastrand::Rng::with_seed(1);
+    let input = noise(case.channels * case.block, 1.0);
+    let mut output = input.clone();
+    (0..case.taps / case.block).for_each(|_| ours.run(&input, &mut output));
+    let (mut times, mut waited, mut longest_wait) = (Vec::new(), 0, 0);
+    for _ in 0..(2_000_000 / case.block).clamp(5000, 200_000) {
+        let frames = if random { rng.usize(1..=case.block) } else { case.block };
+        let started = Instant::now();
+        if let Some(filter) = spare.take().or_else(|| ours.take_retired()) {
+            spare = ours.swap(filter, 2400).err();
+        }
+        ours.run(&input[..frames * case.channels], &mut output[..frames * case.channels]);
+        times.push(started.elapsed().as_secs_f64());
+        waited = if ours.is_swapping() && ours.faded_frames().is_none() { waited + frames } else { 0 };
+        longest_wait = longest_wait.max(waited);
+    }
+    Ok((times, longest_wait))
+}
+
+/// Time, memory and preparation against length, and the cost of denormals.
+fn growth() -> Result<()> {
+    println!(
+        "| matrix, taps, block | share of a core | with denormal input | memory over raw taps and history | preparing |\n|---|---|---|---|---|"
+    );
+    for case in
+        [Case::new(2, 1 << 12, 64), CASES[0], Case::new(2, 1 << 18, 64), Case::new(2, 1 << 20, 64), CASES[2]]
+    {
+        let matrix = case.matrix();
+        let (region, started) = (Region::new(ALLOCATOR), Instant::now());
+        let mut ours = Convolver::new(case.filter(&matrix)?);
+        let (preparing_ms, change) = (started.elapsed().as_secs_f64() * 1e3, region.change());
+        let memory = (change.bytes_allocated - change.bytes_deallocated) as f64
+            / (4 * (matrix.len() + case.channels * case.taps)) as f64;
+        let [loud, faint] = [1.0, 1e-38].map(|peak| 100.0 * core_shares(case, peak, &mut [&mut ours])[0]);
+        println!("| {case} | {loud:.2} % | {faint:.2} % | {memory:.2} | {preparing_ms:.0} ms |");
+    }
+    Ok(())
+}

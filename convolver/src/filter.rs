@@ -1,0 +1,193 @@
+//! A matrix prepared for playing. Preparing allocates and takes milliseconds; nothing after it does.
+
+use rustfft::FftPlanner;
+
+use crate::denormals::FlushDenormals;
+use crate::head::{Head, MAX_CHUNK};
+use crate::history::History;
+use crate::matrix::{Path, sounding};
+use crate::stage::Stage;
+use crate::{Error, Kernel, Plan};
+
+/// While a new filter catches up, it may use this much time a frame if its usual share is less.
+const WAKE_NS: f64 = 800.0;
+
+/// How a filter will be run. Neither option changes the result beyond rounding.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Options {
+    /// The usual number of frames in a call. Any other number works too.
+    pub block_frames: usize,
+    /// The instruction set.
+    pub kernel: Kernel,
+}
+
+impl Options {
+    /// The best kernel, for calls of about this many frames.
+    pub fn for_block(block_frames: usize) -> Self {
+        Self { block_frames, kernel: Kernel::best() }
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::for_block(128)
+    }
+}
+
+/// A path of a single tap, which needs no convolution.
+struct Echo {
+    input: usize,
+    output: usize,
+    delay_frames: usize,
+    gain: f32,
+}
+
+/// A matrix, ready to be given to a [`Convolver`](crate::Convolver).
+pub struct Filter {
+    inputs: usize,
+    taps: usize,
+    plan: Plan,
+    kernel: Kernel,
+    echoes: Vec<Echo>,
+    head: Head,
+    stages: Vec<Stage>,
+    /// How many of the stages, from the smallest, have yet to catch up with the input.
+    asleep: usize,
+    /// The time that catching up may still use. Negative after a step that overdrew it.
+    wake_budget_ns: f64,
+    /// The latest chunk of every output.
+    pub(crate) chunk: Vec<[f32; MAX_CHUNK]>,
+}
+
+impl Filter {
+    /// Prepares `paths` as a matrix of `inputs` by `outputs`. An output with no path is silent.
+    pub fn new(inputs: usize, outputs: usize, paths: &[Path], options: Options) -> Result<Self, Error> {
+        let _flush = FlushDenormals::new();
+        let paths = sounding(inputs, outputs, paths)?;
+        let taps = paths.iter().map(|s| s.span.end).max().unwrap_or(0);
+        let (single, paths): (Vec<_>, Vec<_>) = paths.into_iter().partition(|s| s.span.len() == 1);
+        let echoes = single.iter().map(|s| Echo {
+            input: s.path.input,
+            output: s.path.output,
+            delay_frames: s.span.start,
+            gain: s.path.taps[s.span.start],
+        });
+        let mut plan = Plan::choose(&paths, options.block_frames);
+        plan.stages.retain(|stage| {
+            paths.iter().any(|s| !s.pieces(stage.offset, stage.size, stage.partitions).is_empty())
+        });
+        let mut planner = FftPlanner::new();
+        Ok(Self {
+            inputs,
+            taps,
+            kernel: options.kernel,
+            echoes: echoes.collect(),
+            head: Head::new(&paths, plan.head_taps),
+            stages: plan
+                .stages
+                .iter()
+                .map(|&stage| Stage::new(&paths, stage, options.kernel, &mut planner))
+                .collect(),
+            plan,
+            asleep: 0,
+            wake_budget_ns: 0.0,
+            chunk: vec![[0.0; MAX_CHUNK]; outputs],
+        })
+    }
+
+    /// The number of inputs.
+    pub fn inputs(&self) -> usize {
+        self.inputs
+    }
+
+    /// The number of outputs.
+    pub fn outputs(&self) -> usize {
+        self.chunk.len()
+    }
+
+    /// The length of the longest path, without trailing silence.
+    pub fn taps(&self) -> usize {
+        self.taps
+    }
+
+    /// How it is cut up.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// The size of the largest partition.
+    pub(crate) fn largest(&self) -> usize {
+        self.plan.stages.last().map_or(0, |stage| stage.size)
+    }
+
+    /// The most frames that the chunk starting at `now` may have: no job may end inside it.
+    pub(crate) fn chunk_limit(&self, now: i64) -> usize {
+        let grid = self.plan.stages.first().map_or(MAX_CHUNK, |stage| stage.size.min(MAX_CHUNK));
+        grid - (now & (grid as i64 - 1)) as usize
+    }
+
+    /// Makes it ready for a history that was just reset.
+    pub(crate) fn reset(&mut self) {
+        self.stages.iter_mut().for_each(|stage| stage.rewind(0));
+        self.asleep = 0;
+    }
+
+    /// Makes it ready to join a history at time `now`, through calls of [`Self::wake`].
+    pub(crate) fn join(&mut self, now: i64) {
+        (self.asleep, self.wake_budget_ns) = (self.stages.len(), 0.0);
+        if let Some(largest) = self.stages.last_mut() {
+            largest.rewind(now);
+        }
+    }
+
+    /// Catches up a little with the history, largest stage first. Returns whether it can play.
+    pub(crate) fn wake(&mut self, history: &History, frames: usize) -> bool {
+        self.advance(history);
+        self.wake_budget_ns += frames as f64 * WAKE_NS.max(1.25 * self.plan.frame_ns);
+        while self.asleep > 0 && self.stages[self.asleep - 1].advance(history, &mut self.wake_budget_ns) {
+            self.asleep -= 1;
+            if let Some(next) = self.stages[..self.asleep].last_mut() {
+                next.rewind(history.now());
+            }
+        }
+        self.asleep == 0
+    }
+
+    fn advance(&mut self, history: &History) {
+        let mut unlimited = f64::INFINITY;
+        for stage in &mut self.stages[self.asleep..] {
+            stage.advance(history, &mut unlimited);
+        }
+    }
+
+    /// Computes the last `frames` frames of the history into `chunk`.
+    pub(crate) fn process(&mut self, history: &History, frames: usize) {
+        let start = history.now() - frames as i64;
+        self.chunk.iter_mut().for_each(|output| output[..frames].fill(0.0));
+        self.head.process(self.kernel, history, frames, &mut self.chunk);
+        self.kernel.arch.dispatch(
+            #[inline(always)]
+            || {
+                for stage in &self.stages {
+                    stage.add_to(start, frames, &mut self.chunk);
+                }
+                if !self.echoes.is_empty() {
+                    let mut spare = [0.0; MAX_CHUNK];
+                    for echo in &self.echoes {
+                        let delayed = history.window(
+                            echo.input,
+                            start - echo.delay_frames as i64,
+                            &mut spare[..frames],
+                        );
+                        self.chunk[echo.output]
+                            .iter_mut()
+                            .zip(delayed)
+                            .for_each(|(sum, sample)| *sum += echo.gain * sample);
+                    }
+                }
+            },
+        );
+        self.advance(history);
+    }
+}

@@ -1,0 +1,77 @@
+//! The recent past of every input. Filters keep no samples of their own, so a new one can take over.
+
+/// Larger samples would overflow in the transforms, so they count as broken, like NaN.
+const LARGEST_SAMPLE: f32 = 1e18;
+
+/// A buffer whose pages are all in memory, so that the audio thread takes no page faults on it.
+pub(crate) fn resident<T: Copy + Default>(len: usize) -> Vec<T> {
+    let mut buffer = Vec::with_capacity(len);
+    // Hiding the value keeps the compiler from asking for lazily zeroed pages.
+    buffer.resize(len, std::hint::black_box(T::default()));
+    buffer
+}
+
+/// One ring of samples for each input. Time counts frames since the last reset.
+pub(crate) struct History {
+    samples: Vec<f32>,
+    capacity: usize,
+    /// The time of the next frame to be written.
+    now: i64,
+}
+
+impl History {
+    pub fn new(inputs: usize, capacity: usize) -> Self {
+        Self { samples: resident(inputs * capacity), capacity, now: 0 }
+    }
+
+    pub fn now(&self) -> i64 {
+        self.now
+    }
+
+    /// Forgets everything at once: times before zero read as silence.
+    pub fn reset(&mut self) {
+        self.now = 0;
+    }
+
+    /// Appends `frames` frames of each input, taken from `start` on.
+    pub fn push<I: AsRef<[f32]>>(&mut self, inputs: &[I], start: usize, frames: usize) {
+        let at = (self.now % self.capacity as i64) as usize;
+        let before_wrap = frames.min(self.capacity - at);
+        for (ring, input) in self.samples.chunks_exact_mut(self.capacity).zip(inputs) {
+            let (first, second) = input.as_ref()[start..start + frames].split_at(before_wrap);
+            copy_sound(first, &mut ring[at..]);
+            copy_sound(second, ring);
+        }
+        self.now += frames as i64;
+    }
+
+    /// `spare.len()` frames from time `start`, in place if they lie together and in `spare` if not.
+    pub fn window<'a>(&'a self, input: usize, start: i64, spare: &'a mut [f32]) -> &'a [f32] {
+        let at = start.rem_euclid(self.capacity as i64) as usize;
+        if start >= 0 && at + spare.len() <= self.capacity {
+            return &self.samples[input * self.capacity + at..][..spare.len()];
+        }
+        self.copy(input, start, spare);
+        spare
+    }
+
+    /// Fills `into` from time `start`.
+    pub fn copy(&self, input: usize, start: i64, into: &mut [f32]) {
+        debug_assert!(
+            start + into.len() as i64 <= self.now && start.max(0) >= self.now - self.capacity as i64
+        );
+        let ring = &self.samples[input * self.capacity..][..self.capacity];
+        let (silent, into) = into.split_at_mut((-start).clamp(0, into.len() as i64) as usize);
+        silent.fill(0.0);
+        let at = (start.max(0) % self.capacity as i64) as usize;
+        let (first, second) = into.split_at_mut(into.len().min(self.capacity - at));
+        first.copy_from_slice(&ring[at..at + first.len()]);
+        second.copy_from_slice(&ring[..second.len()]);
+    }
+}
+
+fn copy_sound(from: &[f32], into: &mut [f32]) {
+    for (slot, &sample) in into.iter_mut().zip(from) {
+        *slot = if sample.abs() <= LARGEST_SAMPLE { sample } else { 0.0 };
+    }
+}
