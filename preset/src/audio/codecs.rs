@@ -1,0 +1,59 @@
+//! Reads FLAC and AIFF through Symphonia.
+
+use std::fs::File;
+use std::path::Path;
+
+use symphonia::core::codecs::audio::AudioDecoderOptions;
+use symphonia::core::errors::Error as Failure;
+use symphonia::core::formats::probe::Hint;
+use symphonia::core::formats::{FormatOptions, TrackType};
+use symphonia::core::io::{MediaSourceStream, MediaSourceStreamOptions};
+use symphonia::core::meta::MetadataOptions;
+
+use super::Reader;
+use crate::{Error, Result};
+
+fn explain(path: &Path, failure: Failure) -> Error {
+    match failure {
+        Failure::IoError(source) if source.kind() == std::io::ErrorKind::UnexpectedEof => {
+            Error::Truncated { path: path.into(), detail: "it ends in the middle of its data".into() }
+        }
+        Failure::IoError(source) => Error::reading(path)(source),
+        other => {
+            Error::invalid(path, format!("cannot decode it as FLAC or AIFF ({other}); export it as WAV"))
+        }
+    }
+}
+
+pub(super) fn open(path: &Path, file: File) -> Result<Reader<'static>> {
+    let stream = MediaSourceStream::new(Box::new(file), MediaSourceStreamOptions::default());
+    let probed = symphonia::default::get_probe().probe(
+        &Hint::new(),
+        stream,
+        FormatOptions::default(),
+        MetadataOptions::default(),
+    );
+    let mut format = probed.map_err(|failure| explain(path, failure))?;
+    let track = format.default_track(TrackType::Audio);
+    let Some((track, codec)) = track.and_then(|track| Some((track, track.codec_params.as_ref()?.audio()?)))
+    else {
+        return Err(Error::invalid(path, "it holds no audio; export it as WAV"));
+    };
+    let (rate, channels) =
+        (codec.sample_rate.unwrap_or(0), codec.channels.as_ref().map_or(0, |channels| channels.count()));
+    let frames = track.num_frames.and_then(|frames| usize::try_from(frames).ok());
+    let decoder = symphonia::default::get_codecs().make_audio_decoder(codec, &AudioDecoderOptions::default());
+    let (mut decoder, name) = (decoder.map_err(|failure| explain(path, failure))?, path.to_owned());
+    let decode = move |samples: &mut Vec<f32>| {
+        while samples.is_empty() {
+            let Some(packet) = format.next_packet().map_err(|failure| explain(&name, failure))? else {
+                break;
+            };
+            let piece = decoder.decode(&packet).map_err(|failure| explain(&name, failure))?;
+            samples.resize(piece.samples_interleaved(), 0.0);
+            piece.copy_to_slice_interleaved(&mut samples[..]);
+        }
+        Ok(())
+    };
+    Reader::new(path, rate, channels, frames, Box::new(decode))
+}

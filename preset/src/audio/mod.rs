@@ -1,0 +1,197 @@
+//! Audio files: WAV in all its forms, and with the `codecs` feature FLAC and AIFF.
+
+#[cfg(feature = "codecs")]
+mod codecs;
+mod encoding;
+mod wav_in;
+mod wav_out;
+
+use std::fs::File;
+use std::io::{BufReader, Read, Seek};
+use std::path::{Path, PathBuf};
+
+pub use encoding::Encoding;
+pub(crate) use wav_in::{Chunks, PRESET_CHUNK};
+pub use wav_out::WavWriter;
+pub(crate) use wav_out::{chunk, info, write_wav};
+
+use crate::whole::Draft;
+use crate::{Error, Result, limits};
+
+/// Sampled sound.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Audio {
+    /// Frames a second.
+    pub rate: u32,
+    /// Indexed `[channel][frame]`.
+    pub channels: Vec<Vec<f32>>,
+}
+
+impl Audio {
+    /// Reads a whole audio file.
+    pub fn read(path: &Path) -> Result<Self> {
+        Reader::open(path)?.read_all()
+    }
+
+    /// Writes a 32-bit float WAV.
+    pub fn write(&self, path: &Path) -> Result<()> {
+        self.draft(path)?.commit()
+    }
+
+    /// The same as [`Self::write`], but not yet in its place.
+    pub fn draft(&self, path: &Path) -> Result<Draft> {
+        Draft::filled(path, |out| write_wav(out, self.rate, &self.channels, &[]))
+    }
+
+    /// The same as [`Self::write`], with a comment that [`Reader::comment`] gives back.
+    pub fn write_with_comment(&self, path: &Path, comment: &str) -> Result<()> {
+        Draft::filled(path, |out| write_wav(out, self.rate, &self.channels, &info(b"ICMT", comment)))?
+            .commit()
+    }
+
+    /// The length of the longest channel.
+    pub fn frames(&self) -> usize {
+        self.channels.iter().map(Vec::len).max().unwrap_or(0)
+    }
+
+    /// The largest magnitude of any sample.
+    pub fn peak(&self) -> f32 {
+        self.channels.iter().flatten().fold(0.0, |peak, sample| peak.max(sample.abs()))
+    }
+}
+
+/// Appends some interleaved frames to the vector, or none at the end of the file.
+type Decode<'a> = Box<dyn FnMut(&mut Vec<f32>) -> Result<()> + 'a>;
+
+/// An audio file, read a piece at a time.
+pub struct Reader<'a> {
+    /// Frames a second.
+    pub rate: u32,
+    /// The number of channels, at least 1.
+    pub channels: usize,
+    /// The length that the header claims, if it states one.
+    pub frames: Option<usize>,
+    pub(crate) chunks: Chunks,
+    path: PathBuf,
+    decode: Decode<'a>,
+    interleaved: Vec<f32>,
+    frames_read: usize,
+}
+
+/// Whether a file begins as the audio formats here do.
+pub fn is_audio(path: &Path) -> Result<bool> {
+    Ok(matches!(
+        &magic(path)?.1,
+        b"RIFF" | b"RIFX" | b"RF64" | b"BW64" | b"fLaC" | b"FORM" | [b'I', b'D', b'3', _]
+    ))
+}
+
+fn magic(path: &Path) -> Result<(File, [u8; 4])> {
+    if std::fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+        return Err(Error::invalid(path, "this is a folder or a device; name a file"));
+    }
+    let (mut file, mut start) = (File::open(path).map_err(Error::reading(path))?, Vec::new());
+    (&mut file).take(4).read_to_end(&mut start).and_then(|_| file.rewind()).map_err(Error::reading(path))?;
+    if start.is_empty() {
+        return Err(Error::invalid(path, "the file is empty; copy or export it again"));
+    }
+    Ok((file, start.try_into().unwrap_or_default()))
+}
+
+impl<'a> Reader<'a> {
+    /// Reads the header of a file.
+    pub fn open(path: &Path) -> Result<Self> {
+        match magic(path)? {
+            #[cfg(feature = "codecs")]
+            (file, [b'f', b'L', b'a', b'C'] | [b'F', b'O', b'R', b'M'] | [b'I', b'D', b'3', _]) => {
+                codecs::open(path, file)
+            }
+            (file, _) => wav_in::open(path, BufReader::new(file)),
+        }
+    }
+
+    /// Reads the header of a WAV file in memory. `path` names it in errors.
+    pub fn from_wav_bytes(path: &Path, bytes: &'a [u8]) -> Result<Self> {
+        wav_in::open(path, std::io::Cursor::new(bytes))
+    }
+
+    fn new(
+        path: &Path,
+        rate: u32,
+        channels: usize,
+        frames: Option<usize>,
+        decode: Decode<'a>,
+    ) -> Result<Self> {
+        if rate == 0 || channels == 0 {
+            return Err(Error::invalid(
+                path,
+                format!("the header gives {channels} channels at {rate} Hz; export the file again"),
+            ));
+        }
+        Ok(Self {
+            rate,
+            channels,
+            frames,
+            chunks: Chunks::default(),
+            path: path.into(),
+            decode,
+            interleaved: Vec::new(),
+            frames_read: 0,
+        })
+    }
+
+    /// Whether it is an Evenfield preset rather than plain audio.
+    pub fn is_preset(&self) -> bool {
+        self.chunks.preset.is_some()
+    }
+
+    /// A WAV file's RIFF INFO comment.
+    pub fn comment(&self) -> Option<&str> {
+        self.chunks.comment.as_deref()
+    }
+
+    /// Appends the next piece to `channels`, and returns its frames: 0 at the end.
+    pub fn read_into(&mut self, channels: &mut [Vec<f32>]) -> Result<usize> {
+        self.interleaved.clear();
+        (self.decode)(&mut self.interleaved)?;
+        if let Some(index) = self.interleaved.iter().position(|sample| !sample.is_finite()) {
+            let (frame, channel) = (self.frames_read + index / self.channels, index % self.channels + 1);
+            let problem = format!(
+                "frame {frame} of channel {channel} is not a finite number (NaN or infinity); export the file again"
+            );
+            return Err(Error::invalid(&self.path, problem));
+        }
+        let frames = self.interleaved.len() / self.channels;
+        for (index, channel) in channels.iter_mut().enumerate() {
+            channel.try_reserve(frames).map_err(|_| {
+                Error::invalid(&self.path, "there is not enough memory for it; use a shorter file")
+            })?;
+            channel.extend(self.interleaved.iter().skip(index).step_by(self.channels));
+        }
+        self.frames_read += frames;
+        match self.frames {
+            Some(claimed) if frames == 0 && self.frames_read < claimed => Err(Error::Truncated {
+                path: self.path.clone(),
+                detail: format!("it holds {} of {claimed} frames", self.frames_read),
+            }),
+            _ => Ok(frames),
+        }
+    }
+
+    /// Reads the rest.
+    pub fn read_all(mut self) -> Result<Audio> {
+        let mut channels = vec![Vec::new(); self.channels];
+        loop {
+            limits::SAMPLES
+                .check(&self.path, self.frames.unwrap_or(self.frames_read).saturating_mul(self.channels))?;
+            if self.read_into(&mut channels)? == 0 {
+                break;
+            }
+        }
+        if self.frames_read == 0 {
+            return Err(Error::invalid(&self.path, "it holds no samples; export it again"));
+        }
+        channels.iter_mut().for_each(Vec::shrink_to_fit);
+        Ok(Audio { rate: self.rate, channels })
+    }
+}

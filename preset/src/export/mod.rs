@@ -1,0 +1,119 @@
+//! A preset for other convolvers: a config, with its filters in files beside it.
+
+mod configs;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use crate::audio::{info, write_wav};
+use crate::whole::{Draft, folder_of};
+use crate::{Error, Preset, Result, text};
+
+/// A program's format.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// One WAV with a channel for each output, in which the inputs' filters follow one another.
+    PackedWav,
+    /// Convolver's `.cfg`, which several players read.
+    Convolver,
+    /// CamillaDSP 3 and later.
+    CamillaDsp,
+    /// BruteFIR.
+    BruteFir,
+    /// jconvolver and fconvolver.
+    Jconvolver,
+    /// Equalizer APO.
+    Apo,
+    /// PipeWire's filter chain.
+    PipeWire,
+}
+
+impl Format {
+    /// Every format, with its name on the command line.
+    pub const NAMED: &[(&str, Self)] = &[
+        ("packed-wav", Self::PackedWav),
+        ("convolver", Self::Convolver),
+        ("camilladsp", Self::CamillaDsp),
+        ("brutefir", Self::BruteFir),
+        ("jconvolver", Self::Jconvolver),
+        ("apo", Self::Apo),
+        ("pipewire", Self::PipeWire),
+    ];
+}
+
+/// Writes `out` and the filter files that it names, and returns them all. None appears unless all can.
+pub fn export(preset: &Preset, format: Format, out: &Path) -> Result<Vec<PathBuf>> {
+    preset.check(out)?;
+    let folder = std::path::absolute(folder_of(out)).map_err(Error::writing(out))?;
+    let stem = format!("{}-filters-{}", plain_name(out), preset.rate);
+    let wav = format!("{stem}.wav");
+    let raw_names: Vec<String> =
+        (1..=preset.paths.len()).map(|number| format!("{stem}-{number}.pcm")).collect();
+    let absolute = |name: &str| match folder.join(name).to_str() {
+        Some(path) if !path.contains(char::is_control) => Ok(path.to_owned()),
+        _ => Err(Error::invalid(
+            out,
+            "this format cannot spell the folder's name; export to a folder with a plainer one",
+        )),
+    };
+    let config = match format {
+        Format::PackedWav => return packed(preset, out).map(|()| vec![out.into()]),
+        Format::Convolver => configs::convolver(preset, &wav),
+        Format::CamillaDsp => configs::camilladsp(preset, &wav),
+        Format::BruteFir => configs::brutefir(
+            preset,
+            &raw_names.iter().map(|name| absolute(name)).collect::<Result<Vec<_>>>()?,
+        ),
+        Format::Jconvolver => configs::jconvolver(preset, &absolute("")?, &wav),
+        Format::Apo => configs::apo(preset, &wav),
+        Format::PipeWire => configs::pipewire(preset, &absolute(&wav)?),
+    };
+    let (mut written, mut drafts) = (Vec::new(), Vec::new());
+    let mut add =
+        |path: PathBuf, fill: &dyn Fn(&mut std::io::BufWriter<std::fs::File>) -> std::io::Result<()>| {
+            drafts.push(Draft::filled(&path, fill)?);
+            written.push(path);
+            Ok::<(), Error>(())
+        };
+    let channels: Vec<&[f32]> = preset.paths.iter().map(|path| &path.taps[..]).collect();
+    if format == Format::BruteFir {
+        for (name, taps) in raw_names.iter().zip(&channels) {
+            add(out.with_file_name(name), &|file| {
+                taps.iter().try_for_each(|tap| file.write_all(&tap.to_le_bytes()))
+            })?;
+        }
+    } else {
+        add(out.with_file_name(&wav), &|file| write_wav(file, preset.rate, &channels, &[]))?;
+    }
+    add(out.into(), &|file| file.write_all(config.as_bytes()))?;
+    drafts.into_iter().try_for_each(Draft::commit)?;
+    Ok(written)
+}
+
+/// The file's name in characters that no config needs to quote. Different names stay different.
+fn plain_name(out: &Path) -> String {
+    let spell = |character: char| match character {
+        'a'..='z' | 'A'..='Z' | '0'..='9' | '-' => character.to_string(),
+        '.' => "_".into(),
+        other => format!("_{:x}_", u32::from(other)),
+    };
+    text::one_line(&out.file_name().unwrap_or_default().to_string_lossy())
+        .chars()
+        .flat_map(|c| spell(c).into_bytes())
+        .take(180)
+        .map(char::from)
+        .collect()
+}
+
+fn packed(preset: &Preset, out: &Path) -> Result<()> {
+    let (taps, inputs) = (preset.taps(), preset.inputs.len());
+    // Absent paths take room here, so a sparse preset can be too large to pack.
+    crate::limits::check_taps(out, inputs * preset.outputs.len(), taps)?;
+    let mut channels = vec![vec![0.0; inputs * taps]; preset.outputs.len()];
+    for path in &preset.paths {
+        channels[path.output][path.input * taps..][..path.taps.len()].copy_from_slice(&path.taps);
+    }
+    Draft::filled(out, |file| write_wav(file, preset.rate, &channels, &info(b"IKEY", &inputs.to_string())))?
+        .commit()
+}

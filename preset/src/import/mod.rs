@@ -1,0 +1,141 @@
+//! Other programs' filters as a preset. Gains are kept as they are.
+
+mod convolver;
+mod jconvolver;
+mod sources;
+
+use std::path::{Path, PathBuf};
+
+use crate::audio::{self, Audio, Reader};
+use crate::response::{self, Hints, Response};
+use crate::{Error, FilterPath, Preset, PresetFile, Result, limits, text};
+
+/// What the files cannot say for themselves.
+#[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// For files with no header.
+    pub hints: Hints,
+    /// Takes one file as a packed matrix with this many inputs.
+    pub packed_inputs: Option<usize>,
+    /// Takes every channel as the filter for one speaker, never as true stereo.
+    pub diagonal: bool,
+}
+
+/// A preset, and how the files were understood.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Imported {
+    /// The result.
+    pub preset: Preset,
+    /// The kind of source, in a few words.
+    pub understood_as: &'static str,
+    /// Every gain and delay that a config asked for, which is now part of the taps.
+    pub notes: Vec<String>,
+}
+
+/// Whether `text` is a config of Convolver or jconvolver.
+pub fn is_config(text: &str) -> bool {
+    jconvolver::recognises(text) || convolver::recognises(text)
+}
+
+/// Reads one config, or one or more impulse responses in the order of their channels.
+pub fn import(files: &[PathBuf], options: Options) -> Result<Imported> {
+    let Some(first) = files.first() else {
+        return Err(Error::invalid(Path::new("import"), "name at least one file"));
+    };
+    let done = |preset, understood_as| Ok(Imported { preset, understood_as, notes: Vec::new() });
+    if files.len() == 1 && audio::is_audio(first)? {
+        let reader = Reader::open(first)?;
+        if reader.is_preset() {
+            return done(Preset::read(first)?, "an Evenfield preset");
+        }
+        let tagged = reader.chunks.keywords.as_ref().and_then(|keywords| keywords.parse::<i64>().ok());
+        match options.packed_inputs.or(tagged.and_then(|inputs| inputs.try_into().ok())) {
+            Some(inputs) if !options.diagonal => {
+                return done(unpack(first, reader, inputs)?, "a packed matrix");
+            }
+            _ if tagged == Some(-1) && !options.diagonal => {
+                return import(files, Options { diagonal: true, ..options });
+            }
+            _ => {}
+        }
+    } else if files.len() == 1 && !response::is_raw(first) && text::extension(first) != "wav" {
+        let text = text::read(first)?;
+        if jconvolver::recognises(&text) {
+            return jconvolver::import(first, &text, options.hints);
+        } else if convolver::recognises(&text) || text::extension(first) == "cfg" {
+            return convolver::import(first, &text, options.hints);
+        }
+    }
+    if options.packed_inputs.is_some() {
+        return Err(Error::invalid(
+            first,
+            "a packed matrix is one audio file; name only that, or leave out --inputs",
+        ));
+    }
+    let (audio, widths) = read_channels(files, options.hints)?;
+    let true_stereo = !options.diagonal && matches!(widths[..], [4] | [2, 2]);
+    let (bus, understood_as) = match audio.channels.len() {
+        _ if true_stereo => (2, "true stereo (L to L, L to R, R to L, R to R)"),
+        1 if !options.diagonal => (2, "one filter for both channels"),
+        channels => (channels, "one filter a channel"),
+    };
+    done(PresetFile::Plain(first.clone(), audio).for_bus(bus)?, understood_as)
+}
+
+/// The channels of all files in order, and how many each file has.
+fn read_channels(files: &[PathBuf], hints: Hints) -> Result<(Audio, Vec<usize>)> {
+    let (mut all, mut widths) = (Audio { rate: 0, channels: Vec::new() }, Vec::new());
+    for file in files {
+        let fits = |channels: usize, frames: usize| {
+            limits::INPUTS.check(file, all.channels.len() + channels)?;
+            limits::check_taps(file, all.channels.len() + channels, frames.max(all.frames()))
+        };
+        let audio = Response::read(file, hints, fits)?.audio;
+        if !widths.is_empty() && audio.rate != all.rate {
+            return Err(Error::invalid(
+                file,
+                format!(
+                    "it is at {} Hz and the files before it at {} Hz; export them all at one rate",
+                    audio.rate, all.rate
+                ),
+            ));
+        }
+        all.rate = audio.rate;
+        widths.push(audio.channels.len());
+        all.channels.extend(audio.channels);
+    }
+    Ok((all, widths))
+}
+
+fn unpack(file: &Path, reader: Reader, inputs: usize) -> Result<Preset> {
+    limits::INPUTS.check(file, inputs)?;
+    limits::OUTPUTS.check(file, reader.channels)?;
+    limits::check_taps(file, inputs * reader.channels, reader.frames.unwrap_or(0) / inputs.max(1))?;
+    let audio = reader.read_all()?;
+    if !audio.frames().is_multiple_of(inputs) {
+        return Err(Error::invalid(
+            file,
+            format!(
+                "its {} frames do not divide among {inputs} inputs; give the right number with --inputs",
+                audio.frames()
+            ),
+        ));
+    }
+    let mut paths = Vec::new();
+    for (output, channel) in audio.channels.iter().enumerate() {
+        let filters = channel
+            .chunks(audio.frames() / inputs)
+            .enumerate()
+            .filter(|(_, taps)| taps.iter().any(|&tap| tap != 0.0));
+        paths.extend(filters.map(|(input, taps)| FilterPath { input, output, taps: taps.to_vec() }));
+    }
+    Preset::new(
+        file,
+        audio.rate,
+        Preset::channel_names(inputs),
+        Preset::channel_names(audio.channels.len()),
+        paths,
+    )
+}

@@ -1,0 +1,25 @@
+//! A matrix of FIR filters as a value and as a file, and the other files that Evenfield reads.
+//!
+//! A [`Preset`] is stored as one float WAV; docs/formats.md gives the layout. Samples are indexed
+//! `[channel][frame]`, and paths are ordered by input and then output.
+
+pub mod audio;
+mod curve;
+mod error;
+pub mod export;
+mod file;
+pub mod fourier;
+mod gain;
+pub mod home;
+pub mod import;
+pub mod limits;
+mod preset;
+mod resample;
+pub mod response;
+pub mod text;
+pub mod whole;
+
+pub use curve::Curve;
+pub use error::{Error, Result};
+pub use file::{FORMAT_VERSION, PresetFile};
+pub use preset::{Bypass, Curves, FilterPath, InputCurves, Preset};

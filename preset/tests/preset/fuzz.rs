@@ -1,0 +1,68 @@
+//! Damaged files give an error or a valid result, never a panic. `PROPTEST_CASES` sets the effort.
+
+use evenfield_preset::import::{Options, import};
+use evenfield_preset::{Curve, Preset};
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
+
+use crate::interchange::{CONVOLVER, JCONVOLVER};
+
+const SEEDS: &[&[u8]] = &[
+    include_bytes!("../fixtures/version-1.wav"),
+    b"RF64\xff\xff\xff\xffWAVEds64\x10\0\0\0\x40\0\0\0\0\0\0\0\x04\0\0\0\0\0\0\0fmt \x10\0\0\0\x01\0\x01\0\x40\x1f\0\0\0\0\0\0\x02\0\x10\0\
+      LIST\x0e\0\0\0INFOIKEY\x02\0\0\x002\0data\xff\xff\xff\xff\x01\x02\x03\x04",
+    CONVOLVER.as_bytes(),
+    JCONVOLVER.as_bytes(),
+    b"/impulse/packedmatrix 2 1 0 0 0 my ir.wav\n/impulse/hilbert 1 1 1 32 64\n",
+    crate::texts::REW.as_bytes(),
+    b"\"title\"\n20,5;-1,5\n1.000;2 dB\n",
+    b"1\n0.5\n-1e-3\n",
+];
+const INSERTS: &[&[u8]] = &[
+    b"",
+    b"\0",
+    b"\0\0\0\0",
+    b"\xff\xff\xff\xff",
+    b"\xff\xff\xff\x7f",
+    b"-",
+    b"0",
+    b"99999999999999999999",
+    b"1e308",
+    b"nan",
+    b"\n",
+    b" ",
+    b",",
+    b"\"",
+    b"\xc3\xa9",
+    b"//",
+    b"\\",
+];
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn damage_never_panics(seed in select(SEEDS), edits in prop::collection::vec((any::<Index>(), 0..5_usize, select(INSERTS)), 1..4)) {
+        let mut bytes = seed.to_vec();
+        for (at, removed, inserted) in edits {
+            let at = at.index(bytes.len() + 1);
+            bytes.splice(at..(at + removed).min(bytes.len()), inserted.iter().copied());
+        }
+        let folder = tempfile::tempdir().unwrap();
+        let file = folder.path().join("damaged");
+        std::fs::write(&file, bytes).unwrap();
+        std::fs::write(folder.path().join("my ir.wav"), SEEDS[0]).unwrap();
+        let mut options = Options::default();
+        options.hints.rate = Some(8000);
+        for result in [import(std::slice::from_ref(&file), options).map(|imported| imported.preset), Preset::read(&file)] {
+            match result {
+                Ok(preset) => prop_assert!(preset.check(&file).is_ok() && preset.prepare(64).is_ok()),
+                Err(error) => prop_assert!(error.to_string().contains(folder.path().to_str().unwrap()), "{error}"),
+            }
+        }
+        if let Ok(curve) = Curve::read(&file) {
+            prop_assert!(curve.db_at(500.0).is_finite());
+        }
+    }
+}
