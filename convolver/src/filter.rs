@@ -10,7 +10,7 @@ use crate::stage::Stage;
 use crate::{Error, Kernel, Plan};
 
 /// While a new filter catches up, it may use this much time a frame if its usual share is less.
-const WAKE_NS: f64 = 800.0;
+const WAKE_NS: f64 = 450.0;
 
 /// How a filter will be run. Neither option changes the result beyond rounding.
 #[derive(Debug, Clone, Copy)]
@@ -41,6 +41,8 @@ struct Echo {
     output: usize,
     delay_frames: usize,
     gain: f32,
+    /// Its gain is 1 and its output has no other path, so every bit of the input is kept.
+    is_copy: bool,
 }
 
 /// A matrix, ready to be given to a [`Convolver`](crate::Convolver).
@@ -66,12 +68,15 @@ impl Filter {
         let _flush = FlushDenormals::new();
         let paths = sounding(inputs, outputs, paths)?;
         let taps = paths.iter().map(|s| s.span.end).max().unwrap_or(0);
+        let mut feeds = vec![0; outputs];
+        paths.iter().for_each(|s| feeds[s.path.output] += 1);
         let (single, paths): (Vec<_>, Vec<_>) = paths.into_iter().partition(|s| s.span.len() == 1);
         let echoes = single.iter().map(|s| Echo {
             input: s.path.input,
             output: s.path.output,
             delay_frames: s.span.start,
             gain: s.path.taps[s.span.start],
+            is_copy: s.path.taps[s.span.start] == 1.0 && feeds[s.path.output] == 1,
         });
         let mut plan = Plan::choose(&paths, options.block_frames);
         plan.stages.retain(|stage| {
@@ -166,7 +171,7 @@ impl Filter {
         let start = history.now() - frames as i64;
         self.chunk.iter_mut().for_each(|output| output[..frames].fill(0.0));
         self.head.process(self.kernel, history, frames, &mut self.chunk);
-        self.kernel.arch.dispatch(
+        self.kernel.run(
             #[inline(always)]
             || {
                 for stage in &self.stages {
@@ -180,10 +185,15 @@ impl Filter {
                             start - echo.delay_frames as i64,
                             &mut spare[..frames],
                         );
-                        self.chunk[echo.output]
-                            .iter_mut()
-                            .zip(delayed)
-                            .for_each(|(sum, sample)| *sum += echo.gain * sample);
+                        let output = &mut self.chunk[echo.output][..frames];
+                        if echo.is_copy {
+                            output.copy_from_slice(delayed);
+                        } else {
+                            output
+                                .iter_mut()
+                                .zip(delayed)
+                                .for_each(|(sum, sample)| *sum += echo.gain * sample);
+                        }
                     }
                 }
             },

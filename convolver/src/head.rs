@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use crate::history::{History, resident};
+use crate::history::History;
 use crate::kernel::Kernel;
 use crate::matrix::{Sounding, distinct};
+use crate::memory::resident;
 
 /// The head is a whole number of these groups of taps.
 pub(crate) const GROUP: usize = 32;

@@ -1,15 +1,9 @@
 //! The recent past of every input. Filters keep no samples of their own, so a new one can take over.
 
+use crate::memory::resident;
+
 /// Larger samples would overflow in the transforms, so they count as broken, like NaN.
 const LARGEST_SAMPLE: f32 = 1e18;
-
-/// A buffer whose pages are all in memory, so that the audio thread takes no page faults on it.
-pub(crate) fn resident<T: Copy + Default>(len: usize) -> Vec<T> {
-    let mut buffer = Vec::with_capacity(len);
-    // Hiding the value keeps the compiler from asking for lazily zeroed pages.
-    buffer.resize(len, std::hint::black_box(T::default()));
-    buffer
-}
 
 /// One ring of samples for each input. Time counts frames since the last reset.
 pub(crate) struct History {

@@ -1,6 +1,6 @@
 //! The instruction sets that the inner loops are compiled for, and the choice between them.
 
-use pulp::Arch;
+use pulp::{Arch, Simd, WithSimd};
 
 /// An instruction set that this processor can run.
 #[derive(Debug, Clone, Copy)]
@@ -29,6 +29,21 @@ impl Kernel {
     /// The widest kernel that can run here.
     pub fn best() -> Self {
         Self::available().pop().unwrap_or(Self::PORTABLE)
+    }
+
+    /// Runs a closure, which must be `#[inline(always)]`, compiled for this instruction set.
+    pub(crate) fn run(self, work: impl FnMut()) {
+        // pulp takes closures too, but calls them through a shim that is not inlined.
+        struct Inlined<F>(F);
+        impl<F: FnMut()> WithSimd for Inlined<F> {
+            type Output = ();
+
+            #[inline(always)]
+            fn with_simd<S: Simd>(mut self, _: S) {
+                (self.0)();
+            }
+        }
+        self.arch.dispatch(Inlined(work));
     }
 
     /// Its name, for reports.

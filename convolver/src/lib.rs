@@ -22,6 +22,7 @@ mod head;
 mod history;
 mod kernel;
 mod matrix;
+mod memory;
 mod plan;
 mod products;
 mod stage;

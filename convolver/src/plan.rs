@@ -10,11 +10,11 @@ use crate::matrix::{Sounding, distinct};
 use crate::transform::TILE;
 
 /// One tap of one path in direct form, for one frame.
-const DIRECT_NS: f64 = 0.024;
-/// One bin of one partition, multiplied and added.
-pub(crate) const TERM_NS: f64 = 0.2;
+const DIRECT_NS: f64 = 0.027;
+/// Starting on one path's partitions in a stage, for each bin.
+const RUN_NS: f64 = 0.12;
 /// The bookkeeping for one chunk of frames, for each channel.
-const CHUNK_NS: f64 = 25.0;
+const CHUNK_NS: f64 = 40.0;
 /// Multiplying is cut into steps of about this length.
 pub(crate) const STEP_NS: f64 = 2000.0;
 /// How much the worst call counts, beside the average one.
@@ -22,6 +22,12 @@ const PEAK_WEIGHT: f64 = 0.06;
 /// The longest FFT. Larger partitions are transformed in bands.
 const MAX_BAND: usize = 8192;
 pub(crate) const MAX_SIZE: usize = 65536;
+
+/// One bin of one partition, multiplied and added, if `bytes` of others are read before it is read again.
+fn term_ns(bytes: f64) -> f64 {
+    let missing = |cache_bytes: f64| bytes.powi(2) / (bytes.powi(2) + cache_bytes.powi(2));
+    0.12 + 0.06 * missing(0.5e6) + 0.35 * missing(16e6)
+}
 
 /// How a filter is cut up.
 #[derive(Debug, Clone, PartialEq)]
@@ -36,7 +42,7 @@ pub struct Plan {
 }
 
 /// A run of equal partitions.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct StagePlan {
     /// Taps in each partition, a power of two.
@@ -47,6 +53,8 @@ pub struct StagePlan {
     pub partitions: usize,
     /// The frames over which each round of work is spread.
     pub spread: usize,
+    /// The model's time for one bin of one partition.
+    pub(crate) term_ns: f64,
 }
 
 impl StagePlan {
@@ -57,7 +65,7 @@ impl StagePlan {
     /// The time to transform one band of one channel, either way.
     pub(crate) fn band_ns(&self) -> f64 {
         let (bands, bins) = (self.bands() as f64, (self.size / self.bands()) as f64);
-        30.0 + bins * (0.35 + 0.12 * bins.log2() + 0.3 * (bands - 1.0))
+        60.0 + bins * (0.5 + 0.13 * bins.log2() + 0.4 * (bands - 1.0))
     }
 }
 
@@ -136,7 +144,11 @@ impl Search<'_> {
         if let Some(tail) = self.known.get(&(offset, size, spread)) {
             return tail.clone();
         }
+        // Between two rounds of a stage, every path reads about 25 partitions' worth of its size.
+        let term_ns =
+            term_ns(8.0 * self.terms(0, 1, self.taps).min(25.0 * size as f64 * self.terms(0, self.taps, 1)));
         let reaching = |tap: usize| StagePlan {
+            term_ns,
             size,
             offset,
             spread,
@@ -162,7 +174,9 @@ impl Search<'_> {
     fn before(&self, stage: StagePlan, mut tail: Tail) -> Tail {
         let (size, block) = (stage.size as f64, self.block as f64);
         let terms = self.terms(stage.offset, stage.size, stage.partitions);
-        let job_ns = terms * size * TERM_NS + self.channels * stage.bands() as f64 * stage.band_ns();
+        let runs = self.terms(stage.offset, stage.size * stage.partitions, 1);
+        let job_ns = (terms * stage.term_ns + runs * RUN_NS) * size
+            + self.channels * stage.bands() as f64 * stage.band_ns();
         let peak_ns = if stage.spread <= self.block {
             job_ns * (block / size).ceil()
         } else {

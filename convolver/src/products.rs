@@ -8,11 +8,14 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use crate::history::resident;
 use crate::kernel::Kernel;
 use crate::matrix::{Sounding, distinct};
+use crate::memory::{prefetch, resident};
 use crate::plan::StagePlan;
 use crate::transform::{TILE, Tile, Transform};
+
+/// How many tiles ahead the filter is fetched.
+const AHEAD: usize = 8;
 
 /// The partitions of one path that are not silence.
 struct Run {
@@ -57,7 +60,7 @@ impl Products {
             .collect();
         let terms = runs.iter().map(|run| run.partitions.len()).sum();
         let (tiles, band_tiles) = (plan.size / TILE, transform.tiles());
-        let mut filter = vec![Tile::default(); tiles * terms];
+        let mut filter = resident(tiles * terms);
         let mut padded = vec![0.0; 2 * plan.size];
         let partitions = paths.iter().flat_map(|s| pieces(s).map(move |partition| (s, partition)));
         for (term, (sounding, partition)) in partitions.enumerate() {
@@ -129,6 +132,7 @@ impl WithSimd for Multiply<'_> {
                     let mut slot = newest + run.partitions.start;
                     for h in partitions.iter().take(known.saturating_sub(run.partitions.start)) {
                         slot = if slot >= depth { slot - depth } else { slot };
+                        prefetch(h, AHEAD);
                         let (h_re, h_im) = as_vectors::<S>(h);
                         let (x_re, x_im) = as_vectors::<S>(&past[slot]);
                         for v in 0..vectors {

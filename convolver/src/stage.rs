@@ -9,10 +9,11 @@ use std::ops::Range;
 use rustfft::FftPlanner;
 
 use crate::head::MAX_CHUNK;
-use crate::history::{History, resident};
+use crate::history::History;
 use crate::kernel::Kernel;
 use crate::matrix::Sounding;
-use crate::plan::{STEP_NS, StagePlan, TERM_NS};
+use crate::memory::resident;
+use crate::plan::{STEP_NS, StagePlan};
 use crate::products::Products;
 use crate::transform::{Source, TILE, Transform};
 
@@ -135,7 +136,7 @@ impl Stage {
 
 /// Lists one job's steps and spaces them by their cost.
 fn timetable(plan: &StagePlan, products: &Products, band_tiles: usize) -> Vec<Step> {
-    let tile_ns = (products.terms * TILE) as f64 * TERM_NS;
+    let tile_ns = (products.terms * TILE) as f64 * plan.term_ns;
     let stride = if plan.spread == 0 { band_tiles } else { (STEP_NS / tile_ns).ceil() as usize };
     let mut steps = Vec::new();
     let mut push = |work, cost_ns| steps.push(Step { work, cost_ns, lead: 0 });

@@ -19,8 +19,8 @@ use bytemuck::{Pod, Zeroable};
 use num_complex::{Complex32, Complex64};
 use rustfft::{Fft, FftPlanner};
 
-use crate::history::resident;
 use crate::kernel::Kernel;
+use crate::memory::resident;
 
 /// Bins in a [`Tile`].
 pub(crate) const TILE: usize = 32;
@@ -97,7 +97,7 @@ impl Transform {
     ) {
         let (tiles, bins) = (self.tiles(), self.tiles() * TILE);
         let twist = &self.twist[band * tiles..][..tiles];
-        self.kernel.arch.dispatch(
+        self.kernel.run(
             #[inline(always)]
             || {
                 let buffer: &mut [Interleaved] = bytemuck::cast_slice_mut(&mut self.buffer);
@@ -133,7 +133,7 @@ impl Transform {
     pub fn inverse(&mut self, band: usize, spectrum: &[Tile], samples: &mut [f32]) {
         let tiles = self.tiles();
         let twist = &self.twist[band * tiles..][..tiles];
-        self.kernel.arch.dispatch(
+        self.kernel.run(
             #[inline(always)]
             || {
                 let buffer: &mut [Interleaved] = bytemuck::cast_slice_mut(&mut self.buffer);
