@@ -1,0 +1,162 @@
+//! Notices what people get wrong in measuring.
+
+use rayon::prelude::*;
+
+use super::response::Floor;
+use super::speakers::Spectrum;
+use crate::room::Room;
+use crate::{Error, Result, dsp};
+
+/// With less than this in its own band, noise shifts a response's level by a few tenths of a dB.
+const LEAST_SNR_DB: f64 = 18.0;
+
+/// Which relations between speakers the files have kept.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Trust {
+    /// False if each response was normalised.
+    pub levels: bool,
+    /// False if each response was aligned to its own peak.
+    pub timing: bool,
+}
+
+/// Adds a warning to the room for each fault, and leaves out positions with a silent or inverted take.
+pub fn screen(room: &mut Room) -> Result<Trust> {
+    let peaks = |room: &Room| -> Vec<Vec<(usize, f64)>> {
+        room.responses.iter().map(|row| row.iter().map(|response| dsp::peak(response)).collect()).collect()
+    };
+    leave_out_silent(room, &peaks(room))?;
+    let (mut found, speakers) = (Vec::new(), room.speakers.len());
+    let mut report = |is_faulty: &(dyn Fn(&[f32]) -> bool + Sync), fault: &str| {
+        for (index, speaker) in room.speakers.iter().enumerate() {
+            let faulty =
+                room.positions.par_iter().zip(&room.responses).filter(|(_, row)| is_faulty(&row[index]));
+            let names: Vec<&str> = faulty.map(|(position, _)| &position.name[..]).collect();
+            found.extend(
+                (!names.is_empty()).then(|| format!("{} at {} is {fault}", speaker.name, names.join(", "))),
+            );
+        }
+    };
+    report(&is_clipped, "clipped; export it again at a lower level, or as float");
+    report(
+        &|response| Spectrum::of(response, room.rate).snr_db(room.rate) < LEAST_SNR_DB,
+        "noisy; measure it again louder or with a longer sweep",
+    );
+    let peaks = peaks(room);
+    let heights = || peaks.iter().flatten().map(|peak| peak.1);
+    let normalised = speakers > 1
+        && heights().all(|height| (height / peaks[0][0].1 - 1.0).abs() < 1e-3)
+        && (heights().count() > 2 || peaks[0][0].1 > 0.85);
+    let same_time = |row: &[(usize, f64)]| row.iter().all(|peak| peak.0 == row[0].0);
+    let onsets =
+        |row: &Vec<Vec<f32>>| row.iter().map(|response| (dsp::onset(response), 0.0)).collect::<Vec<_>>();
+    // One pair of speakers may truly be equally far from one seat.
+    let aligned = speakers > 1
+        && heights().count() > 2
+        && (peaks.iter().all(|row| same_time(row))
+            || room.responses.iter().all(|row| same_time(&onsets(row))));
+    let fix = "so each speaker is corrected on its own; export them with their original level and a common timing reference";
+    if normalised {
+        found.push(format!("every response has the same peak, as if each was normalised, {fix}"));
+    }
+    let apart =
+        |row: &Vec<(usize, f64)>| row.iter().any(|peak| peak.0.abs_diff(row[0].0) > room.rate as usize / 5);
+    let timing = !(aligned || room.timing_lost || peaks.iter().any(apart));
+    if aligned {
+        found.push(format!(
+            "every speaker arrives at the same instant, as if each response was peak-aligned, {fix}"
+        ));
+    } else if !timing {
+        found.push(format!("the speakers do not share a time base, {fix}"));
+    }
+    room.warnings.extend(found);
+    check_polarity(room);
+    Ok(Trust { levels: !normalised, timing })
+}
+
+fn is_clipped(response: &[f32]) -> bool {
+    let peak = dsp::peak(response).1;
+    response.len() > 64 && response.iter().filter(|sample| f64::from(sample.abs()) == peak).count() >= 3
+}
+
+fn leave_out_silent(room: &mut Room, peaks: &[Vec<(usize, f64)>]) -> Result<()> {
+    let mut keep = vec![true; room.positions.len()];
+    for (speaker, name) in room.speaker_names().iter().enumerate() {
+        let typical = dsp::median(peaks.iter().map(|row| row[speaker].1));
+        for (position, keep) in keep.iter_mut().enumerate() {
+            let floor = Floor::of(&room.responses[position][speaker]);
+            if peaks[position][speaker].1 <= 0.003 * typical
+                || (floor.is_noise && floor.below_peak_db > -18.0)
+            {
+                *keep = false;
+                room.warnings.push(format!(
+                    "{name} at {} is silent or only noise, so that position is left out; measure it again",
+                    room.positions[position].name
+                ));
+            }
+        }
+        if !keep.iter().zip(&room.positions).any(|(&keep, position)| keep && position.weight > 0.0) {
+            return Err(Error::in_file(
+                &room.source,
+                format!(
+                    "speaker {name} is silent or only noise at every position that is left; measure it again, or leave it out with --speakers"
+                ),
+            ));
+        }
+    }
+    room.retain_positions(&keep);
+    Ok(())
+}
+
+/// The direct sound below 4 kHz, where it changes little from one position to the next.
+fn direct_sound(response: &[f32], rate: u32) -> Vec<f64> {
+    let millisecond = rate as usize / 1000;
+    let around =
+        dsp::excerpt(response, dsp::onset(response) as isize - 2 * millisecond as isize, 8 * millisecond);
+    let mut direct = dsp::filtered(&around, rate.into(), |hz| dsp::low_pass(2, 4000.0, hz));
+    direct.truncate(7 * millisecond / 2);
+    dsp::fade(&mut direct, millisecond, millisecond);
+    direct
+}
+
+/// 1 if two sounds are clearly alike, -1 if one is clearly the other upside down, and otherwise 0.
+fn likeness(a: &[f64], b: &[f64]) -> i32 {
+    let (reach, scale) = (a.len() as isize / 7, (dsp::energy(a) * dsp::energy(b)).sqrt() + 1e-30);
+    let lags = (-reach..=reach)
+        .map(|lag| dsp::excerpt(a, lag, a.len()).iter().zip(b).map(|(a, b)| a * b).sum::<f64>() / scale);
+    let (low, high) = lags.fold((0.0_f64, 0.0_f64), |(low, high), value| (low.min(value), high.max(value)));
+    i32::from(high > 0.8 && high + low > 0.15) - i32::from(low < -0.8 && high + low < -0.15)
+}
+
+fn check_polarity(room: &mut Room) {
+    let direct: Vec<Vec<Vec<f64>>> = room
+        .responses
+        .iter()
+        .map(|row| row.iter().map(|response| direct_sound(response, room.rate)).collect())
+        .collect();
+    let count = direct.len();
+    let mut keep = vec![true; count];
+    for (speaker, name) in room.speaker_names().iter().enumerate() {
+        for position in 0..count {
+            let others = (1..count.min(9)).map(|step| {
+                likeness(&direct[position][speaker], &direct[(position + step) % count][speaker])
+            });
+            let (votes, voters) = (others.clone().sum::<i32>(), others.count() as i32);
+            if 2 * votes < -voters && (count > 2 || position == 1) {
+                keep[position] = count <= 2;
+                let outcome = if count > 2 { ", so that position is left out" } else { "" };
+                room.warnings.push(format!("{name} at {} has inverted polarity against its other positions{outcome}; measure it again", room.positions[position].name));
+            }
+        }
+        let votes: i32 = direct.iter().map(|row| likeness(&row[0], &row[speaker])).sum();
+        if 2 * votes < -(count as i32) && !crate::room::is_subwoofer_name(name) {
+            room.warnings.push(format!(
+                "{name} has inverted polarity against {}; check its wiring and measure again",
+                room.speakers[0].name
+            ));
+        }
+    }
+    if keep.iter().zip(&room.positions).any(|(&keep, position)| keep && position.weight > 0.0) {
+        room.retain_positions(&keep);
+    }
+}

@@ -1,0 +1,102 @@
+//! Results go to standard output; warnings, prompts and progress go to standard error.
+
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+
+use evenfield::{Error, Progress, Result};
+use evenfield_preset::text::one_line;
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::Value;
+
+/// A command's result, for people and for scripts.
+pub struct Printed {
+    pub text: String,
+    pub json: Value,
+}
+
+impl Printed {
+    pub fn new(text: &str, json: Value) -> Self {
+        Self { text: text.into(), json }
+    }
+
+    /// Adds a line of text.
+    pub fn say(&mut self, line: impl AsRef<str>) {
+        self.text += &(one_line(line.as_ref()) + "\n");
+    }
+
+    /// Adds a table with its columns lined up.
+    pub fn table(&mut self, rows: &[Vec<String>]) {
+        let width = |column: usize| {
+            rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
+        };
+        for row in rows {
+            let cells: String =
+                row.iter().enumerate().map(|(column, cell)| format!("  {cell:0$} ", width(column))).collect();
+            self.say(cells.trim_end());
+        }
+    }
+
+    /// Notes a file that was written, under `key` for scripts.
+    pub fn wrote(&mut self, key: &str, path: &Path) {
+        self.say(format!("Wrote {}", path.display()));
+        self.json[key] = path.to_string_lossy().into();
+    }
+
+    pub fn print(self, as_json: bool) -> Result<()> {
+        for warning in self.json["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str) {
+            note(&format!("warning: {}", one_line(warning)));
+        }
+        let output = if as_json { format!("{}\n", self.json) } else { self.text };
+        let mut stdout = std::io::stdout();
+        match stdout.write_all(output.as_bytes()).and_then(|()| stdout.flush()) {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(Error::Failed(format!("cannot write to standard output: {error}")))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Writes a line to standard error. If that fails there is nowhere left to say so.
+pub fn note(line: &str) {
+    drop(writeln!(std::io::stderr(), "{line}"));
+}
+
+/// A progress bar, shown only on a terminal and cleared when dropped.
+pub struct Bar(pub ProgressBar);
+
+impl Bar {
+    pub fn new() -> Self {
+        let style = ProgressStyle::with_template("{prefix:22} {bar:30} {msg}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        Self(ProgressBar::new(1).with_style(style))
+    }
+}
+
+impl Progress for Bar {
+    fn begin(&self, what: &str, steps: usize) {
+        self.0.set_prefix(what.to_owned());
+        self.0.set_length(steps as u64);
+        self.0.set_position(0);
+    }
+
+    fn step(&self) {
+        self.0.inc(1);
+    }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}
+
+/// A path as it can be pasted into a shell.
+pub fn quoted(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    match text.chars().all(|c| c.is_alphanumeric() || "/._-:".contains(c) || (cfg!(windows) && c == '\\')) {
+        true => text.into(),
+        false if cfg!(windows) => format!("\"{text}\""),
+        false => format!("'{}'", text.replace('\'', "'\\''")),
+    }
+}

@@ -1,0 +1,135 @@
+//! `evenfield demo`.
+
+use std::f32::consts::TAU;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use evenfield::design::{Options, design};
+use evenfield::measure::{self, Signal, Sweep, Take};
+use evenfield::render::render_audio;
+use evenfield::report::design_page;
+use evenfield::room::simulate::Shoebox;
+use evenfield::room::{Room, refuse_to_overwrite};
+use evenfield::{Progress, Result};
+use evenfield_preset::audio::Audio;
+use evenfield_preset::{FilterPath, Preset, whole};
+use rayon::prelude::*;
+
+use super::console::{Bar, Printed, quoted};
+
+/// Marks a folder as the demo's own, and so as safe to write again.
+const NOTE: (&str, &str) = (
+    "about.txt",
+    "`evenfield demo` made this folder from a simulated room, and replaces its files when it runs again.\n",
+);
+
+/// Run the whole story on a simulated room: sweep, deconvolve, design, report and listen
+#[derive(Args)]
+#[command(after_help = "Example:\n  evenfield demo -o /tmp/demo")]
+pub struct Demo {
+    /// The folder to write
+    #[arg(short, long, value_name = "DIR", default_value = "evenfield-demo")]
+    output: PathBuf,
+}
+
+impl Demo {
+    pub fn run(self) -> Result<Printed> {
+        let (file, bar) = (|name: &str| self.output.join(name), Bar::new());
+        let ours = std::fs::read(file(NOTE.0)).is_ok_and(|note| note == NOTE.1.as_bytes());
+        for name in
+            [NOTE.0, "sweep.wav", "preset.wav", "report.html", "before.wav", "after.wav", "room/room.toml"]
+        {
+            refuse_to_overwrite(&file(name), ours).map_err(|_| {
+                evenfield_preset::Error::invalid(&file(name), "it exists already; give -o a new folder")
+            })?;
+        }
+        let truth = Shoebox::furnished([5.2, 4.1, 2.6], 2, 7, 0.7, 1).simulate()?;
+        let mut sweep = Sweep::default();
+        sweep.seconds = 2.0;
+        let take = Take::new(sweep, truth.speaker_names());
+        let room = measure_simulated(&truth, &take, &bar)?;
+        room.save(&file("room"), ours)?;
+        whole::write(&file(NOTE.0), NOTE.1.as_bytes())?;
+        take.write(&file("sweep.wav"))?;
+
+        let mut design = design(room, &Options::default(), &bar)?;
+        design.preset.name = "Demo studio".into();
+        design.preset.write(&file("preset.wav"))?;
+        whole::write(&file("report.html"), design_page(&design).as_bytes())?;
+
+        let tune = tune(truth.rate);
+        let mut direct = tune.clone();
+        direct.channels.resize(truth.speakers.len(), Vec::new());
+        for (name, played) in [("before.wav", direct), ("after.wav", render_audio(&design.preset, &tune)?)] {
+            let mut heard = listen(&truth, 0, &played)?;
+            let rms = (heard.channels[0].iter().map(|sample| sample * sample).sum::<f32>()
+                / tune.frames() as f32)
+                .sqrt();
+            heard.channels[0].iter_mut().for_each(|sample| *sample *= 0.08 / rms);
+            heard.write(&file(name))?;
+        }
+        let mut printed = super::design::summary(&design);
+        printed.wrote("output", &self.output);
+        printed.say(format!(
+            "Open {} in a browser, and compare before.wav with after.wav on headphones.",
+            quoted(&file("report.html"))
+        ));
+        Ok(printed)
+    }
+}
+
+/// What a microphone hears when each speaker plays one channel.
+fn listen(room: &Room, position: usize, played: &Audio) -> Result<Audio> {
+    let paths = room.responses[position].iter().enumerate().map(|(input, taps)| FilterPath {
+        input,
+        output: 0,
+        taps: taps.clone(),
+    });
+    render_audio(
+        &Preset::new(
+            Path::new("room"),
+            room.rate,
+            room.speaker_names(),
+            vec!["microphone".into()],
+            paths.collect(),
+        )?,
+        played,
+    )
+}
+
+/// Plays the take in the room, adds a little noise, and deconvolves it at each position.
+fn measure_simulated(truth: &Room, take: &Take, progress: &dyn Progress) -> Result<Room> {
+    let played = take.audio()?;
+    let signal = Signal::of(Path::new("sweep"), &played)?;
+    progress.begin("Measuring", truth.positions.len());
+    let at = |position: usize| {
+        let (mut recording, mut rng) =
+            (listen(truth, position, &played)?, fastrand::Rng::with_seed(position as u64));
+        recording.channels[0].iter_mut().for_each(|sample| *sample += 1e-4 * (rng.f32() - 0.5));
+        let mut result =
+            measure::deconvolve(Path::new("recording"), &recording, &signal, &measure::Options::default())?;
+        progress.step();
+        Ok(result.responses.swap_remove(0))
+    };
+    let responses = (0..truth.positions.len()).into_par_iter().map(at).collect::<Result<_>>()?;
+    Room::new(truth.rate, &truth.speaker_names(), &truth.position_names(), responses)
+}
+
+/// A bass line that walks up two octaves over a kick and a hi-hat, which shows uneven notes plainly.
+fn tune(rate: u32) -> Audio {
+    let (beat, mut rng) = (rate as usize * 3 / 10, fastrand::Rng::with_seed(1));
+    let sample = |frame: usize| {
+        let (note, t) = (frame / beat, (frame % beat) as f32 / rate as f32);
+        let phase = TAU * 41.2 * (note as f32 / 12.0).exp2() * t;
+        let bass = (phase.sin() + 0.3 * (2.0 * phase).sin())
+            * (t / 0.005).min(1.0)
+            * ((0.22 - t) / 0.03).clamp(0.0, 1.0);
+        let kick = if note % 4 == 0 {
+            (TAU * (50.0 * t - 2.0 * (-40.0 * t).exp_m1())).sin() * (-25.0 * t).exp()
+        } else {
+            0.0
+        };
+        0.25 * bass + 0.3 * kick + 0.15 * (rng.f32() - 0.5) * (-60.0 * t).exp()
+    };
+    Audio { rate, channels: vec![(0..25 * beat).map(sample).collect(); 2] }
+}

@@ -1,0 +1,276 @@
+//! `evenfield design`.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use evenfield::correction::Target;
+use evenfield::design::{Design, Field, Method, Options, design};
+use evenfield::report::{design_page, hertz, verdict};
+use evenfield::score::Figures;
+use evenfield::solve::reshape::Optimiser;
+use evenfield::{Error, Result};
+use evenfield_preset::audio::Reader;
+use evenfield_preset::{Curve, whole};
+use serde_json::json;
+
+use super::console::{Bar, Printed};
+use super::shared::{self, Destination, RoomArguments, between};
+
+#[derive(Clone, Copy, ValueEnum)]
+enum MethodName {
+    /// The robust recipe: a bass matrix, and smooth correction above it
+    Room,
+    /// Exact least squares in the time domain
+    Time,
+    /// Least squares at each frequency
+    Frequency,
+    /// Push echoes under the ear's masking curve
+    Reshape,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum OptimiserName {
+    Lbfgs,
+    Gradient,
+    WeightedGradient,
+}
+
+const FIELDS: &str = "Time and frequency methods";
+const RESHAPING: &str = "Reshape method";
+
+/// Design correction filters for a room
+#[derive(Args)]
+#[command(after_help = "Examples:
+  evenfield design my-room -o room.wav --install --report room.html
+  evenfield design my-room -o tracking.wav --max-delay 0 --target warm
+  evenfield design array --method time --field wave.wav --taps 800 --lambda 0.005 -o p.wav
+  evenfield design ears --method time --zone left --zone right -o crosstalk.wav")]
+pub struct DesignCommand {
+    #[command(flatten)]
+    destination: Destination,
+    /// Write a report as one HTML page
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// How to find the filters [default: room]
+    #[arg(long)]
+    method: Option<MethodName>,
+    /// A house curve file, or natural, warm, flat, tilt or cinema [default: natural]
+    #[arg(long, value_name = "FILE")]
+    target: Option<PathBuf>,
+    /// The most that any path may gain over its main path's mean level [default for room: 6]
+    #[arg(long, value_name = "DB", value_parser = between(0.0, 60.0))]
+    max_boost: Option<f64>,
+    /// The most that the filters may delay; 0 for tracking [default for room: 10]
+    #[arg(long, value_name = "MS", value_parser = between(0.0, 10_000.0))]
+    max_delay: Option<f64>,
+    /// Correct only this band, in Hz [default: each speaker's usable band]
+    #[arg(long, num_args = 2, value_names = ["LOW", "HIGH"], value_parser = between(0.0, 1e6))]
+    band: Option<Vec<f64>>,
+    /// The length of the filters
+    #[arg(long, value_name = "N")]
+    taps: Option<usize>,
+    /// Each input's own speaker [default: all but the subwoofers, and any LFE]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    mains: Vec<String>,
+    #[command(flatten)]
+    room: RoomArguments,
+    /// Let speakers work together up to this frequency at most; 0 for never
+    #[arg(long, value_name = "HZ", default_value_t = 300.0, value_parser = between(0.0, 350.0))]
+    matrix_to: f64,
+    /// Make the LFE input this much louder than the mains; 10 if nothing before the plugin does
+    #[arg(long, value_name = "DB", default_value_t = 0.0, allow_negative_numbers = true, value_parser = between(-20.0, 20.0))]
+    lfe_gain: f64,
+    /// The wanted response, one channel a position. Repeat it for more inputs
+    #[arg(long, value_name = "FILE", help_heading = FIELDS, group = "fields")]
+    field: Vec<PathBuf>,
+    /// A plane wave from this direction, in degrees from x towards y. Repeatable
+    #[arg(long, value_name = "AZIMUTH[,ELEVATION]", help_heading = FIELDS, group = "fields", allow_hyphen_values = true, value_parser = direction)]
+    plane_wave: Vec<(f64, f64)>,
+    /// A point source at this place, in metres. Repeatable
+    #[arg(long, value_name = "X,Y,Z", help_heading = FIELDS, group = "fields", allow_hyphen_values = true, value_parser = shared::triple)]
+    point_source: Vec<[f64; 3]>,
+    /// An input that only these positions hear. Repeatable
+    #[arg(long, value_name = "P,Q", help_heading = FIELDS, group = "fields")]
+    zone: Vec<String>,
+    /// Positions that should hear nothing
+    #[arg(long, value_name = "P,Q", value_delimiter = ',', help_heading = FIELDS)]
+    silent: Vec<String>,
+    /// The price of effort: absolute with --field, otherwise against the responses' power [default: 0.003 of that]
+    #[arg(long, value_name = "X", help_heading = FIELDS, value_parser = between(0.0, 1e15))]
+    lambda: Option<f64>,
+    /// A curve of Hz and dB by which to raise or lower lambda
+    #[arg(long, value_name = "FILE", help_heading = FIELDS)]
+    lambda_curve: Option<PathBuf>,
+    /// Truncated SVD: drop singular values this far below the largest
+    #[arg(long, value_name = "DB", help_heading = FIELDS, value_parser = between(0.0, 250.0))]
+    truncate: Option<f64>,
+    /// Limit the speakers' summed power gain at each frequency
+    #[arg(long, value_name = "DB", help_heading = FIELDS, allow_negative_numbers = true, value_parser = between(-100.0, 200.0))]
+    max_effort: Option<f64>,
+    /// Fit a gain and a delay for each position that the room can reach [implies --method frequency]
+    #[arg(long, help_heading = FIELDS)]
+    feasible: bool,
+    /// The most iterations of time, or evaluations of reshape
+    #[arg(long, value_name = "N", help_heading = FIELDS, value_parser = shared::counting_to(10_000_000))]
+    iterations: Option<usize>,
+    /// Use the paper's cost alone, with no care for the spectrum or for early sound
+    #[arg(long, help_heading = RESHAPING)]
+    unconstrained: bool,
+    /// L-BFGS, or one of the paper's two update rules
+    #[arg(long, default_value = "lbfgs", help_heading = RESHAPING)]
+    optimiser: OptimiserName,
+}
+
+fn direction(text: &str) -> std::result::Result<(f64, f64), String> {
+    let (azimuth, elevation) = text.split_once(',').unwrap_or((text, "0"));
+    Ok((between(-360.0, 360.0)(azimuth)?, between(-90.0, 90.0)(elevation)?))
+}
+
+impl DesignCommand {
+    fn options(&self) -> Result<Options> {
+        let mut options = Options::default();
+        options.method =
+            match self.method.unwrap_or(if self.feasible { MethodName::Frequency } else { MethodName::Room })
+            {
+                MethodName::Room => Method::Room,
+                MethodName::Time => Method::Time,
+                MethodName::Frequency => Method::Frequency,
+                MethodName::Reshape => Method::Reshape,
+            };
+        options.optimiser = match self.optimiser {
+            OptimiserName::Lbfgs => Optimiser::QuasiNewton,
+            OptimiserName::Gradient => Optimiser::Gradient,
+            OptimiserName::WeightedGradient => Optimiser::WeightedGradient,
+        };
+        options.fields.extend(self.field.iter().cloned().map(Field::File));
+        options
+            .fields
+            .extend(self.plane_wave.iter().map(|&(azimuth, elevation)| Field::PlaneWave(azimuth, elevation)));
+        options.fields.extend(self.point_source.iter().copied().map(Field::PointSource));
+        options
+            .fields
+            .extend(self.zone.iter().map(|names| Field::Zone(names.split(',').map(Into::into).collect())));
+        options.target = self.target.as_deref().map(Target::named).transpose()?.unwrap_or_default();
+        options.lambda_curve = self.lambda_curve.as_deref().map(Curve::read).transpose()?;
+        options.band = shared::band(self.band.as_deref())?;
+        (options.mains, options.silent, options.taps) = (self.mains.clone(), self.silent.clone(), self.taps);
+        (options.max_boost_db, options.max_delay_ms) = (self.max_boost, self.max_delay);
+        (options.matrix_top_hz, options.lfe_gain_db) = (self.matrix_to, self.lfe_gain);
+        (options.lambda, options.truncate_db, options.max_effort_db) =
+            (self.lambda, self.truncate, self.max_effort);
+        (options.feasible, options.unconstrained, options.iterations) =
+            (self.feasible, self.unconstrained, self.iterations);
+        options.assess = self.report.is_some();
+        options.check()?;
+        Ok(options)
+    }
+
+    pub fn run(self) -> Result<Printed> {
+        let (options, out) = (self.options()?, &self.destination.output);
+        evenfield_preset::limits::TAPS.check(out, self.taps.unwrap_or(0))?;
+        for written in [out].into_iter().chain(&self.report) {
+            self.field.iter().chain(&self.target).try_for_each(|source| shared::keep(source, written))?;
+            protect_measurements(&self.room.room, written)?;
+        }
+        self.report.iter().try_for_each(|report| shared::keep(out, report))?;
+        let mut design = design(self.room.load()?, &options, &Bar::new())?;
+        design.preset.name = self.destination.name();
+        let mut printed = summary(&design);
+        if let Some(report) = &self.report {
+            whole::write(report, design_page(&design).as_bytes())?;
+            printed.wrote("report", report);
+        }
+        self.destination.save(&design.preset, &mut printed)?;
+        Ok(printed)
+    }
+}
+
+/// A file in the room may be replaced only if it is an earlier preset or report.
+fn protect_measurements(room: &Path, out: &Path) -> Result<()> {
+    let inside = room
+        .canonicalize()
+        .ok()
+        .zip(out.canonicalize().ok())
+        .is_some_and(|(room, out)| out.starts_with(room));
+    if inside
+        && evenfield_preset::text::extension(out) != "html"
+        && !Reader::open(out).is_ok_and(|reader| reader.is_preset())
+    {
+        return Err(Error::Usage(format!(
+            "{}: this is part of the room, and would be lost; write to another name",
+            out.display()
+        )));
+    }
+    Ok(())
+}
+
+pub fn summary(design: &Design) -> Printed {
+    let (mut printed, names) = (Printed::new("", json!(design)), &design.preset.inputs);
+    shared::describe(&design.preset, &mut printed);
+    if let Some(tuning) = design.tuning {
+        let trims: Vec<String> = names
+            .iter()
+            .zip(&design.alignment)
+            .map(|(name, input)| format!("{name} {:+.1} dB {:.2} ms", input.trim_db, input.delay_ms))
+            .collect();
+        printed.say(format!("Aligned: {}.", trims.join(", ")));
+        printed.say(tuning.matrix.map_or("Each speaker is corrected on its own.".into(), |matrix| {
+            format!("The speakers work together below {}.", hertz(matrix.top_hz))
+        }));
+    }
+    for (name, input) in names.iter().zip(&design.matching) {
+        let ending = input.convergence.map(|end| match (end.iterations, end.converged) {
+            (0, _) => ", solved directly".into(),
+            (iterations, true) => format!(", converged in {iterations} iterations"),
+            (iterations, false) => format!(", not converged after {iterations} iterations"),
+        });
+        printed.say(format!(
+            "Input {name}: objective {:.6}, error {:.1} dB{}.",
+            input.objective,
+            input.error_db,
+            ending.unwrap_or_default()
+        ));
+        if let Some(fit) = &input.feasible {
+            printed.say(format!(
+                "  Ill-conditioned at {:.0?} Hz. Fitted gains {:.2?} and delays {:.2?} ms.",
+                fit.frequencies_hz, fit.gains, fit.delays_ms
+            ));
+            printed.say(format!(
+                "  Out of reach there: {:.1} dB of the target, down from {:.1}.",
+                fit.unreachable_after_db, fit.unreachable_before_db
+            ));
+            printed.say(format!(
+                "  Peak gain: {:.1} dB, {:.1} with the fitted target, {:.1} with the pseudo-inverse.",
+                fit.peak_gain_before_db, fit.peak_gain_fitted_db, fit.peak_gain_after_db
+            ));
+        }
+    }
+    for (name, input) in names.iter().zip(&design.reshaping) {
+        printed.say(format!(
+            "Input {name}: nPRQ from {:.2} to {:.2} dB in {} evaluations.",
+            input.nprq_before_db, input.nprq_after_db, input.evaluations
+        ));
+    }
+    if let Some(figures) = &design.figures {
+        let row = |name: &str, figures: Figures| {
+            [name.into()]
+                .into_iter()
+                .chain(
+                    [figures.tonal_db, figures.bass_db, figures.spread_db, figures.late_db]
+                        .map(|db| format!("{db:6.2}")),
+                )
+                .collect()
+        };
+        let mut rows = vec![
+            ["dB, lower is better", " tonal", "  bass", "spread", "  late"].map(String::from).to_vec(),
+            row("before", figures.before),
+        ];
+        rows.push(row("after, at measured positions", figures.after));
+        rows.extend(figures.left_out.map(|left_out| row("after, at left-out positions", left_out)));
+        printed.say("");
+        printed.table(&rows);
+        printed.say("");
+        printed.say(verdict(design).0);
+    }
+    printed
+}

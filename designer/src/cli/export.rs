@@ -1,0 +1,57 @@
+//! `evenfield export`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use clap::builder::PossibleValuesParser;
+use evenfield::Result;
+use evenfield_preset::PresetFile;
+use evenfield_preset::export::{Format, export};
+use serde_json::json;
+
+use super::console::Printed;
+use super::shared::{self, Raw};
+
+/// Write a preset for another convolver
+#[derive(Args)]
+#[command(mut_arg("rate", |rate| rate.help("Resample the filters to this rate [default: the preset's]")))]
+#[command(after_help = "Examples:
+  evenfield export room.wav --format camilladsp --rate 44100 -o camilla/room.yml
+  evenfield export room.wav --format packed-wav -o matrix.wav")]
+pub struct Export {
+    /// A preset, or a plain impulse response
+    preset: PathBuf,
+    /// The program's format
+    #[arg(long, value_name = "F", value_parser = PossibleValuesParser::new(Format::NAMED.iter().map(|named| named.0)))]
+    format: String,
+    /// The file to write. The filters that a config names go beside it
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    #[command(flatten)]
+    raw: Raw,
+}
+
+impl Export {
+    pub fn run(self) -> Result<Printed> {
+        shared::keep(&self.preset, &self.output)?;
+        let preset = PresetFile::read(&self.preset, self.raw.hints())?.for_bus(2)?;
+        let rate = self.raw.rate.unwrap_or(preset.rate);
+        let preset = preset.at_rate(&self.preset, rate)?;
+        let format = Format::NAMED
+            .iter()
+            .find(|named| named.0 == self.format)
+            .map_or(Format::PackedWav, |named| named.1);
+        let files = export(&preset, format, &self.output)?;
+        let names: Vec<_> = files.iter().map(|file| file.to_string_lossy()).collect();
+        let facts = json!({ "format": self.format, "rate": rate, "inputs": preset.inputs, "outputs": preset.outputs, "taps": preset.taps(), "files": names });
+        let mut printed = Printed::new("", facts);
+        printed.say(format!(
+            "{} in, {} out, {} taps at {rate} Hz",
+            preset.inputs.len(),
+            preset.outputs.len(),
+            preset.taps()
+        ));
+        files.iter().for_each(|file| printed.wrote("output", file));
+        Ok(printed)
+    }
+}

@@ -1,0 +1,111 @@
+//! `evenfield inspect`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use evenfield::Result;
+use evenfield_preset::audio::{self, Audio, Reader};
+use evenfield_preset::response::{self, Response};
+use evenfield_preset::{Curve, Error, FORMAT_VERSION, Preset, import, limits, text};
+use serde_json::json;
+
+use super::console::Printed;
+use super::shared::{self, Raw, decibels};
+
+/// Say what a preset, response, config or curve file holds
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  evenfield inspect room.wav\n  evenfield inspect umik.txt --json\n  evenfield inspect filter.pcm --rate 44100"
+)]
+pub struct Inspect {
+    /// The file
+    file: PathBuf,
+    #[command(flatten)]
+    raw: Raw,
+}
+
+impl Inspect {
+    pub fn run(self) -> Result<Printed> {
+        let path = &self.file;
+        if audio::is_audio(path)? || matches!(text::extension(path).as_str(), "wav" | "flac" | "aif" | "aiff")
+        {
+            return audio_file(path);
+        }
+        let text = if response::is_raw(path) { None } else { Some(text::read(path)?) };
+        match text.filter(|text| !response::is_rew(text)) {
+            Some(text) if import::is_config(&text) => {
+                let mut options = import::Options::default();
+                options.hints = self.raw.hints();
+                Ok(super::import::summary(&import::import(std::slice::from_ref(path), options)?))
+            }
+            Some(text) if !response::is_taps(&text) => Ok(curve(&Curve::parse(path, &text)?)),
+            _ => {
+                let Response { audio, rew, .. } = Response::read(path, self.raw.hints(), |_, _| Ok(()))?;
+                limits::check_rate(path, audio.rate)?;
+                let mut printed = sound(audio.rate, 1, audio.frames(), audio.peak());
+                if let Some(rew) = rew {
+                    printed.say(format!(
+                        "REW's export, starting {:.4} ms from its timing reference",
+                        1000.0 * rew.start_s
+                    ));
+                    (printed.json["start_ms"], printed.json["offset_db"]) =
+                        (json!(1000.0 * rew.start_s), json!(rew.offset_db));
+                }
+                Ok(printed)
+            }
+        }
+    }
+}
+
+fn sound(rate: u32, channels: usize, frames: usize, peak: f32) -> Printed {
+    let mut printed = Printed::new(
+        "",
+        json!({ "kind": "audio", "rate": rate, "channels": channels, "frames": frames, "peak": peak }),
+    );
+    printed.say(format!(
+        "{channels} channel(s), {frames} frames ({:.3} s) at {rate} Hz, peak {:.2} dBFS",
+        frames as f64 / f64::from(rate),
+        decibels(peak)
+    ));
+    printed
+}
+
+/// Reads a piece at a time, so that a recording of any length can be inspected.
+fn audio_file(path: &Path) -> Result<Printed> {
+    let mut reader = Reader::open(path)?;
+    let preset = reader.is_preset().then(|| Preset::read(path)).transpose()?;
+    let (mut piece, mut frames, mut peak) =
+        (Audio { rate: reader.rate, channels: vec![Vec::new(); reader.channels] }, 0, 0.0_f32);
+    while reader.read_into(&mut piece.channels)? > 0 {
+        (frames, peak) = (frames + piece.frames(), peak.max(piece.peak()));
+        piece.channels.iter_mut().for_each(Vec::clear);
+    }
+    if frames == 0 {
+        return Err(Error::invalid(path, "it holds no samples; export it again").into());
+    }
+    let mut printed = sound(reader.rate, reader.channels, frames, peak);
+    if let Some(preset) = preset {
+        (printed.json["kind"], printed.json["version"]) = (json!("preset"), json!(FORMAT_VERSION));
+        shared::describe(&preset, &mut printed);
+    }
+    Ok(printed)
+}
+
+fn curve(curve: &Curve) -> Printed {
+    let points = curve.points();
+    let (low_db, high_db) = points
+        .iter()
+        .fold((f64::MAX, f64::MIN), |(low, high), point| (low.min(point[1]), high.max(point[1])));
+    let mut printed = Printed::new("", json!({ "kind": "curve", "points": points }));
+    printed.say(format!(
+        "A curve of {} points from {} to {} Hz, between {low_db} and {high_db} dB",
+        points.len(),
+        points[0][0],
+        points[points.len() - 1][0]
+    ));
+    printed.table(
+        &[20.0, 50.0, 100.0, 1000.0, 10_000.0, 20_000.0]
+            .map(|hz| vec![format!("{hz} Hz"), format!("{:+.2} dB", curve.db_at(hz))]),
+    );
+    printed
+}

@@ -1,0 +1,86 @@
+//! `evenfield measure`.
+
+#[cfg(any(feature = "live", target_os = "macos", windows))]
+mod level;
+#[cfg(any(feature = "live", target_os = "macos", windows))]
+mod prompt;
+#[cfg(any(feature = "live", target_os = "macos", windows))]
+mod session;
+
+use std::path::PathBuf;
+
+use clap::Args;
+use evenfield::Result;
+
+use super::console::Printed;
+use super::shared::{between, counting_to};
+use super::sweep::TakeArguments;
+
+/// Measure a room through a sound card, step by step
+#[derive(Args)]
+#[command(mut_arg("speakers", |speakers| speakers.help("The speakers to measure [default: L,R]")))]
+#[command(mut_arg("level", |level| level.help("The highest level that the level check may rise to, against full scale")))]
+#[command(after_help = "Examples:
+  evenfield measure --list
+  evenfield measure my-room --input umik --output scarlett --mic-cal umik_90deg.txt
+  evenfield measure my-room --speakers L,R,Sub --positions centre --unattended --wait 10000
+  evenfield measure my-room --verify room.wav
+
+Run the same command again to go on where you stopped.")]
+pub struct Measure {
+    /// The room folder to add to
+    #[arg(required_unless_present = "list")]
+    room: Option<PathBuf>,
+    /// List the sound devices
+    #[arg(long)]
+    list: bool,
+    /// The microphone's device, or part of its name [default: the system's]
+    #[arg(long, value_name = "DEVICE")]
+    input: Option<String>,
+    /// The speakers' device, or part of its name [default: the system's]
+    #[arg(long, value_name = "DEVICE")]
+    output: Option<String>,
+    /// The audio system, as --list names it [default: the system's]
+    #[arg(long)]
+    host: Option<String>,
+    /// The microphone's input channel, from 1
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = counting_to(64))]
+    input_channel: usize,
+    /// The microphone's calibration, to keep with the room for `design` to apply
+    #[arg(long, value_name = "FILE")]
+    mic_cal: Option<PathBuf>,
+    /// How many positions of the suggested pattern, or your own names [default: 7, or 1 with --verify]
+    #[arg(long, value_name = "N|P,Q", value_delimiter = ',')]
+    positions: Vec<String>,
+    #[command(flatten)]
+    take: TakeArguments,
+    /// Ask nothing. A bad take is tried once more
+    #[arg(long)]
+    unattended: bool,
+    /// Wait this long before the level check and each take, to get out of the way
+    #[arg(long, value_name = "MS", default_value_t = 0.0, value_parser = between(0.0, 600_000.0))]
+    wait: f64,
+    /// Measure positions again that the room has already
+    #[arg(long)]
+    force: bool,
+    /// Play the sweeps through this preset, and compare the result with its prediction
+    #[arg(long, value_name = "PRESET")]
+    verify: Option<PathBuf>,
+}
+
+impl Measure {
+    #[cfg(any(feature = "live", target_os = "macos", windows))]
+    pub fn run(self) -> Result<Printed> {
+        session::run(&self)
+    }
+
+    #[cfg(not(any(feature = "live", target_os = "macos", windows)))]
+    pub fn run(self) -> Result<Printed> {
+        Err(evenfield::Error::Failed(
+            "this build cannot use a sound card; install ALSA's headers (Debian and Ubuntu: apt install pkg-config libasound2-dev; \
+             Fedora: dnf install alsa-lib-devel) and run `cargo xtask install` again, or `cargo install` with `--features live`. \
+             Meanwhile `evenfield sweep` and `evenfield deconvolve` measure with any recorder"
+                .into(),
+        ))
+    }
+}

@@ -1,0 +1,86 @@
+//! Parses, calls and prints. Each command has its arguments and its output in one module.
+
+mod analyze;
+pub mod console;
+mod deconvolve;
+mod demo;
+mod design;
+mod export;
+mod import;
+mod inspect;
+mod measure;
+mod render;
+mod shared;
+mod simulate;
+mod sweep;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use console::Printed;
+use evenfield::Result;
+
+/// Room correction: measure a room, design filters for it, and hear them in the Evenfield plugin
+#[derive(Parser)]
+#[command(
+    name = "evenfield",
+    version,
+    max_term_width = 110,
+    after_help = "Examples:
+  evenfield demo                                   try everything on a simulated room
+  evenfield measure my-room                        measure with a microphone
+  evenfield design my-room -o room.wav --install   design filters and hand them to the plugin"
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Print the figures as JSON, for scripts
+    #[arg(long, global = true, display_order = 100)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Demo(demo::Demo),
+    Sweep(sweep::SweepCommand),
+    Deconvolve(deconvolve::Deconvolve),
+    Measure(measure::Measure),
+    Simulate(simulate::Simulate),
+    Analyze(analyze::Analyze),
+    Design(Box<design::DesignCommand>),
+    Render(render::Render),
+    Inspect(inspect::Inspect),
+    Import(import::Import),
+    Export(export::Export),
+    /// Print a shell's completion script
+    #[command(
+        after_help = "Example:\n  evenfield completions bash > ~/.local/share/bash-completion/completions/evenfield"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<()> {
+        let printed = match self.command {
+            Command::Demo(command) => command.run(),
+            Command::Sweep(command) => command.run(),
+            Command::Deconvolve(command) => command.run(),
+            Command::Measure(command) => command.run(),
+            Command::Simulate(command) => command.run(),
+            Command::Analyze(command) => command.run(),
+            Command::Design(command) => command.run(),
+            Command::Render(command) => command.run(),
+            Command::Inspect(command) => command.run(),
+            Command::Import(command) => command.run(),
+            Command::Export(command) => command.run(),
+            Command::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Self::command(), "evenfield", &mut script);
+                let script = String::from_utf8_lossy(&script);
+                Ok(Printed::new(&script, serde_json::json!({ "script": script })))
+            }
+        };
+        printed?.print(self.json)
+    }
+}

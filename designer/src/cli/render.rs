@@ -1,0 +1,52 @@
+//! `evenfield render`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use evenfield::Result;
+use evenfield::render::render_file;
+use evenfield_preset::PresetFile;
+use serde_json::json;
+
+use super::console::{Bar, Printed};
+use super::shared::{self, Raw, counting_to, decibels};
+
+/// Run audio through a preset with the plugin's engine
+#[derive(Args)]
+#[command(after_help = "Example:\n  evenfield render room.wav song.flac -o corrected.wav")]
+pub struct Render {
+    /// A preset, or a plain impulse response
+    preset: PathBuf,
+    /// The audio: WAV, FLAC or AIFF
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// The float WAV to write, which keeps the filters' tail
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// The frames in each call to the engine. It changes nothing but rounding
+    #[arg(long, value_name = "N", default_value_t = 512, value_parser = counting_to(1 << 20))]
+    block: usize,
+    #[command(flatten)]
+    raw: Raw,
+}
+
+impl Render {
+    pub fn run(self) -> Result<Printed> {
+        shared::keep(&self.preset, &self.output).and_then(|()| shared::keep(&self.input, &self.output))?;
+        let filters = PresetFile::read(&self.preset, self.raw.hints())?;
+        let done = render_file(filters, &self.preset, &self.input, &self.output, self.block, &Bar::new())?;
+        let mut printed = Printed::new("", json!(done));
+        printed.say(format!(
+            "{} channel(s), {} frames at {} Hz, peak {:.1} dBFS",
+            done.channels,
+            done.frames,
+            done.rate,
+            decibels(done.peak)
+        ));
+        printed.json["warnings"] = json!(Vec::from_iter((done.peak > 1.0).then_some(
+            "the output passes full scale; the float file keeps it, but turn it down before playing"
+        )));
+        printed.wrote("output", &self.output);
+        Ok(printed)
+    }
+}

@@ -1,0 +1,184 @@
+//! Arguments and output that several commands have in common.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use evenfield::room::{LoadOptions, Room};
+use evenfield::{Error, Result};
+use evenfield_preset::audio::Encoding;
+use evenfield_preset::response::Hints;
+use evenfield_preset::{Bypass, Preset, home};
+use serde_json::json;
+
+use super::console::Printed;
+
+type Parsed<T> = std::result::Result<T, String>;
+
+/// A parser for a number from `low` to `high`.
+pub fn between(low: f64, high: f64) -> impl Fn(&str) -> Parsed<f64> + Clone {
+    move |text| {
+        text.trim()
+            .parse()
+            .ok()
+            .filter(|value| (low..=high).contains(value))
+            .ok_or(format!("give a number from {low} to {high}"))
+    }
+}
+
+/// A parser for a count or a channel, from 1.
+pub fn counting_to(most: u64) -> clap::builder::RangedU64ValueParser<usize> {
+    (1..=most).into()
+}
+
+/// Parses `X,Y,Z` or `XxYxZ`.
+pub fn triple(text: &str) -> Parsed<[f64; 3]> {
+    let numbers = text.split([',', 'x']).map(between(-1000.0, 1000.0)).collect::<Parsed<Vec<f64>>>()?;
+    numbers.try_into().map_err(|_| "give three numbers in metres, like 4.5,3,1.2".into())
+}
+
+/// Splits `NAME=VALUE`.
+pub fn named<T>(text: &str, value: impl Fn(&str) -> Parsed<T>) -> Parsed<(String, T)> {
+    let (name, rest) = text.rsplit_once('=').ok_or("write NAME=VALUE")?;
+    Ok((name.into(), value(rest)?))
+}
+
+pub fn band(values: Option<&[f64]>) -> Result<Option<[f64; 2]>> {
+    match values {
+        None => Ok(None),
+        Some(&[low, high]) if low < high => Ok(Some([low, high])),
+        Some(_) => Err(Error::Usage("--band needs LOW and then a higher HIGH, in Hz".into())),
+    }
+}
+
+pub fn decibels(peak: f32) -> f32 {
+    20.0 * peak.max(1e-10).log10()
+}
+
+/// Fails if writing `out` would destroy `source`.
+pub fn keep(source: &Path, out: &Path) -> Result<()> {
+    match (source.canonicalize(), out.canonicalize()) {
+        (Ok(a), Ok(b)) if a == b => Err(Error::Usage(format!(
+            "{}: this is also read, and would be lost; write to another name",
+            out.display()
+        ))),
+        _ => Ok(()),
+    }
+}
+
+#[derive(Args, Clone, Copy, Default)]
+pub struct Raw {
+    /// The sample rate of files that do not state one (.pcm, .dbl, one tap a line)
+    #[arg(long, value_name = "HZ")]
+    pub rate: Option<u32>,
+    /// The sample format of raw files: s16, s24, s32, f32 or f64 [default: f32 for .pcm, f64 for .dbl]
+    #[arg(long, value_name = "FORMAT")]
+    pub raw_format: Option<Encoding>,
+}
+
+impl Raw {
+    pub fn hints(self) -> Hints {
+        Hints { rate: self.rate, encoding: self.raw_format }
+    }
+}
+
+#[derive(Args, Default)]
+pub struct RoomArguments {
+    /// A folder of impulse responses, or one file
+    pub room: PathBuf,
+    /// The speakers to use, in the order of the outputs [default: all, in bus order]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    speakers: Vec<String>,
+    /// The microphone's calibration, in place of any in room.toml
+    #[arg(long, value_name = "FILE")]
+    mic_cal: Option<PathBuf>,
+    /// How much a position counts [default: 1]
+    #[arg(long, value_name = "POSITION=W", value_delimiter = ',', value_parser = |text: &str| named(text, between(0.0, 1e6)))]
+    weight: Vec<(String, f64)>,
+    #[command(flatten)]
+    raw: Raw,
+}
+
+impl RoomArguments {
+    pub fn load(&self) -> Result<Room> {
+        let mut options = LoadOptions::default();
+        (options.speakers, options.mic_cal, options.weights) =
+            (self.speakers.clone(), self.mic_cal.clone(), self.weight.clone());
+        options.hints = self.raw.hints();
+        Room::load(&self.room, &options)
+    }
+}
+
+/// Adds a preset's shape and routing.
+pub fn describe(preset: &Preset, printed: &mut Printed) {
+    let (inputs, outputs, taps) = (preset.inputs.len(), preset.outputs.len(), preset.taps());
+    printed.say(format!(
+        "{}: {inputs} in, {outputs} out, {} paths of {taps} taps at {} Hz",
+        preset.name,
+        preset.paths.len(),
+        preset.rate
+    ));
+    let route = |(input, name): (usize, &String)| {
+        let main = preset.mains[input];
+        let label = |output: usize| format!("{} ({})", preset.outputs[output], output + 1);
+        let others: Vec<String> = preset
+            .paths
+            .iter()
+            .filter(|path| path.input == input && path.output != main)
+            .map(|path| label(path.output))
+            .collect();
+        let first = preset.path(input, main).map_or("nothing".into(), |_| label(main));
+        vec![
+            format!("input {name} ({})", input + 1),
+            format!("-> {first}"),
+            if others.is_empty() { String::new() } else { format!("and {}", others.join(", ")) },
+        ]
+    };
+    printed.table(&preset.inputs.iter().enumerate().map(route).collect::<Vec<_>>());
+    let bypass = match preset.bypass {
+        Bypass::Mains => "sends each input to its main speaker",
+        Bypass::Filter => "keeps the filters on, as they are a crossover",
+        _ => "passes the input",
+    };
+    let peak_gain_db = preset.peak_gain_db();
+    printed.say(format!(
+        "Delay {:.1} ms, headroom {:.1} dB, peak gain {peak_gain_db:+.1} dB. Bypass {bypass}.",
+        preset.delay_ms(),
+        preset.headroom_db
+    ));
+    let facts = json!({
+        "name": preset.name, "rate": preset.rate, "taps": taps, "inputs": preset.inputs, "outputs": preset.outputs, "mains": preset.mains,
+        "paths": preset.paths.iter().map(|path| [path.input, path.output]).collect::<Vec<_>>(), "delay_ms": preset.delay_ms(),
+        "headroom_db": preset.headroom_db, "match_gain_db": preset.match_gain_db, "peak_gain_db": peak_gain_db, "bypass": preset.bypass,
+    });
+    facts.as_object().into_iter().flatten().for_each(|(key, value)| printed.json[key] = value.clone());
+}
+
+#[derive(Args, Default)]
+pub struct Destination {
+    /// The preset to write
+    #[arg(short, long, value_name = "PRESET.wav")]
+    pub output: PathBuf,
+    /// Also make it the plugin's current preset
+    #[arg(long)]
+    install: bool,
+    /// Its name in the plugin [default: the file's name]
+    #[arg(long)]
+    name: Option<String>,
+}
+
+impl Destination {
+    pub fn name(&self) -> String {
+        self.name.clone().unwrap_or_else(|| evenfield_preset::text::stem(&self.output))
+    }
+
+    pub fn save(&self, preset: &Preset, printed: &mut Printed) -> Result<()> {
+        preset.write(&self.output)?;
+        printed.wrote("output", &self.output);
+        if self.install {
+            let installed = home::install(preset, &self.output)?;
+            printed.say(format!("Installed as {}; the plugin now plays it", installed.display()));
+            printed.json["installed"] = installed.to_string_lossy().into();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,51 @@
+//! The tonal balance to aim for.
+
+use std::path::Path;
+
+use evenfield_preset::Curve;
+
+use crate::{Error, Result, dsp};
+
+/// A house curve.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Target {
+    /// The straight line that fits the speakers' own response. Flat sounds too bright in a room.
+    #[default]
+    Natural,
+    /// The same with 4 dB more below 100 Hz.
+    Warm,
+    /// Any curve.
+    Curve(Curve),
+}
+
+impl Target {
+    /// A built-in name (`natural`, `warm`, `flat`, `tilt` or `cinema`), or else a file.
+    pub fn named(name: &Path) -> Result<Self> {
+        let line = |points: &[[f64; 2]]| Curve::new(points.to_vec()).map_or(Self::Natural, Self::Curve);
+        Ok(match name.to_string_lossy().to_lowercase().as_str() {
+            _ if name.is_file() => Self::Curve(Curve::read(name)?),
+            "natural" => Self::Natural,
+            "warm" => Self::Warm,
+            "flat" => line(&[[1000.0, 0.0]]),
+            "tilt" => line(&[[20.0, 0.0], [20_480.0, -8.0]]),
+            "cinema" => line(&[[2000.0, 0.0], [16_000.0, -4.5]]),
+            _ => {
+                return Err(Error::in_file(
+                    name,
+                    "there is no such file; give a house curve, or one of natural, warm, flat, tilt and cinema",
+                ));
+            }
+        })
+    }
+
+    /// Its level, up to a constant, for speakers whose own slope is `tilt` dB an octave.
+    pub(crate) fn db_at(&self, hz: f64, tilt: f64) -> f64 {
+        let natural = tilt * (hz / 1000.0).log2();
+        match self {
+            Self::Natural => natural,
+            Self::Warm => natural + 4.0 * dsp::low_pass(2, 100.0, hz).norm_sqr(),
+            Self::Curve(curve) => curve.db_at(hz),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! The response that each position should hear, for the time and frequency methods.
+
+use std::path::Path;
+
+use evenfield_preset::response::{Hints, Response};
+use evenfield_preset::{Preset, limits};
+
+use super::{Context, Field, Options};
+use crate::dsp::{self, Grid, SOUND_SPEED};
+use crate::room::{Room, Routing};
+use crate::{Error, Result};
+
+/// One input for each field. Their main speakers matter only to the bypass.
+pub(super) fn routing(room: &Room, options: &Options) -> Result<Routing> {
+    let count = options.fields.len();
+    let mains = match options.mains.len() {
+        0 => (0..count).map(|input| input.min(room.speakers.len() - 1)).collect(),
+        given if given == count => {
+            options.mains.iter().map(|name| room.speaker(name)).collect::<Result<_>>()?
+        }
+        given => {
+            return Err(Error::Usage(format!(
+                "--mains names {given} speakers for {count} fields; give one for each, or none"
+            )));
+        }
+    };
+    Ok(Routing { inputs: Preset::channel_names(count), mains })
+}
+
+pub(super) fn from_file(room: &Room, path: &Path) -> Result<Vec<Vec<f64>>> {
+    let fits = |channels: usize, frames: usize| limits::SAMPLES.check(path, channels.saturating_mul(frames));
+    let audio = Response::read(path, Hints { rate: Some(room.rate), encoding: None }, fits)?.audio;
+    if (audio.channels.len(), audio.rate) != (room.positions.len(), room.rate) {
+        let (found, positions) =
+            (format!("{} channels at {} Hz", audio.channels.len(), audio.rate), room.positions.len());
+        return Err(Error::in_file(
+            path,
+            format!(
+                "it has {found}; a field needs one channel for each of the room's {positions} positions, at {} Hz",
+                room.rate
+            ),
+        ));
+    }
+    Ok(audio.channels.iter().map(|channel| dsp::excerpt(channel, 0, channel.len())).collect())
+}
+
+/// An impulse at each position, with no modelling delay yet.
+pub(super) struct Impulses {
+    /// Each one's time in frames, and its height.
+    pub arrivals: Vec<(f64, f64)>,
+    /// The level to shape them to, on the grid, and the band to keep.
+    pub levels_db: Vec<f64>,
+    pub band_hz: [f64; 2],
+}
+
+impl Impulses {
+    pub fn new(room: &Room, context: &Context, input: usize, options: &Options) -> Result<Self> {
+        let (goal, count) = (&context.goals[input], room.positions.len());
+        let onset = |position: usize, speaker: usize| dsp::onset(&room.responses[position][speaker]) as f64;
+        // A field starts when the latest speaker can be heard, so that all can take part causally.
+        let latest = |position: usize| {
+            (0..room.speakers.len()).map(|speaker| onset(position, speaker)).fold(0.0, f64::max)
+        };
+        let from_geometry = |metres: &dyn Fn([f64; 3]) -> f64, spreading: bool| {
+            let unplaced = |name: &str| {
+                Error::Usage(format!(
+                    "a plane wave or a point source needs coordinates; add at = [x, y, z] under [positions.{name}] in room.toml"
+                ))
+            };
+            let paths = room
+                .positions
+                .iter()
+                .map(|position| position.at.map(metres).ok_or_else(|| unplaced(&position.name)))
+                .collect::<Result<Vec<f64>>>()?;
+            let (centre, start) = (dsp::mean(paths.iter().copied()), dsp::mean((0..count).map(latest)));
+            let arrival = |path: f64| {
+                (
+                    start + (path - centre) * f64::from(room.rate) / SOUND_SPEED,
+                    if spreading { centre / path.max(0.05) } else { 1.0 },
+                )
+            };
+            Ok::<Vec<(f64, f64)>, Error>(paths.into_iter().map(arrival).collect())
+        };
+        let mut arrivals = match options.fields.get(input) {
+            Some(&Field::PlaneWave(azimuth, elevation)) => {
+                let (azimuth, elevation) = (azimuth.to_radians(), elevation.to_radians());
+                from_geometry(
+                    &|[x, y, z]| {
+                        -(x * azimuth.cos() + y * azimuth.sin()) * elevation.cos() - z * elevation.sin()
+                    },
+                    false,
+                )?
+            }
+            Some(&Field::PointSource(source)) => from_geometry(&|at| dsp::distance(source, at), true)?,
+            Some(Field::Zone(names)) => {
+                let inside = names.iter().map(|name| room.position(name)).collect::<Result<Vec<_>>>()?;
+                (0..count).map(|position| (latest(position), f64::from(inside.contains(&position)))).collect()
+            }
+            _ => (0..count).map(|position| (onset(position, goal.main), 1.0)).collect(),
+        };
+        for name in &options.silent {
+            arrivals[room.position(name)?].1 = 0.0;
+        }
+        let band_hz = options.band.unwrap_or(goal.band_hz(true));
+        // The survey's levels are those of the average position, and so is this.
+        Ok(Self {
+            arrivals,
+            levels_db: (0..goal.line_db.len()).map(|at| goal.target_db(at)).collect(),
+            band_hz,
+        })
+    }
+
+    /// The wanted responses, `delay_frames` later. They are causal, and wrap round after `size` frames.
+    pub fn responses(&self, rate: u32, size: usize, delay_frames: usize) -> Vec<Vec<f64>> {
+        let (fourier, rate) = (dsp::fourier(size), f64::from(rate));
+        let edges_db = |hz: f64| {
+            dsp::power_db(
+                (dsp::high_pass(2, self.band_hz[0].max(1.0), hz) * dsp::low_pass(8, self.band_hz[1], hz))
+                    .norm_sqr()
+                    + 1e-8,
+            )
+        };
+        let shape = fourier
+            .minimum_phase(fourier.frequencies(rate).map(|hz| Grid::at(&self.levels_db, hz) + edges_db(hz)));
+        let response = |&(at, height): &(f64, f64)| {
+            let bins = shape
+                .iter()
+                .zip(fourier.frequencies(1.0))
+                .map(|(shape, f)| height * shape * dsp::delay(f, at + delay_frames as f64));
+            fourier.inverse(bins.collect())
+        };
+        self.arrivals.iter().map(response).collect()
+    }
+}

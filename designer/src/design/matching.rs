@@ -1,0 +1,304 @@
+//! The time and frequency methods, from a room and options to filters.
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::fields::{self, Impulses};
+use super::{Context, Field, Method, Options, Outcome};
+use crate::dsp::{self, Grid};
+use crate::room::{Room, Routing};
+use crate::solve::feasible::{self, Fit, Sample};
+use crate::solve::frequency::{self, Regularisation};
+use crate::solve::time::{Convergence, Solver};
+use crate::solve::{Plant, Svd};
+use crate::{Progress, Result};
+
+/// The default price of effort, against the responses' mean power.
+const LAMBDA: f64 = 0.003;
+/// For feasible targets, modes this far below the strongest are out of reach.
+const UNREACHABLE_DB: f64 = 20.0;
+const WRAP_WARNING_DB: f64 = -30.0;
+
+/// How well one input's target was met.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Match {
+    /// `|p - H w|^2 + lambda |w|^2`, before any headroom.
+    pub objective: f64,
+    /// `|p - H w|^2` over `|p|^2`.
+    pub error_db: f64,
+    /// The price of effort, in the units of the responses.
+    pub lambda: f64,
+    /// How the time method ended.
+    #[serde(flatten)]
+    pub convergence: Option<Convergence>,
+    /// The share of the frequency method's energy that did not fit in the filters.
+    pub wrapped_db: Option<f64>,
+    /// The target that was fitted, if one was asked for.
+    pub feasible: Option<Fit>,
+}
+
+type Targets = Vec<Vec<Vec<f64>>>;
+
+struct Setting<'a> {
+    room: &'a Room,
+    plant: Plant<'a>,
+    options: &'a Options,
+    taps: usize,
+    /// The period of the frequency method.
+    size: usize,
+    lambda: f64,
+    /// Each speaker's band, outside which effort costs more. Empty for field files.
+    bands_hz: Vec<[f64; 2]>,
+}
+
+impl Setting<'_> {
+    /// The price of one speaker's effort, or without one of the cheapest speaker's.
+    fn price(&self, speaker: Option<usize>, share_of_rate: f64) -> f64 {
+        let hz = share_of_rate * f64::from(self.room.rate);
+        let outside = |&[low_hz, high_hz]: &[f64; 2]| {
+            1.0 / (dsp::band_pass([0.7 * low_hz, 1.2 * high_hz], hz).norm_sqr() + 1e-4)
+        };
+        let bands = self
+            .bands_hz
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| speaker.is_none_or(|speaker| speaker == *index));
+        let curve = self
+            .options
+            .lambda_curve
+            .as_ref()
+            .map_or(1.0, |curve| dsp::gain(2.0 * curve.db_at(hz).clamp(-200.0, 200.0)));
+        self.lambda * curve * bands.map(|(_, band)| outside(band)).reduce(f64::min).unwrap_or(1.0)
+    }
+
+    fn periodic(&self, targets: &Targets) -> Result<Targets> {
+        let options = self.options;
+        let pseudo_inverse = (options.feasible && options.lambda.is_none()).then_some(UNREACHABLE_DB);
+        frequency::solve(self.plant, targets, self.size, |f| {
+            match (options.max_effort_db, options.truncate_db.or(pseudo_inverse)) {
+                (Some(db), _) => Regularisation::Effort(dsp::gain(2.0 * db)),
+                // Outside every speaker's band, even the strongest mode is not worth inverting.
+                (_, Some(db))
+                    if self.bands_hz.is_empty()
+                        || self
+                            .bands_hz
+                            .iter()
+                            .any(|band| (band[0]..band[1]).contains(&(f * f64::from(self.room.rate)))) =>
+                {
+                    Regularisation::Truncated(dsp::gain(-db))
+                }
+                _ => Regularisation::Tikhonov(self.price(None, f)),
+            }
+        })
+    }
+
+    /// Fits each target to what the room can reach, and changes it to that.
+    fn make_feasible(&self, targets: &mut Targets) -> Result<Vec<Fit>> {
+        let (fourier, rate) = (dsp::fourier(self.size), f64::from(self.room.rate));
+        let spectra = self.plant.spectra(&fourier)?;
+        let [low_hz, high_hz] = self.options.band.unwrap_or([20.0, 500.0]);
+        let bins: Vec<(usize, f64)> =
+            fourier.frequencies(rate).enumerate().filter(|(_, hz)| (low_hz..=high_hz).contains(hz)).collect();
+        let svd = |&(bin, _): &(usize, f64)| {
+            Svd::of(
+                &spectra
+                    .iter()
+                    .map(|row| row.iter().map(|response| response[bin]).collect())
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let svds: Vec<Svd> = bins.par_iter().map(svd).collect();
+        let fit = |target: &mut Vec<Vec<f64>>| {
+            let wanted: Vec<_> = target.iter().map(|response| fourier.forward(response)).collect();
+            let sample = |(&(bin, hz), svd): (&(usize, f64), &Svd)| Sample {
+                hz,
+                svd: svd.clone(),
+                wanted: wanted.iter().map(|response| response[bin]).collect(),
+            };
+            let samples: Vec<Sample> = bins.iter().zip(&svds).map(sample).collect();
+            let fit =
+                feasible::fit(&samples, dsp::gain(-self.options.truncate_db.unwrap_or(UNREACHABLE_DB)), 6);
+            for (((response, wanted), gain), delay_ms) in
+                target.iter_mut().zip(wanted).zip(&fit.gains).zip(&fit.delays_ms)
+            {
+                *response = fourier.inverse(
+                    wanted
+                        .into_iter()
+                        .zip(fourier.frequencies(rate))
+                        .map(|(bin, hz)| bin * gain * dsp::delay(hz, delay_ms / 1000.0))
+                        .collect(),
+                );
+            }
+            fit
+        };
+        Ok(targets.iter_mut().map(fit).collect())
+    }
+
+    /// The targets that options describe, with the modelling delay that suits the filters' length.
+    fn described_targets(&self, context: &Context) -> Result<(Targets, usize)> {
+        let impulses = (0..context.goals.len())
+            .map(|input| Impulses::new(self.room, context, input, self.options))
+            .collect::<Result<Vec<_>>>()?;
+        let targets = |delay_frames: usize| {
+            impulses
+                .iter()
+                .map(|input| input.responses(self.room.rate, self.size, delay_frames))
+                .collect::<Targets>()
+        };
+        let most = self
+            .options
+            .max_delay_ms
+            .map_or(self.taps / 2, |_| self.options.max_delay_frames(self.room.rate).min(self.taps / 2));
+        let delay_frames = frequency::best_delay(&self.periodic(&targets(0))?.concat(), self.taps, most);
+        Ok((targets(delay_frames), delay_frames))
+    }
+
+    fn measure(&self, target: &[Vec<f64>], filters: &[Vec<f64>]) -> Match {
+        let (error, fourier) = (self.plant.error(target, filters), dsp::fourier_for(2 * self.taps));
+        let effort = |(speaker, taps): (usize, &Vec<f64>)| {
+            let priced = fourier
+                .forward(taps)
+                .into_iter()
+                .zip(fourier.frequencies(1.0))
+                .map(|(bin, f)| bin * self.price(Some(speaker), f).sqrt());
+            dsp::energy(&fourier.inverse(priced.collect()))
+        };
+        let objective = error + filters.iter().enumerate().map(effort).sum::<f64>();
+        let error_db = dsp::power_db(error / (self.plant.energy(target) + 1e-300));
+        Match {
+            objective,
+            error_db,
+            lambda: self.lambda,
+            convergence: None,
+            wrapped_db: None,
+            feasible: None,
+        }
+    }
+}
+
+pub(super) fn match_pressures(
+    room: &Room,
+    routing: &Routing,
+    context: Option<&Context>,
+    options: &Options,
+    progress: &dyn Progress,
+    warnings: &mut Vec<String>,
+) -> Result<Outcome> {
+    let (weights, context) = (room.weights(), context.filter(|_| !options.is_exact()));
+    let taps = options.taps.unwrap_or(if context.is_some() {
+        dsp::frames_in(0.3, room.rate).next_power_of_two()
+    } else {
+        room.frames()
+    });
+    evenfield_preset::limits::check_taps(&room.source, routing.mains.len() * room.speakers.len(), taps)?;
+    let mut setting = Setting {
+        room,
+        plant: Plant::new(&room.responses, &weights)?,
+        options,
+        taps,
+        size: if context.is_some() {
+            dsp::fourier_for(room.frames() + 2 * taps + room.rate as usize / 4).size()
+        } else {
+            (room.frames() + taps - 1).max(2)
+        },
+        lambda: 0.0,
+        bands_hz: context
+            .iter()
+            .flat_map(|context| &context.survey.speakers)
+            .map(|speaker| speaker.band_hz)
+            .collect(),
+    };
+    let power = match context {
+        Some(context) => {
+            dsp::mean(context.goals.iter().map(|goal| dsp::gain(2.0 * Grid::at(&goal.line_db, 1000.0))))
+                * weights.iter().sum::<f64>()
+        }
+        None => {
+            room.responses.iter().flatten().map(|response| dsp::energy(response)).sum::<f64>()
+                / room.speakers.len() as f64
+        }
+    };
+    setting.lambda = options
+        .lambda
+        .map_or(LAMBDA * power, |lambda| if context.is_some() { lambda * power } else { lambda });
+    progress.begin("Solving", routing.mains.len());
+    let files = options.fields.iter().filter_map(|field| {
+        if let Field::File(path) = field { Some(fields::from_file(room, path)) } else { None }
+    });
+    let (mut targets, delay_frames) = match context {
+        Some(context) => setting.described_targets(context)?,
+        None => (files.collect::<Result<Targets>>()?, 0),
+    };
+    for name in &options.silent {
+        let position = room.position(name)?;
+        targets.iter_mut().for_each(|target| target[position].fill(0.0));
+    }
+    let fits = if options.feasible { setting.make_feasible(&mut targets)? } else { Vec::new() };
+    let solved = if options.method == Method::Time {
+        in_time(&setting, &targets, progress)?
+    } else {
+        in_frequency(&setting, &targets, context.map(|_| delay_frames))?
+    };
+    let (filters, mut matching): (Vec<_>, Vec<Match>) = solved.into_iter().unzip();
+    matching.iter_mut().zip(fits).for_each(|(input, fit)| input.feasible = Some(fit));
+    if let Some(stopped) =
+        matching.iter().filter_map(|input| input.convergence).find(|convergence| !convergence.converged)
+    {
+        warnings.push(format!(
+            "the solver had not converged after {} iterations; raise --iterations or --lambda",
+            stopped.iterations
+        ));
+    }
+    if let Some(db) = matching
+        .iter()
+        .filter_map(|input| input.wrapped_db)
+        .reduce(f64::max)
+        .filter(|&db| db > WRAP_WARNING_DB)
+    {
+        warnings.push(format!("energy wraps round in time: {db:.0} dB of the filters did not fit and was cut off; use more --taps, more delay or regularisation, or --method time"));
+    }
+    let main_first = |(filters, &main): (Vec<Vec<f64>>, &usize)| super::main_first(filters, main);
+    Ok(Outcome {
+        filters: filters.into_iter().zip(&routing.mains).map(main_first).collect(),
+        delay_frames,
+        matching,
+        ..Outcome::default()
+    })
+}
+
+fn in_time(
+    setting: &Setting,
+    targets: &Targets,
+    progress: &dyn Progress,
+) -> Result<Vec<(Vec<Vec<f64>>, Match)>> {
+    let mut solver = Solver::new(setting.plant, setting.taps, |speaker, f| setting.price(Some(speaker), f))?;
+    solver.max_iterations = setting.options.iterations.unwrap_or(solver.max_iterations);
+    let solve = |target: &Vec<Vec<f64>>| {
+        let (filters, convergence) = solver.solve(target)?;
+        let measured = Match { convergence: Some(convergence), ..setting.measure(target, &filters) };
+        progress.step();
+        Ok((filters, measured))
+    };
+    targets.par_iter().map(solve).collect()
+}
+
+/// With a modelling delay, the filters are tapered on both sides of it.
+fn in_frequency(
+    setting: &Setting,
+    targets: &Targets,
+    delay_frames: Option<usize>,
+) -> Result<Vec<(Vec<Vec<f64>>, Match)>> {
+    let cut = |(mut filters, target): (Vec<Vec<f64>>, &Vec<Vec<f64>>)| {
+        let wrapped_db = Some(frequency::wrapped_db(&filters, setting.taps));
+        for filter in &mut filters {
+            filter.truncate(setting.taps);
+            if let Some(delay_frames) = delay_frames {
+                dsp::fade(filter, delay_frames / 4, (setting.taps - delay_frames) / 4);
+            }
+        }
+        let measured = Match { wrapped_db, ..setting.measure(target, &filters) };
+        (filters, measured)
+    };
+    Ok(setting.periodic(targets)?.into_iter().zip(targets).map(cut).collect())
+}

@@ -1,0 +1,191 @@
+//! What the user can ask of a design.
+
+use evenfield_preset::Curve;
+
+use crate::correction::Target;
+use crate::solve::reshape::Optimiser;
+use crate::{Error, Result};
+
+/// How the filters are found. docs/methods.md says when to pick which.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Method {
+    /// The recipe in [`crate::correction`].
+    #[default]
+    Room,
+    /// [`crate::solve::time`].
+    Time,
+    /// [`crate::solve::frequency`].
+    Frequency,
+    /// [`crate::solve::reshape`].
+    Reshape,
+}
+
+/// The sound field that one input should make, for the time and frequency methods.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Field {
+    /// A file with one channel for each position. It is matched exactly as it is.
+    File(std::path::PathBuf),
+    /// A plane wave that comes from this azimuth and elevation, in degrees. Azimuth turns from x to y.
+    PlaneWave(f64, f64),
+    /// A point source at this place, in metres.
+    PointSource([f64; 3]),
+    /// An impulse at these positions, and silence at the others.
+    Zone(Vec<String>),
+}
+
+/// The options of [`design`](super::design). `None` leaves a choice to the method.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// The method.
+    pub method: Method,
+    /// Each input's main speaker. Empty to go by the room.
+    pub mains: Vec<String>,
+    /// The length of the filters.
+    pub taps: Option<usize>,
+    /// The band to correct, in Hz.
+    pub band: Option<[f64; 2]>,
+    /// The most that any path may gain over its main path's mean. The recipe's default is 6 dB.
+    pub max_boost_db: Option<f64>,
+    /// The most that the filters may delay. The recipe's default is 10 ms.
+    pub max_delay_ms: Option<f64>,
+    /// The house curve.
+    pub target: Target,
+    /// The highest top of the recipe's matrix band. 0 corrects each speaker on its own.
+    pub matrix_top_hz: f64,
+    /// How much louder than the mains the recipe makes the LFE input.
+    pub lfe_gain_db: f64,
+    /// One for each input. Empty for an impulse from each main speaker.
+    pub fields: Vec<Field>,
+    /// Positions that should hear nothing.
+    pub silent: Vec<String>,
+    /// The price of effort: as it is with field files, and otherwise against the responses' mean power.
+    pub lambda: Option<f64>,
+    /// Raises or lowers that price by frequency, in dB.
+    pub lambda_curve: Option<Curve>,
+    /// Drops singular values this far below the largest, in the frequency method.
+    pub truncate_db: Option<f64>,
+    /// Limits the speakers' summed power gain at each frequency, in the frequency method.
+    pub max_effort_db: Option<f64>,
+    /// Fits a gain and a delay for each position that the room can reach.
+    pub feasible: bool,
+    /// Reshapes by the paper's cost alone.
+    pub unconstrained: bool,
+    /// How reshaping descends.
+    pub optimiser: Optimiser,
+    /// The most iterations of the time method, or evaluations of reshaping.
+    pub iterations: Option<usize>,
+    /// Predicts the effect even of filters for field files, which otherwise is skipped.
+    pub assess: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: Method::Room,
+            mains: Vec::new(),
+            taps: None,
+            band: None,
+            max_boost_db: None,
+            max_delay_ms: None,
+            target: Target::Natural,
+            matrix_top_hz: 300.0,
+            lfe_gain_db: 0.0,
+            fields: Vec::new(),
+            silent: Vec::new(),
+            lambda: None,
+            lambda_curve: None,
+            truncate_db: None,
+            max_effort_db: None,
+            feasible: false,
+            unconstrained: false,
+            optimiser: Optimiser::QuasiNewton,
+            iterations: None,
+            assess: false,
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn max_boost_db(&self) -> f64 {
+        self.max_boost_db.unwrap_or(6.0)
+    }
+
+    /// No more than half of the filter goes on delay.
+    pub(crate) fn max_delay_frames(&self, rate: u32) -> usize {
+        let frames = (self.max_delay_ms.unwrap_or(10.0) * f64::from(rate) / 1000.0 + 1e-9) as usize;
+        frames.min(self.taps.map_or(usize::MAX, |taps| taps / 2))
+    }
+
+    /// Whether the problem is to be solved exactly as given, with no shaping of the result.
+    pub(super) fn is_exact(&self) -> bool {
+        self.fields.iter().any(|field| matches!(field, Field::File(_)))
+    }
+
+    /// Refuses options that would be ignored, or that make no sense.
+    pub fn check(&self) -> Result<()> {
+        let (method, exact) = (self.method, self.is_exact());
+        let matching = matches!(method, Method::Time | Method::Frequency);
+        let regularisers = [
+            self.lambda.is_some() || self.lambda_curve.is_some(),
+            self.truncate_db.is_some(),
+            self.max_effort_db.is_some(),
+        ];
+        let aimed = !self.fields.is_empty() || !self.silent.is_empty() || self.feasible;
+        let shaped = self.band.is_some()
+            || self.max_boost_db.is_some()
+            || self.max_delay_ms.is_some()
+            || self.target != Target::Natural;
+        let rules = [
+            (self.taps == Some(0), "--taps must be at least 1"),
+            (
+                self.band.is_some_and(|[low, high]| !(0.0 <= low && low < high && high >= 20.0)),
+                "--band needs LOW below HIGH, and HIGH of 20 Hz or more",
+            ),
+            (
+                !matching && aimed,
+                "--field, --plane-wave, --point-source, --zone, --silent and --feasible need --method time or frequency",
+            ),
+            (
+                !matching && regularisers[0],
+                "--lambda and --lambda-curve need --method time or frequency; the other methods choose for themselves",
+            ),
+            (
+                method != Method::Frequency && (regularisers[1] || regularisers[2]),
+                "--truncate and --max-effort need --method frequency",
+            ),
+            (
+                regularisers.into_iter().filter(|&given| given).count() > 1,
+                "choose one of --lambda, --truncate and --max-effort",
+            ),
+            (
+                method != Method::Reshape && (self.unconstrained || self.optimiser != Optimiser::QuasiNewton),
+                "--unconstrained and --optimiser need --method reshape",
+            ),
+            (
+                method != Method::Room && (self.matrix_top_hz != 300.0 || self.lfe_gain_db != 0.0),
+                "--matrix-to and --lfe-gain need --method room",
+            ),
+            (
+                matches!(method, Method::Room | Method::Frequency) && self.iterations.is_some(),
+                "--iterations needs --method time or reshape",
+            ),
+            (
+                method == Method::Room && self.max_delay_ms > Some(200.0),
+                "--max-delay can be at most 200 ms with --method room",
+            ),
+            (
+                exact && !self.fields.iter().all(|field| matches!(field, Field::File(_))),
+                "--field cannot be mixed with other kinds of target",
+            ),
+            (
+                exact && shaped,
+                "--field is matched exactly as it is, so leave out --band, --max-boost, --max-delay and --target",
+            ),
+        ];
+        rules.into_iter().find(|rule| rule.0).map_or(Ok(()), |rule| Err(Error::Usage(rule.1.into())))
+    }
+}

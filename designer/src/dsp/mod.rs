@@ -1,0 +1,186 @@
+//! Small pieces of signal processing that every stage uses.
+
+mod grid;
+mod interpolate;
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::f64::consts::{PI, TAU};
+
+use evenfield_preset::fourier::Fourier;
+pub use grid::Grid;
+pub use interpolate::{add_impulse, read_at};
+
+use crate::Complex64;
+
+/// The speed of sound, in metres a second.
+pub const SOUND_SPEED: f64 = 343.0;
+
+/// A transform of this size. Plans are kept, since making one takes longer than using it.
+pub fn fourier(size: usize) -> Fourier {
+    thread_local!(static PLANS: RefCell<HashMap<usize, Fourier>> = RefCell::default());
+    PLANS.with_borrow_mut(|plans| plans.entry(size).or_insert_with(|| Fourier::new(size)).clone())
+}
+
+/// A transform of a quick size with room for `frames`.
+pub fn fourier_for(frames: usize) -> Fourier {
+    let sizes = [2, 6, 10, 18, 30, 50].map(|factor| factor * frames.div_ceil(factor).next_power_of_two());
+    fourier(sizes.into_iter().min().unwrap_or(frames))
+}
+
+pub fn power_db(power: f64) -> f64 {
+    10.0 * (power + 1e-30).log10()
+}
+
+/// The amplitude ratio for a level.
+pub fn gain(db: f64) -> f64 {
+    10_f64.powf(db / 20.0)
+}
+
+pub fn frames_in(seconds: f64, rate: u32) -> usize {
+    (seconds * f64::from(rate)).round() as usize
+}
+
+pub fn energy<T: Copy + Into<f64>>(signal: &[T]) -> f64 {
+    signal.iter().map(|&sample| sample.into().powi(2)).sum()
+}
+
+/// The index and the magnitude of the first of the largest samples.
+pub fn peak<T: Copy + Into<f64>>(signal: &[T]) -> (usize, f64) {
+    signal
+        .iter()
+        .map(|&sample| sample.into().abs())
+        .enumerate()
+        .fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best })
+}
+
+/// The first frame that reaches 0.3 of the peak: the direct sound, even if a reflection is stronger.
+pub fn onset<T: Copy + Into<f64>>(signal: &[T]) -> usize {
+    let threshold = 0.3 * peak(signal).1;
+    signal.iter().position(|&sample| sample.into().abs() > threshold).unwrap_or(0)
+}
+
+pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let (sum, count) =
+        values.into_iter().fold((0.0, 0_usize), |(sum, count), value| (sum + value, count + 1));
+    sum / count.max(1) as f64
+}
+
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied().unwrap_or(0.0)
+}
+
+/// The mean of the rows, column by column, with weights that need not sum to 1.
+pub fn mean_row<R: AsRef<[f64]>>(rows: &[R], weights: &[f64]) -> Vec<f64> {
+    let total: f64 = weights.iter().sum();
+    let column = |at: usize| {
+        rows.iter().zip(weights).map(|(row, weight)| row.as_ref()[at] * weight).sum::<f64>() / total
+    };
+    (0..rows.first().map_or(0, |row| row.as_ref().len())).map(column).collect()
+}
+
+/// The intercept and the slope of the least-squares line through `(x, y)` points.
+pub fn fit_line(points: impl Iterator<Item = (f64, f64)> + Clone) -> (f64, f64) {
+    let (x, y) = (mean(points.clone().map(|point| point.0)), mean(points.clone().map(|point| point.1)));
+    let slope = mean(points.clone().map(|point| (point.0 - x) * (point.1 - y)))
+        / (mean(points.map(|point| (point.0 - x).powi(2))) + 1e-30);
+    (y - slope * x, slope)
+}
+
+/// Rises from 0 to 1 as half a cosine while `x` does, and holds beyond.
+pub fn ramp(x: f64) -> f64 {
+    0.5 - 0.5 * (PI * x.clamp(0.0, 1.0)).cos()
+}
+
+/// Fades the first `start` frames in and the last `end` frames out.
+pub fn fade(signal: &mut [f64], start: usize, end: usize) {
+    signal
+        .iter_mut()
+        .take(start)
+        .zip(0..)
+        .for_each(|(sample, n)| *sample *= ramp((f64::from(n) + 0.5) / start as f64));
+    signal
+        .iter_mut()
+        .rev()
+        .take(end)
+        .zip(0..)
+        .for_each(|(sample, n)| *sample *= ramp((f64::from(n) + 0.5) / end as f64));
+}
+
+/// `len` frames from `start`, with zeros outside the signal.
+pub fn excerpt<T: Copy + Into<f64>>(signal: &[T], start: isize, len: usize) -> Vec<f64> {
+    (start..)
+        .take(len)
+        .map(|at| usize::try_from(at).ok().and_then(|at| signal.get(at)).map_or(0.0, |&sample| sample.into()))
+        .collect()
+}
+
+pub fn to_f32(signal: &[f64]) -> Vec<f32> {
+    signal.iter().map(|&sample| sample as f32).collect()
+}
+
+pub fn product(a: &[Complex64], b: &[Complex64]) -> Vec<Complex64> {
+    a.iter().zip(b).map(|(a, b)| a * b).collect()
+}
+
+/// Adds `a` times `b` to `sum`, bin by bin.
+pub fn add_product(sum: &mut [Complex64], a: &[Complex64], b: &[Complex64]) {
+    sum.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum += a * b);
+}
+
+/// Adds the conjugate of `a` times `b` to `sum`: the adjoint of [`add_product`].
+pub fn add_correlation(sum: &mut [Complex64], a: &[Complex64], b: &[Complex64]) {
+    sum.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum += a.conj() * b);
+}
+
+/// The signal, with each frequency scaled by `response(hz)`, and as long as it was.
+pub fn filtered<T: Copy + Into<f64>>(
+    signal: &[T],
+    rate: f64,
+    response: impl Fn(f64) -> Complex64,
+) -> Vec<f64> {
+    let fourier = fourier_for(signal.len() + (0.25 * rate) as usize);
+    let spectrum = fourier
+        .forward(signal)
+        .into_iter()
+        .zip(fourier.frequencies(rate))
+        .map(|(bin, hz)| bin * response(hz));
+    let mut result = fourier.inverse(spectrum.collect());
+    result.truncate(signal.len());
+    result
+}
+
+/// The response of a delay.
+pub fn delay(hz: f64, seconds: f64) -> Complex64 {
+    Complex64::cis(-TAU * hz * seconds)
+}
+
+/// The response of an analogue Butterworth low-pass of even order.
+pub fn low_pass(order: usize, cutoff_hz: f64, hz: f64) -> Complex64 {
+    let x = hz / cutoff_hz;
+    let section = |k: usize| {
+        Complex64::new(1.0 - x * x, 2.0 * x * (PI * (2 * k + 1) as f64 / (2 * order) as f64).sin())
+    };
+    (0..order / 2).map(section).product::<Complex64>().inv()
+}
+
+/// The response of an analogue Butterworth high-pass of even order.
+pub fn high_pass(order: usize, cutoff_hz: f64, hz: f64) -> Complex64 {
+    if hz <= 0.0 { Complex64::ZERO } else { low_pass(order, hz, cutoff_hz).conj() }
+}
+
+/// A causal band-pass of fourth-order edges.
+pub fn band_pass([low_hz, high_hz]: [f64; 2], hz: f64) -> Complex64 {
+    high_pass(4, low_hz, hz) * low_pass(4, high_hz, hz)
+}
+
+pub fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
+    (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum::<f64>().sqrt()
+}
+
+/// The centres of the octave bands that fit below the Nyquist frequency.
+pub fn octaves(rate: u32) -> impl Iterator<Item = f64> + Clone {
+    (0..10).map(|octave| 31.25 * f64::from(1 << octave)).filter(move |hz| hz * 1.4 < 0.5 * f64::from(rate))
+}

@@ -1,0 +1,37 @@
+//! What can go wrong, sorted by whose turn it is to act.
+
+/// The result of anything in this crate that can fail.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a job was not done. Each message says what to change.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file could not be read, understood or written.
+    #[error(transparent)]
+    File(#[from] evenfield_preset::Error),
+    /// The options make no sense, alone or for this room.
+    #[error("{0}")]
+    Usage(String),
+    /// The data or the equipment did not allow it.
+    #[error("{0}")]
+    Failed(String),
+}
+
+impl Error {
+    pub(crate) fn in_file(path: &std::path::Path, problem: impl Into<String>) -> Self {
+        evenfield_preset::Error::invalid(path, problem).into()
+    }
+
+    /// Refuses a job whose working memory would be beyond any ordinary computer.
+    pub(crate) fn check_memory(bytes: f64, fix: &str) -> Result<()> {
+        const GIB: f64 = (1_u64 << 30) as f64;
+        if bytes > 8.0 * GIB {
+            return Err(Self::Failed(format!(
+                "this would need {:.0} GiB of memory, past the limit of 8 GiB; {fix}",
+                bytes / GIB
+            )));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,27 @@
+//! The `evenfield` command.
+
+mod cli;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use evenfield::Error;
+use evenfield_preset::text::one_line;
+
+fn main() -> ExitCode {
+    let arguments = cli::Arguments::parse();
+    std::panic::set_hook(Box::new(|panic| {
+        cli::console::note(&format!(
+            "error: Evenfield has a bug, please report it: {}",
+            one_line(&panic.to_string())
+        ))
+    }));
+    match std::panic::catch_unwind(|| arguments.run()) {
+        Ok(Ok(())) => ExitCode::SUCCESS,
+        Ok(Err(error)) => {
+            cli::console::note(&format!("error: {}", one_line(&error.to_string())));
+            ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+        }
+        Err(_) => ExitCode::FAILURE,
+    }
+}

@@ -1,0 +1,108 @@
+//! Finds where a recording's sweeps are, and how fast its clock ran.
+
+use std::f64::consts::TAU;
+
+use crate::{Complex64, dsp};
+
+/// Sound cards and microphones are well within this of their nominal rate.
+const MOST_DRIFT: f64 = 1e-3;
+
+/// `sum over n of signal[n + lag] model[n]`, at index `lag + model.len()`.
+pub(super) fn correlate(signal: &[f64], model: &[f64]) -> Vec<f64> {
+    let fourier = dsp::fourier_for(signal.len() + model.len());
+    let mut spectrum = vec![Complex64::ZERO; fourier.bins()];
+    dsp::add_correlation(&mut spectrum, &fourier.forward(model), &fourier.forward(signal));
+    let mut lags = fourier.inverse(spectrum);
+    lags.rotate_right(model.len());
+    lags.truncate(signal.len() + model.len());
+    lags
+}
+
+/// How many frames later `b` is than `a`, to a small fraction of one, and their correlation there.
+pub(super) fn lag_between(a: &[f64], b: &[f64]) -> (f64, f64) {
+    let lags = correlate(b, a);
+    let best = (0..lags.len()).max_by(|&x, &y| lags[x].total_cmp(&lags[y])).unwrap_or(0);
+    let fourier = dsp::fourier_for(a.len() + b.len());
+    let mut cross = vec![Complex64::ZERO; fourier.bins()];
+    dsp::add_correlation(&mut cross, &fourier.forward(a), &fourier.forward(b));
+    // Newton's method on the correlation as a sum of cosines.
+    let (mut lag, mut height) = (best as f64 - a.len() as f64, 0.0);
+    for _ in 0..6 {
+        let terms = cross
+            .iter()
+            .zip(fourier.frequencies(TAU))
+            .map(|(bin, omega)| (bin * Complex64::cis(omega * lag), omega));
+        let (value, slope, curvature) = terms.fold((0.0, 0.0, 1e-300), |sum, (bin, omega)| {
+            (sum.0 + bin.re, sum.1 - omega * bin.im, sum.2 + omega * omega * bin.re)
+        });
+        (lag, height) = (lag + (slope / curvature).clamp(-0.5, 0.5), 2.0 * value / fourier.size() as f64);
+    }
+    (lag, height / ((dsp::energy(a) * dsp::energy(b)).sqrt() + 1e-300))
+}
+
+/// Where the two marks were heard.
+#[derive(Clone, Copy)]
+pub(super) struct Marks {
+    /// The frame at which the first one's direct sound starts.
+    pub first: f64,
+    /// The recording's frames for each one that was played.
+    pub stretch: f64,
+    /// The correlation between the room's responses to the two.
+    pub likeness: f64,
+}
+
+/// Looks for two copies of `mark`, about `spacing` frames apart.
+pub(super) fn find_marks(recording: &[f64], mark: &[f64], spacing: usize, rate: u32) -> Option<Marks> {
+    const BLOCK: usize = 64;
+    let lags = correlate(recording, mark);
+    let envelope: Vec<f64> = lags.chunks(BLOCK).map(|block| dsp::peak(block).1).collect();
+    // Measured against its surroundings, a mark stands out and the smear of a loud sweep does not.
+    let around = rate as usize / 4 / BLOCK;
+    let before = |at: usize| dsp::mean(envelope[at.saturating_sub(around)..at.max(1)].iter().copied());
+    let floor = 1e-3 * dsp::peak(&envelope).1 + 1e-300;
+    let sharp: Vec<f64> = (0..envelope.len())
+        .map(|at| if envelope[at] > 4.0 * before(at) + floor { envelope[at] } else { 0.0 })
+        .collect();
+    let slack = (MOST_DRIFT * spacing as f64) as usize / BLOCK + 2;
+    let partner = |at: usize| {
+        let expected = at + spacing / BLOCK;
+        sharp.get(expected - slack..(expected + slack).min(sharp.len())).map_or(0.0, |near| dsp::peak(near).1)
+    };
+    let (block, height) =
+        dsp::peak(&(0..sharp.len()).map(|at| sharp[at].min(partner(at))).collect::<Vec<f64>>());
+    let (lead, length) = (slack * BLOCK + rate as usize / 50, 2 * slack * BLOCK + rate as usize / 8);
+    let start = (block * BLOCK) as isize - lead as isize;
+    let window = |start: isize| {
+        let mut part = dsp::excerpt(&lags, start, length);
+        dsp::fade(&mut part, rate as usize / 200, rate as usize / 20);
+        part
+    };
+    let first = window(start);
+    // A second pass, with the windows on the same part of both, leaves no bias from their edges.
+    let rough = spacing as isize + lag_between(&first, &window(start + spacing as isize)).0.round() as isize;
+    let (rest, likeness) = lag_between(&first, &window(start + rough));
+    let first = (start + dsp::onset(&first) as isize - mark.len() as isize) as f64;
+    (height > 0.0 && likeness > 0.5).then_some(Marks {
+        first,
+        stretch: (rough as f64 + rest) / spacing as f64,
+        likeness,
+    })
+}
+
+/// The peaks of the responses in a deconvolved recording, in order. They are at least `apart` frames
+/// from each other, which passes over each one's harmonics and echoes.
+pub(super) fn find_responses(deconvolved: &[f64], apart: usize, rate: u32) -> Vec<usize> {
+    let (mut rest, mut peaks, loudest) = (deconvolved.to_vec(), Vec::new(), dsp::peak(deconvolved).1);
+    loop {
+        let (at, height) = dsp::peak(&rest);
+        let surroundings = dsp::excerpt(deconvolved, at as isize - rate as isize / 3, rate as usize / 4);
+        if height <= 0.01 * loudest
+            || height < 12.0 * (dsp::energy(&surroundings) / surroundings.len() as f64).sqrt()
+        {
+            peaks.sort_unstable();
+            return peaks;
+        }
+        peaks.push(at);
+        rest[at.saturating_sub(apart)..(at + apart).min(deconvolved.len())].fill(0.0);
+    }
+}

@@ -1,0 +1,123 @@
+//! Charts as inline SVG. Colours come from classes, so that the page's light and dark themes apply.
+
+use super::escape;
+
+const MARGIN: [f64; 4] = [52.0, 8.0, 12.0, 24.0];
+
+#[derive(Clone, Copy)]
+pub(super) enum Axis {
+    /// Frequencies, in octaves.
+    Hertz([f64; 2]),
+    /// A range, the step between its ticks, and their unit. With no unit there are no labels.
+    Linear([f64; 2], f64, &'static str),
+}
+
+impl Axis {
+    fn share(self, value: f64) -> f64 {
+        match self {
+            Self::Hertz([low, high]) => (value / low).ln() / (high / low).ln(),
+            Self::Linear([low, high], ..) => (value - low) / (high - low),
+        }
+    }
+
+    fn ticks(self) -> Vec<(f64, String)> {
+        let ticks: Vec<(f64, String)> = match self {
+            Self::Hertz(_) => {
+                let values = (1..5).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(power)));
+                values
+                    .map(|hz| {
+                        (hz, if hz < 1000.0 { format!("{hz} Hz") } else { format!("{}k", hz / 1000.0) })
+                    })
+                    .collect()
+            }
+            Self::Linear([low, high], step, unit) => {
+                let values =
+                    ((low / step).ceil() as i32..=(high / step) as i32).map(|index| f64::from(index) * step);
+                values
+                    .map(|value| {
+                        (value, if unit.is_empty() { String::new() } else { format!("{value} {unit}") })
+                    })
+                    .collect()
+            }
+        };
+        ticks.into_iter().filter(|tick| (-1e-6..1.000_001).contains(&self.share(tick.0))).collect()
+    }
+}
+
+pub(super) struct Chart {
+    size: [f64; 2],
+    x: Axis,
+    y: Axis,
+    shapes: String,
+    legend: String,
+}
+
+impl Chart {
+    pub fn wide(x: Axis, y: Axis) -> Self {
+        Self { size: [960.0, 270.0], x, y, shapes: String::new(), legend: String::new() }
+    }
+
+    /// Half as wide, to stand beside another.
+    pub fn half(x: Axis, y: Axis) -> Self {
+        Self { size: [468.0, 220.0], ..Self::wide(x, y) }
+    }
+
+    /// The size of the plot inside the labels.
+    fn inner(&self) -> [f64; 2] {
+        [self.size[0] - MARGIN[0] - MARGIN[2], self.size[1] - MARGIN[1] - MARGIN[3]]
+    }
+
+    fn path(&self, points: impl Iterator<Item = (f64, f64)>) -> String {
+        let [width, height] = self.inner();
+        let shares = points
+            .map(|(x, y)| (self.x.share(x), self.y.share(y)))
+            .filter(|(x, y)| (-0.03..1.03).contains(x) && y.is_finite());
+        shares.map(|(x, y)| format!("{:.1},{:.1} ", x * width, (1.0 - y).clamp(-1.0, 2.0) * height)).collect()
+    }
+
+    /// A line, with an entry in the legend unless `name` is empty.
+    pub fn line(&mut self, class: &str, name: &str, x: &[f64], y: &[f64]) {
+        self.shapes += &format!(
+            "<polyline class=\"line {class}\" points=\"{}\"/>",
+            self.path(x.iter().copied().zip(y.iter().copied()))
+        );
+        if !name.is_empty() {
+            self.legend += &format!("<span class=\"{class}\">{}</span>", escape(name));
+        }
+    }
+
+    /// A translucent area between two lines.
+    pub fn area(&mut self, class: &str, x: &[f64], low: &[f64], high: &[f64]) {
+        let points = x.iter().zip(low).chain(x.iter().zip(high).rev()).map(|(&x, &y)| (x, y));
+        self.shapes += &format!("<polygon class=\"area {class}\" points=\"{}\"/>", self.path(points));
+    }
+
+    /// The chart under its `title`, which is text.
+    pub fn html(&self, title: &str) -> String {
+        let ([width, height], [left, top, ..], title) = (self.inner(), MARGIN, escape(title));
+        let (mut grid, mut labels) = (String::new(), String::new());
+        for (value, label) in self.x.ticks() {
+            let x = left + self.x.share(value) * width;
+            grid += &format!("M{x:.1} {top}v{height}");
+            let anchor = if x > left + width - 12.0 { "end" } else { "middle" };
+            labels += &format!(
+                "<text x=\"{x:.1}\" y=\"{}\" text-anchor=\"{anchor}\">{label}</text>",
+                top + height + 17.0
+            );
+        }
+        for (value, label) in self.y.ticks() {
+            let y = top + (1.0 - self.y.share(value)) * height;
+            grid += &format!("M{left} {y:.1}h{width}");
+            labels += &format!(
+                "<text x=\"{}\" y=\"{:.1}\" text-anchor=\"end\">{label}</text>",
+                left - 7.0,
+                y + 4.0
+            );
+        }
+        format!(
+            "<div><h3>{title}</h3><p class=\"legend\">{}</p><svg viewBox=\"0 0 {} {}\" role=\"img\" aria-label=\"{title}\"><path class=\"grid\" d=\"{grid}\"/>{labels}\
+             <svg x=\"{left}\" y=\"{top}\" width=\"{width}\" height=\"{height}\">{}</svg></svg></div>",
+            self.legend, self.size[0], self.size[1], self.shapes,
+        )
+    }
+}

@@ -1,0 +1,161 @@
+//! room.toml: what file names cannot say.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use evenfield_preset::{Error, Result, text, whole};
+use serde::Deserialize;
+
+/// The version of the room folder's format that this release writes.
+pub const ROOM_VERSION: u32 = 1;
+
+const KEYS: [&str; 12] = [
+    "version",
+    "order",
+    "mains",
+    "mic_cal",
+    "rate",
+    "timing",
+    "speakers",
+    "positions",
+    "band",
+    "subwoofer",
+    "at",
+    "weight",
+];
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Settings {
+    #[serde(skip)]
+    pub path: PathBuf,
+    version: u32,
+    pub order: Vec<String>,
+    pub mains: Vec<String>,
+    pub mic_cal: Option<String>,
+    pub rate: Option<u32>,
+    pub timing: Option<bool>,
+    pub speakers: BTreeMap<String, SpeakerSettings>,
+    pub positions: BTreeMap<String, PositionSettings>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SpeakerSettings {
+    pub band: Option<[f64; 2]>,
+    pub subwoofer: Option<bool>,
+    pub at: Option<[f64; 3]>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct PositionSettings {
+    pub weight: Option<f64>,
+    pub at: Option<[f64; 3]>,
+    pub mic_cal: Option<String>,
+}
+
+fn path_in(room: &Path) -> Option<PathBuf> {
+    let mut entries = std::fs::read_dir(room).into_iter().flatten().flatten();
+    entries.find(|entry| entry.file_name().eq_ignore_ascii_case("room.toml")).map(|entry| entry.path())
+}
+
+/// Mends what editors and keyboards do to TOML, where the meaning is beyond doubt: capitals in keys,
+/// curly quotes, and a decimal comma in a lone number.
+fn mended(line: &str) -> String {
+    let line =
+        if line.contains('"') { line.to_owned() } else { line.replace(['\u{201c}', '\u{201d}'], "\"") };
+    let start = line.trim_start_matches([' ', '\t', '[']);
+    let (word, rest) = start.split_at(start.find(['=', '.', ']', ' ', '\t']).unwrap_or(start.len()));
+    let key = word.to_lowercase().replace('-', "_");
+    if !KEYS.contains(&key.as_str()) {
+        return line;
+    }
+    let value = rest
+        .split('#')
+        .next()
+        .unwrap_or_default()
+        .trim_matches([' ', '\t', '='])
+        .replace(',', ".")
+        .to_lowercase();
+    if value.parse::<f64>().is_ok() || value.parse::<bool>().is_ok() {
+        return format!("{key} = {value}");
+    }
+    format!("{}{key}{rest}", &line[..line.len() - start.len()])
+}
+
+impl Settings {
+    pub fn read(room: &Path) -> Result<Self> {
+        let Some(path) = path_in(room) else { return Ok(Self::default()) };
+        let text: String = text::read(&path)?.lines().map(|line| mended(line) + "\n").collect();
+        let version = text.parse::<toml::Table>().ok().and_then(|table| table.get("version")?.as_integer());
+        if let Some(found) = version.filter(|&found| found > ROOM_VERSION.into()) {
+            return Err(Error::NewerVersion { path, found: found.unsigned_abs(), known: ROOM_VERSION });
+        }
+        let settings: Self = toml::from_str(&text).map_err(|error| {
+            let line = text
+                .bytes()
+                .take(error.span().map_or(0, |span| span.start))
+                .filter(|&byte| byte == b'\n')
+                .count()
+                + 1;
+            Error::at_line(
+                &path,
+                line,
+                format!(
+                    "{}; write it as TOML, with names in quotes and a point for decimals",
+                    text::one_line(error.message())
+                ),
+            )
+        })?;
+        let sane = |at: Option<[f64; 3]>| at.iter().flatten().all(|metres| metres.abs() < 1000.0);
+        for (name, speaker) in &settings.speakers {
+            if !sane(speaker.at)
+                || speaker.band.is_some_and(|[low, high]| {
+                    !(0.0 <= low && low < high && high >= 20.0 && high.is_finite())
+                })
+            {
+                return Err(Error::invalid(
+                    &path,
+                    format!(
+                        "speaker {name:?} is out of range; write band = [40, 20000] in Hz and at = [x, y, z] in metres"
+                    ),
+                ));
+            }
+        }
+        for (name, position) in &settings.positions {
+            if !sane(position.at) || position.weight.is_some_and(|weight| !(0.0..=1e6).contains(&weight)) {
+                return Err(Error::invalid(
+                    &path,
+                    format!(
+                        "position {name:?} is out of range; write a weight of 0 or more and at = [x, y, z] in metres"
+                    ),
+                ));
+            }
+        }
+        Ok(Self { path, ..settings })
+    }
+}
+
+/// Adds top-level settings, each a key and its value as TOML, to a room's room.toml. Keys that it has
+/// already stay as they are, and so does the rest of the user's text.
+pub fn note_in_settings(room: &Path, settings: &[(&str, String)]) -> Result<()> {
+    let existing = path_in(room);
+    let old = existing.as_deref().map(text::read).transpose()?.unwrap_or_default();
+    let top: Vec<String> =
+        old.lines().map(mended).take_while(|line| !line.trim_start().starts_with('[')).collect();
+    let has =
+        |key: &str| top.iter().any(|line| line.split('=').next().is_some_and(|found| found.trim() == key));
+    let version = ("version", ROOM_VERSION.to_string());
+    let new: String = [&version]
+        .into_iter()
+        .chain(settings)
+        .filter(|(key, _)| !has(key))
+        .map(|(key, value)| format!("{key} = {value}\n"))
+        .collect();
+    if new.is_empty() {
+        Ok(())
+    } else {
+        whole::write(&existing.unwrap_or(room.join("room.toml")), (new + &old).as_bytes())
+    }
+}

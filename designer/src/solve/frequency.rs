@@ -1,0 +1,115 @@
+//! Frequency-domain pressure matching: `min |p - H w|^2`, regularised, at each bin on its own.
+//!
+//! The result is periodic in time. Whatever of it is not causal, or is longer than the filter, wraps
+//! round and must be cut off, so the filter is not the optimum that [`super::time`] finds.
+
+use rayon::prelude::*;
+
+use super::{Plant, Svd};
+use crate::{Complex64, Result, dsp};
+
+/// What stands in for `1 / s`, for each singular value `s`, at one frequency.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Regularisation {
+    /// `s / (s^2 + lambda)`. For one speaker and one position this is Wiener's inverse.
+    Tikhonov(f64),
+    /// Zero if `s` is below this share of the largest singular value.
+    Truncated(f64),
+    /// Tikhonov's, with the least lambda that keeps the speakers' summed `|w|^2` within this limit.
+    Effort(f64),
+}
+
+impl Regularisation {
+    /// The speakers' gains for the wanted pressures.
+    pub fn solve(self, svd: &Svd, pressures: &[Complex64]) -> Vec<Complex64> {
+        let lambda = match self {
+            Self::Truncated(share) => {
+                return svd.solve(pressures, |s| if s >= share * svd.values[0] { 1.0 / s } else { 0.0 });
+            }
+            Self::Tikhonov(lambda) => lambda,
+            Self::Effort(limit) => {
+                let powers: Vec<f64> = svd.components(pressures).iter().map(Complex64::norm_sqr).collect();
+                let effort = |lambda: f64| {
+                    svd.values
+                        .iter()
+                        .zip(&powers)
+                        .map(|(s, power)| power * (s / (s * s + lambda)).powi(2))
+                        .sum::<f64>()
+                };
+                // s / (s^2 + lambda) never passes 1 / (2 sqrt(lambda)), which gives a lambda that is surely enough.
+                let enough = powers.iter().sum::<f64>() / (4.0 * limit) + 1e-200;
+                let halve = |(low, high): (f64, f64), _| {
+                    let middle = low.sqrt() * high.sqrt();
+                    if effort(middle) > limit { (middle, high) } else { (low, middle) }
+                };
+                (0..40).fold((1e-20 * enough, enough), halve).1
+            }
+        };
+        svd.solve(pressures, |s| s / (s * s + lambda))
+    }
+}
+
+/// One period of each speaker's filter, for each target: indexed `[input][speaker][tap]`.
+///
+/// `size` is the period. `regularise` is given each bin's frequency as a share of the rate.
+pub fn solve(
+    plant: Plant,
+    targets: &[Vec<Vec<f64>>],
+    size: usize,
+    regularise: impl Fn(f64) -> Regularisation + Sync,
+) -> Result<Vec<Vec<Vec<f64>>>> {
+    targets.iter().try_for_each(|target| plant.check_target(target, size))?;
+    let fourier = dsp::fourier(size);
+    let spectra = plant.spectra(&fourier)?;
+    let wanted: Vec<Vec<Vec<Complex64>>> = targets
+        .iter()
+        .map(|target| target.iter().map(|response| fourier.forward(response)).collect())
+        .collect();
+    let scales: Vec<f64> = plant.weights.iter().map(|weight| weight.sqrt()).collect();
+    let at_bin = |bin: usize| -> Vec<Complex64> {
+        let matrix: Vec<Vec<Complex64>> = spectra
+            .iter()
+            .zip(&scales)
+            .map(|(row, scale)| row.iter().map(|response| scale * response[bin]).collect())
+            .collect();
+        let (svd, regularisation) = (Svd::of(&matrix), regularise(bin as f64 / fourier.size() as f64));
+        let pressures = |target: &Vec<Vec<Complex64>>| {
+            target.iter().zip(&scales).map(|(response, scale)| scale * response[bin]).collect::<Vec<_>>()
+        };
+        wanted.iter().flat_map(|target| regularisation.solve(&svd, &pressures(target))).collect()
+    };
+    let gains: Vec<Vec<Complex64>> = (0..fourier.bins()).into_par_iter().map(at_bin).collect();
+    let filter = |path: usize| fourier.inverse(gains.iter().map(|bin| bin[path]).collect());
+    Ok((0..targets.len())
+        .map(|input| {
+            (0..plant.speakers()).map(|speaker| filter(input * plant.speakers() + speaker)).collect()
+        })
+        .collect())
+}
+
+/// The share of periodic filters' energy that lies beyond their first `taps` taps, in dB.
+pub fn wrapped_db(filters: &[Vec<f64>], taps: usize) -> f64 {
+    let total = |from: usize| {
+        filters.iter().map(|filter| dsp::energy(filter.get(from..).unwrap_or_default())).sum::<f64>()
+    };
+    dsp::power_db(total(taps) / (total(0) + 1e-300))
+}
+
+/// The modelling delay, up to `most`, with which `taps` taps hold the most of periodic filters that
+/// were designed with none. Of delays that do about equally well, the shortest.
+pub fn best_delay(filters: &[Vec<f64>], taps: usize, most: usize) -> usize {
+    let size = filters.first().map_or(1, Vec::len);
+    let power = |tap: usize| filters.iter().map(|filter| filter[tap % size].powi(2)).sum::<f64>();
+    let mut lost = (taps..size).map(power).sum::<f64>();
+    let losses: Vec<f64> = (0..=most.min(taps.saturating_sub(1)).min(size - 1))
+        .map(|delay| {
+            let before = lost;
+            lost += power(taps - 1 - delay) - power(size - 1 - delay);
+            before
+        })
+        .collect();
+    let good = 1.25 * losses.iter().copied().fold(f64::INFINITY, f64::min).max(0.0)
+        + 1e-6 * (0..size).map(power).sum::<f64>();
+    losses.iter().position(|&loss| loss <= good).unwrap_or(0)
+}

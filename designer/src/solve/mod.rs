@@ -1,0 +1,111 @@
+//! The papers' methods, as pure numerics.
+//!
+//! A [`Plant`] maps the speakers' filters `w` to the pressures `p = H w` at the positions, where each
+//! block of `H` is the convolution with one response.
+
+pub mod feasible;
+pub mod frequency;
+pub(crate) mod minimise;
+pub mod reshape;
+mod svd;
+pub mod time;
+pub(crate) mod toeplitz;
+
+use evenfield_preset::fourier::Fourier;
+use rayon::prelude::*;
+pub use svd::Svd;
+
+use crate::{Complex64, Error, Result, dsp};
+
+/// Responses, and how much each position counts.
+#[derive(Debug, Clone, Copy)]
+pub struct Plant<'a> {
+    responses: &'a [Vec<Vec<f32>>],
+    weights: &'a [f64],
+}
+
+impl<'a> Plant<'a> {
+    /// `responses` are indexed `[position][speaker][frame]`. A weight multiplies its position's squared error.
+    pub fn new(responses: &'a [Vec<Vec<f32>>], weights: &'a [f64]) -> Result<Self> {
+        let first = responses.first().and_then(|row| Some((row.len(), row.first()?.len())));
+        let regular = |(speakers, frames)| {
+            frames > 0
+                && responses
+                    .iter()
+                    .all(|row| row.len() == speakers && row.iter().all(|response| response.len() == frames))
+        };
+        if !first.is_some_and(regular) || weights.len() != responses.len() {
+            return Err(Error::Usage(
+                "every position needs a weight and a response from every speaker, all of one length".into(),
+            ));
+        }
+        Ok(Self { responses, weights })
+    }
+
+    /// The number of speakers.
+    pub fn speakers(&self) -> usize {
+        self.responses[0].len()
+    }
+
+    /// The length of the responses.
+    pub fn frames(&self) -> usize {
+        self.responses[0][0].len()
+    }
+
+    /// Indexed `[position][speaker][bin]`.
+    pub(crate) fn spectra(&self, fourier: &Fourier) -> Result<Vec<Vec<Vec<Complex64>>>> {
+        Error::check_memory(
+            16.0 * (self.responses.len() * self.speakers()) as f64 * fourier.bins() as f64,
+            "use fewer taps, speakers or positions",
+        )?;
+        Ok(self
+            .responses
+            .par_iter()
+            .map(|row| row.iter().map(|response| fourier.forward(response)).collect())
+            .collect())
+    }
+
+    fn check_target(&self, target: &[Vec<f64>], taps: usize) -> Result<()> {
+        if target.len() != self.responses.len() || taps == 0 {
+            return Err(Error::Usage(
+                "a target needs one response for each position, and a filter at least one tap".into(),
+            ));
+        }
+        Ok(())
+    }
+
+    /// `H w`: the pressure at each position, for one filter a speaker.
+    pub fn play(&self, filters: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        let frames = self.frames() + filters.iter().map(Vec::len).max().unwrap_or(1) - 1;
+        let fourier = dsp::fourier_for(frames);
+        let filters: Vec<_> = filters.iter().map(|taps| fourier.forward(taps)).collect();
+        let hear = |row: &Vec<Vec<f32>>| {
+            let mut sum = vec![Complex64::ZERO; fourier.bins()];
+            row.iter().zip(&filters).for_each(|(response, filter)| {
+                dsp::add_product(&mut sum, &fourier.forward(response), filter)
+            });
+            fourier.inverse(sum)[..frames].to_vec()
+        };
+        self.responses.par_iter().map(hear).collect()
+    }
+
+    /// The weighted `|p - H w|^2`, over all time.
+    pub fn error(&self, target: &[Vec<f64>], filters: &[Vec<f64>]) -> f64 {
+        let miss = |heard: &[f64], wanted: &[f64]| -> f64 {
+            (0..heard.len().max(wanted.len()))
+                .map(|n| (heard.get(n).unwrap_or(&0.0) - wanted.get(n).unwrap_or(&0.0)).powi(2))
+                .sum()
+        };
+        self.play(filters)
+            .iter()
+            .zip(target)
+            .zip(self.weights)
+            .map(|((heard, wanted), weight)| weight * miss(heard, wanted))
+            .sum()
+    }
+
+    /// The weighted `|p|^2`: the error of playing nothing.
+    pub fn energy(&self, target: &[Vec<f64>]) -> f64 {
+        target.iter().zip(self.weights).map(|(wanted, weight)| weight * dsp::energy(wanted)).sum()
+    }
+}
