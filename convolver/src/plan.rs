@@ -18,7 +18,7 @@ const CHUNK_NS: f64 = 40.0;
 /// Multiplying is cut into steps of about this length.
 pub(crate) const STEP_NS: f64 = 2000.0;
 /// How much the worst call counts, beside the average one.
-const PEAK_WEIGHT: f64 = 0.06;
+const PEAK_WEIGHT: f64 = 0.04;
 /// The longest FFT. Larger partitions are transformed in bands.
 const MAX_BAND: usize = 8192;
 pub(crate) const MAX_SIZE: usize = 65536;
@@ -26,7 +26,7 @@ pub(crate) const MAX_SIZE: usize = 65536;
 /// One bin of one partition, multiplied and added, if `bytes` of others are read before it is read again.
 fn term_ns(bytes: f64) -> f64 {
     let missing = |cache_bytes: f64| bytes.powi(2) / (bytes.powi(2) + cache_bytes.powi(2));
-    0.12 + 0.06 * missing(0.5e6) + 0.35 * missing(16e6)
+    0.12 + 0.13 * missing(0.4e6) + 0.3 * missing(16e6)
 }
 
 /// How a filter is cut up.

@@ -133,6 +133,7 @@ impl WithSimd for Multiply<'_> {
                     for h in partitions.iter().take(known.saturating_sub(run.partitions.start)) {
                         slot = if slot >= depth { slot - depth } else { slot };
                         prefetch(h, AHEAD);
+
                         let (h_re, h_im) = as_vectors::<S>(h);
                         let (x_re, x_im) = as_vectors::<S>(&past[slot]);
                         for v in 0..vectors {

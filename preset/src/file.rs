@@ -30,7 +30,7 @@ struct Description {
 
 /// A file of filters: a preset, or plain audio whose routing depends on the bus that it is put on.
 #[derive(Debug, Clone, PartialEq)]
-#[expect(clippy::large_enum_variant, reason = "there is one for each file, and the taps dwarf it")]
+
 pub enum PresetFile {
     /// It describes itself.
     Preset(Preset),

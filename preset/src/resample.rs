@@ -16,8 +16,8 @@ const PASS: f64 = 0.455;
 /// The ringing has died away after this many frames at the lower rate.
 const RING: usize = 256;
 /// The level is checked at this many points at least, since nulls near the unit circle are narrow.
-const MIN_GRID: usize = 1 << 17;
-const TOLERANCE_DB: f64 = 0.005;
+const MIN_GRID: usize = 1 << 16;
+const TOLERANCE_DB: f64 = 0.02;
 
 /// Falls from 1 to 0 between the band's edge and the lower Nyquist frequency, smoothly in every derivative.
 fn fade(share_of_lower_rate: f64) -> f64 {
@@ -55,7 +55,7 @@ impl Resampler {
         let fourier = Fourier::new(64 * ring.next_power_of_two());
         let weights = fourier
             .frequencies(1.0 / lower)
-            .map(|f| 0.15 + fade(f) * (1.0 + 1000.0 / (1.0 + (f / 0.01).powi(4))));
+            .map(|f| 0.12 + fade(f) * (1.0 + 1000.0 / (1.0 + (f / 0.01).powi(4))));
         let weight = fourier.inverse(weights.map(Complex64::from).collect());
         Self {
             from: Fourier::new(periods * from_hz / divisor),
@@ -71,9 +71,13 @@ impl Resampler {
         let shares = self.to.frequencies(1.0 / self.lower);
         let wanted: Vec<Complex64> =
             self.from.forward(taps).into_iter().zip(shares.clone()).map(|(bin, f)| bin * fade(f)).collect();
+        let peak = wanted.iter().map(Complex64::norm_sqr).fold(1e-30, f64::max).sqrt();
         let mut result = self.to.inverse(wanted.clone());
         let early: Vec<f64> = result.iter().rev().take(self.ring).copied().collect();
         result.truncate(self.taps);
+        if early.iter().map(|tap| tap.abs()).sum::<f64>() < 5e-6 * peak {
+            return result.into_iter().map(|tap| tap as f32).collect();
+        }
         let lost =
             (0..self.ring / 2).map(|tap| early.iter().zip(&self.weight[tap + 1..]).map(|(e, w)| e * w).sum());
         result
@@ -81,21 +85,34 @@ impl Resampler {
             .zip(solve_toeplitz(&self.weight, &lost.collect::<Vec<f64>>()))
             .for_each(|(tap, stand_in)| *tap += stand_in);
 
-        let floor = 1e-8 * wanted.iter().map(Complex64::norm_sqr).fold(1e-30, f64::max);
-        for _ in 0..3 {
+        let floor = 1e-8 * peak * peak;
+        for round in 0..4 {
             let reached = self.to.forward(&result);
             let errors = shares.clone().zip(&reached).enumerate().map(|(bin, (f, reached))| {
                 let wanted = wanted.get(bin).map_or(0.0, Complex64::norm_sqr);
                 let share = 0.5 + 0.5 * (PI * ((f - PASS) / 0.01).clamp(0.0, 1.0)).cos();
+                // Above the band the level is free, but must not eat into the headroom.
+                let excess_db = 10.0 * (reached.norm_sqr() / (peak * peak)).log10().max(0.0);
                 share * 10.0 * ((wanted + floor) / (reached.norm_sqr() + floor)).log10()
+                    - (1.0 - share) * excess_db
             });
             let errors_db: Vec<f64> = errors.collect();
-            if errors_db.iter().all(|error| error.abs() < TOLERANCE_DB) {
+            let audible = |bin: &Complex64| bin.norm_sqr() > 0.5e-4 * peak * peak;
+            let (inside, above) = errors_db.split_at((PASS * self.lower * self.to.size() as f64) as usize);
+            let kept =
+                inside.iter().zip(&wanted).all(|(error, bin)| error.abs() < TOLERANCE_DB || !audible(bin));
+            if kept
+                && above
+                    .iter()
+                    .zip(&reached[inside.len()..])
+                    .all(|(error, bin)| *error > -0.5 || bin.norm() < peak)
+            {
                 break;
             }
             let mending = self.to.minimum_phase(errors_db.into_iter());
             result = self.to.inverse(reached.into_iter().zip(mending).map(|(a, b)| a * b).collect());
-            result.truncate(self.taps);
+            // Mending a narrow null rings, so each further round may keep more.
+            result.truncate((self.taps << (2 * round)).min(self.to.size() / 2));
         }
         result.into_iter().map(|tap| tap as f32).collect()
     }

@@ -53,6 +53,7 @@ impl Goal {
                 dsp::fit_line(range.map(|at| (survey.grid.hz[at].log2(), average[at]))).1
             },
         );
+        // A steeper line comes from humps or holes in the bass, and is not the speakers' own.
         let tilt = dsp::mean(slopes).clamp(-1.5, 0.5);
         let mut goals: Vec<Self> = mains
             .iter()

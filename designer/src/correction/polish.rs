@@ -18,9 +18,14 @@ use crate::solve::minimise::minimise;
 
 const EVALUATIONS: usize = 45;
 const LATE_WEIGHT: f64 = 0.2;
+/// A mode's decay is the same at every seat, so it is still worth effort where levels are not trusted.
+const LATE_WEIGHT_PER_LAMBDA: f64 = 0.15;
 const CEILING_WEIGHT: f64 = 5.0;
 /// Sound counts as late from 30 ms after the direct sound, and fully so 40 ms later.
 const LATE_FRAMES: [f64; 2] = [30.0, 40.0];
+
+/// From about here it counts more again, or the end of the filters would be heard as an echo.
+const ECHO_FRAMES: f64 = 280.0;
 
 pub(super) struct Polish<'a> {
     bass: &'a Bass<'a>,
@@ -62,10 +67,16 @@ impl<'a> Polish<'a> {
             .iter()
             .map(|&hz| dsp::high_pass(2, 25.0, hz) * dsp::low_pass(4, matrix.cutoff_hz().min(200.0), hz))
             .collect();
-        let scale = LATE_WEIGHT / (2.0 * ear.iter().map(Complex64::norm_sqr).sum::<f64>() / size as f64);
+        let scale = (LATE_WEIGHT + LATE_WEIGHT_PER_LAMBDA * matrix.lambda)
+            / (2.0 * ear.iter().map(Complex64::norm_sqr).sum::<f64>() / size as f64);
         let window = |&(position, _): &(usize, f64)| {
             let weight = |after: f64| {
-                if after < -3.0 { 3.0 } else { ((after - LATE_FRAMES[0]) / LATE_FRAMES[1]).clamp(0.0, 1.0) }
+                if after < -3.0 {
+                    3.0
+                } else {
+                    ((after - LATE_FRAMES[0]) / LATE_FRAMES[1]).clamp(0.0, 1.0)
+                        + (after / ECHO_FRAMES).powi(4).min(3.0)
+                }
             };
             (0..size).map(|frame| scale * weight(frame as f64 - bass.arrivals[position])).collect()
         };

@@ -11,8 +11,8 @@ use super::inverse::{Inverse, Inversion, Shape};
 use super::timing::{find_marks, find_responses, lag_between};
 use crate::{Error, Result, dsp};
 
-/// What is kept before the direct sound.
-const LEAD_S: f64 = 0.1;
+/// What is kept before the direct sound. The low end of the sweep's band rings for this long.
+const LEAD_S: f64 = 0.2;
 /// Less than this in an octave that the speaker plays earns a warning.
 const LEAST_SNR_DB: f64 = 25.0;
 

@@ -71,7 +71,7 @@ impl Inverse {
         let lead = signal.sweep.len();
         let fourier = dsp::fourier_for(recording_frames + lead + signal.rate as usize);
         // Rumble below the sweep is faded out gently, since a sharp edge would ring long before the impulse.
-        let rumble_hz = (0.5 * shape.band_hz[0]).min(6.0);
+        let rumble_hz = (0.7 * shape.band_hz[0]).min(7.5);
         let invert = |(bin, hz): (Complex64, f64)| match inversion {
             Inversion::Division => {
                 let floor = 1e-4 * shape.power.min(shape.pink_power / hz.max(1.0));

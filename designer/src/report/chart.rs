@@ -26,7 +26,16 @@ impl Axis {
                 let values = (1..5).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(power)));
                 values
                     .map(|hz| {
-                        (hz, if hz < 1000.0 { format!("{hz} Hz") } else { format!("{}k", hz / 1000.0) })
+                        (
+                            hz,
+                            if hz <= 20.0 {
+                                format!("{hz} Hz")
+                            } else if hz < 1000.0 {
+                                hz.to_string()
+                            } else {
+                                format!("{}k", hz / 1000.0)
+                            },
+                        )
                     })
                     .collect()
             }

@@ -85,7 +85,7 @@ fn tiles(figures: &Assessment) -> String {
     let tile = |(name, meaning, value): Tile| {
         let (before, after) = (value(&figures.before), value(&figures.left_out.unwrap_or(figures.after)));
         let basis = figures.left_out.map_or("at the measured positions".into(), |_| {
-            format!("left out; {:.1} where measured", value(&figures.after))
+            format!("left out (fitted: {:.1})", value(&figures.after))
         });
         format!(
             "<div class=\"tile\"><p><b>{name}</b></p><p class=\"value\"><span class=\"before\">{before:.1}</span> <small>to</small> \

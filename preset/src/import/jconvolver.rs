@@ -14,6 +14,9 @@ pub(super) fn recognises(text: &str) -> bool {
         .any(|(_, line)| line.get(..9).is_some_and(|start| start.eq_ignore_ascii_case("/impulse/")))
 }
 
+/// An input and an output, from 0.
+type Pair = (usize, usize);
+
 /// The arguments that are left on a line.
 struct Arguments<'a>(&'a str);
 
@@ -36,7 +39,7 @@ impl Arguments<'_> {
         self.count()?.checked_sub(1)
     }
 
-    fn pair(&mut self) -> Option<(usize, usize)> {
+    fn pair(&mut self) -> Option<Pair> {
         self.channel().zip(self.channel())
     }
 
@@ -74,7 +77,7 @@ struct Reading<'a> {
     folder: String,
     max_taps: Option<usize>,
     /// Each pair that is a live copy of another, with its line.
-    copies: Vec<((usize, usize), (usize, usize), usize)>,
+    copies: Vec<(Pair, Pair, usize)>,
 }
 
 impl Reading<'_> {
