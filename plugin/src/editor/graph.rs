@@ -1,0 +1,89 @@
+//! Levels against frequency.
+
+use egui::{Align2, Color32, FontId, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
+
+use super::theme::{INK, RULE, SOFT};
+
+const BAND_HZ: [f32; 2] = [18.0, 21_000.0];
+
+pub struct Trace<'a> {
+    pub name: &'a str,
+    pub colour: Color32,
+    pub width: f32,
+    pub dashed: bool,
+    pub levels_db: &'a [f32],
+}
+
+/// Fills the rest of `ui`. Under the pointer it gives each trace's level.
+pub fn show(ui: &mut Ui, hz: &[f32], traces: &[Trace], [low_db, high_db]: [f32; 2]) {
+    let (whole, response) = ui.allocate_exact_size(ui.available_size(), Sense::hover());
+    let plot = Rect::from_min_max(whole.min + vec2(26.0, 6.0), whole.max - vec2(0.0, 16.0));
+    let x = |hz: f32| plot.left() + plot.width() * (hz / BAND_HZ[0]).ln() / (BAND_HZ[1] / BAND_HZ[0]).ln();
+    let y = |db: f32| plot.top() + plot.height() * ((high_db - db) / (high_db - low_db)).clamp(-0.5, 1.5);
+    let (painter, font) = (ui.painter(), FontId::proportional(10.5));
+    for hz in (1..5)
+        .flat_map(|power| (1..10).map(move |digit| (digit * 10_i32.pow(power)) as f32))
+        .filter(|hz| (BAND_HZ[0]..BAND_HZ[1]).contains(hz))
+    {
+        let labelled = [20.0, 50.0, 100.0, 200.0, 500.0, 1e3, 2e3, 5e3, 1e4].contains(&hz);
+        painter.vline(
+            x(hz),
+            plot.y_range(),
+            Stroke::new(1.0, RULE.gamma_multiply(if labelled { 1.0 } else { 0.45 })),
+        );
+        if labelled {
+            painter.text(
+                pos2(x(hz), plot.bottom() + 3.0),
+                Align2::CENTER_TOP,
+                if hz < 1e3 { format!("{hz}") } else { format!("{}k", hz / 1e3) },
+                font.clone(),
+                SOFT,
+            );
+        }
+    }
+    let step = if plot.height() / (high_db - low_db) > 3.2 { 6 } else { 12 };
+    for db in (-8..8).map(|index| (index * step) as f32).filter(|db| (low_db..=high_db).contains(db)) {
+        painter.hline(
+            plot.x_range(),
+            y(db),
+            Stroke::new(1.0, if db == 0.0 { SOFT.gamma_multiply(0.35) } else { RULE }),
+        );
+        painter.text(
+            pos2(plot.left() - 6.0, y(db)),
+            Align2::RIGHT_CENTER,
+            format!("{db}"),
+            font.clone(),
+            SOFT,
+        );
+    }
+    let inside = painter.with_clip_rect(plot);
+    for trace in traces {
+        let points: Vec<_> = hz
+            .iter()
+            .zip(trace.levels_db)
+            .map(|(&hz, &db)| pos2(x(hz), y(db)))
+            .filter(|point| point.is_finite())
+            .collect();
+        let stroke = Stroke::new(trace.width, trace.colour);
+        inside.extend(if trace.dashed {
+            Shape::dashed_line(&points, stroke, 5.0, 4.0)
+        } else {
+            vec![Shape::line(points, stroke)]
+        });
+    }
+    let nearest =
+        |to: f32| (0..hz.len()).min_by(|&a, &b| (x(hz[a]) - to).abs().total_cmp(&(x(hz[b]) - to).abs()));
+    if let Some(at) = response.hover_pos().and_then(|pointer| nearest(pointer.x)) {
+        inside.vline(x(hz[at]), plot.y_range(), Stroke::new(1.0, SOFT));
+        let levels = traces.iter().take(6).filter_map(|trace| {
+            Some(format!("    {} {:+.1} dB", trace.name, trace.levels_db.get(at).filter(|&&db| db > -90.0)?))
+        });
+        inside.text(
+            plot.right_top() + vec2(-6.0, 4.0),
+            Align2::RIGHT_TOP,
+            format!("{:.0} Hz{}", hz[at], levels.collect::<String>()),
+            FontId::proportional(11.5),
+            INK,
+        );
+    }
+}

@@ -1,0 +1,56 @@
+//! The editor's colours and spacing.
+
+use egui::{Color32, CornerRadius, Stroke, Ui, Visuals, vec2};
+
+pub const BACKGROUND: Color32 = Color32::from_rgb(0x10, 0x13, 0x17);
+pub const CARD: Color32 = Color32::from_rgb(0x19, 0x1d, 0x23);
+pub const CONTROL: Color32 = Color32::from_rgb(0x26, 0x2c, 0x35);
+pub const RULE: Color32 = Color32::from_rgb(0x28, 0x2e, 0x37);
+pub const INK: Color32 = Color32::from_rgb(0xe8, 0xea, 0xed);
+pub const SOFT: Color32 = Color32::from_rgb(0x8f, 0x99, 0xa6);
+pub const ACCENT: Color32 = Color32::from_rgb(0x3f, 0xd0, 0xc9);
+pub const BEFORE: Color32 = Color32::from_rgb(0xeb, 0x95, 0x58);
+pub const WARNING: Color32 = Color32::from_rgb(0xe8, 0xb6, 0x4c);
+pub const CLIP: Color32 = Color32::from_rgb(0xf0, 0x56, 0x56);
+pub const GAP: f32 = 10.0;
+
+/// The colour of the paths to one output.
+pub fn output_colour(output: usize) -> Color32 {
+    let [red, green, blue] = [
+        [0x6e, 0xaa, 0xf2],
+        [0xee, 0x82, 0xb0],
+        [0x86, 0xcc, 0x72],
+        [0xa7, 0x9b, 0xf5],
+        [0xe0, 0xc8, 0x6a],
+        [0x7f, 0xd6, 0xe8],
+    ][output % 6];
+    Color32::from_rgb(red, green, blue)
+}
+
+pub fn apply(ui: &mut Ui) {
+    let mut visuals = Visuals::dark();
+    (visuals.window_fill, visuals.extreme_bg_color, visuals.window_stroke) =
+        (CARD, BACKGROUND, Stroke::new(1.0, CONTROL));
+    (visuals.selection.bg_fill, visuals.selection.stroke) =
+        (ACCENT.gamma_multiply(0.3), Stroke::new(1.0, ACCENT));
+    visuals.slider_trailing_fill = true;
+    visuals.widgets.noninteractive.fg_stroke.color = INK;
+    let widgets = &mut visuals.widgets;
+    for (widget, lift) in [
+        (&mut widgets.inactive, 1.0),
+        (&mut widgets.hovered, 1.4),
+        (&mut widgets.active, 1.7),
+        (&mut widgets.open, 1.4),
+    ] {
+        let fill = Color32::from_rgb((38.0 * lift) as u8, (44.0 * lift) as u8, (53.0 * lift) as u8);
+        (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke, widget.fg_stroke.color) =
+            (fill, fill, Stroke::NONE, INK);
+        (widget.corner_radius, widget.expansion) = (CornerRadius::same(5), 0.0);
+    }
+    let style = ui.style_mut();
+    style.visuals = visuals;
+    (style.spacing.item_spacing, style.spacing.button_padding, style.interaction.selectable_labels) =
+        (vec2(8.0, 6.0), vec2(10.0, 5.0), false);
+    // Pop-ups take their style from the context.
+    ui.ctx().set_global_style(ui.style().clone());
+}
