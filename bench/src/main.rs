@@ -108,6 +108,11 @@ fn worst() -> Result<()> {
             );
         }
     }
+    let longest = Case::new(2, 1 << 20, 64);
+    println!(
+        "\nWith {longest}, the wait is {:.0} ms.",
+        call_times(longest, false, true)?.1 as f64 / RATE * 1e3
+    );
     Ok(())
 }
 

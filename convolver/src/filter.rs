@@ -9,8 +9,10 @@ use crate::matrix::{Path, sounding};
 use crate::stage::Stage;
 use crate::{Error, Kernel, Plan};
 
-/// While a new filter catches up, it may use this much time a frame if its usual share is less.
-const WAKE_NS: f64 = 450.0;
+/// A new filter aims to catch up within this many frames, using between these times for each. A heavy
+/// one may use a little more than it will when it plays.
+const WAKE_FRAMES: f64 = 8000.0;
+const WAKE_NS: [f64; 2] = [450.0, 2000.0];
 
 /// How a filter will be run. Neither option changes the result beyond rounding.
 #[derive(Debug, Clone, Copy)]
@@ -58,6 +60,8 @@ pub struct Filter {
     asleep: usize,
     /// The time that catching up may still use. Negative after a step that overdrew it.
     wake_budget_ns: f64,
+    /// What each frame adds to that.
+    wake_ns: f64,
     /// The latest chunk of every output.
     pub(crate) chunk: Vec<[f32; MAX_CHUNK]>,
 }
@@ -82,6 +86,18 @@ impl Filter {
         plan.stages.retain(|stage| {
             paths.iter().any(|s| !s.pieces(stage.offset, stage.size, stage.partitions).is_empty())
         });
+        let backlog_ns: f64 = plan
+            .stages
+            .iter()
+            .map(|stage| {
+                (inputs * stage.partitions * stage.bands()) as f64 * stage.band_ns()
+                    + stage.size as f64 * plan.frame_ns
+            })
+            .sum();
+        let wake_ns = (backlog_ns / WAKE_FRAMES)
+            .clamp(WAKE_NS[0], WAKE_NS[1])
+            .min(WAKE_NS[1] - plan.frame_ns)
+            .max(1.25 * plan.frame_ns);
         let mut planner = FftPlanner::new();
         Ok(Self {
             inputs,
@@ -97,6 +113,7 @@ impl Filter {
             plan,
             asleep: 0,
             wake_budget_ns: 0.0,
+            wake_ns,
             chunk: vec![[0.0; MAX_CHUNK]; outputs],
         })
     }
@@ -149,7 +166,7 @@ impl Filter {
     /// Catches up a little with the history, largest stage first. Returns whether it can play.
     pub(crate) fn wake(&mut self, history: &History, frames: usize) -> bool {
         self.advance(history);
-        self.wake_budget_ns += frames as f64 * WAKE_NS.max(1.25 * self.plan.frame_ns);
+        self.wake_budget_ns += frames as f64 * self.wake_ns;
         while self.asleep > 0 && self.stages[self.asleep - 1].advance(history, &mut self.wake_budget_ns) {
             self.asleep -= 1;
             if let Some(next) = self.stages[..self.asleep].last_mut() {

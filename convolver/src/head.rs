@@ -64,7 +64,7 @@ impl Head {
         for (row, &input) in self.recent.chunks_exact_mut(self.taps + MAX_CHUNK).zip(&self.inputs) {
             history.copy(input, history.now() - len as i64, &mut row[..len]);
         }
-        kernel.arch.dispatch(Direct { head: self, frames, outputs });
+        kernel.dispatch(Direct { head: self, frames, outputs });
     }
 
     /// y[n] = sum over paths and k of h[k] x[n - k], for `VECTORS` vectors of frames from `frame`.

@@ -1,27 +1,47 @@
 //! The instruction sets that the inner loops are compiled for, and the choice between them.
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
+
+#[derive(Debug, Clone, Copy)]
+enum Instructions {
+    /// Emulated vectors. Nothing picks these, but they let any machine test the loops at the widths of
+    /// AVX-512 and NEON.
+    Emulated16,
+    Emulated4,
+    Portable,
+    #[cfg(any(target_arch = "x86_64", target_arch = "x86"))]
+    Avx2(pulp::x86::V3),
+    #[cfg(any(target_arch = "x86_64", target_arch = "x86"))]
+    Avx512(pulp::x86::V4),
+    #[cfg(target_arch = "aarch64")]
+    Neon(pulp::aarch64::Neon),
+}
 
 /// An instruction set that this processor can run.
 #[derive(Debug, Clone, Copy)]
 pub struct Kernel {
-    pub(crate) arch: Arch,
+    instructions: Instructions,
     name: &'static str,
 }
 
 impl Kernel {
-    const PORTABLE: Self = Self { arch: Arch::Scalar, name: "portable" };
+    const PORTABLE: Self = Self { instructions: Instructions::Portable, name: "portable" };
 
     /// Every kernel that can run here, slowest first.
     pub fn available() -> Vec<Self> {
         let candidates = [
+            Some(Self { instructions: Instructions::Emulated16, name: "16 emulated lanes" }),
+            Some(Self { instructions: Instructions::Emulated4, name: "4 emulated lanes" }),
             Some(Self::PORTABLE),
             #[cfg(any(target_arch = "x86_64", target_arch = "x86"))]
-            pulp::x86::V3::try_new().map(|simd| Self { arch: Arch::V3(simd), name: "AVX2+FMA" }),
+            pulp::x86::V3::try_new()
+                .map(|simd| Self { instructions: Instructions::Avx2(simd), name: "AVX2+FMA" }),
             #[cfg(any(target_arch = "x86_64", target_arch = "x86"))]
-            pulp::x86::V4::try_new().map(|simd| Self { arch: Arch::V4(simd), name: "AVX-512" }),
+            pulp::x86::V4::try_new()
+                .map(|simd| Self { instructions: Instructions::Avx512(simd), name: "AVX-512" }),
             #[cfg(target_arch = "aarch64")]
-            pulp::aarch64::Neon::try_new().map(|simd| Self { arch: Arch::Neon(simd), name: "NEON" }),
+            pulp::aarch64::Neon::try_new()
+                .map(|simd| Self { instructions: Instructions::Neon(simd), name: "NEON" }),
         ];
         candidates.into_iter().flatten().collect()
     }
@@ -29,6 +49,25 @@ impl Kernel {
     /// The widest kernel that can run here.
     pub fn best() -> Self {
         Self::available().pop().unwrap_or(Self::PORTABLE)
+    }
+
+    /// Its name, for reports.
+    pub fn name(self) -> &'static str {
+        self.name
+    }
+
+    pub(crate) fn dispatch(self, work: impl WithSimd<Output = ()>) {
+        match self.instructions {
+            Instructions::Emulated16 => Simd::vectorize(pulp::Scalar512b, work),
+            Instructions::Emulated4 => Simd::vectorize(pulp::Scalar128b, work),
+            Instructions::Portable => Simd::vectorize(pulp::Scalar, work),
+            #[cfg(any(target_arch = "x86_64", target_arch = "x86"))]
+            Instructions::Avx2(simd) => Simd::vectorize(simd, work),
+            #[cfg(any(target_arch = "x86_64", target_arch = "x86"))]
+            Instructions::Avx512(simd) => Simd::vectorize(simd, work),
+            #[cfg(target_arch = "aarch64")]
+            Instructions::Neon(simd) => Simd::vectorize(simd, work),
+        }
     }
 
     /// Runs a closure, which must be `#[inline(always)]`, compiled for this instruction set.
@@ -43,11 +82,6 @@ impl Kernel {
                 (self.0)();
             }
         }
-        self.arch.dispatch(Inlined(work));
-    }
-
-    /// Its name, for reports.
-    pub fn name(self) -> &'static str {
-        self.name
+        self.dispatch(Inlined(work));
     }
 }

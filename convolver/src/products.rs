@@ -94,7 +94,7 @@ impl Products {
 
     /// Sums the products for some tiles of one band. Only the newest `known` spectra count.
     pub fn multiply(&mut self, kernel: Kernel, job: i64, known: usize, tiles: Range<usize>) {
-        kernel.arch.dispatch(Multiply { newest: self.slot(job), products: self, known, tiles });
+        kernel.dispatch(Multiply { newest: self.slot(job), products: self, known, tiles });
     }
 
     /// An output's sums for the band that was multiplied last.
