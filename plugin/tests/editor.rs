@@ -55,12 +55,12 @@ fn the_status_line_says_what_really_plays() {
             |model| {
                 (model.status.from_project, model.status.problem) = (true, Some("a.wav is missing".into()))
             },
-            "stored copy of Fixture. Why: a.wav is missing",
+            "stored copy of Fixture. Problem: a.wav is missing",
         ),
-        (|model| model.status.problem = Some("truncated".into()), "last good filter. Why: truncated"),
+        (|model| model.status.problem = Some("truncated".into()), "last good filter. Problem: truncated"),
         (
             |model| (model.status.preset, model.status.problem) = (None, Some("needs 6 channels".into())),
-            "untouched. Why: needs 6 channels",
+            "untouched. Problem: needs 6 channels",
         ),
         (
             |model| {

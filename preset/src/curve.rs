@@ -11,6 +11,21 @@ pub struct Curve {
     points: Vec<[f64; 2]>,
 }
 
+/// Whether the heading just above the numbers has two columns, and calls the second one the frequency.
+fn names_level_first(text: &str) -> bool {
+    let heading = text::lines(text)
+        .take_while(|(_, line)| !starts_like_number(line))
+        .last()
+        .map(|(_, line)| line.to_lowercase());
+    let columns: Vec<&str> = heading
+        .iter()
+        .flat_map(|line| line.split([',', ';', '\t']))
+        .map(|name| name.trim_matches([' ', '"']))
+        .collect();
+    let is_frequency = |name: &str| name.starts_with("freq") || name == "hz";
+    matches!(columns[..], [first, second] if is_frequency(second) && !first.contains("freq") && !first.contains("hz"))
+}
+
 impl Curve {
     /// A curve through `[hz, db]` points, unless there are none or their frequencies do not rise.
     pub fn new(points: Vec<[f64; 2]>) -> Option<Self> {
@@ -24,6 +39,12 @@ impl Curve {
 
     /// The same as [`Self::read`], on text that came from `path`.
     pub fn parse(path: &Path, text: &str) -> Result<Self> {
+        // Keyboards for East Asian scripts type digits and signs in their wide forms.
+        let narrow = |c: char| {
+            char::from_u32(u32::from(c).wrapping_sub(0xFEE0)).filter(char::is_ascii_graphic).unwrap_or(c)
+        };
+        let text = &text.chars().map(narrow).collect::<String>();
+        let swapped = names_level_first(text);
         let rows = text::lines(text)
             .filter(|(_, line)| starts_like_number(line))
             .map(|(number, line)| (number, line, fields(line)));
@@ -33,9 +54,10 @@ impl Curve {
         for (number, line, fields) in rows {
             let fault = |problem: String| Err(Error::at_line(path, number, problem));
             let value = |column: usize| fields.get(column).and_then(|field| mark.parse(field));
-            let (Some(hz), Some(db)) = (value(0), value(1)) else {
+            let (Some(hz), Some(db)) = (value(usize::from(swapped)), value(usize::from(!swapped))) else {
                 // A title may begin with a digit, as a date or "90 degree" does.
-                let broken = value(0).is_some() && fields.len() == 2 && fields[1].len() <= 3;
+                let broken = value(0).is_some()
+                    && (line.contains([',', ';', '\t']) || (fields.len() == 2 && fields[1].len() <= 3));
                 if points.is_empty() && !broken {
                     continue;
                 }

@@ -113,7 +113,9 @@ impl Room {
             }
         }
         let folder = self.source.clone();
-        let beside = |name: &Option<String>| name.as_ref().map(|name| folder.join(name.replace('\\', "/")));
+        let beside = |name: &Option<String>| {
+            name.as_ref().filter(|name| !name.is_empty()).map(|name| folder.join(name.replace('\\', "/")))
+        };
         let mut microphones = vec![beside(&settings.mic_cal); self.positions.len()];
         for (name, stated) in &settings.positions {
             if known(all_positions, name, "position").is_err() {

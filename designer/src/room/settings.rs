@@ -61,7 +61,7 @@ fn path_in(room: &Path) -> Option<PathBuf> {
 }
 
 /// Mends what editors and keyboards do to TOML, where the meaning is beyond doubt: capitals in keys,
-/// curly quotes, and a decimal comma in a lone number.
+/// curly quotes, and a lone number in quotes or with a decimal comma.
 fn mended(line: &str) -> String {
     let line =
         if line.contains('"') { line.to_owned() } else { line.replace(['\u{201c}', '\u{201d}'], "\"") };
@@ -78,6 +78,7 @@ fn mended(line: &str) -> String {
         .trim_matches([' ', '\t', '='])
         .replace(',', ".")
         .to_lowercase();
+    let value = if key == "mic_cal" { &value } else { value.trim_matches('"') };
     if value.parse::<f64>().is_ok() || value.parse::<bool>().is_ok() {
         return format!("{key} = {value}");
     }

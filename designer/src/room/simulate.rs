@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{Room, is_subwoofer_name, settings::ROOM_VERSION};
 use crate::dsp::{self, SOUND_SPEED};
-use crate::{Error, Result};
+use crate::{Complex64, Error, Result};
 
 /// A rectangular room. Coordinates are metres from a floor corner: along it, across it, and up.
 #[derive(Debug, Clone)]
@@ -136,10 +136,19 @@ impl Shoebox {
         } else {
             [45.0, (0.4 * f64::from(self.rate)).min(19_000.0)]
         };
-        let mut played = dsp::filtered(&response, self.rate.into(), |hz| dsp::band_pass(band, hz));
+        let mut played =
+            dsp::filtered(&response, self.rate.into(), |hz| dsp::band_pass(band, hz) * darkening(hz));
         dsp::fade(&mut played, 0, response.len() / 10);
         dsp::to_f32(&played)
     }
+}
+
+/// Real speakers beam and real walls absorb more as frequency rises. These shelves stand in for both,
+/// with about 0.8 dB an octave.
+fn darkening(hz: f64) -> Complex64 {
+    let shelf =
+        |corner_hz: f64| Complex64::new(1.0, hz / (1.33 * corner_hz)) / Complex64::new(1.0, hz / corner_hz);
+    [130.0, 900.0, 6000.0].map(shelf).into_iter().product()
 }
 
 /// A room.toml that gives the room's coordinates.

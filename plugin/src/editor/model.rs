@@ -118,7 +118,7 @@ impl Model {
         if status.too_large_to_store {
             line += " It is over 16 MiB, so the project stores only its path.";
         }
-        line.extend(status.problem.as_ref().map(|problem| format!(" Why: {problem}.")));
+        line.extend(status.problem.as_ref().map(|problem| format!(" Problem: {problem}.")));
         (if status.problem.is_some() { Mood::Trouble } else { mood }, evenfield_preset::text::one_line(&line))
     }
 }

@@ -6,6 +6,7 @@ use std::ptr::null;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 
+use clap_sys::ext::gui::CLAP_EXT_GUI;
 use clap_sys::ext::render::{
     CLAP_EXT_RENDER, CLAP_RENDER_OFFLINE, clap_plugin_render, clap_plugin_render_mode,
 };
@@ -39,6 +40,7 @@ struct Instance {
     /// nice-plug's table with two entries replaced. Its functions find their state through `plugin_data`.
     table: clap_plugin,
     original: clap_plugin,
+    host: *const clap_host,
     offline: Arc<AtomicBool>,
 }
 
@@ -86,7 +88,7 @@ unsafe extern "C" fn create_plugin(
     // nice-plug's `destroy` takes this reference back.
     std::mem::forget(wrapper);
     let table = clap_plugin { destroy: Some(destroy), get_extension: Some(get_extension), ..original };
-    Box::into_raw(Box::new(Instance { table, original, offline })).cast()
+    Box::into_raw(Box::new(Instance { table, original, host, offline })).cast()
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
@@ -105,7 +107,12 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
         if is(id, CLAP_EXT_RENDER) {
             return (&raw const RENDER).cast();
         }
-        (*plugin.cast::<Instance>()).original.get_extension.map_or(null(), |get| get(plugin, id))
+        let Instance { original, host, .. } = *plugin.cast::<Instance>();
+        // nice-plug aborts if its editor is opened in a host that has no GUI extension of its own.
+        if is(id, CLAP_EXT_GUI) && (*host).get_extension.is_none_or(|get| get(host, id).is_null()) {
+            return null();
+        }
+        original.get_extension.map_or(null(), |get| get(plugin, id))
     }
 }
 

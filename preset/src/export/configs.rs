@@ -52,7 +52,7 @@ pub(super) fn jconvolver(preset: &Preset, folder: &str, wav: &str) -> String {
     format!(
         "{}/convolver/new {inputs} {outputs} 256 {taps}\n/cd {}\n{paths}",
         comment(preset),
-        quoted(folder)
+        quoted(folder).replace('\'', "\\'")
     )
 }
 

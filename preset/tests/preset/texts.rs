@@ -19,6 +19,8 @@ fn a_curve_reads_alike_however_it_was_saved() {
         "20,0 \u{2212}0,5\n1000,0 1,25\n",
         "\"20\",\"-0,5\"\n\"1\u{a0}000\",\"1,25\"\n",
         "20,-0.5\n\"1,000\",1.25\n",
+        "raw,frequency\n-0.5,20\n1.25,1000\n",
+        "\u{ff12}\u{ff10},-0.5\n1000,1.25\n",
         "20 Hz -0.5 dB\n1kHz 1.25dB\n",
     ];
     for form in forms {
@@ -33,6 +35,7 @@ fn a_curve_reads_alike_however_it_was_saved() {
 fn a_bad_curve_names_its_line() {
     let message = |text: &str| curve(text.as_bytes()).unwrap_err().to_string();
     assert_eq!(message("20000 1\n2000 2\n"), "c.txt:2: 2000 Hz comes after 20000 Hz; frequencies must rise");
+    assert!(message("Hz,dB\n10,\n20,1\n30,1\n").starts_with("c.txt:2:"));
     assert!(message("20 1\n30 nan\n40 1\n").starts_with("c.txt:2:"));
     assert!(message("20,5,1,5\n30,5,2,5\n").contains("decimal marks"));
 }
