@@ -1,0 +1,133 @@
+//! CLAP, through clack-host. It never honours a request to restart, as some hosts do not.
+
+use std::path::Path;
+use std::sync::OnceLock;
+
+use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::latency::PluginLatency;
+use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::render::{PluginRender, RenderMode};
+use clack_extensions::state::PluginState;
+use clack_host::events::event_types::ParamValueEvent;
+use clack_host::prelude::*;
+
+use super::{MAX_BLOCK, Setup};
+
+pub struct Clap {
+    instance: PluginInstance<()>,
+    processor: Option<StartedPluginAudioProcessor<()>>,
+    events: EventBuffer,
+}
+
+impl Clap {
+    pub fn new(library: &Path) -> Self {
+        static ENTRY: OnceLock<PluginEntry> = OnceLock::new();
+        // SAFETY: the library is our own plugin.
+        let entry = ENTRY.get_or_init(|| unsafe { PluginEntry::load(library) }.unwrap());
+        let host = HostInfo::new("Evenfield's tests", "Evenfield", "", "1").unwrap();
+        let instance = PluginInstance::new(|_| (), |_| (), entry, c"org.evenfield.evenfield", &host).unwrap();
+        Self { instance, processor: None, events: EventBuffer::new() }
+    }
+
+    fn deactivate(&mut self) {
+        if let Some(processor) = self.processor.take() {
+            self.instance.deactivate(processor.stop_processing());
+        }
+    }
+}
+
+impl Drop for Clap {
+    fn drop(&mut self) {
+        self.deactivate();
+    }
+}
+
+impl super::Host for Clap {
+    fn activate(&mut self, setup: Setup) {
+        self.deactivate();
+        self.set_offline(setup.offline);
+        let plugin = self.instance.plugin_handle();
+        let (layouts, mut buffer) =
+            (plugin.get_extension::<PluginAudioPortsConfig>().unwrap(), AudioPortsConfigBuffer::new());
+        let fitting = (0..layouts.count(&plugin)).find_map(|index| {
+            let layout = layouts.get(&plugin, index, &mut buffer).unwrap();
+            [layout.main_input, layout.main_output]
+                .iter()
+                .all(|port| port.as_ref().unwrap().channel_count as usize == setup.channels)
+                .then_some(layout.id)
+        });
+        layouts.select(&plugin, fitting.unwrap()).unwrap();
+        let config = PluginAudioConfiguration {
+            sample_rate: setup.rate.into(),
+            min_frames_count: 1,
+            max_frames_count: MAX_BLOCK as u32,
+        };
+        self.processor = Some(self.instance.activate(|_, _| (), config).unwrap().start_processing().unwrap());
+    }
+
+    fn set_offline(&mut self, offline: bool) {
+        let plugin = self.instance.plugin_handle();
+        plugin
+            .get_extension::<PluginRender>()
+            .unwrap()
+            .set(&plugin, if offline { RenderMode::Offline } else { RenderMode::Realtime })
+            .unwrap();
+    }
+
+    fn set(&mut self, name: &str, value: f64) {
+        let id = ClapId::new(self.parameters().into_iter().find(|parameter| parameter.0 == name).unwrap().1);
+        let plugin = self.instance.plugin_handle();
+        let text = std::ffi::CString::new(value.to_string()).unwrap();
+        let value = if name == "Output Gain" {
+            plugin.get_extension::<PluginParams>().unwrap().text_to_value(&plugin, id, &text).unwrap()
+        } else {
+            value
+        };
+        self.events.push(&ParamValueEvent::new(0, id, Pckn::match_all(), value));
+    }
+
+    fn parameters(&mut self) -> Vec<(String, u32)> {
+        let plugin = self.instance.plugin_handle();
+        let (params, mut buffer) = (plugin.get_extension::<PluginParams>().unwrap(), ParamInfoBuffer::new());
+        let describe = |index| {
+            params
+                .get_info(&plugin, index, &mut buffer)
+                .map(|info| (String::from_utf8_lossy(info.name).into(), info.id.get()))
+                .unwrap()
+        };
+        (0..params.count(&plugin)).map(describe).collect()
+    }
+
+    fn process(&mut self, block: &mut [Vec<f32>]) {
+        let (mut input, mut ports) =
+            (block.to_vec(), [(); 2].map(|()| AudioPorts::with_capacity(block.len(), 1)));
+        let [input_ports, output_ports] = &mut ports;
+        let channels = AudioPortBufferType::f32_input_only(input.iter_mut().map(InputChannel::variable));
+        let input = input_ports.with_input_buffers([AudioPortBuffer { latency: 0, channels }]);
+        let channels = AudioPortBufferType::f32_output_only(block.iter_mut().map(Vec::as_mut_slice));
+        let mut output = output_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
+        let (processor, events) = (self.processor.as_mut().unwrap(), self.events.as_input());
+        super::processing(|| {
+            processor.process(&input, &mut output, &events, &mut OutputEvents::void(), None, None)
+        })
+        .unwrap();
+        self.events.clear();
+    }
+
+    fn latency(&mut self) -> u32 {
+        let plugin = self.instance.plugin_handle();
+        plugin.get_extension::<PluginLatency>().unwrap().get(&plugin)
+    }
+
+    fn save(&mut self) -> Vec<u8> {
+        let (plugin, mut state) = (self.instance.plugin_handle(), Vec::new());
+        plugin.get_extension::<PluginState>().unwrap().save(&plugin, &mut state).unwrap();
+        state.split_off(8)
+    }
+
+    fn load(&mut self, state: &[u8]) -> bool {
+        let (plugin, framed) =
+            (self.instance.plugin_handle(), [&(state.len() as u64).to_le_bytes(), state].concat());
+        plugin.get_extension::<PluginState>().unwrap().load(&plugin, &mut &framed[..]).is_ok()
+    }
+}

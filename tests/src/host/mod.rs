@@ -1,0 +1,90 @@
+//! Hosts that load the real plugin library, behind one interface.
+
+mod clap;
+mod vst3;
+
+use std::path::{Path, PathBuf};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Format {
+    Clap,
+    Vst3,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Setup {
+    pub channels: usize,
+    pub rate: u32,
+    pub offline: bool,
+}
+
+pub const STEREO: Setup = Setup { channels: 2, rate: 48_000, offline: false };
+pub const MAX_BLOCK: usize = 2048;
+
+pub trait Host {
+    /// Deactivates first if need be.
+    fn activate(&mut self, setup: Setup);
+    /// Changes the mode while active.
+    fn set_offline(&mut self, offline: bool);
+    /// Sets a parameter by its name, in its own units, from the next block on.
+    fn set(&mut self, name: &str, value: f64);
+    /// Each parameter's name and ID.
+    fn parameters(&mut self) -> Vec<(String, u32)>;
+    fn process(&mut self, block: &mut [Vec<f32>]);
+    fn latency(&mut self) -> u32;
+    /// The state as nice-plug's JSON.
+    fn save(&mut self) -> Vec<u8>;
+    fn load(&mut self, state: &[u8]) -> bool;
+
+    /// Plays a signal in blocks of many sizes.
+    fn play(&mut self, signal: &[Vec<f32>]) -> Vec<Vec<f32>> {
+        let (mut output, mut sizes) =
+            (vec![Vec::new(); signal.len()], [64, 1, 735, 48, MAX_BLOCK, 333].into_iter().cycle());
+        while output[0].len() < signal[0].len() {
+            let frames = output[0].len()..signal[0].len().min(output[0].len() + sizes.next().unwrap());
+            let mut block: Vec<Vec<f32>> =
+                signal.iter().map(|channel| channel[frames.clone()].to_vec()).collect();
+            self.process(&mut block);
+            output.iter_mut().zip(block).for_each(|(output, block)| output.extend(block));
+        }
+        output
+    }
+}
+
+thread_local! {
+    /// True while this thread is inside the plugin's process call.
+    pub static PROCESSING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+fn processing<T>(call: impl FnOnce() -> T) -> T {
+    PROCESSING.set(true);
+    let result = call();
+    PROCESSING.set(false);
+    result
+}
+
+impl Format {
+    fn library(self) -> PathBuf {
+        use std::env::consts::{ARCH, DLL_PREFIX, DLL_SUFFIX};
+        match (crate::release_folder(), self) {
+            (None, _) => crate::deps_folder().join(format!("{DLL_PREFIX}evenfield_plugin{DLL_SUFFIX}")),
+            (Some(target), Self::Clap) => target.join("bundled/Evenfield.clap"),
+            (Some(target), Self::Vst3) => {
+                target.join(format!("bundled/Evenfield.vst3/Contents/{ARCH}-linux/Evenfield.so"))
+            }
+        }
+    }
+
+    /// A new instance whose preset folder is `home`.
+    ///
+    /// # Safety
+    /// No other thread may use the environment meanwhile.
+    pub unsafe fn open(self, home: &Path) -> Box<dyn Host> {
+        // SAFETY: as the caller promises.
+        unsafe { std::env::set_var("EVENFIELD_HOME", home) };
+        match self {
+            Self::Clap => Box::new(clap::Clap::new(&self.library())),
+            Self::Vst3 => Box::new(vst3::Vst3::new(&self.library())),
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! The CLI as a process.
+
+mod designing;
+mod files;
+mod measuring;
+mod rooms;
+
+use evenfield_tests::Scratch;
+use serde_json::Value;
+
+/// A folder with a simulated `room`, at a low rate so that the tests are quick.
+fn with_room(arguments: &str) -> Scratch {
+    let scratch = Scratch::default();
+    scratch.json(&format!("simulate -o room --rate 16000 --decay 300 {arguments}"));
+    scratch
+}
+
+#[track_caller]
+fn assert_warns(result: &Value, words: &str) {
+    assert!(result["warnings"].to_string().contains(words), "no {words:?} in {}", result["warnings"]);
+}

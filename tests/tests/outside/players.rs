@@ -1,0 +1,119 @@
+use std::fs::{self, File};
+use std::path::Path;
+
+use evenfield_preset::{FilterPath, Preset};
+use evenfield_tests::host::{Format, STEREO};
+use evenfield_tests::signal::*;
+use evenfield_tests::{Scratch, release_folder, shared, succeed};
+
+use crate::script;
+
+#[test]
+#[ignore = "needs ../shared, pedalboard and the bundles"]
+fn a_real_room_is_designed_installed_and_heard_in_both_hosts() {
+    let (scratch, room, signal) = (Scratch::default(), shared("data/rooms/home-stereo"), noise(1, 2, 60_000));
+    scratch.json_with("design {} -o next.wav --target warm --max-delay 3", &[&room]);
+    scratch.json_with("design {} -o room.wav --install", &[&room]);
+    scratch.write("in.wav", 48_000, &signal);
+    scratch.json("render room.wav in.wav -o expected.wav");
+
+    // SAFETY: the ignored tests run on one thread.
+    let mut host = unsafe { Format::Clap.open(&scratch.path("home")) };
+    host.activate(STEREO);
+    assert!(error_db(&host.play(&signal), &scratch.read("expected.wav")) < -100.0 && host.latency() == 0);
+    let tone = vec![sine(100.0, 48_000, 48_000); 2];
+    host.play(&tone);
+    let mut heard = host.play(&tone).remove(0);
+    scratch.json("import next.wav -o second.wav --install");
+    for _ in 0..20 {
+        std::thread::sleep(std::time::Duration::from_millis(100));
+        heard.extend(host.play(&tone).remove(0));
+    }
+    assert!(
+        roughness(&heard) < 1e-3
+            && error_db(&[heard[20 * 48_000..].into()], &[heard[..48_000].into()]) > -20.0
+    );
+
+    scratch.json("import room.wav -o first.wav --install");
+    let bundle = release_folder().expect("set EVENFIELD_RELEASE").join("bundled/Evenfield.vst3");
+    scratch.python("{} {} in.wav expected.wav next.wav", &[&script("in_pedalboard.py"), &bundle]);
+}
+
+/// Exports a sparse matrix at another rate into an awkward folder, with what `render` makes of `in.wav`.
+fn exported(format: &str) -> (Scratch, std::path::PathBuf, Vec<Vec<f32>>) {
+    let scratch = Scratch::default();
+    let paths = [(0, 0), (0, 3), (1, 1), (1, 3)].map(|(input, output)| FilterPath {
+        input,
+        output,
+        taps: room_like((4 * input + output) as u64, 30 * output, 9000),
+    });
+    let mut preset =
+        Preset::new(Path::new("p"), 48_000, Preset::channel_names(2), Preset::channel_names(4), paths.into())
+            .unwrap();
+    preset.name = "Zoë's \"room\" <1>; #2\n/impulse/dirac 1 1 1 0".into();
+    preset.write(&scratch.path("p.wav")).unwrap();
+    scratch.write("in.wav", 44_100, &noise(1, 2, 40_000));
+    scratch.json("render p.wav in.wav -o expected.wav");
+    let config = scratch.path("it's \"my\" #1 é/room <a>.conf");
+    scratch.json_with(&format!("export p.wav --format {format} --rate 44100 -o {{}}"), &[&config]);
+    let expected = scratch.read("expected.wav");
+    (scratch, config, expected)
+}
+
+fn raw_floats(bytes: &[u8]) -> Vec<f32> {
+    bytes.as_chunks().0.iter().map(|&sample| f32::from_le_bytes(sample)).collect()
+}
+
+#[test]
+#[ignore = "needs BruteFIR"]
+fn brutefir_plays_the_export_as_render_does() {
+    let (scratch, config, expected) = exported("brutefir");
+    let input = scratch.read("in.wav");
+    fs::write(
+        scratch.path("in.raw"),
+        (0..40_000)
+            .flat_map(|frame| [input[0][frame], input[1][frame]])
+            .flat_map(f32::to_le_bytes)
+            .collect::<Vec<u8>>(),
+    )
+    .unwrap();
+    // Debian's wrapper script splits its arguments at spaces.
+    fs::copy(config, scratch.path("plain.conf")).unwrap();
+    let mut brutefir = scratch.command("brutefir", "-nodefault plain.conf", &[]);
+    succeed(
+        brutefir
+            .env("HOME", scratch.path(""))
+            .stdin(File::open(scratch.path("in.raw")).unwrap())
+            .stdout(File::create(scratch.path("out.raw")).unwrap()),
+    );
+    let played = deinterleave(&raw_floats(&fs::read(scratch.path("out.raw")).unwrap()), 4);
+    assert!(
+        played[0].len() == 40_000 && error_db(&played, &expected) < -100.0,
+        "{} dB",
+        error_db(&played, &expected)
+    );
+}
+
+#[test]
+#[ignore = "needs jconvolver's fconvolver and Python's soundfile"]
+fn fconvolver_plays_the_export_as_render_does() {
+    let (scratch, config, expected) = exported("jconvolver");
+    succeed(&mut scratch.command("fconvolver", "{} in.wav out.wav", &[&config]));
+    let dump = Path::new(
+        "import soundfile, sys; sys.stdout.buffer.write(soundfile.read('out.wav', dtype='float32')[0].tobytes())",
+    );
+    let played = deinterleave(&raw_floats(&scratch.python("-c {}", &[dump])), 4);
+    assert!(
+        played[0].len() >= 40_000 && error_db(&played, &expected) < -100.0,
+        "{} dB",
+        error_db(&played, &expected)
+    );
+}
+
+#[test]
+#[ignore = "needs Python with PyYAML and SciPy"]
+fn the_camilladsp_export_is_yaml_that_describes_the_matrix() {
+    let (scratch, config, expected) = exported("camilladsp");
+    scratch.python("{} {} in.wav out.wav", &[&script("follow_camilladsp.py"), &config]);
+    assert!(error_db(&scratch.read("out.wav"), &expected) < -100.0);
+}

@@ -1,0 +1,216 @@
+use std::fs;
+
+use evenfield_tests::signal::*;
+use evenfield_tests::{Scratch, binary, number, shared};
+use serde_json::{Value, json};
+
+use crate::script;
+
+#[test]
+#[ignore = "needs ../shared and Python with SciPy"]
+fn the_default_wins_at_positions_it_did_not_see() {
+    // The most that tonal, bass, spread and late may be, and tonal with no delay.
+    let rooms = [
+        ("home-stereo", "--mains L,R", [1.30, 1.35, f64::MAX, -11.5], 1.41),
+        ("sim-studio", "--mains L,R --bass-to 150", [1.65, 1.40, 1.40, -11.0], 2.50),
+        ("otala", "--mains spk01,spk02 --band 40 10000", [4.00, 5.10, f64::MAX, -11.2], 4.13),
+    ];
+    for (room, arguments, most, most_for_tracking) in rooms {
+        let score = |flags: &str| -> Value {
+            let paths = [&*shared("tools/score.py"), &*shared(&format!("data/rooms/{room}")), &*binary()]
+                .map(std::path::Path::to_owned);
+            serde_json::from_slice(&Scratch::default().python(
+                &format!("{{}} {{}} --evenfield {{}} {arguments} -- {flags}"),
+                &paths.each_ref().map(|path| &**path),
+            ))
+            .unwrap()
+        };
+        let (default, tracking) = (score(""), score("--max-delay 0"));
+        let limits = ["tonal_db", "bass_db", "spread_db", "late_db"].into_iter().zip(most).chain([
+            ("boost_db", 6.5),
+            ("leak_db", -40.0),
+            ("delay_ms", 12.0),
+            ("early_db", -28.0),
+        ]);
+        for (figure, most) in limits {
+            assert!(number(&default["after"], &format!("/{figure}")) <= most, "{room}, {figure}: {default}");
+        }
+        assert!(
+            number(&tracking, "/after/tonal_db") <= most_for_tracking
+                && number(&tracking, "/after/delay_ms") == 0.0,
+            "{room}: {tracking}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_cinema_gets_an_lfe_input_and_both_subwoofers() {
+    let design = Scratch::default().json_with("design {} -o p.wav", &[&shared("data/rooms/cinema")]);
+    assert_eq!(design["inputs"], json!(["FL", "FR", "C", "LFE", "SLA", "SRA", "FDL", "FDR", "SDL", "SDR"]));
+    assert!(
+        design["paths"].as_array().unwrap().contains(&json!([6, 10])) && number(&design, "/boost_db") <= 6.1
+    );
+    assert!(number(&design, "/figures/after/bass_db") < 0.5 * number(&design, "/figures/before/bass_db"));
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_array_reaches_the_known_optimum() {
+    let (scratch, room, field) =
+        (Scratch::default(), shared("data/rooms/sim-array"), shared("data/fields/sim-array-plane-wave.wav"));
+    let objective = |method: &str| {
+        let design = scratch.json_with(
+            &format!("design {{}} --field {{}} --method {method} --taps 800 --lambda 0.0051138 -o p.wav"),
+            &[&room, &field],
+        );
+        let filters = scratch.read("p.wav");
+        let responses: Vec<_> = (1..=20)
+            .map(|speaker| scratch.read(room.join(format!("spk{speaker:02}.wav")).to_str().unwrap()))
+            .collect();
+        let energy = |signal: &[f32]| signal.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>();
+        let miss = |(position, wanted): (usize, &Vec<f32>)| {
+            energy(&mix(responses
+                .iter()
+                .zip(&filters)
+                .map(|(speaker, taps)| convolve(&speaker[position], taps))
+                .chain([convolve(wanted, &[-1.0])])))
+        };
+        let objective = scratch.read(field.to_str().unwrap()).iter().enumerate().map(miss).sum::<f64>()
+            + 0.005_113_8 * energy(&filters.concat());
+        assert!((objective - number(&design, "/matching/0/objective")).abs() < 1e-4);
+        objective
+    };
+    assert!((8.3212..=8.3214).contains(&objective("time")) && objective("frequency") > 9.0);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn reshaping_reaches_the_known_figures() {
+    for (file, before_db, plain_db, most_db) in
+        [("otala", 12.17, 5.82, 0.3), ("home-stereo", 12.80, 7.43, 2.8)]
+    {
+        let run = |flags: &str| {
+            let response = shared(&format!("data/reshape/{file}.wav"));
+            Scratch::default().json_with(
+                &format!("design {{}} --method reshape --unconstrained --taps 5000 {flags} -o p.wav"),
+                &[&response],
+            )["reshaping"][0]
+                .clone()
+        };
+        let default = run("");
+        assert!(
+            (number(&default, "/nprq_before_db") - before_db).abs() < 0.01
+                && number(&default, "/nprq_after_db") <= most_db,
+            "{default}"
+        );
+        assert!((number(&run("--optimiser gradient"), "/nprq_after_db") - plain_db).abs() < 0.3);
+        let (quick, papers) = (run("--iterations 400"), run("--optimiser weighted-gradient"));
+        assert!(
+            ["/cost", "/nprq_after_db"]
+                .iter()
+                .all(|figure| number(&quick, figure) <= number(&papers, figure)),
+            "{quick} {papers}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn both_sweeps_are_found_in_real_recordings() {
+    let file = |name: &str| shared(&format!("data/sweeps/impulcifer/{name}.wav"));
+    for (recording, peaks) in [
+        ("room-FL,FR-left", &[120_303, 511_579][..]),
+        ("room-FL,FR-right", &[120_360, 511_618]),
+        ("room-FC-left", &[120_495]),
+    ] {
+        let result = Scratch::default().json_with(
+            "deconvolve {} --sweep {} -o ir.wav",
+            &[&file(recording), &file("sweep-6.15s-48000Hz-32bit-2.93Hz-24000Hz")],
+        );
+        let sweeps = result["sweeps"].as_array().unwrap();
+        assert_eq!(sweeps.iter().map(|sweep| number(sweep, "/peak_frame") as i32).collect::<Vec<_>>(), peaks);
+        assert!(
+            sweeps.iter().all(|sweep| number(sweep, "/peak_to_noise_db") >= 80.0)
+                && result["warnings"] == json!([])
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared and Python's soundfile"]
+fn audio_files_read_as_libsndfile_has_them() {
+    Scratch::default()
+        .python("{} {} {}", &[&script("against_libsndfile.py"), &binary(), &shared("data/wav-formats")]);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn users_curves_and_responses_all_read() {
+    let (scratch, file) = (Scratch::default(), |name: &str| shared(&format!("data/user-files/{name}")));
+    for path in ["mic-cal", "targets", "rew-fr"]
+        .into_iter()
+        .flat_map(|folder| fs::read_dir(file(folder)).unwrap())
+        .map(|entry| entry.unwrap().path())
+    {
+        let text = fs::read_to_string(&path).unwrap();
+        let row = |line: &str| {
+            line.split([' ', '\t', ','])
+                .filter(|field| !field.is_empty())
+                .take(2)
+                .map(|field| field.parse().ok())
+                .collect::<Option<Vec<f64>>>()
+        };
+        let expected: Vec<Vec<f64>> = text.lines().filter_map(row).filter(|row| row.len() == 2).collect();
+        assert_eq!(scratch.json_with("inspect {}", &[&path])["points"], json!(expected), "{path:?}");
+    }
+    let (text, wav) = (
+        scratch.json_with("inspect {}", &[&file("rew-ir/w_L.ir-text.txt")]),
+        scratch.json_with("inspect {}", &[&file("rew-ir/w_L.wav-no-t0.wav")]),
+    );
+    assert!(
+        text["frames"] == wav["frames"]
+            && text["rate"] == 96_000
+            && (number(&text, "/peak") / number(&wav, "/peak") - 1.0).abs() < 1e-5
+    );
+    assert!((number(&text, "/start_ms") + 995.218_75).abs() < 1e-9);
+    let filters = [
+        ("drc/rs.pcm", "", 196_607),
+        ("rephase/HM.txt", "", 65_536),
+        ("camilladsp/filter.txt", "", 1024),
+        ("rephase/rephase.raw", "--raw-format s16", 16_384),
+    ];
+    for (name, flags, taps) in filters {
+        assert_eq!(
+            scratch.json_with(&format!("import {{}} --rate 44100 {flags} -o p.wav"), &[&file(name)])["taps"],
+            taps
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn users_convolver_configs_find_their_filters_beside_them() {
+    let scratch = Scratch::default();
+    for name in ["PerfectDiracDelta-44100-1-8191", "PerfectDiracDelta-44100-1-256", "H0e045a", "H0e135a"] {
+        scratch.write(&format!("{name}.wav"), 44_100, &[vec![1.0], vec![0.5]]);
+    }
+    ["XO2L44.pcm", "XO2R44.pcm"]
+        .into_iter()
+        .for_each(|name| fs::write(scratch.path(name), 1_f32.to_le_bytes()).unwrap());
+    for (config, paths, taps) in
+        [("uli", 2, 1), ("xtc", 4, 1), ("Delay", 2, 442), ("binaural1comments", 8, 1), ("monomix", 4, 1)]
+    {
+        fs::write(
+            scratch.path("config.txt"),
+            fs::read(shared(&format!("data/user-files/convolver-cfg/{config}.txt"))).unwrap(),
+        )
+        .unwrap();
+        let imported = scratch.json("import config.txt -o p.wav");
+        assert!(
+            imported["paths"].as_array().unwrap().len() == paths && imported["taps"] == taps,
+            "{config}: {imported}"
+        );
+    }
+    assert_eq!(scratch.read("p.wav"), [[0.5]; 4]);
+}

@@ -1,0 +1,112 @@
+//! The real plugin in both formats. Each test is named for a complaint that it rules out.
+
+mod listening;
+mod projects;
+mod reloading;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod resources;
+
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use evenfield_preset::{FilterPath, Preset};
+use evenfield_tests::Scratch;
+use evenfield_tests::host::{Format, Host, Setup};
+use evenfield_tests::signal::{convolve, mix, room_like};
+
+struct Studio {
+    format: Format,
+    scratch: Scratch,
+}
+
+/// Runs a test in each format. One runs at a time, since the preset folder is in the environment.
+fn in_both_formats(test: impl Fn(&Studio)) {
+    static ALONE: Mutex<()> = Mutex::new(());
+    let _alone = ALONE.lock().unwrap_or_else(PoisonError::into_inner);
+    for format in [Format::Clap, Format::Vst3] {
+        println!("{format:?}");
+        test(&Studio { format, scratch: Scratch::default() });
+    }
+}
+
+impl Studio {
+    fn current(&self) -> std::path::PathBuf {
+        self.scratch.path("home/current.wav")
+    }
+
+    fn install(&self, preset: &Preset) {
+        preset.write(&self.current()).unwrap();
+    }
+
+    fn inactive(&self) -> Box<dyn Host> {
+        // SAFETY: only the test that holds the lock is doing anything.
+        unsafe { self.format.open(&self.scratch.path("home")) }
+    }
+
+    fn open(&self, setup: Setup) -> Box<dyn Host> {
+        let mut host = self.inactive();
+        host.activate(setup);
+        host
+    }
+}
+
+fn preset(inputs: usize, outputs: usize, paths: Vec<(usize, usize, Vec<f32>)>) -> Preset {
+    let paths = paths.into_iter().map(|(input, output, taps)| FilterPath { input, output, taps }).collect();
+    Preset::new(
+        Path::new("test"),
+        48_000,
+        Preset::channel_names(inputs),
+        Preset::channel_names(outputs),
+        paths,
+    )
+    .unwrap()
+}
+
+/// A full 2 x 2 with 10 ms of delay.
+fn stereo(seed: u64) -> Preset {
+    let taps = |path: usize| {
+        room_like(4 * seed + path as u64, 480, 5000)
+            .iter()
+            .map(|tap| tap * if path.is_multiple_of(3) { 1.0 } else { 0.1 })
+            .collect()
+    };
+    preset(2, 2, (0..4).map(|path| (path / 2, path % 2, taps(path))).collect())
+}
+
+/// A stereo preset that is known by its gain on a constant signal.
+fn with_gain(gain: f32) -> Preset {
+    preset(2, 2, (0..2).map(|channel| (channel, channel, vec![gain / 1000.0; 1000])).collect())
+}
+
+fn ideal(preset: &Preset, signal: &[Vec<f32>]) -> Vec<Vec<f32>> {
+    let output = |output: usize| {
+        mix(preset
+            .paths
+            .iter()
+            .filter(|path| path.output == output)
+            .map(|path| convolve(&signal[path.input], &path.taps)))
+    };
+    (0..preset.outputs.len()).map(output).collect()
+}
+
+/// Plays a constant signal for 10 ms of the clock, and returns the gain at its end.
+fn gain_now(host: &mut dyn Host) -> f32 {
+    std::thread::sleep(Duration::from_millis(10));
+    4.0 * host.play(&vec![vec![0.25; 2000]; 2])[1][1999]
+}
+
+#[track_caller]
+fn wait_for_gain(host: &mut dyn Host, gain: f32) {
+    assert!(
+        (0..2000).any(|_| (gain_now(host) - gain).abs() < 1e-5),
+        "the gain is {} and not {gain}",
+        gain_now(host)
+    );
+}
+
+/// Checks that the gain holds for long enough that the plugin must have looked at its file.
+#[track_caller]
+fn assert_gain_stays(host: &mut dyn Host, gain: f32) {
+    assert!((0..25).all(|_| (gain_now(host) - gain).abs() < 1e-5), "the gain left {gain}");
+}
