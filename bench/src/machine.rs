@@ -57,7 +57,7 @@ pub fn read_bandwidth(bytes: usize) -> f64 {
 /// Prints the planner's estimate beside the measured time, over a range of shapes.
 pub fn model() -> Result<()> {
     println!(
-        "| matrix, taps, block | plan: head + partitions x size/spread | model, ns a frame | measured |\n|---|---|---|---|"
+        "| matrix, taps, block | plan: head + partitions x size/spread, * working ahead | model, ns a frame | measured |\n|---|---|---|---|"
     );
     let shapes = [
         (8, 32),
@@ -78,8 +78,13 @@ pub fn model() -> Result<()> {
         let mut ours = Convolver::new(case.filter(&case.matrix())?);
         let measured_ns = core_shares(case, 1.0, &mut [&mut ours])[0] / RATE * 1e9;
         let plan = ours.filter().plan();
-        let stages: Vec<String> =
-            plan.stages.iter().map(|s| format!(" + {}x{}/{}", s.partitions, s.size, s.spread)).collect();
+        let stages: Vec<String> = plan
+            .stages
+            .iter()
+            .map(|s| {
+                format!(" + {}x{}/{}{}", s.partitions, s.size, s.spread, if s.works_ahead { "*" } else { "" })
+            })
+            .collect();
         println!(
             "| {case} | {}{} | {:.0} | {measured_ns:.0} |",
             plan.head_taps,

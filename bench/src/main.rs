@@ -95,12 +95,11 @@ fn worst() -> Result<()> {
     for channels in [2, 8] {
         for (block, random) in [(64, false), (1, false), (48, false), (735, false), (256, true)] {
             let case = Case::new(channels, 65536, block);
-            let (mut steady, _) = call_times(case, random, false)?;
-            let (mut swapping, wait_frames) = call_times(case, random, true)?;
+            let [steady, swapping] = [false, true].map(|swapping| median_run(case, random, swapping));
+            let (steady, swapping) = (steady?, swapping?);
             let percent = |seconds: f64| format!("{:.1} %", 100.0 * seconds * RATE / block as f64);
-            let mean = percent(steady.iter().sum::<f64>() / steady.len() as f64);
-            let (steady, swapping) =
-                (percent(percentile(&mut steady, 0.999)), percent(percentile(&mut swapping, 0.999)));
+            let (mean, wait_frames) = (percent(steady.mean_s), swapping.wait_frames);
+            let (steady, swapping) = (percent(steady.worst_s), percent(swapping.worst_s));
             let kind = if random { " at most, random" } else { "" };
             println!(
                 "| {case}{kind} | {mean} | {steady} | {swapping} | {:.0} ms |",
@@ -111,13 +110,28 @@ fn worst() -> Result<()> {
     let longest = Case::new(2, 1 << 20, 64);
     println!(
         "\nWith {longest}, the wait is {:.0} ms.",
-        call_times(longest, false, true)?.1 as f64 / RATE * 1e3
+        call_times(longest, false, true)?.wait_frames as f64 / RATE * 1e3
     );
     Ok(())
 }
 
-/// Seconds for each call, with one swap after another if asked, and the longest wait for a fade.
-fn call_times(case: Case, random: bool, swapping: bool) -> Result<(Vec<f64>, usize)> {
+struct Calls {
+    mean_s: f64,
+    /// The 99.9th percentile.
+    worst_s: f64,
+    /// The longest wait for a fade.
+    wait_frames: usize,
+}
+
+/// The middle one of three runs, since the system can stall any one of them.
+fn median_run(case: Case, random: bool, swapping: bool) -> Result<Calls> {
+    let mut runs = (0..3).map(|_| call_times(case, random, swapping)).collect::<Result<Vec<_>>>()?;
+    runs.sort_by(|a, b| a.worst_s.total_cmp(&b.worst_s));
+    Ok(runs.swap_remove(1))
+}
+
+/// Times each call, with one swap after another if asked.
+fn call_times(case: Case, random: bool, swapping: bool) -> Result<Calls> {
     let matrix = case.matrix();
     let mut ours = Convolver::swappable(case.filter(&matrix)?, case.taps);
     let mut spare = if swapping { Some(Box::new(case.filter(&matrix)?)) } else { None };
@@ -126,7 +140,7 @@ fn call_times(case: Case, random: bool, swapping: bool) -> Result<(Vec<f64>, usi
     let mut output = input.clone();
     (0..case.taps / case.block).for_each(|_| ours.run(&input, &mut output));
     let (mut times, mut waited, mut longest_wait) = (Vec::new(), 0, 0);
-    for _ in 0..(2_000_000 / case.block).clamp(5000, 200_000) {
+    for _ in 0..(1_000_000 / case.block).clamp(2000, 100_000) {
         let frames = if random { rng.usize(1..=case.block) } else { case.block };
         let started = Instant::now();
         if let Some(filter) = spare.take().or_else(|| ours.take_retired()) {
@@ -137,7 +151,11 @@ fn call_times(case: Case, random: bool, swapping: bool) -> Result<(Vec<f64>, usi
         waited = if ours.is_swapping() && ours.faded_frames().is_none() { waited + frames } else { 0 };
         longest_wait = longest_wait.max(waited);
     }
-    Ok((times, longest_wait))
+    Ok(Calls {
+        mean_s: times.iter().sum::<f64>() / times.len() as f64,
+        worst_s: percentile(&mut times, 0.999),
+        wait_frames: longest_wait,
+    })
 }
 
 /// Time, memory and preparation against length, and the cost of denormals.

@@ -81,7 +81,8 @@ impl Head {
     ) {
         let lanes = S::F32_LANES;
         let shared = (GROUP / lanes).min(4);
-        let mut sums = [simd.splat_f32s(0.0); VECTORS];
+        // Two sums for each vector, so that four vectors are enough to hide the latency of an addition.
+        let mut sums = [[simd.splat_f32s(0.0); VECTORS]; 2];
         for path in paths {
             for first in path.span.clone().step_by(shared * lanes) {
                 let taps = &path.taps[first..][..shared * lanes];
@@ -96,13 +97,15 @@ impl Head {
                     for v in 0..VECTORS {
                         for m in 0..shared {
                             let samples = bytemuck::cast_slice(&window[(v + m) * lanes..][..lanes]);
-                            sums[v] =
-                                simd.mul_add_e_f32s(gains[m], bytemuck::pod_read_unaligned(samples), sums[v]);
+                            let sum = &mut sums[m % 2][v];
+                            *sum = simd.mul_add_e_f32s(gains[m], bytemuck::pod_read_unaligned(samples), *sum);
                         }
                     }
                 }
             }
         }
+        let [mut sums, odd] = sums;
+        sums.iter_mut().zip(odd).for_each(|(sum, odd)| *sum = simd.add_f32s(*sum, odd));
         output[frame..][..VECTORS * lanes].copy_from_slice(bytemuck::cast_slice(&sums));
     }
 }
@@ -123,10 +126,8 @@ impl WithSimd for Direct<'_> {
             let output = &mut outputs[paths[0].output];
             let mut frame = 0;
             while frame < frames {
-                // More vectors hide the latency of the additions, so round up rather than split.
-                let vectors = (frames - frame).div_ceil(S::F32_LANES).next_power_of_two().min(8);
+                let vectors = (frames - frame).div_ceil(S::F32_LANES).next_power_of_two().min(4);
                 match vectors {
-                    8 => head.sum::<S, 8>(simd, paths, frame, output),
                     4 => head.sum::<S, 4>(simd, paths, frame, output),
                     2 => head.sum::<S, 2>(simd, paths, frame, output),
                     _ => head.sum::<S, 1>(simd, paths, frame, output),

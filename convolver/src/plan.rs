@@ -11,14 +11,14 @@ use crate::transform::TILE;
 
 /// One tap of one path in direct form, for one frame.
 const DIRECT_NS: f64 = 0.027;
-/// Starting on one path's partitions in a stage, for each bin.
-const RUN_NS: f64 = 0.12;
+/// Storing and fetching one channel's sum between turns, for each bin.
+const SUM_NS: f64 = 0.2;
 /// The bookkeeping for one chunk of frames, for each channel.
 const CHUNK_NS: f64 = 40.0;
 /// Multiplying is cut into steps of about this length.
 pub(crate) const STEP_NS: f64 = 2000.0;
 /// How much the worst call counts, beside the average one.
-const PEAK_WEIGHT: f64 = 0.04;
+const PEAK_WEIGHT: f64 = 0.035;
 /// The longest FFT. Larger partitions are transformed in bands.
 const MAX_BAND: usize = 8192;
 pub(crate) const MAX_SIZE: usize = 65536;
@@ -26,7 +26,7 @@ pub(crate) const MAX_SIZE: usize = 65536;
 /// One bin of one partition, multiplied and added, if `bytes` of others are read before it is read again.
 fn term_ns(bytes: f64) -> f64 {
     let missing = |cache_bytes: f64| bytes.powi(2) / (bytes.powi(2) + cache_bytes.powi(2));
-    0.12 + 0.13 * missing(0.4e6) + 0.3 * missing(16e6)
+    0.14 + 0.11 * missing(0.4e6) + 0.3 * missing(16e6)
 }
 
 /// How a filter is cut up.
@@ -51,8 +51,10 @@ pub struct StagePlan {
     pub offset: usize,
     /// How many partitions there are.
     pub partitions: usize,
-    /// The frames over which each round of work is spread.
+    /// The frames over which the work on the newest input is spread.
     pub spread: usize,
+    /// Whether the partitions after the first are multiplied in the rest of the round, ahead of that.
+    pub works_ahead: bool,
     /// The model's time for one bin of one partition.
     pub(crate) term_ns: f64,
 }
@@ -149,6 +151,7 @@ impl Search<'_> {
             term_ns(8.0 * self.terms(0, 1, self.taps).min(25.0 * size as f64 * self.terms(0, self.taps, 1)));
         let reaching = |tap: usize| StagePlan {
             term_ns,
+            works_ahead: false,
             size,
             offset,
             spread,
@@ -171,20 +174,33 @@ impl Search<'_> {
     }
 
     /// Puts `stage` in front of `tail` and adds its cost.
-    fn before(&self, stage: StagePlan, mut tail: Tail) -> Tail {
+    fn before(&self, mut stage: StagePlan, mut tail: Tail) -> Tail {
         let (size, block) = (stage.size as f64, self.block as f64);
-        let terms = self.terms(stage.offset, stage.size, stage.partitions);
-        let runs = self.terms(stage.offset, stage.size * stage.partitions, 1);
-        let job_ns = (terms * stage.term_ns + runs * RUN_NS) * size
-            + self.channels * stage.bands() as f64 * stage.band_ns();
-        let peak_ns = if stage.spread <= self.block {
-            job_ns * (block / size).ceil()
-        } else {
-            job_ns * block / stage.spread as f64 + stage.band_ns()
+        let multiply_ns = |partitions: std::ops::Range<usize>| {
+            let (offset, count) = (stage.offset + partitions.start * stage.size, partitions.len());
+            (self.terms(offset, stage.size, count) * stage.term_ns + self.channels * SUM_NS) * size
         };
+        let transforms_ns = self.channels * stage.bands() as f64 * stage.band_ns();
+        // The mean time for a frame, and that plus the penalty for the worst call.
+        let rate = |early_ns: f64, late_ns: f64| {
+            let late_peak_ns = if stage.spread <= self.block {
+                late_ns * (block / size).ceil()
+            } else {
+                late_ns * block / stage.spread as f64 + stage.band_ns()
+            };
+            let (frame_ns, early_peak_ns) =
+                ((early_ns + late_ns) / size, early_ns * block / (size - stage.spread as f64).max(block));
+            (frame_ns, frame_ns + PEAK_WEIGHT * late_peak_ns.max(early_peak_ns) / block)
+        };
+        let together = rate(0.0, transforms_ns + multiply_ns(0..stage.partitions));
+        let can_work_ahead = stage.partitions > 1 && stage.spread < stage.size && stage.size > self.block;
+        let ahead = can_work_ahead
+            .then(|| rate(multiply_ns(1..stage.partitions), transforms_ns + multiply_ns(0..1)))
+            .filter(|ahead| ahead.1 < together.1);
+        let (frame_ns, merit) = ahead.unwrap_or(together);
+        stage.works_ahead = ahead.is_some();
         tail.stages.insert(0, stage);
-        tail.frame_ns += job_ns / size;
-        tail.merit += job_ns / size + PEAK_WEIGHT * peak_ns / block;
+        (tail.frame_ns, tail.merit) = (tail.frame_ns + frame_ns, tail.merit + merit);
         tail
     }
 }

@@ -15,33 +15,79 @@ use crate::plan::StagePlan;
 use crate::transform::{TILE, Tile, Transform};
 
 /// How many tiles ahead the filter is fetched.
-const AHEAD: usize = 8;
+const AHEAD: usize = 16;
 
-/// The partitions of one path that are not silence.
-struct Run {
-    /// Indices into [`Products::inputs`] and [`Products::outputs`].
-    input: usize,
-    output: usize,
-    partitions: Range<usize>,
+/// One partition that is not silence.
+struct Term {
+    /// Where its input's slots start in a tile of [`Products::past`].
+    slots: u32,
+    partition: u32,
+}
+
+/// Some of the partitions, which are multiplied together.
+struct Pass {
+    /// For each of [`Products::outputs`]. Flat lists keep the loop tight when each path has few partitions.
+    terms: Vec<Vec<Term>>,
+    count: usize,
+    /// Indexed `[tile][output][term]`.
+    filter: Vec<Tile>,
+}
+
+/// Only the first partition needs the newest input, so the others can be multiplied before it is there.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Turn {
+    Early,
+    Late,
 }
 
 pub(crate) struct Products {
     /// The inputs and outputs that the stage touches.
     pub inputs: Vec<usize>,
     pub outputs: Vec<usize>,
-    /// Ordered by output.
-    runs: Vec<Run>,
-    /// Partitions in all runs together.
-    pub terms: usize,
-    /// Indexed `[tile][run][partition]`.
-    filter: Vec<Tile>,
+    /// Indexed by [`Turn`].
+    passes: [Pass; 2],
     /// Spectra of the last `depth` windows, indexed `[tile][input][slot]`. Slots run from new to old
     /// and wrap round.
     past: Vec<Tile>,
     pub depth: usize,
-    /// The sums for one band, indexed `[output][tile]`.
+    /// Indexed `[output][tile]`.
     sums: Vec<Tile>,
+    tiles: usize,
     band_tiles: usize,
+}
+
+impl Pass {
+    /// `paths` are ordered by output, and `share` is the partitions to take from them.
+    fn new(
+        paths: &[&Sounding],
+        inputs: &[usize],
+        share: Range<usize>,
+        plan: &StagePlan,
+        transform: &mut Transform,
+    ) -> Self {
+        let own = |s: &Sounding| {
+            s.pieces(plan.offset, plan.size, plan.partitions).filter(|partition| share.contains(partition))
+        };
+        let count = paths.iter().map(|s| own(s).count()).sum();
+        let (mut filter, band_tiles) = (resident(plan.size / TILE * count), transform.tiles());
+        let mut padded = vec![0.0; 2 * plan.size];
+        for (term, (sounding, partition)) in
+            paths.iter().flat_map(|s| own(s).map(move |partition| (s, partition))).enumerate()
+        {
+            let taps = &mut padded[..plan.size];
+            sounding.copy_taps(plan.offset + partition * plan.size, taps);
+            taps.iter_mut().for_each(|tap| *tap *= 1.0 / plan.size as f32);
+            for band in 0..plan.bands() {
+                transform.forward(band, &padded, &mut filter, |t| (band * band_tiles + t) * count + term);
+            }
+        }
+        let terms = |s: &&Sounding| {
+            let slots = (inputs.partition_point(|&input| input < s.path.input) * plan.partitions) as u32;
+            own(s).map(move |partition| Term { slots, partition: partition as u32 })
+        };
+        let by_output = paths.chunk_by(|a, b| a.path.output == b.path.output);
+        Self { terms: by_output.map(|paths| paths.iter().flat_map(terms).collect()).collect(), count, filter }
+    }
 }
 
 impl Products {
@@ -50,30 +96,16 @@ impl Products {
         let paths: Vec<&Sounding> = paths.iter().filter(|s| !pieces(s).is_empty()).collect();
         let inputs = distinct(paths.iter().map(|s| s.path.input));
         let outputs = distinct(paths.iter().map(|s| s.path.output));
-        let runs: Vec<Run> = paths
-            .iter()
-            .map(|s| Run {
-                input: inputs.partition_point(|&input| input < s.path.input),
-                output: outputs.partition_point(|&output| output < s.path.output),
-                partitions: pieces(s),
-            })
-            .collect();
-        let terms = runs.iter().map(|run| run.partitions.len()).sum();
-        let (tiles, band_tiles) = (plan.size / TILE, transform.tiles());
-        let mut filter = resident(tiles * terms);
-        let mut padded = vec![0.0; 2 * plan.size];
-        let partitions = paths.iter().flat_map(|s| pieces(s).map(move |partition| (s, partition)));
-        for (term, (sounding, partition)) in partitions.enumerate() {
-            let taps = &mut padded[..plan.size];
-            sounding.copy_taps(plan.offset + partition * plan.size, taps);
-            taps.iter_mut().for_each(|tap| *tap *= 1.0 / plan.size as f32);
-            for band in 0..plan.bands() {
-                transform.forward(band, &padded, &mut filter, |t| (band * band_tiles + t) * terms + term);
-            }
-        }
-        let depth = plan.partitions;
-        let (past, sums) = (resident(tiles * inputs.len() * depth), resident(outputs.len() * band_tiles));
-        Self { inputs, outputs, runs, terms, filter, past, depth, sums, band_tiles }
+        let (tiles, band_tiles, depth) = (plan.size / TILE, transform.tiles(), plan.partitions);
+        let late = if plan.works_ahead { 1 } else { depth };
+        let passes = [late..depth, 0..late].map(|share| Pass::new(&paths, &inputs, share, plan, transform));
+        let (past, sums) = (resident(tiles * inputs.len() * depth), resident(outputs.len() * tiles));
+        Self { inputs, outputs, passes, past, depth, sums, tiles, band_tiles }
+    }
+
+    /// How many partitions are multiplied in a turn.
+    pub fn terms(&self, turn: Turn) -> usize {
+        self.passes[turn as usize].count
     }
 
     fn slot(&self, job: i64) -> usize {
@@ -92,14 +124,14 @@ impl Products {
         (&mut self.past, move |tile| first + tile * stride)
     }
 
-    /// Sums the products for some tiles of one band. Only the newest `known` spectra count.
-    pub fn multiply(&mut self, kernel: Kernel, job: i64, known: usize, tiles: Range<usize>) {
-        kernel.dispatch(Multiply { newest: self.slot(job), products: self, known, tiles });
+    /// Sums the products for some tiles. Only the newest `known` spectra count.
+    pub fn multiply(&mut self, kernel: Kernel, job: i64, known: usize, turn: Turn, tiles: Range<usize>) {
+        kernel.dispatch(Multiply { newest: self.slot(job), products: self, known, turn, tiles });
     }
 
-    /// An output's sums for the band that was multiplied last.
-    pub fn sums(&self, output: usize) -> &[Tile] {
-        &self.sums[output * self.band_tiles..][..self.band_tiles]
+    /// An output's sums in one band.
+    pub fn sums(&self, output: usize, band: usize) -> &[Tile] {
+        &self.sums[output * self.tiles + band * self.band_tiles..][..self.band_tiles]
     }
 }
 
@@ -107,6 +139,7 @@ struct Multiply<'a> {
     products: &'a mut Products,
     newest: usize,
     known: usize,
+    turn: Turn,
     tiles: Range<usize>,
 }
 
@@ -115,38 +148,42 @@ impl WithSimd for Multiply<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { products, newest, known, tiles } = self;
+        let Self { products, newest, known, turn, tiles } = self;
+        let (pass, continues) =
+            (&products.passes[turn as usize], turn == Turn::Late && products.terms(Turn::Early) > 0);
         let (depth, stride) = (products.depth, products.inputs.len() * products.depth);
         let vectors = TILE / S::F32_LANES;
         for tile in tiles {
-            let mut filter = &products.filter[tile * products.terms..][..products.terms];
+            let mut filter = &pass.filter[tile * pass.count..][..pass.count];
             let past = &products.past[tile * stride..][..stride];
-            let mut runs = products.runs.iter().peekable();
-            for output in 0..products.outputs.len() {
+            for (output, terms) in pass.terms.iter().enumerate() {
                 let mut re = [simd.splat_f32s(0.0); TILE];
                 let mut im = re;
-                while let Some(run) = runs.next_if(|run| run.output == output) {
-                    let partitions;
-                    (partitions, filter) = filter.split_at(run.partitions.len());
-                    let past = &past[run.input * depth..][..depth];
-                    let mut slot = newest + run.partitions.start;
-                    for h in partitions.iter().take(known.saturating_sub(run.partitions.start)) {
-                        slot = if slot >= depth { slot - depth } else { slot };
-                        prefetch(h, AHEAD);
+                let sum = &mut products.sums[output * products.tiles + tile];
+                if continues {
+                    re[..vectors].copy_from_slice(as_vectors::<S>(sum).0);
+                    im[..vectors].copy_from_slice(as_vectors::<S>(sum).1);
+                }
+                let partitions;
+                (partitions, filter) = filter.split_at(terms.len());
+                for (h, term) in partitions.iter().zip(terms) {
+                    if term.partition as usize >= known {
+                        continue;
+                    }
+                    let age = newest + term.partition as usize;
+                    let slot = term.slots as usize + if age >= depth { age - depth } else { age };
+                    prefetch(h, AHEAD);
 
-                        let (h_re, h_im) = as_vectors::<S>(h);
-                        let (x_re, x_im) = as_vectors::<S>(&past[slot]);
-                        for v in 0..vectors {
-                            re[v] = simd.mul_add_e_f32s(h_re[v], x_re[v], re[v]);
-                            im[v] = simd.mul_add_e_f32s(h_re[v], x_im[v], im[v]);
-                            re[v] = simd.negate_mul_add_e_f32s(h_im[v], x_im[v], re[v]);
-                            im[v] = simd.mul_add_e_f32s(h_im[v], x_re[v], im[v]);
-                        }
-                        slot += 1;
+                    let (h_re, h_im) = as_vectors::<S>(h);
+                    let (x_re, x_im) = as_vectors::<S>(&past[slot]);
+                    for v in 0..vectors {
+                        re[v] = simd.mul_add_e_f32s(h_re[v], x_re[v], re[v]);
+                        im[v] = simd.mul_add_e_f32s(h_re[v], x_im[v], im[v]);
+                        re[v] = simd.negate_mul_add_e_f32s(h_im[v], x_im[v], re[v]);
+                        im[v] = simd.mul_add_e_f32s(h_im[v], x_re[v], im[v]);
                     }
                 }
-                let sum =
-                    &mut products.sums[output * products.band_tiles + (tile & (products.band_tiles - 1))];
+
                 sum.re.copy_from_slice(bytemuck::cast_slice(&re[..vectors]));
                 sum.im.copy_from_slice(bytemuck::cast_slice(&im[..vectors]));
             }

@@ -1,7 +1,8 @@
 //! One run of equal partitions, and the timetable that spreads its work over the calls.
 //!
 //! With partitions of `B` taps, job `j` makes the frames `jB..(j + 1)B` of every output. It is a fixed
-//! list of short steps, each due at some time in the `spread` frames before `jB`. Doing a step early or
+//! list of short steps, each due at some time before `jB`: those that need the newest input in the last
+//! `spread` frames, and the others before that. Doing a step early or
 //! late changes no result, so the output does not depend on how the caller slices its blocks.
 
 use std::ops::Range;
@@ -14,12 +15,12 @@ use crate::kernel::Kernel;
 use crate::matrix::Sounding;
 use crate::memory::resident;
 use crate::plan::{STEP_NS, StagePlan};
-use crate::products::Products;
+use crate::products::{Products, Turn};
 use crate::transform::{Source, TILE, Transform};
 
 enum Work {
     Forward { band: usize, input: usize },
-    Multiply { tiles: Range<usize> },
+    Multiply { turn: Turn, tiles: Range<usize> },
     Inverse { band: usize, output: usize },
 }
 
@@ -92,16 +93,16 @@ impl Stage {
                     self.transform.forward(band, &window, past, place);
                     *budget_ns -= step.cost_ns;
                 }
-                Work::Multiply { ref tiles } if heard => {
+                Work::Multiply { turn, ref tiles } if heard => {
                     let known = (self.job + 1 - self.first_job).min(self.products.depth as i64);
-                    self.products.multiply(self.kernel, self.job, known as usize, tiles.clone());
+                    self.products.multiply(self.kernel, self.job, known as usize, turn, tiles.clone());
                     *budget_ns -= step.cost_ns;
                 }
                 Work::Inverse { band, output } if heard => {
                     let at = (2 * output + (self.job & 1) as usize) * self.plan.size;
                     self.transform.inverse(
                         band,
-                        self.products.sums(output),
+                        self.products.sums(output, band),
                         &mut self.results[at..][..self.plan.size],
                     );
                     *budget_ns -= step.cost_ns;
@@ -136,26 +137,45 @@ impl Stage {
 
 /// Lists one job's steps and spaces them by their cost.
 fn timetable(plan: &StagePlan, products: &Products, band_tiles: usize) -> Vec<Step> {
-    let tile_ns = (products.terms * TILE) as f64 * plan.term_ns;
-    let stride = if plan.spread == 0 { band_tiles } else { (STEP_NS / tile_ns).ceil() as usize };
-    let mut steps = Vec::new();
-    let mut push = |work, cost_ns| steps.push(Step { work, cost_ns, lead: 0 });
+    let step = |work, cost_ns| Step { work, cost_ns, lead: 0 };
+    let multiply = |turn: Turn, tiles: Range<usize>| {
+        let (end, tile_ns) = (tiles.end, (products.terms(turn).max(1) * TILE) as f64 * plan.term_ns);
+        let stride = if turn == Turn::Late && plan.spread == 0 {
+            band_tiles
+        } else {
+            (STEP_NS / tile_ns).ceil() as usize
+        };
+        let pieces = tiles.step_by(stride).map(move |first| first..(first + stride).min(end));
+        pieces.map(move |tiles| {
+            step(Work::Multiply { turn, tiles: tiles.clone() }, tiles.len() as f64 * tile_ns)
+        })
+    };
+    let mut early: Vec<Step> =
+        multiply(Turn::Early, 0..plan.size / TILE).filter(|_| products.terms(Turn::Early) > 0).collect();
+    let mut late = Vec::new();
     for band in 0..plan.bands() {
-        (0..products.inputs.len()).for_each(|input| push(Work::Forward { band, input }, plan.band_ns()));
-        let end = (band + 1) * band_tiles;
-        for first in (band * band_tiles..end).step_by(stride) {
-            let tiles = first..(first + stride).min(end);
-            push(Work::Multiply { tiles: tiles.clone() }, tiles.len() as f64 * tile_ns);
-        }
-        (0..products.outputs.len()).for_each(|output| push(Work::Inverse { band, output }, plan.band_ns()));
+        late.extend(
+            (0..products.inputs.len()).map(|input| step(Work::Forward { band, input }, plan.band_ns())),
+        );
+        late.extend(multiply(Turn::Late, band * band_tiles..(band + 1) * band_tiles));
+        late.extend(
+            (0..products.outputs.len()).map(|output| step(Work::Inverse { band, output }, plan.band_ns())),
+        );
     }
+    space(&mut early, plan.spread..plan.size);
+    space(&mut late, 0..plan.spread);
+    early.into_iter().chain(late).collect()
+}
+
+/// Gives steps leads that fall through `leads` at an even cost a frame.
+fn space(steps: &mut [Step], leads: Range<usize>) {
     let total_ns: f64 = steps.iter().map(|step| step.cost_ns).sum();
     let mut left_ns = total_ns;
-    for step in &mut steps {
-        step.lead = ((left_ns - step.cost_ns / 2.0) / total_ns * plan.spread as f64) as i64;
+    for step in steps {
+        step.lead =
+            leads.start as i64 + ((left_ns - step.cost_ns / 2.0) / total_ns * leads.len() as f64) as i64;
         left_ns -= step.cost_ns;
     }
-    steps
 }
 
 struct Window<'a> {
