@@ -47,14 +47,23 @@ impl Goal {
     ) -> Vec<Self> {
         let averages: Vec<Vec<f64>> =
             mains.iter().map(|&main| dsp::mean_row(&survey.levels_of(main), &survey.weights)).collect();
-        let slopes = mains.iter().zip(&averages).filter(|(main, _)| !survey.speakers[**main].subwoofer).map(
-            |(&main, average)| {
-                let range = survey.grid.within(fitted_band(survey, main));
-                dsp::fit_line(range.map(|at| (survey.grid.hz[at].log2(), average[at]))).1
-            },
-        );
-        // A steeper line comes from humps or holes in the bass, and is not the speakers' own.
-        let tilt = dsp::mean(slopes).clamp(-1.5, 0.5);
+        let slope_from = |from_hz: f64| {
+            let full_range =
+                mains.iter().zip(&averages).filter(|(main, _)| !survey.speakers[**main].subwoofer);
+            dsp::mean(full_range.map(|(&main, average)| {
+                let [low_hz, high_hz] = fitted_band(survey, main);
+                dsp::fit_line(
+                    survey
+                        .grid
+                        .within([low_hz.max(from_hz), high_hz])
+                        .map(|at| (survey.grid.hz[at].log2(), average[at])),
+                )
+                .1
+            }))
+        };
+        // A steeper line comes from humps or holes in the bass, and is not the speakers' own. Nor may
+        // such holes give a rising target to speakers whose treble clearly falls.
+        let tilt = slope_from(0.0).clamp(-1.5, (slope_from(300.0) + 0.6).clamp(0.0, 0.5));
         let mut goals: Vec<Self> = mains
             .iter()
             .zip(&averages)
