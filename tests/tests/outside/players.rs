@@ -52,7 +52,10 @@ fn exported(format: &str) -> (Scratch, std::path::PathBuf, Vec<Vec<f32>>) {
             .unwrap();
     preset.name = "Zoë's \"room\" <1>; #2\n/impulse/dirac 1 1 1 0".into();
     preset.write(&scratch.path("p.wav")).unwrap();
-    scratch.write("in.wav", 44_100, &noise(1, 2, 40_000));
+    // It ends in silence, since fconvolver goes on playing its last input block into the tail.
+    let input: Vec<Vec<f32>> =
+        noise(1, 2, 20_000).into_iter().map(|part| [part, vec![0.0; 20_000]].concat()).collect();
+    scratch.write("in.wav", 44_100, &input);
     scratch.json("render p.wav in.wav -o expected.wav");
     let config = scratch.path("it's \"my\" #1 é/room <a>.conf");
     scratch.json_with(&format!("export p.wav --format {format} --rate 44100 -o {{}}"), &[&config]);
@@ -79,7 +82,7 @@ fn brutefir_plays_the_export_as_render_does() {
     .unwrap();
     // Debian's wrapper script splits its arguments at spaces.
     fs::copy(config, scratch.path("plain.conf")).unwrap();
-    let mut brutefir = scratch.command("brutefir", "-nodefault plain.conf", &[]);
+    let mut brutefir = scratch.command("brutefir", "plain.conf", &[]);
     succeed(
         brutefir
             .env("HOME", scratch.path(""))
