@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::analysis::Survey;
-use crate::correction::Goal;
+use crate::correction::{Goal, limit};
 use crate::{Complex64, dsp};
 
 /// One input's filters, each with its speaker.
@@ -215,8 +215,7 @@ impl Assessment {
         let compare = |(goal, filters): (&Goal, &Paths)| {
             let before =
                 Listening::of(survey, goal, &[(goal.main, vec![Complex64::ONE; survey.fourier.bins()])], 0);
-            let paths: Vec<_> =
-                filters.iter().map(|(speaker, taps)| (*speaker, survey.fourier.forward(taps))).collect();
+            let paths = limit::spectra(survey, filters);
             let mut after = Listening::of(survey, goal, &paths, goal.delay_frames);
             let target_db: Vec<f64> = (0..survey.grid.hz.len()).map(|at| goal.target_db(at)).collect();
             let level =

@@ -69,8 +69,7 @@ impl Response {
             })
         };
         let mono = |rate: u32, samples: Vec<f32>| Audio { rate, channels: vec![samples] };
-        let named_as_audio = matches!(text::extension(path).as_str(), "wav" | "flac" | "aif" | "aiff");
-        let (audio, rew) = if audio::is_audio(path)? || named_as_audio {
+        let (audio, rew) = if audio::is_audio(path)? || audio::is_named_as_audio(path) {
             let reader = Reader::open(path)?;
             check(reader.channels, reader.frames.unwrap_or(0))?;
             (reader.read_all()?, None)

@@ -27,8 +27,7 @@ pub struct Inspect {
 impl Inspect {
     pub fn run(self) -> Result<Printed> {
         let path = &self.file;
-        if audio::is_audio(path)? || matches!(text::extension(path).as_str(), "wav" | "flac" | "aif" | "aiff")
-        {
+        if audio::is_audio(path)? || audio::is_named_as_audio(path) {
             return audio_file(path);
         }
         let text = if response::is_raw(path) { None } else { Some(text::read(path)?) };

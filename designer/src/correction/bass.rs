@@ -221,7 +221,7 @@ impl<'a> Bass<'a> {
     }
 
     /// The adjoint of [`Self::added`].
-    pub fn back_to_taps(&self, spectra: Vec<Vec<Complex64>>, band_passes: &[Vec<Complex64>]) -> Vec<f64> {
+    fn back_to_taps(&self, spectra: Vec<Vec<Complex64>>, band_passes: &[Vec<Complex64>]) -> Vec<f64> {
         let back = |(spectrum, band_pass): (Vec<Complex64>, &Vec<Complex64>)| {
             self.fourier
                 .inverse(spectrum.into_iter().zip(band_pass).map(|(bin, pass)| bin * pass.conj()).collect())

@@ -37,7 +37,8 @@ fn strongest_db(paths: &Spectra) -> Vec<f64> {
     powers.into_iter().map(dsp::power_db).collect()
 }
 
-fn spectra(survey: &Survey, filters: &Paths) -> Vec<(usize, Vec<Complex64>)> {
+/// Each speaker's filter on the survey's bins.
+pub(crate) fn spectra(survey: &Survey, filters: &Paths) -> Vec<(usize, Vec<Complex64>)> {
     filters.iter().map(|(speaker, taps)| (*speaker, survey.fourier.forward(taps))).collect()
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use evenfield_preset::{Error, Result, response, text};
+use evenfield_preset::{Error, Result, audio, response, text};
 
 pub(super) struct Entry {
     pub speaker: String,
@@ -30,9 +30,9 @@ fn is_response(path: &Path) -> bool {
     };
     match text::extension(path).as_str() {
         _ if !path.is_file() => false,
-        "wav" | "flac" | "aif" | "aiff" | "pcm" | "dbl" => true,
+        "pcm" | "dbl" => true,
         "txt" => text::read(path).is_ok_and(holds_one),
-        _ => false,
+        _ => audio::is_named_as_audio(path),
     }
 }
 

@@ -16,7 +16,7 @@ pub use wav_out::WavWriter;
 pub(crate) use wav_out::{chunk, info, write_wav};
 
 use crate::whole::Draft;
-use crate::{Error, Result, limits};
+use crate::{Error, Result, limits, text};
 
 /// Sampled sound.
 #[derive(Debug, Clone, PartialEq)]
@@ -76,6 +76,11 @@ pub struct Reader<'a> {
     decode: Decode<'a>,
     interleaved: Vec<f32>,
     frames_read: usize,
+}
+
+/// Whether a file's extension is that of one of the audio formats here.
+pub fn is_named_as_audio(path: &Path) -> bool {
+    matches!(text::extension(path).as_str(), "wav" | "flac" | "aif" | "aiff")
 }
 
 /// Whether a file begins as the audio formats here do.
