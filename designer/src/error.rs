@@ -10,6 +10,9 @@ pub enum Error {
     /// A file could not be read, understood or written.
     #[error(transparent)]
     File(#[from] evenfield_preset::Error),
+    /// Installing or removing was not finished.
+    #[error(transparent)]
+    Installer(#[from] evenfield_installer::Error),
     /// The options make no sense, alone or for this room.
     #[error("{0}")]
     Usage(String),

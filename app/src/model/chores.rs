@@ -3,9 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use evenfield::Result;
 use evenfield::keep::{self, Writing};
 use evenfield::report::design_page;
-use evenfield::{Error, Result};
 use evenfield_preset::export::{Format, export};
 use evenfield_preset::whole;
 
@@ -58,12 +58,11 @@ impl Model {
 
     /// Installs the plugins, the command and the app itself.
     pub fn install_all(&mut self) {
-        let Some(download) = self.config.download.take() else { return };
+        let Some(download) = self.config.download.clone() else { return };
         self.start_chore("Installing", move || {
-            let installed = download
-                .install_asking()
-                .map_err(|error| Error::Failed(format!("{error}, and start the app again")))?;
-            Ok(Done::Said(format!("Evenfield is installed. {}", installed.next_steps().join(" "))))
+            let installed = download.install_asking()?;
+            let sentences = [installed.warnings.clone(), installed.next_steps()].concat();
+            Ok(Done::Installed(format!("Evenfield is installed. {}", sentences.join(" "))))
         });
     }
 }

@@ -87,6 +87,8 @@ pub struct Notice {
 enum Done {
     Opened(PathBuf),
     Said(String),
+    /// Until this comes the offer stays, so that a failed installation can be tried again.
+    Installed(String),
 }
 
 pub struct Model {
@@ -309,6 +311,10 @@ impl Model {
             match self.report(done) {
                 Some(Done::Opened(folder)) => self.enter(Ok(folder)),
                 Some(Done::Said(text)) => self.say(text),
+                Some(Done::Installed(text)) => {
+                    self.config.download = None;
+                    self.say(text);
+                }
                 None => {}
             }
         }

@@ -1,6 +1,6 @@
 //! `evenfield install`: puts the plugins where DAWs look for them, and the app and the command where people do.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use evenfield::Result;
@@ -35,23 +35,35 @@ impl Install {
             return remove(scope);
         }
         let installed = Download::of_this_program(self.from).install(scope)?;
-        let json =
-            json!({ "installed": installed.plugins, "command": installed.command, "app": installed.app });
+        let json = json!({
+            "installed": shown(&installed.plugins),
+            "command": installed.command.as_deref().map(Path::to_string_lossy),
+            "app": installed.app.as_deref().map(Path::to_string_lossy),
+        });
         let mut printed = Printed::new("", json);
         for place in installed.plugins.iter().chain(&installed.app) {
             printed.say(format!("Installed {}", place.display()));
         }
-        installed.next_steps().into_iter().for_each(|step| printed.say(step));
+        for step in installed.next_steps() {
+            printed.say(step);
+        }
+        printed.json["warnings"] = json!(installed.warnings);
         Ok(printed)
     }
 }
 
 fn remove(scope: Scope) -> Result<Printed> {
     let removed = installation::remove(scope)?;
-    let mut printed =
-        Printed::new("", json!({ "removed": removed.plugins, "removed_programs": removed.programs }));
+    let mut printed = Printed::new(
+        "",
+        json!({ "removed": shown(&removed.plugins), "removed_programs": shown(&removed.programs), "kept": shown(&removed.kept) }),
+    );
     for place in removed.plugins.iter().chain(&removed.programs) {
         printed.say(format!("Removed {}", place.display()));
+    }
+    for place in &removed.kept {
+        printed
+            .say(format!("Left {} alone, since Evenfield did not install it as it is now.", place.display()));
     }
     if removed.plugins.is_empty() {
         printed.say("No plugin was installed there.");
@@ -62,4 +74,8 @@ fn remove(scope: Scope) -> Result<Printed> {
     }
     printed.say(format!("Your rooms stay, and so do the presets in {}.", home::folder().display()));
     Ok(printed)
+}
+
+fn shown(paths: &[PathBuf]) -> Vec<String> {
+    paths.iter().map(|path| path.to_string_lossy().into()).collect()
 }

@@ -1,15 +1,13 @@
 //! Which plugin plays a preset, and where it goes.
 
+use evenfield_installer::{BUNDLES, has_bundle};
 use evenfield_preset::{Preset, home};
-
-use super::places::{BUNDLES, Places};
 
 /// Whether the plugin that plays `preset` is in the usual folders, in either format.
 pub fn has_plugin_for(preset: &Preset) -> bool {
-    let bundle =
-        BUNDLES[usize::from(home::plugin_for(preset.width()).is_some_and(|plugin| plugin.channels > 2))];
-    let mut plugins = Places::both().flat_map(|places| places.plugins);
-    plugins.any(|plugin| plugin.file_stem().is_some_and(|stem| stem == bundle) && plugin.exists())
+    let [stereo, multichannel] = BUNDLES;
+    let is_wide = home::plugin_for(preset.width()).is_some_and(|plugin| plugin.channels > 2);
+    has_bundle(if is_wide { multichannel } else { stereo })
 }
 
 /// In sentences that claim no more than can be known here. The card's `first_output` counts from 1.

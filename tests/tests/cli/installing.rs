@@ -3,9 +3,13 @@ use std::fs;
 use evenfield_tests::{Scratch, binary, succeed};
 use serde_json::Value;
 
+/// On Windows the tests that install share the system's folders.
+static SYSTEM_FOLDERS: std::sync::Mutex<()> = std::sync::Mutex::new(());
+
 #[test]
 #[cfg_attr(windows, ignore = "changes the system's folders, which no variable moves; it is run under Wine")]
 fn plugins_are_installed_replaced_and_removed_and_the_presets_stay() {
+    let _alone = SYSTEM_FOLDERS.lock();
     let scratch = Scratch::default();
     let install = |arguments: &str| -> Value {
         let mut command = scratch.command(binary(), &format!("install --json {arguments}"), &[]);
@@ -39,6 +43,8 @@ fn plugins_are_installed_replaced_and_removed_and_the_presets_stay() {
     );
 }
 
+/// Elsewhere an open file never blocks a rename.
+#[cfg(windows)]
 #[test]
 fn a_preset_is_replaced_although_a_scanner_has_it_open() {
     let scratch = Scratch::default();
@@ -47,7 +53,6 @@ fn a_preset_is_replaced_although_a_scanner_has_it_open() {
     scratch.json("import a.wav -o p.wav --install");
     let mut options = fs::File::options();
     // Others may only read it meanwhile.
-    #[cfg(windows)]
     std::os::windows::fs::OpenOptionsExt::share_mode(&mut options, 1);
     let held = options.read(true).open(scratch.path("home/current.wav")).unwrap();
     std::thread::scope(|scope| {
@@ -60,38 +65,32 @@ fn a_preset_is_replaced_although_a_scanner_has_it_open() {
     assert_eq!(scratch.read("home/current.wav"), [[0.25]; 2]);
 }
 
-#[cfg(target_os = "linux")]
+#[cfg(windows)]
 #[test]
-fn the_command_and_the_app_are_installed_with_a_menu_entry_and_removed_again() {
+#[ignore = "changes the system's folders, which no variable moves; it is run under Wine"]
+fn an_upgrade_that_a_daw_blocks_fails_and_can_be_tried_again() {
+    let _alone = SYSTEM_FOLDERS.lock();
     let scratch = Scratch::default();
-    fs::create_dir_all(scratch.path("download/plugins")).unwrap();
-    for name in ["Evenfield", "Evenfield Multichannel"] {
-        for format in ["vst3", "clap"] {
-            fs::write(scratch.path(&format!("download/plugins/{name}.{format}")), name).unwrap();
+    let release = |text: &str| {
+        for name in
+            ["Evenfield.vst3", "Evenfield.clap", "Evenfield Multichannel.vst3", "Evenfield Multichannel.clap"]
+        {
+            fs::write(scratch.path(name), text).unwrap();
         }
-    }
-    // Another process copies it, since a file that any thread here has open for writing cannot be run.
-    succeed(&mut scratch.command("cp", "{} download/evenfield", &[&binary()]));
-    fs::write(scratch.path("download/evenfield-app"), "the app").unwrap();
-    let home = scratch.path("a $5 home");
-    let install = |program: &std::path::Path, flags: &str| {
-        let mut command = scratch.command(program, &format!("install {flags}"), &[]);
-        String::from_utf8(succeed(command.env("HOME", &home).env_remove("XDG_DATA_HOME"))).unwrap()
     };
-    let [command, app, entry, icon] = [
-        "bin/evenfield",
-        "bin/evenfield-app",
-        "share/applications/evenfield.desktop",
-        "share/icons/hicolor/256x256/apps/evenfield.png",
-    ]
-    .map(|place| home.join(".local").join(place));
-    let said = install(&scratch.path("download/evenfield"), "");
-    assert!(said.contains(&format!("The command is {}; type that whole path", command.display())), "{said}");
-    assert!(fs::read_to_string(&entry).unwrap().contains(r#"a \\$5 home/.local/bin/evenfield-app" %F"#));
-    assert!(fs::read(&app).unwrap() == b"the app" && fs::read(&icon).unwrap().starts_with(b"\x89PNG"));
-    fs::remove_dir_all(scratch.path("download")).unwrap();
-    install(&command, "--remove");
-    assert!([command, app, entry, icon].iter().all(|place| !place.exists()));
+    release("old");
+    let plugin = scratch.json("install --from .")["installed"][1].as_str().unwrap().to_owned();
+    let mut options = fs::File::options();
+    std::os::windows::fs::OpenOptionsExt::share_mode(&mut options, 1);
+    let daw = options.read(true).open(&plugin).unwrap();
+    release("new");
+    scratch.refuses("install --from .", 1, "the upgrade failed");
+    scratch.refuses("install --remove", 1, "close any DAW");
+    drop(daw);
+    scratch.json("install --from .");
+    assert_eq!(fs::read_to_string(&plugin).unwrap(), "new");
+    scratch.json("install --remove");
+    assert!(!fs::exists(plugin).unwrap());
 }
 
 #[cfg(target_os = "linux")]

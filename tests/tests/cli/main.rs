@@ -7,6 +7,8 @@ mod files;
 mod findings;
 mod importing;
 mod installing;
+#[cfg(target_os = "linux")]
+mod installing_in_a_home;
 mod keeping;
 mod measuring;
 mod music;
