@@ -8,9 +8,11 @@ mod screens;
 mod words;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub use model::{Config, prepare_sound};
 use model::{Model, Wake};
+use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 use screens::Screens;
 pub use screens::icon;
 
@@ -28,6 +30,11 @@ impl App {
             model: Model::new(config, Wake::new(move || context.request_repaint())),
             screens: Screens::default(),
         }
+    }
+
+    /// Names the window that it is drawn in, which file dialogs then belong to.
+    pub fn set_window(&mut self, window: Arc<impl HasWindowHandle + HasDisplayHandle + 'static>) {
+        self.screens.dialog.set_parent(window);
     }
 
     /// Opens a room's folder, or makes one of files.

@@ -2,6 +2,9 @@
 
 #![cfg_attr(windows, windows_subsystem = "windows")]
 
+#[cfg(all(unix, not(target_os = "macos")))]
+mod display;
+
 use std::ffi::OsString;
 use std::io::Write;
 use std::path::Path;
@@ -47,6 +50,9 @@ fn main() -> ExitCode {
         .with_drag_and_drop(true);
     let start = move |creation: &eframe::CreationContext| {
         let mut app = App::new(Config::of_user(), &creation.egui_ctx);
+        if let Some(window) = creation.winit_window() {
+            app.set_window(window.clone());
+        }
         match &arguments[..] {
             [] => {}
             [flag, preset] if flag == "--preset" => app.open_room_of(Path::new(preset)),
@@ -54,13 +60,12 @@ fn main() -> ExitCode {
         }
         Ok(Box::new(Window(app)) as Box<dyn eframe::App>)
     };
-    let run = || {
-        eframe::run_native(
-            "Evenfield",
-            eframe::NativeOptions { viewport, ..Default::default() },
-            Box::new(start),
-        )
-    };
+    // The theme brings the system's fonts, for the plugin's editor too.
+    #[cfg_attr(any(windows, target_os = "macos"), expect(unused_mut, reason = "there is one window system"))]
+    let mut options = eframe::NativeOptions { viewport, system_font_fallback: false, ..Default::default() };
+    #[cfg(all(unix, not(target_os = "macos")))]
+    display::choose(&mut options);
+    let run = || eframe::run_native("Evenfield", options, Box::new(start));
     let cause = match std::panic::catch_unwind(std::panic::AssertUnwindSafe(run)) {
         Ok(Ok(())) => return ExitCode::SUCCESS,
         Ok(Err(error)) => error.to_string(),
@@ -68,11 +73,12 @@ fn main() -> ExitCode {
     };
     let message = format!(
         "Evenfield cannot open its window ({cause}). It needs a desktop with OpenGL 2: install or update your graphics driver \
-         (Debian and Ubuntu: libgl1-mesa-dri and libxkbcommon-x11-0), or start it at the computer itself and not from afar. \
+         (Debian and Ubuntu: libgl1-mesa-dri, libegl1 and libxkbcommon-x11-0), or start it at the computer itself and not from afar. \
          The evenfield command does all the same with no window."
     );
     let code = say(&message, ExitCode::FAILURE);
-    if cfg!(any(windows, target_os = "macos")) || std::env::var_os("DISPLAY").is_some() {
+    let has_desktop = ["DISPLAY", "WAYLAND_DISPLAY"].into_iter().any(|name| std::env::var_os(name).is_some());
+    if cfg!(any(windows, target_os = "macos")) || has_desktop {
         rfd::MessageDialog::new()
             .set_title("Evenfield")
             .set_description(message)

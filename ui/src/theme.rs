@@ -40,6 +40,7 @@ pub fn output_colour(output: usize) -> Color32 {
 
 /// Gives `ui`, and all pop-ups, this look.
 pub fn apply(ui: &mut Ui) {
+    crate::fonts::use_system_fonts(ui.ctx());
     let mut visuals = Visuals::dark();
     (visuals.window_fill, visuals.extreme_bg_color, visuals.window_stroke) =
         (CARD, BACKGROUND, Stroke::new(1.0, CONTROL));

@@ -50,8 +50,10 @@ impl Memory {
 
     /// A newer release's file is left as it is.
     pub fn write(&self, home: &Path) {
-        if self.version <= VERSION
-            && let Ok(json) = serde_json::to_vec_pretty(self)
+        let stored = std::fs::read(home.join(FILE)).unwrap_or_default();
+        let stored: serde_json::Value = serde_json::from_slice(&stored).unwrap_or_default();
+        if stored["version"].as_u64() <= Some(VERSION.into())
+            && let Ok(json) = serde_json::to_vec_pretty(&Self { version: VERSION, ..self.clone() })
         {
             drop(whole::write(&home.join(FILE), &json));
         }
@@ -62,4 +64,14 @@ impl Memory {
         self.recent.insert(0, folder.into());
         self.recent.truncate(MOST_RECENT);
     }
+}
+
+#[cfg(test)]
+#[test]
+fn a_newer_releases_file_is_kept_although_it_cannot_be_read() {
+    let scratch = evenfield_tests::Scratch::default();
+    let newer = r#"{"version": 2, "recent": [{"folder": "a", "opened": 1}]}"#;
+    std::fs::write(scratch.path(FILE), newer).unwrap();
+    Memory::read(&scratch.path("")).write(&scratch.path(""));
+    assert_eq!(std::fs::read_to_string(scratch.path(FILE)).unwrap(), newer);
 }

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use egui::{Key, Modal, Role, TextEdit, Ui, WidgetInfo};
 use evenfield_preset::Curve;
 use evenfield_preset::text::typed_path;
+use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle};
 
 use super::parts::{headline, note, primary, secondary};
 use crate::model::Step;
@@ -43,8 +44,16 @@ enum State {
     Typing(String),
 }
 
+trait Window: HasWindowHandle + HasDisplayHandle {}
+
+impl<T: HasWindowHandle + HasDisplayHandle> Window for T {}
+
 #[derive(Default)]
-pub struct Dialog(Option<(Purpose, State)>);
+pub struct Dialog {
+    open: Option<(Purpose, State)>,
+    /// With none, a dialog can open behind the app.
+    parent: Option<Arc<dyn Window>>,
+}
 
 struct Repaint(egui::Context);
 
@@ -55,13 +64,29 @@ impl Wake for Repaint {
 }
 
 impl Dialog {
+    pub fn set_parent(&mut self, window: Arc<impl HasWindowHandle + HasDisplayHandle + 'static>) {
+        self.parent = Some(window);
+    }
+
+    /// A further sentence, except on Wayland, from which the window gets no dropped files.
+    pub fn hint_at_dropping(&self) -> &'static str {
+        let display = self.parent.as_ref().and_then(|window| window.display_handle().ok());
+        match display.map(|display| display.as_raw()) {
+            Some(RawDisplayHandle::Wayland(_)) => "",
+            _ => " You can also drop measurements on this window.",
+        }
+    }
+
     pub fn ask(&mut self, purpose: Purpose, has_dialogs: bool) {
-        let dialog = rfd::AsyncFileDialog::new().set_title(match purpose {
+        let mut dialog = rfd::AsyncFileDialog::new().set_title(match purpose {
             Purpose::Files => "Open measurements",
             Purpose::Folder => "Open a room's folder",
             Purpose::Calibration => "Choose the microphone's calibration",
             Purpose::Target => "Choose a house curve",
         });
+        if let Some(parent) = &self.parent {
+            dialog = dialog.set_parent(&**parent);
+        }
         let one = |future: Pin<Box<dyn Future<Output = Option<rfd::FileHandle>>>>| -> Chosen {
             Box::pin(async { future.await.map(|file| vec![file]) })
         };
@@ -71,12 +96,13 @@ impl Dialog {
             Purpose::Folder => State::System(one(Box::pin(dialog.pick_folder())), Instant::now()),
             _ => State::System(one(Box::pin(dialog.pick_file())), Instant::now()),
         };
-        self.0 = Some((purpose, state));
+        self.open = Some((purpose, state));
     }
 
     /// What has just been chosen.
     pub fn show(&mut self, ui: &mut Ui) -> Option<(Purpose, Vec<PathBuf>)> {
-        let (purpose, state) = self.0.as_mut()?;
+        let hint = self.hint_at_dropping();
+        let (purpose, state) = self.open.as_mut()?;
         let paths = match state {
             State::System(chosen, opened) => {
                 let waker = Waker::from(Arc::new(Repaint(ui.ctx().clone())));
@@ -90,20 +116,20 @@ impl Dialog {
                 }
                 files.iter().flatten().map(|file| file.path().into()).collect()
             }
-            State::Typing(typed) => type_in(ui, typed)?,
+            State::Typing(typed) => type_in(ui, typed, hint)?,
         };
         let purpose = *purpose;
-        self.0 = None;
+        self.open = None;
         (!paths.is_empty()).then_some((purpose, paths))
     }
 }
 
 /// None until it is confirmed or cancelled.
-fn type_in(ui: &mut Ui, typed: &mut String) -> Option<Vec<PathBuf>> {
+fn type_in(ui: &mut Ui, typed: &mut String, hint: &str) -> Option<Vec<PathBuf>> {
     let modal = Modal::new(egui::Id::unique("path")).show(ui.ctx(), |ui| {
         ui.set_width(520.0);
         headline(ui, "Type or paste its path");
-        note(ui, "This desktop has no file dialog. Measurements can also be dropped on the window.");
+        note(ui, format!("This desktop has no file dialog.{hint}"));
         let field = ui.add(TextEdit::singleline(typed).desired_width(f32::INFINITY).margin(6.0));
         field.widget_info(|| WidgetInfo::labeled(Role::TextInput, true, "Path"));
         let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));

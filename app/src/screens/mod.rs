@@ -38,7 +38,7 @@ const SIDE_WIDTH: f32 = 132.0;
 /// What the screens remember between frames.
 #[derive(Default)]
 pub struct Screens {
-    dialog: Dialog,
+    pub dialog: Dialog,
     start: start::Start,
     setup: setup::SetUp,
     measure: measure::Measure,
@@ -62,7 +62,7 @@ impl Screens {
         }
         let ui = &mut ui.new_child(UiBuilder::new().id_salt(model.step as usize).max_rect(main));
         let wanted = match model.step {
-            Step::Start => self.start.show(ui, body, model),
+            Step::Start => self.start.show(ui, body, model, &self.dialog),
             Step::SetUp => self.setup.show(ui, body, model),
             Step::Shape => self.shape.show(ui, body, model),
             Step::Measure => self.measure.show(ui, body, model),

@@ -3,7 +3,7 @@
 use egui::{Align, Button, Layout, Rect, RichText, Role, TextEdit, Ui, WidgetInfo, vec2};
 use evenfield_ui::theme::{GAP, SOFT};
 
-use super::dialog::Purpose;
+use super::dialog::{Dialog, Purpose};
 use super::parts::{columns, headline, note, panel, primary, rows, secondary};
 use crate::model::{Model, folders};
 
@@ -18,7 +18,13 @@ impl Default for Start {
 }
 
 impl Start {
-    pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, model: &mut Model) -> Option<Purpose> {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        mut rect: Rect,
+        model: &mut Model,
+        dialog: &Dialog,
+    ) -> Option<Purpose> {
         if model.config.download.is_some() {
             let offer;
             (offer, rect) = rows(rect, 110.0);
@@ -46,7 +52,10 @@ impl Start {
             headline(ui, "Use what you measured");
             note(
                 ui,
-                "A REW session, a receiver's .ady file, impulse or frequency responses, or a room's folder. You can also drop them on this window.",
+                format!(
+                    "A REW session, a receiver's .ady file, impulse or frequency responses, or a room's folder.{}",
+                    dialog.hint_at_dropping()
+                ),
             );
             at_the_foot(ui, |ui| {
                 let row = vec2(ui.available_width(), 32.0);

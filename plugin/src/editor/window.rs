@@ -149,7 +149,16 @@ impl Window {
         )
     }
 
-    fn obey(&mut self, setter: &ParamSetter, report: &Report, command: Command) {
+    fn browse(&mut self, parent: &Frame) {
+        if self.dialog.is_none() {
+            let dialog =
+                rfd::AsyncFileDialog::new().add_filter("WAV", &["wav", "WAV"]).set_directory(&self.home);
+            let chosen = Box::pin(dialog.set_parent(parent.baseview_window()).pick_file());
+            self.dialog = Some(Dialog { opened: Instant::now(), chosen });
+        }
+    }
+
+    fn obey(&mut self, setter: &ParamSetter, report: &Report, parent: &Frame, command: Command) {
         let params = self.params.clone();
         match command {
             Command::Act(Action::Set(controls)) => self.set(setter, controls),
@@ -164,12 +173,7 @@ impl Window {
             Command::Insist => {
                 report.too_loud.into_iter().for_each(|hash| self.desk.requests.push(Request::Insist(hash)))
             }
-            Command::Act(Action::Browse) if self.dialog.is_none() => {
-                let dialog =
-                    rfd::AsyncFileDialog::new().add_filter("WAV", &["wav", "WAV"]).set_directory(&self.home);
-                self.dialog = Some(Dialog { opened: Instant::now(), chosen: Box::pin(dialog.pick_file()) });
-            }
-            Command::Act(Action::Browse) => {}
+            Command::Act(Action::Browse) => self.browse(parent),
             Command::Act(Action::ClearClip) => self.gauges.clipped.store(false, Relaxed),
             Command::DismissProblem => self.desk.requests.push(Request::Dismiss),
             Command::ConfirmWiring => self.confirmed = Some(self.wiring_of(report)),
@@ -227,7 +231,7 @@ impl Window {
         }
     }
 
-    fn frame(&mut self, ui: &mut egui::Ui) {
+    fn frame(&mut self, ui: &mut egui::Ui, parent: &Frame) {
         let Some(host) = ui.ctx().data(|data| data.get_temp::<GuiContext>(egui::Id::NULL)) else { return };
         self.gauges.watched.hold_for(WATCHED_ROUNDS);
         self.opening.frames += 1;
@@ -246,11 +250,9 @@ impl Window {
             (self.mark_dirty)();
         }
         let (screen, setter) = (self.screen(&report), host.param_setter());
-        self.opening
-            .view
-            .show_screen(ui, &screen)
-            .into_iter()
-            .for_each(|command| self.obey(&setter, &report, command));
+        for command in self.opening.view.show_screen(ui, &screen) {
+            self.obey(&setter, &report, parent, command);
+        }
         self.poll_dialog();
         // The key that ends the typing is used too.
         let is_typing = ui.ctx().egui_wants_keyboard_input();
@@ -277,8 +279,8 @@ impl NiceEguiApp for Window {
         Ok(())
     }
 
-    fn ui(&mut self, ui: &mut egui::Ui, _: &mut Frame) {
-        if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.frame(ui))).is_err() {
+    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.frame(ui, frame))).is_err() {
             ui.label("The editor has a bug; please report it. The sound is not affected.");
         }
         ui.ctx().request_repaint_after(FRAME);
