@@ -212,7 +212,7 @@ pub(super) fn pipewire(preset: &Preset, wav: &str) -> String {
          inputs = [ {} ]\n        outputs = [ {} ]\n      }}\n      \
          capture.props = {{ node.name = \"evenfield.in\" media.class = Audio/Sink audio.rate = {rate} {} }}\n      \
          playback.props = {{ node.name = \"evenfield.out\" node.passive = true audio.rate = {rate} {} }}\n    }}\n  }}\n]\n",
-        comment(preset),
+        comment(preset) + &positions::alternative(preset),
         quoted(&preset.name),
         nodes.join("\n          "),
         links.join("\n          "),

@@ -39,19 +39,30 @@ fn in_order(count: usize) -> Vec<String> {
     (0..count).map(|index| format!("AUX{index}")).collect()
 }
 
+/// One input takes whatever is played. With a position of its own, such as the LFE's, it would get nothing of a song.
 pub(super) fn inputs(preset: &Preset) -> Vec<String> {
-    by_name(&preset.inputs).unwrap_or_else(|| by_count(preset.inputs.len()))
+    match preset.inputs.len() {
+        1 => vec!["MONO".into()],
+        count => by_name(&preset.inputs).unwrap_or_else(|| by_count(count)),
+    }
 }
 
-/// Outputs that are wired otherwise than their names say, or have no positions, go to the card's in order.
+/// Each output goes to the card's of the same number, as in a DAW. Given positions, PipeWire would mix an output that
+/// the card has no such position for into the others. Only a pair's positions mean the same on every card.
 pub(super) fn outputs(preset: &Preset) -> Vec<String> {
-    let count = preset.outputs.len();
-    let is_crossed =
-        preset.wiring().wires().iter().any(|wire| wire.input.is_some_and(|input| input != wire.output));
-    match by_name(&preset.outputs) {
-        _ if count == 2 => by_count(2),
-        Some(positions) if (positions.starts_with(&by_count(2)) && !is_crossed) || count == 1 => positions,
-        None if preset.outputs == preset.inputs => inputs(preset),
-        _ => in_order(count),
+    match preset.outputs.len() {
+        2 => by_count(2),
+        count => in_order(count),
     }
+}
+
+/// A comment for a card whose outputs are known by position and not by number, as a receiver's on HDMI are.
+pub(super) fn alternative(preset: &Preset) -> String {
+    let positions = by_name(&preset.outputs).filter(|positions| positions.len() > 2);
+    positions.map_or(String::new(), |positions| {
+        format!(
+            "# The outputs go to the card's by number. For a receiver on HDMI, make the positions in playback.props [ {} ].\n",
+            positions.join(" ")
+        )
+    })
 }
