@@ -123,11 +123,41 @@ pub(super) struct Picked {
 }
 
 /// What to do where the system keeps the microphone from a program.
-pub const PERMISSION: &str =
-    "on macOS, allow Evenfield or its terminal under System Settings > Privacy & Security > Microphone";
+pub const PERMISSION: &str = if cfg!(windows) {
+    "on Windows, let desktop apps use it under Settings > Privacy & security > Microphone"
+} else {
+    "on macOS, allow Evenfield or its terminal under System Settings > Privacy & Security > Microphone"
+};
+
+/// cpal has no kind for Windows' E_ACCESSDENIED, which the microphone's privacy switch gives, and passes on its text.
+fn kind_of(error: &cpal::Error) -> ErrorKind {
+    const ACCESS_DENIED: i32 = 0x8007_0005_u32.cast_signed();
+    let text = error.to_string();
+    let is_denied = text.contains(&format!("(os error {ACCESS_DENIED})")) || text.contains("0x80070005");
+    if is_denied { ErrorKind::PermissionDenied } else { error.kind() }
+}
+
+/// cpal makes its one COM enumerator on whichever thread first asks, and COM is shut down there when that thread ends.
+/// So the first to ask is a thread that never does.
+fn keep_com_alive() {
+    static STARTED: std::sync::Once = std::sync::Once::new();
+    if cfg!(windows) {
+        STARTED.call_once(|| {
+            let (asked, has_asked) = std::sync::mpsc::channel::<()>();
+            std::thread::spawn(move || {
+                drop(cpal::default_host().devices());
+                drop(asked);
+                loop {
+                    std::thread::park();
+                }
+            });
+            _ = has_asked.recv();
+        });
+    }
+}
 
 pub(super) fn explain(name: &str, error: &cpal::Error) -> Error {
-    Error::Failed(match error.kind() {
+    Error::Failed(match kind_of(error) {
         ErrorKind::DeviceBusy => format!(
             "{name:?} is busy; close the DAW or player that holds it, or choose the sound server's device, such as `default`"
         ),
@@ -153,6 +183,7 @@ fn card_of(device: &Device) -> String {
 }
 
 fn hosts(name: Option<&str>) -> impl Iterator<Item = Host> {
+    keep_com_alive();
     let ids = cpal::available_hosts()
         .into_iter()
         .filter(move |id| name.is_none_or(|name| id.name().eq_ignore_ascii_case(name)));
@@ -211,6 +242,7 @@ fn find(host: &Host, wanted: &str, direction: Direction) -> Result<Device> {
 
 impl Choice {
     pub(super) fn host(&self) -> Result<Host> {
+        keep_com_alive();
         let Some(name) = self.host.as_deref() else { return Ok(cpal::default_host()) };
         hosts(Some(name)).next().ok_or_else(|| {
             Error::Failed(format!("the audio system {name} is not available; see `evenfield measure --list`"))
@@ -252,6 +284,10 @@ impl Choice {
         default.ok_or_else(|| {
             Error::Failed(format!("there is no {} device by default; {}", direction.word(), direction.fix()))
         })
+    }
+
+    pub(super) fn present_input_rate(&self, host: &Host) -> Option<u32> {
+        Some(self.device(host, Direction::Input).ok()?.default_input_config().ok()?.sample_rate())
     }
 
     /// A device, and its best format with at least `channels`, at `rate` if it can.

@@ -42,7 +42,8 @@ impl Flags {
         let Self { rerouted, glitches, .. } = self.clone();
         move |error| match error.kind() {
             ErrorKind::RealtimeDenied => {}
-            ErrorKind::DeviceChanged | ErrorKind::DeviceNotAvailable => {
+            // WASAPI calls a stream invalidated when another device becomes the default.
+            ErrorKind::DeviceChanged | ErrorKind::DeviceNotAvailable | ErrorKind::StreamInvalidated => {
                 rerouted.store(true, Ordering::Relaxed)
             }
             _ => drop(glitches.fetch_add(1, Ordering::Relaxed)),
@@ -146,6 +147,10 @@ fn start(picked: &Picked, stream: &Stream) -> Result<()> {
     picked.node.as_ref().map_or(Ok(()), pipewire::Node::attach)
 }
 
+fn inputs_for(microphones: &[usize]) -> usize {
+    microphones.iter().max().map_or(1, |last| last + 1)
+}
+
 impl Rig {
     /// Opens `outputs` channels, at `rate` if the device can, and the `microphones`' channels, from 0.
     /// Setting `stop` silences the speakers in the next callback.
@@ -157,7 +162,13 @@ impl Rig {
         stop: Arc<AtomicBool>,
     ) -> Result<Self> {
         let mut output = choice.pick(&choice.host()?, Direction::Output, outputs, rate)?;
-        let mut rig = Self::listening(choice, output.config.sample_rate, microphones, stop)?;
+        let input = choice.pick(
+            &choice.host()?,
+            Direction::Input,
+            inputs_for(microphones),
+            output.config.sample_rate,
+        )?;
+        let mut rig = Self::recording(input, microphones, stop)?;
         let play = match output.format {
             SampleFormat::I16 => player::<i16>,
             SampleFormat::I24 => player::<cpal::I24>,
@@ -170,16 +181,23 @@ impl Rig {
         Ok(rig)
     }
 
-    /// Opens the microphones alone, and leaves the speakers' device to another program.
+    /// Opens the microphones alone, and leaves the speakers' device to another program. On macOS the rate is shared
+    /// with that program, so there the input stays at its present one.
     pub fn listening(
         choice: &Choice,
         rate: u32,
         microphones: &[usize],
         stop: Arc<AtomicBool>,
     ) -> Result<Self> {
+        let host = choice.host()?;
+        let present_rate = if cfg!(target_os = "macos") { choice.present_input_rate(&host) } else { None };
+        let input =
+            choice.pick(&host, Direction::Input, inputs_for(microphones), present_rate.unwrap_or(rate))?;
+        Self::recording(input, microphones, stop)
+    }
+
+    fn recording(mut input: Picked, microphones: &[usize], stop: Arc<AtomicBool>) -> Result<Self> {
         let flags = Flags { stop, flush: Arc::default(), rerouted: Arc::default(), glitches: Arc::default() };
-        let inputs = microphones.iter().max().map_or(1, |last| last + 1);
-        let mut input = choice.pick(&choice.host()?, Direction::Input, inputs, rate)?;
         let record = match input.format {
             SampleFormat::I16 => recorder::<i16>,
             SampleFormat::I24 => recorder::<cpal::I24>,
