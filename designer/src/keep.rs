@@ -3,15 +3,12 @@
 use std::path::Path;
 
 use evenfield_preset::audio::{self, Audio, Reader};
+use evenfield_preset::foreign::Foreign;
 use evenfield_preset::{Curve, response, text, whole};
 
 use crate::room::{self, Settings};
 use crate::{Error, Result, dsp};
 
-/// The comment in every WAV file that can be made again starts with one of these.
-pub(crate) const RENDER_COMMENT: &str = "Evenfield render";
-pub(crate) const SWEEP_COMMENT: &str = "Evenfield sweep";
-pub(crate) const TAKE_COMMENT: &str = "Evenfield take 1: ";
 /// A longer file is neither a response nor the recording of a take.
 const LONGEST_TAKE_S: usize = 900;
 
@@ -38,52 +35,74 @@ pub fn check(path: &Path, writing: Writing) -> Result<()> {
     }
 }
 
-fn at_stake(path: &Path, writing: Writing) -> Option<&'static str> {
-    let path = &path.canonicalize().ok().filter(|path| path.is_file())?;
-    if path.file_name()?.eq_ignore_ascii_case("room.toml") || room::is_session(path) {
-        return Some("part of a room");
-    }
-    if audio::is_audio(path).ok()? {
-        return audio_at_stake(path, writing);
-    }
-    let is_measured = |text: String| {
-        let is_report_or_export = text.trim_start().starts_with('<') || text.contains("-filters-");
-        !is_report_or_export
-            && (response::is_rew(&text) || response::is_taps(&text) || Curve::read(path).is_ok())
-    };
-    (response::is_raw(path) || text::read(path).is_ok_and(is_measured))
-        .then_some("a calibration, a curve or a measurement")
-}
+/// What cannot be read may be anything, so it counts as somebody's.
+const UNREADABLE: &str = "a file that cannot be read, perhaps a damaged take";
 
-fn audio_at_stake(path: &Path, writing: Writing) -> Option<&'static str> {
-    const RECORDED: &str = "a recording or a response";
-    let reader = Reader::open(path).ok()?;
-    let folder = whole::folder_of(path);
-    if folder.ends_with(room::RECORDINGS) {
-        return Some("part of a room");
-    }
-    let is_ours = |comment: &str| {
-        [RENDER_COMMENT, SWEEP_COMMENT, TAKE_COMMENT].iter().any(|start| comment.starts_with(start))
-    };
-    if reader.is_preset() || reader.is_packed() || reader.comment().is_some_and(is_ours) {
+fn at_stake(path: &Path, writing: Writing) -> Option<&'static str> {
+    let path = &path.canonicalize().unwrap_or(path.into());
+    if !path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0) {
         return None;
     }
-    if Settings::is_in(whole::folder_of(folder)) {
+    if path.file_name().is_some_and(|name| name.eq_ignore_ascii_case("room.toml")) || room::is_session(path) {
         return Some("part of a room");
+    }
+    match audio::is_audio(path) {
+        Ok(true) => audio_at_stake(path, writing).unwrap_or(Some(UNREADABLE)),
+        Ok(false) => text_at_stake(path),
+        Err(_) => Some(UNREADABLE),
+    }
+}
+
+fn text_at_stake(path: &Path) -> Option<&'static str> {
+    const MEASURED: &str = "a calibration, a curve or a measurement";
+    if response::is_raw(path) {
+        return Some(MEASURED);
+    }
+    let text = text::read(path).unwrap_or_default();
+    let is_report_or_export = text.trim_start().starts_with('<')
+        || text.contains("-filters-")
+        || Foreign::of(path) == Some(Foreign::Zip);
+    if is_report_or_export {
+        return None;
+    }
+    let is_named_as_text = ["txt", "frd", "csv", "tsv", "dat", "cal"].contains(&&*text::extension(path));
+    if audio::is_named_as_audio(path) || (is_named_as_text && text.is_empty()) {
+        return Some(UNREADABLE);
+    }
+    (response::is_rew(&text) || response::is_taps(&text) || Curve::read(path).is_ok()).then_some(MEASURED)
+}
+
+fn audio_at_stake(path: &Path, writing: Writing) -> Result<Option<&'static str>> {
+    const RECORDED: &str = "a recording or a response";
+    let reader = Reader::open(path)?;
+    let folder = whole::folder_of(path);
+    if folder.ends_with(room::RECORDINGS) {
+        return Ok(Some("part of a room"));
+    }
+    if room::is_made_by_evenfield(&reader) {
+        return Ok(None);
+    }
+    if Settings::is_in(whole::folder_of(folder)) || room::is_speakers_folder(folder) {
+        return Ok(Some("part of a room"));
     }
     if writing != Writing::Sound
         || reader.comment().is_some_and(|comment| comment.starts_with(room::RESPONSE_COMMENT))
         || text::extension(path) != "wav"
     {
-        return Some(RECORDED);
+        return Ok(Some(RECORDED));
     }
-    if reader.frames? > LONGEST_TAKE_S * reader.rate as usize {
-        return None;
+    if reader.frames > Some(LONGEST_TAKE_S * reader.rate as usize)
+        && path.metadata().is_ok_and(|found| Some(found.len() as usize) > reader.frames)
+    {
+        return Ok(None);
     }
-    let audio = reader.read_all().ok()?;
+    let audio = reader.read_all()?;
     let is_measured =
         |channel: &Vec<f32>| is_response(channel, audio.rate) || room::is_recorded_sweep(channel, audio.rate);
-    (!is_plain_sweep(&audio) && audio.channels.iter().any(is_measured)).then_some(RECORDED)
+    // A header that has lost its length hides the samples behind it.
+    let is_at_stake =
+        audio.frames() == 0 || (!is_plain_sweep(&audio) && audio.channels.iter().any(is_measured));
+    Ok(is_at_stake.then_some(RECORDED))
 }
 
 /// Ours starts after exactly half a second.

@@ -90,7 +90,7 @@ pub fn render_file(
         return Err(Error::in_file(input, problem));
     }
     let mut player = Player::new(&preset, reader.channels, block)?;
-    let mut writer = WavWriter::with_comment(out, reader.rate, player.channels, crate::keep::RENDER_COMMENT)?;
+    let mut writer = WavWriter::with_comment(out, reader.rate, player.channels, crate::room::RENDER_COMMENT)?;
     let mut done = Rendered { rate: reader.rate, channels: player.channels, frames: 0, peak: 0.0 };
     let piece = 16_384_usize.next_multiple_of(player.block);
     progress.begin("Rendering", reader.frames.unwrap_or(0) / piece);

@@ -120,8 +120,13 @@ impl Preset {
         let feeds_a_driver = ends
             .clone()
             .any(|levels| lacks(levels, 1, 0.1) && (lacks(levels, 0, 0.01) || lacks(levels, 2, 0.01)));
+        // A horn's high-pass may lie low enough to leave much of the midrange.
+        let is_high_pass = powers
+            .iter()
+            .any(|power| level(power, 40.0..100.0, |_| 1.0) < 0.01 * level(power, 1000.0..3000.0, |_| 1.0));
         let fans_out = self.outputs.len() > self.inputs.len();
         let crossover = feeds_a_driver
+            || is_high_pass
             || (lacks_bass && lacks_treble && self.outputs.len() > 1)
             || (fans_out && (lacks_bass || lacks_treble));
         self.bypass = if crossover { Bypass::Filter } else { Bypass::Pass };

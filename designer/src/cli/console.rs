@@ -4,6 +4,7 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
+use std::time::{Duration, Instant};
 
 use evenfield::{Error, Progress, Result};
 use evenfield_preset::text::one_line;
@@ -84,15 +85,39 @@ pub fn note(line: &str) {
 
 static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
-/// From now on Ctrl-C only sets this flag, so that the job can end tidily. A second one ends the program.
+/// From now on Ctrl-C, a request to terminate or a closed terminal only sets this flag, so that the job can end tidily.
+/// Another that comes later ends the program.
 pub fn catch_interrupt() -> Result<Arc<AtomicBool>> {
-    let interrupt = || {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+    // A terminal that closes is heard of twice at once, from the system and from the shell.
+    const SAME_MOMENT: Duration = Duration::from_millis(500);
+    let mut first: Option<Instant> = None;
+    let interrupt = move || {
+        INTERRUPTED.store(true, Ordering::Relaxed);
+        if first.get_or_insert_with(Instant::now).elapsed() > SAME_MOMENT {
             std::process::exit(1);
         }
     };
-    ctrlc::set_handler(interrupt).map_err(|error| Error::Failed(format!("cannot catch Ctrl-C: {error}")))?;
+    respecting_nohup(|| ctrlc::set_handler(interrupt))
+        .map_err(|error| Error::Failed(format!("cannot catch Ctrl-C: {error}")))?;
     Ok(INTERRUPTED.clone())
+}
+
+/// If hang-ups were ignored before `set_handler`, they are ignored after it.
+#[cfg(unix)]
+fn respecting_nohup<T>(set_handler: impl FnOnce() -> T) -> T {
+    // SAFETY: ignoring a signal runs no code of ours.
+    let ignore = || unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) };
+    let was_ignored = ignore() == libc::SIG_IGN;
+    let result = set_handler();
+    if was_ignored {
+        ignore();
+    }
+    result
+}
+
+#[cfg(not(unix))]
+fn respecting_nohup<T>(set_handler: impl FnOnce() -> T) -> T {
+    set_handler()
 }
 
 /// A progress bar, shown only on a terminal and cleared when dropped.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use evenfield_preset::audio::{Audio, Reader};
 
-use crate::keep::TAKE_COMMENT;
+use crate::room::TAKE_COMMENT;
 use crate::{Error, Result, dsp};
 
 /// One playing of the sweep.

@@ -7,7 +7,7 @@ use evenfield_preset::audio::Audio;
 use evenfield_preset::limits;
 
 use super::Playable;
-use crate::keep::{SWEEP_COMMENT, TAKE_COMMENT};
+use crate::room::{SWEEP_COMMENT, TAKE_COMMENT};
 use crate::{Error, Result, dsp, room};
 
 pub(super) const LEAD_S: f64 = 0.5;

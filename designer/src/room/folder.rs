@@ -73,10 +73,10 @@ impl Folder<'_> {
     }
 
     /// Moves takes to where they are kept but not read.
-    pub(super) fn put_aside(self, is_stale: impl Fn(&Path) -> bool) -> Result<()> {
+    pub(super) fn put_aside(self, takes: &[PathBuf]) -> Result<()> {
         let mut numbered = (1..).map(|number: usize| self.0.join(REPLACED).join(number.to_string()));
         let aside = numbered.find(|folder| !folder.exists()).unwrap_or_default();
-        for take in self.takes().iter().filter(|take| is_stale(take)) {
+        for take in takes {
             let to = aside.join(take.strip_prefix(self.0).unwrap_or(take));
             let moved =
                 std::fs::create_dir_all(whole::folder_of(&to)).and_then(|()| std::fs::rename(take, &to));

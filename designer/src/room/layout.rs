@@ -11,6 +11,13 @@ pub fn is_subwoofer_name(name: &str) -> bool {
     evenfield_preset::speaker::is_subwoofer_name(name)
 }
 
+/// Whether a folder has a speaker's name, as those of a room do.
+pub(crate) fn is_speakers_folder(folder: &std::path::Path) -> bool {
+    let name = folder.file_name().unwrap_or_default().to_string_lossy();
+    let word = name.trim_end_matches(|character: char| character.is_ascii_digit()).trim().to_lowercase();
+    Role::named(&name).is_some() || ["sub", "subwoofer", "sw", "lfe", "spk", "speaker"].contains(&&*word)
+}
+
 /// Whether two names are those of a left and right pair, in that order.
 pub(crate) fn is_pair(left: &str, right: &str) -> bool {
     Role::named(left).and_then(Role::right_partner).is_some_and(|partner| Role::named(right) == Some(partner))

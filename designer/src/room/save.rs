@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use evenfield_preset::audio::Audio;
 use evenfield_preset::whole::Draft;
 
-use super::sources::Timing;
+use super::sources::{self, Timing};
 use super::{Folder, Harmonics, Room, Settings, SpeakerSettings};
 use crate::{Error, Result};
 
@@ -86,16 +86,32 @@ impl Room {
     pub fn save_with(&self, folder: &Path, settings: &str, overwrite: bool) -> Result<()> {
         let path = folder.join("room.toml");
         refuse_to_overwrite(&path, overwrite)?;
-        if !overwrite {
-            Folder(folder).check_rate(self.rate, |_| false)?;
+        let others = self.other_takes(folder)?;
+        if let Some(take) = others.first().filter(|_| !overwrite) {
+            let problem = format!(
+                "it is a room already, with takes such as {}; choose another folder, or give --force to move those into its _replaced folder",
+                take.strip_prefix(folder).unwrap_or(take).display()
+            );
+            return Err(Error::in_file(folder, problem));
         }
         let mut drafts = self.drafts(folder, overwrite)?;
         let draft = Draft::filled(&path, |out| std::io::Write::write_all(out, settings.as_bytes()))?;
         drafts.push((path, draft));
-        if overwrite && Settings::is_in(folder) {
-            Folder(folder).put_aside(|take| !self.holds(folder, take))?;
-        }
+        Folder(folder).put_aside(&others)?;
         commit(drafts, overwrite)
+    }
+
+    /// The measurements in a folder that this room's would not replace. The file that it was read from is none, and
+    /// neither is a calibration beside it.
+    fn other_takes(&self, folder: &Path) -> Result<Vec<PathBuf>> {
+        let source = self.source.canonicalize().ok().filter(|_| !self.takes.is_empty());
+        let is_source = |take: &Path| {
+            take.canonicalize()
+                .is_ok_and(|take| source.as_ref().is_some_and(|source| take.starts_with(source)))
+        };
+        let mut takes = sources::measurement_files(folder)?;
+        takes.retain(|take| !self.holds(folder, take) && !is_source(take));
+        Ok(takes)
     }
 
     /// The same with a room.toml for all else that is known, and with any name changed that some system forbids.

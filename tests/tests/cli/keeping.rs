@@ -164,22 +164,101 @@ fn knocks_around_a_recorded_sweep_are_neither_a_sweep_nor_a_response() {
     }
 }
 
+#[test]
+fn a_take_that_cannot_be_read_is_still_a_take() {
+    let scratch = with_room("--positions 1");
+    scratch.json("design room -o p.wav");
+    scratch.write("song.wav", 16_000, &noise(1, 2, 16_000));
+    let take = fs::read(scratch.path("room/L/p01.wav")).unwrap();
+    let zeroed = |bytes: std::ops::Range<usize>| {
+        let mut damaged = take.clone();
+        damaged[bytes].fill(0);
+        damaged
+    };
+    for damaged in
+        [zeroed(0..4), zeroed(12..40), zeroed(0..take.len()), take[..30].to_vec(), take[..2000].to_vec()]
+    {
+        fs::write(scratch.path("take.wav"), &damaged).unwrap();
+        for command in ["sweep -o", "design room -o", "render p.wav song.wav -o", "analyze room --report"] {
+            scratch.refuses(&format!("{command} take.wav"), 2, "--force");
+        }
+        assert!(fs::read(scratch.path("take.wav")).unwrap() == damaged);
+    }
+    // An empty file, as a script makes to get a name, holds nothing to lose.
+    fs::write(scratch.path("take.wav"), "").unwrap();
+    scratch.json("sweep -o take.wav");
+}
+
+#[test]
+fn a_folder_of_measurements_is_a_room_without_room_toml() {
+    for names in [["L/seat.wav", "R/seat.wav"], ["L_seat.wav", "R_seat.wav"]] {
+        let scratch = with_room("--positions 1");
+        for name in names {
+            scratch.write(&format!("real/{name}"), 16_000, &[room_like(1, 50, 2000)]);
+        }
+        fs::write(scratch.path("real/notes.txt"), "The sofa was moved.").unwrap();
+        scratch.refuses("simulate -o real --rate 16000", 1, "a room already");
+        scratch.refuses("room room -o real", 1, "a room already");
+        scratch.json("room room -o real --force");
+        assert_eq!(scratch.json("room real")["positions"], serde_json::json!(["p01"]));
+        assert!(names.iter().all(|name| scratch.path(&format!("real/_replaced/1/{name}")).exists()));
+        assert!(scratch.path("real/notes.txt").exists());
+    }
+}
+
+#[test]
+fn a_value_in_room_toml_is_used_whole_or_refused_by_its_line() {
+    let scratch = with_room("--positions 1");
+    for (text, words) in [
+        ("[design]\npoints = [[120,5, -3]]", "room.toml:2: [120.0, 5.0, -3.0] has 3 numbers"),
+        ("[design]\n\nband = [30,5, 200]", "room.toml:3: "),
+        ("[speakers.L]\nband = [30, 200, 400]", "room.toml:2: "),
+        ("[positions.p01]\nat = [1,5, 2, 1]", "room.toml:2: "),
+        ("[design]\nbass = 1\ntarget = \"\"", "room.toml:3: its target is empty"),
+        ("[variants.a]\nband = [300, 25]", "room.toml:2: its band runs from 300 down to 25 Hz"),
+        ("design.tilt = 9", "room.toml:1: it has 9 for tilt"),
+        ("[speakers.L]\nchannel = 1\n[speakers.l]\nchannel = 2", "room.toml:3: "),
+        ("\0\0\0\0\0\0", "power cut"),
+        ("[design]\nbass = 1\0\0\0\0\0\0", "power cut"),
+    ] {
+        fs::write(scratch.path("room/room.toml"), text).unwrap();
+        scratch.refuses("design room -o p.wav", 1, words);
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn a_render_that_is_interrupted_leaves_no_file() {
     let scratch = Scratch::default();
     scratch.write("filter.wav", 16_000, &[room_like(1, 0, 60_000)]);
     scratch.write("song.wav", 16_000, &noise(1, 2, 2_000_000));
-    let mut render = scratch
-        .command(binary(), "render filter.wav song.wav -o out/song.wav --block 1", &[])
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
-    let files = || fs::read_dir(scratch.path("out")).map_or(0, Iterator::count);
-    while files() == 0 && render.try_wait().unwrap().is_none() {
-        std::thread::yield_now();
+    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+        let mut command =
+            scratch.command(binary(), "render filter.wav song.wav -o out/song.wav --block 1", &[]);
+        // SAFETY: `signal` may be called between fork and exec. The tests themselves may run under nohup.
+        unsafe {
+            std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+                libc::signal(libc::SIGHUP, libc::SIG_DFL);
+                Ok(())
+            })
+        };
+        let mut render = command.stderr(Stdio::null()).spawn().unwrap();
+        let files = || fs::read_dir(scratch.path("out")).map_or(0, Iterator::count);
+        while files() == 0 && render.try_wait().unwrap().is_none() {
+            std::thread::yield_now();
+        }
+        // SAFETY: the process is our own child, which has not been waited for.
+        unsafe { libc::kill(render.id() as i32, signal) };
+        assert!(render.wait().unwrap().code() == Some(1) && files() == 0, "signal {signal}");
     }
-    // SAFETY: the process is our own child, which has not been waited for.
-    unsafe { libc::kill(render.id() as i32, libc::SIGINT) };
-    assert!(render.wait().unwrap().code() == Some(1) && files() == 0);
+}
+
+#[test]
+fn a_high_pass_for_a_horn_stays_on_in_bypass() {
+    let scratch = Scratch::default();
+    for (filter, bypass) in [("HP Fc 800 Hz", "filter"), ("HP Fc 500 Hz", "filter"), ("HP Fc 30 Hz", "pass")]
+    {
+        fs::write(scratch.path("eq.txt"), format!("Filter 1: ON {filter}\n")).unwrap();
+        assert_eq!(scratch.json("import eq.txt -o p.wav")["bypass"], bypass, "{filter}");
+    }
 }

@@ -7,10 +7,11 @@ use serde::Serialize;
 
 use super::level::{step_of, steps};
 use super::{Event, Failure, Guide, Plan};
-use crate::keep::{self, SWEEP_COMMENT, Writing};
+use crate::keep::{self, Writing};
 use crate::measure::equipment::{self, append, seconds_of};
 use crate::measure::sweep::LEAD_S;
 use crate::measure::{Playable, Signal};
+use crate::room::SWEEP_COMMENT;
 use crate::{Result, dsp};
 
 /// Its leading underscore keeps it from being taken for a speaker.

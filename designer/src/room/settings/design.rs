@@ -23,8 +23,10 @@ pub struct DesignSettings {
     pub tilt: f64,
     /// Bells of about an octave, each a frequency and a gain.
     #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(deserialize_with = "super::ranges::pairs")]
     pub points: Vec<[f64; 2]>,
     /// The band to correct.
+    #[serde(deserialize_with = "super::ranges::numbers")]
     pub band: Option<[f64; 2]>,
     /// The most that any output may gain over the midrange.
     pub max_boost: Option<f64>,
@@ -48,28 +50,5 @@ impl DesignSettings {
         };
         let shelf_db = self.bass * dsp::low_pass(2, 100.0, hz).norm_sqr();
         shelf_db + self.tilt * (hz.max(30.0) / 1000.0).log2() + self.points.iter().map(bell).sum::<f64>()
-    }
-
-    /// The first key whose value is out of range, with that range.
-    pub(super) fn fault(&self) -> Option<String> {
-        let points = self
-            .points
-            .iter()
-            .flat_map(|&[hz, db]| [("points", hz, 10.0, 24_000.0), ("points", db, -24.0, 24.0)]);
-        let band = self
-            .band
-            .into_iter()
-            .flat_map(|[low, high]| [("band", low, 0.0, high - 1.0), ("band", high, 20.0, 1e6)]);
-        let others = [
-            ("bass", self.bass, -24.0, 24.0),
-            ("tilt", self.tilt, -3.0, 3.0),
-            ("max_boost", self.max_boost.unwrap_or(0.0), 0.0, 60.0),
-            ("max_delay", self.max_delay.unwrap_or(0.0), 0.0, 200.0),
-            ("matrix_to", self.matrix_to.unwrap_or(0.0), 0.0, 350.0),
-            ("lfe_gain", self.lfe_gain, -20.0, 20.0),
-        ];
-        let (key, value, low, high) =
-            points.chain(band).chain(others).find(|&(_, value, low, high)| !(low..=high).contains(&value))?;
-        Some(format!("its design has {value} for {key}; give a number from {low} to {high}"))
     }
 }

@@ -3,6 +3,7 @@
 mod design;
 mod document;
 mod notes;
+mod ranges;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -58,6 +59,7 @@ pub struct Settings {
 #[non_exhaustive]
 pub struct SpeakerSettings {
     /// What it can play, in Hz.
+    #[serde(default, deserialize_with = "ranges::numbers")]
     pub band: Option<[f64; 2]>,
     /// Whether it is a subwoofer.
     pub subwoofer: Option<bool>,
@@ -66,6 +68,7 @@ pub struct SpeakerSettings {
     /// The preset's output that it is on.
     pub channel: Option<usize>,
     /// Where it stands, in metres.
+    #[serde(default, deserialize_with = "ranges::numbers")]
     pub at: Option<[f64; 3]>,
 }
 
@@ -77,6 +80,7 @@ pub struct PositionSettings {
     /// How much it counts.
     pub weight: Option<f64>,
     /// Where it is, in metres.
+    #[serde(default, deserialize_with = "ranges::numbers")]
     pub at: Option<[f64; 3]>,
     /// The calibration of the microphone that stood there.
     pub mic_cal: Option<String>,
@@ -154,12 +158,7 @@ impl Settings {
             return Err(Error::NewerVersion { path, found: found.unsigned_abs(), known: ROOM_VERSION });
         }
         let settings: Self = toml::from_str(text).map_err(|error| {
-            let line = text
-                .bytes()
-                .take(error.span().map_or(0, |span| span.start))
-                .filter(|&byte| byte == b'\n')
-                .count()
-                + 1;
+            let line = document::line_at(text, error.span().map_or(0, |span| span.start));
             Error::at_line(
                 &path,
                 line,
@@ -170,46 +169,17 @@ impl Settings {
             )
         })?;
         let settings = Self { path, ..settings };
-        settings.check()?;
+        settings.check(text)?;
         Ok(settings)
     }
 
-    fn check(&self) -> Result<()> {
-        let loudness = self
-            .loudness
-            .filter(|db| !(-60.0..=0.0).contains(db))
-            .map(|db| format!("its loudness is {db}; give a number from -60 to 0"));
-        if let Some(problem) =
-            self.variants.values().chain([&self.design]).find_map(DesignSettings::fault).or(loudness)
-        {
-            return Err(Error::invalid(&self.path, problem));
-        }
-        let sane = |at: Option<[f64; 3]>| at.iter().flatten().all(|metres| metres.abs() < 1000.0);
-        for (name, speaker) in &self.speakers {
-            if !sane(speaker.at)
-                || speaker.band.is_some_and(|[low, high]| {
-                    !(0.0 <= low && low < high && high >= 20.0 && high.is_finite())
-                })
-            {
-                return Err(Error::invalid(
-                    &self.path,
-                    format!(
-                        "speaker {name:?} is out of range; write band = [40, 20000] in Hz and at = [x, y, z] in metres"
-                    ),
-                ));
-            }
-        }
-        for (name, position) in &self.positions {
-            if !sane(position.at) || position.weight.is_some_and(|weight| !(0.0..=1e6).contains(&weight)) {
-                return Err(Error::invalid(
-                    &self.path,
-                    format!(
-                        "position {name:?} is out of range; write a weight of 0 or more and at = [x, y, z] in metres"
-                    ),
-                ));
-            }
-        }
-        Ok(())
+    /// A fault is named by its line, if `text` has its key.
+    fn check(&self, text: &str) -> Result<()> {
+        ranges::check(self).map_err(|fault| Error::Invalid {
+            path: self.path.clone(),
+            line: document::line_of(text, &fault.keys),
+            problem: fault.problem,
+        })
     }
 
     /// Changes a source's room.toml, or starts one. The comments stay, and so does every value that is not changed.
@@ -220,7 +190,7 @@ impl Settings {
         let old = Self::parse(existing.unwrap_or(folder.join("room.toml")), &old_text)?;
         let mut new = old.clone();
         change(&mut new);
-        new.check()?;
+        new.check("")?;
         if new == old && old.version > 0 {
             return Ok(());
         }

@@ -191,6 +191,21 @@ fn in_folder(folder: &Path) -> Result<Vec<Take>> {
     }))
 }
 
+/// Every measurement in a folder or in the folders just below it, whether or not it can be read.
+pub(super) fn measurement_files(folder: &Path) -> Result<Vec<PathBuf>> {
+    if !folder.is_dir() {
+        return Ok(Vec::new());
+    }
+    let is_measurement = |path: &PathBuf| {
+        if is_response(path) {
+            return !Reader::open(path).is_ok_and(|reader| super::is_made_by_evenfield(&reader));
+        }
+        is_session(path) || (is_text(path) && !matches!(frequency_response(path), Ok(None)))
+    };
+    let files = files_at(folder, 0)?.into_iter().chain(files_at(folder, 1)?);
+    Ok(files.map(|(_, path)| path).filter(is_measurement).collect())
+}
+
 /// The positions that a folder already holds for a speaker.
 pub fn positions_in(room: &Path, speaker: &str) -> Vec<String> {
     let files = files_at(&room.join(speaker), 0).unwrap_or_default();
