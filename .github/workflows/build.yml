@@ -10,6 +10,10 @@ on:
 permissions:
   contents: read
 
+env:
+  # A runner has little disk, and nothing is built twice.
+  CARGO_INCREMENTAL: "0"
+
 jobs:
   build:
     strategy:
@@ -26,24 +30,27 @@ jobs:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - uses: dtolnay/rust-toolchain@stable
       - if: runner.os == 'Linux'
         run: apt-get update && apt-get install -y libasound2-dev
       - run: cargo test --locked --workspace
       - run: cargo xtask package
       - run: cargo xtask try target/packages/*
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: ${{ matrix.name }}
           path: target/packages/*
+          if-no-files-found: error
 
   cross:
     runs-on: ubuntu-latest
     container: rust:1-bookworm
     steps:
-      - uses: actions/checkout@v4
-      - run: .ci/cross
+      - uses: actions/checkout@v5
+      # The image's own Rust may be older than the project needs.
+      - uses: dtolnay/rust-toolchain@stable
+      - run: bash .ci/cross
 
   release:
     if: startsWith(github.ref, 'refs/tags/v')
@@ -52,7 +59,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           merge-multiple: true
       - run: gh release create "$GITHUB_REF_NAME" evenfield-* --repo "$GITHUB_REPOSITORY" --generate-notes

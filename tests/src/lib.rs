@@ -1,10 +1,11 @@
 //! What the whole-product tests share: the CLI as a process, signals, and plugin hosts.
 //!
-//! They use what `cargo test --workspace` has just built. With `EVENFIELD_RELEASE` set to a target
+//! They use what Cargo says that it has built. With `EVENFIELD_RELEASE` set to a target
 //! folder, they use the release binary and the bundles in it instead.
 
 #![expect(missing_docs, reason = "helpers for tests")]
 
+mod artifacts;
 pub mod host;
 pub mod signal;
 
@@ -17,23 +18,29 @@ pub fn release_folder() -> Option<PathBuf> {
     std::env::var_os("EVENFIELD_RELEASE").map(Into::into)
 }
 
-/// The folder that holds the running test.
-fn deps_folder() -> PathBuf {
-    std::env::current_exe().unwrap().parent().unwrap().into()
-}
-
 pub fn binary() -> PathBuf {
-    let folder = release_folder().map_or(deps_folder().join(".."), |target| target.join("release"));
-    let binary = folder.join(format!("evenfield{}", std::env::consts::EXE_SUFFIX));
-    assert!(binary.is_file(), "{binary:?} is not built; run the tests with --workspace");
-    binary
+    match release_folder() {
+        Some(target) => target.join(format!("release/evenfield{}", std::env::consts::EXE_SUFFIX)),
+        None => artifacts::command(),
+    }
 }
 
-/// A file or folder under `../shared`.
-pub fn shared(path: &str) -> PathBuf {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared").join(path);
-    assert!(path.exists(), "{path:?} is missing");
+/// The folder of the outside data sets, which docs/data.md lists.
+pub fn data_folder() -> PathBuf {
+    let folder = std::env::var_os("EVENFIELD_DATA").expect("set EVENFIELD_DATA; see docs/data.md");
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().join(folder)
+}
+
+/// A file or folder of the outside data.
+pub fn data(path: &str) -> PathBuf {
+    let path = data_folder().join(path);
+    assert!(path.exists(), "{path:?} is missing; see docs/data.md");
     path
+}
+
+/// One of the scripts in tests/tools.
+pub fn tool(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tools").join(name)
 }
 
 /// A temporary folder in which the CLI runs, with its own preset folder.

@@ -1,6 +1,6 @@
 //! Prepares the benchmarks' peers and presets, and runs them.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
@@ -24,13 +24,16 @@ pub fn convolver(sections: &[String]) -> Result<()> {
         .env("EVENFIELD_ZITA", zita))
 }
 
-/// Stereo, 2 x 6 and 12 x 12, from the shared rooms.
+fn data_folder() -> Result<PathBuf> {
+    Ok(std::env::var_os("EVENFIELD_DATA").context("set EVENFIELD_DATA; see docs/data.md")?.into())
+}
+
+/// Stereo, 2 x 6 and 12 x 12, from the outside data's rooms.
 fn design_presets() -> Result<Vec<PathBuf>> {
     run(cargo().args(["build", "--release"]))?;
     let (target, mut presets) = (target_dir()?, Vec::new());
     for (name, speakers) in [("home-stereo", None), ("sim-studio", None), ("otala", Some(12))] {
-        let (room, preset) =
-            (Path::new("../shared/data/rooms").join(name), target.join(format!("{name}.wav")));
+        let (room, preset) = (data_folder()?.join("rooms").join(name), target.join(format!("{name}.wav")));
         let mut design = Command::new(target.join("release/evenfield"));
         design.arg("design").arg(&room).arg("-o").arg(&preset).stdout(Stdio::null());
         if let Some(count) = speakers {
@@ -55,7 +58,7 @@ pub fn solver() -> Result<()> {
     run(Command::new(python)
         .arg("bench/solver.py")
         .arg(target_dir()?.join("release/evenfield"))
-        .arg("../shared/data"))
+        .arg(data_folder()?))
 }
 
 /// Times the default design beside that of an earlier commit, in alternating runs.
@@ -77,7 +80,7 @@ pub fn design(commit: &str) -> Result<()> {
                 [target.join(&exe), earlier.join("target").join(&exe)].iter().zip(&mut seconds)
             {
                 let (mut design, start) = (Command::new(command), Instant::now());
-                design.arg("design").arg(Path::new("../shared/data/rooms").join(room));
+                design.arg("design").arg(data_folder()?.join("rooms").join(room));
                 run(design
                     .arg("-o")
                     .arg(target.join("timed.wav"))

@@ -83,8 +83,14 @@ fn windows() -> Result<()> {
     set(r"HKCU\Control Panel\Desktop", "DpiScalingVer", "REG_DWORD", "4096")?;
     run(in_wine(Command::new("wineserver")).arg("--wait"))?;
     supply_random_numbers(&prefix)?;
+    // The tests cannot ask Cargo from inside Wine, so they are given its answer.
+    let messages = folder()?.join("messages.json");
+    let mut build = cargo("test", WINDOWS)?;
+    build.args(PRODUCT).args(["--tests", "--no-run", "--message-format", "json-render-diagnostics"]);
+    run(build.stdout(fs::File::create(&messages)?))?;
     let test = |arguments: &[&str]| {
         let mut tests = cargo("test", WINDOWS)?;
+        tests.env("EVENFIELD_CARGO_MESSAGES", &messages);
         tests.args(PRODUCT).args(arguments).env("CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER", "wine");
         let result = run(&mut on_a_screen(&in_wine(tests)));
         drop(in_wine(Command::new("wineserver")).arg("--kill").status());
@@ -154,7 +160,7 @@ fn lint(targets: &[&str]) -> Result<()> {
     run(cargo("clippy", targets[0])?
         .args(targets[1..].iter().flat_map(|target| ["--target", target]))
         .args(PRODUCT)
-        .args(["--keep-going", "--", "--deny", "warnings"])
+        .args(["--all-targets", "--keep-going", "--", "--deny", "warnings"])
         // With MinGW this lint misses a `const` that is there.
         .args(["--allow", "clippy::missing_const_for_thread_local"]))
 }

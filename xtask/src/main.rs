@@ -23,8 +23,8 @@ const USAGE: &str =
        cargo xtask pictures               redraw the manual's pictures of the app
        cargo xtask bench app              measure how quickly the app answers
        cargo xtask bench [SECTION...]     measure the convolver beside its peers, with AVX2 or else --widest
-       cargo xtask bench solver           measure the solver beside SciPy (needs ../shared)
-       cargo xtask bench design COMMIT    measure the default design beside an earlier one (needs ../shared)";
+       cargo xtask bench solver           measure the solver beside SciPy (see docs/data.md)
+       cargo xtask bench design COMMIT    measure the default design beside an earlier one (see docs/data.md)";
 
 fn main() -> Result<()> {
     std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;

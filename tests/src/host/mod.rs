@@ -130,20 +130,20 @@ impl Format {
     }
 
     pub fn library(self, variant: Variant) -> PathBuf {
-        use std::env::consts::{ARCH, DLL_PREFIX, DLL_SUFFIX};
+        use std::env::consts::{ARCH, OS};
         let (package, name) = if variant == EVENFIELD {
             ("stereo", "Evenfield")
         } else {
             ("multichannel", "Evenfield Multichannel")
         };
-        let (system, suffix) = if cfg!(windows) { ("win", "vst3") } else { ("linux", "so") };
-        match (crate::release_folder(), self) {
-            (None, _) => crate::deps_folder().join(format!("{DLL_PREFIX}evenfield_{package}{DLL_SUFFIX}")),
-            (Some(target), Self::Clap) => target.join(format!("bundled/{name}.clap")),
-            (Some(target), Self::Vst3) => {
-                target.join(format!("bundled/{name}.vst3/Contents/{ARCH}-{system}/{name}.{suffix}"))
-            }
-        }
+        let Some(target) = crate::release_folder() else { return crate::artifacts::plugin_library(package) };
+        target.join("bundled").join(match (OS, self) {
+            ("macos", Self::Clap) => format!("{name}.clap/Contents/MacOS/{name}"),
+            ("macos", Self::Vst3) => format!("{name}.vst3/Contents/MacOS/{name}"),
+            (_, Self::Clap) => format!("{name}.clap"),
+            ("windows", Self::Vst3) => format!("{name}.vst3/Contents/{ARCH}-win/{name}.vst3"),
+            (_, Self::Vst3) => format!("{name}.vst3/Contents/{ARCH}-linux/{name}.so"),
+        })
     }
 
     /// A new instance whose preset folder is `home`.

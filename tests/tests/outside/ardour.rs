@@ -1,10 +1,8 @@
 //! The release bundles in headless Ardour, which keeps a plugin's default buses and marks its exports.
 
-use std::process::Output;
-
 use evenfield_tests::host::{EVENFIELD, MULTI_OUT, NUMBERED};
 use evenfield_tests::signal::*;
-use evenfield_tests::{Scratch, release_folder, shared};
+use evenfield_tests::{Scratch, data, release_folder, succeed, tool};
 
 /// Parameters by their place.
 const CORRECT_RENDERS: &str = "3=1";
@@ -24,26 +22,12 @@ fn export_from_any(scratch: &Scratch, plugin: &str, settings: &str) -> (Vec<Vec<
     drop(std::fs::remove_file(scratch.path("out.wav")));
     let mut ardour = scratch.python_command(
         &format!("-B {{}} {{}} in.wav {{}} --plugin {{}} --set {settings}"),
-        &[&shared("tools/ardour.py"), &bundle, &scratch.path("out.wav"), plugin.as_ref()],
+        &[&tool("ardour.py"), &bundle, &scratch.path("out.wav"), plugin.as_ref()],
     );
-    let mut output = ardour.output().unwrap();
-    for _ in 0..2 {
-        if has_died_silently_in_making_the_session(&output) {
-            eprintln!("Ardour died in making a session with {plugin}; trying again");
-            output = ardour.output().unwrap();
-        }
-    }
-    assert!(output.status.success(), "{ardour:?}: {}", String::from_utf8_lossy(&output.stderr));
+    let said = succeed(&mut ardour);
     let instances =
-        String::from_utf8_lossy(&output.stdout).trim().strip_prefix("instances ").unwrap().parse().unwrap();
+        String::from_utf8_lossy(&said).trim().strip_prefix("instances ").unwrap().parse().unwrap();
     (evenfield_preset::audio::Audio::read(&scratch.path("out.wav")).unwrap().channels, instances)
-}
-
-/// On a busy machine, Ardour 7.3's `autoconnect` thread now and then reads a null port in `Port::get_connections`
-/// while a bus changes its width. A panic of ours would leave its message.
-fn has_died_silently_in_making_the_session(output: &Output) -> bool {
-    let said = String::from_utf8_lossy(&output.stderr);
-    said.contains("RuntimeError") && said.trim_end().ends_with("Reasonable Synth for Midi Audition")
 }
 
 /// Noise on the first two of some channels, between silences, since Ardour fades the ends.
@@ -56,10 +40,10 @@ fn programme(scratch: &Scratch, channels: usize) -> Vec<Vec<f32>> {
 }
 
 #[test]
-#[ignore = "needs ../shared, Ardour 7 and the release bundles"]
+#[ignore = "needs the outside data, Ardour 7 and the release bundles"]
 fn a_preset_with_subwoofers_plays_in_one_instance_on_a_six_channel_master() {
     let scratch = Scratch::default();
-    scratch.json_with("design {} -o p.wav --install", &[&shared("data/rooms/sim-studio")]);
+    scratch.json_with("design {} -o p.wav --install", &[&data("rooms/sim-studio")]);
     programme(&scratch, 6);
     scratch.json("render p.wav in.wav -o rendered.wav");
     let (exported, rendered) =
@@ -69,11 +53,11 @@ fn a_preset_with_subwoofers_plays_in_one_instance_on_a_six_channel_master() {
 }
 
 #[test]
-#[ignore = "needs ../shared, Ardour 7 and the release bundles"]
+#[ignore = "needs the outside data, Ardour 7 and the release bundles"]
 fn exports_are_bit_exact_with_or_without_a_reported_delay() {
     for (plugin, room, channels) in [("Evenfield", "home-stereo", 2), ("Evenfield 6", "sim-studio", 6)] {
         let scratch = Scratch::default();
-        scratch.json_with("design {} -o p.wav --install", &[&shared(&format!("data/rooms/{room}"))]);
+        scratch.json_with("design {} -o p.wav --install", &[&data(&format!("rooms/{room}"))]);
         let signal = programme(&scratch, channels);
         for settings in ["", REPORT_DELAY] {
             assert!(export(&scratch, plugin, settings) == signal, "{plugin} {settings}");
@@ -82,7 +66,7 @@ fn exports_are_bit_exact_with_or_without_a_reported_delay() {
 }
 
 #[test]
-#[ignore = "needs ../shared, Ardour 7 and the release bundles"]
+#[ignore = "needs the outside data, Ardour 7 and the release bundles"]
 fn every_plugin_survives_every_bus_and_plays_all_of_the_preset_or_none() {
     let names = [EVENFIELD, MULTI_OUT]
         .into_iter()

@@ -1,4 +1,4 @@
-//! Tests that need `../shared` or other programs. `.ci/run` installs those and runs these on the
+//! Tests that need the outside data (see docs/data.md) or other programs. `.ci/run` installs those and runs these on the
 //! release build.
 
 #![cfg(target_os = "linux")]
@@ -11,10 +11,9 @@ mod real_data;
 mod recordings;
 mod sound_card;
 
-use std::path::{Path, PathBuf};
-
-fn script(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("scripts").join(name)
+/// One of the tests that are written in Python.
+fn script(name: &str) -> std::path::PathBuf {
+    std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("scripts").join(name)
 }
 
 fn raw_floats(bytes: &[u8]) -> Vec<f32> {

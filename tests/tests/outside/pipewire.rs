@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use evenfield_preset::{FilterPath, Preset};
 use evenfield_tests::signal::*;
-use evenfield_tests::{Scratch, binary, number, shared, succeed};
+use evenfield_tests::{Scratch, binary, number, succeed, tool};
 use serde_json::{Value, json};
 
 use crate::{Running, raw_floats};
@@ -25,7 +25,7 @@ impl Desktop {
     fn command(&self, program: impl AsRef<OsStr>, arguments: &str) -> Command {
         let mut command = self.0.command("bash", "-c", &[]);
         command.arg(r#"source "$0"; if [ "$(type -t "$1")" = function ]; then "$@"; else exec "$@"; fi"#);
-        command.arg(shared("tools/hosts/pipewire.sh")).arg(program).args(arguments.split_whitespace());
+        command.arg(tool("pipewire.sh")).arg(program).args(arguments.split_whitespace());
         command.env("W", self.0.path(""));
         command
     }
@@ -73,6 +73,7 @@ fn export(desktop: &Desktop, inputs: &str, outputs: &str) {
     let [inputs, outputs] =
         [inputs, outputs].map(|names| names.split(' ').map(String::from).collect::<Vec<_>>());
     let pairs = (0..inputs.len()).flat_map(|input| (0..outputs.len()).map(move |output| (input, output)));
+    let pairs = pairs.filter(|&(_, output)| !outputs[output].is_empty());
     let path = |(input, output): (usize, usize)| FilterPath {
         input,
         output,
@@ -91,28 +92,44 @@ fn export(desktop: &Desktop, inputs: &str, outputs: &str) {
 }
 
 #[test]
-#[ignore = "needs ../shared, pipewire and wireplumber"]
-fn pipewire_plays_the_export_as_render_does() {
-    for (inputs, outputs, stream, card) in [
-        ("L R", "L R", "FL FR", "FL FR"),
+#[ignore = "needs pipewire and wireplumber"]
+fn each_layout_reaches_the_same_outputs_as_in_render_on_both_kinds_of_sink() {
+    const PRO_AUDIO: &str = "AUX0 AUX1 AUX2 AUX3 AUX4 AUX5 AUX6 AUX7";
+    const FOUR: &str = "FL FR RL RR";
+    const ALSA_7_1: &str = "FL FR RL RR FC LFE SL SR";
+    let layouts = [
+        ("L R", "L R", "FL FR", FOUR),
+        ("L R", "L R Sub", "FL FR", FOUR),
+        ("L R", "L R  Sub", "FL FR", FOUR),
+        ("L R", "Sub L R", "FL FR", SURROUND),
+        ("LFE", "Sub", "MONO", FOUR),
+        ("L R Ls Rs", "L R Ls Rs", FOUR, SURROUND),
         ("L R", "L R Sub1 Sub2 Sub3 Sub4", "FL FR", SURROUND),
-        ("L R C LFE Ls Rs", "L R C Sub Ls Rs", SURROUND, SURROUND),
-    ] {
+        ("L R C LFE Ls Rs", "L R C Sub Ls Rs", SURROUND, ALSA_7_1),
+        ("L R C LFE Lb Rb Ls Rs", "L R C Sub Lb Rb Ls Rs", "FL FR FC LFE RL RR SL SR", ALSA_7_1),
+    ];
+    let listen = |inputs: &str, outputs: &str, stream: &str, card: &str| {
         let desktop = Desktop::default();
         export(&desktop, inputs, outputs);
         desktop.0.json("render p.wav in.wav -o expected.wav");
         desktop.start_with_card(card, "out/room.conf");
-        let error_db = error_db(
-            &from_first_sound(desktop.play(stream, card)),
-            &from_first_sound(desktop.0.read("expected.wav")),
-        );
+        let heard = from_first_sound(desktop.play(stream, card));
+        let mut expected = from_first_sound(desktop.0.read("expected.wav"));
+        expected.resize(heard.len(), vec![0.0; heard[0].len()]);
         // PipeWire drops the last taps that are below 1e-6.
-        assert!(error_db < -80.0, "{outputs}: {error_db} dB");
+        let error_db = error_db(&heard, &expected);
+        assert!(error_db < -80.0, "{outputs} into {card}: {error_db} dB");
+    };
+    for (inputs, outputs, stream, card) in layouts {
+        std::thread::scope(|scope| {
+            scope.spawn(|| listen(inputs, outputs, stream, card));
+            listen(inputs, outputs, stream, PRO_AUDIO);
+        });
     }
 }
 
 #[test]
-#[ignore = "needs ../shared, pipewire and wireplumber"]
+#[ignore = "needs pipewire and wireplumber"]
 fn pipewire_starts_and_plays_nothing_through_an_export_that_lost_its_filters() {
     let desktop = Desktop::default();
     export(&desktop, "L R", "L R Sub");
@@ -139,7 +156,7 @@ fn studio(card: &str) -> Desktop {
 }
 
 #[test]
-#[ignore = "needs ../shared, pipewire, pipewire-alsa, wireplumber and a build that can measure"]
+#[ignore = "needs pipewire, pipewire-alsa, wireplumber and a build that can measure"]
 fn a_subwoofer_stays_on_its_output_from_measuring_to_verifying() {
     [SURROUND, "AUX0 AUX1 AUX2 AUX3 AUX4 AUX5"].into_iter().for_each(measure_design_and_verify);
 }
@@ -181,7 +198,7 @@ fn studio_with_a_laptop() -> Desktop {
 }
 
 #[test]
-#[ignore = "needs ../shared, pipewire, pipewire-alsa, wireplumber and a build that can measure"]
+#[ignore = "needs pipewire, pipewire-alsa, wireplumber and a build that can measure"]
 fn nothing_plays_on_the_speakers_that_take_over_from_an_unplugged_card() {
     let desktop = studio_with_a_laptop();
     let recording = "--target laptop -P stream.capture.sink=true --format f32 -";
@@ -202,7 +219,7 @@ fn nothing_plays_on_the_speakers_that_take_over_from_an_unplugged_card() {
 }
 
 #[test]
-#[ignore = "needs ../shared, pipewire, pipewire-alsa, wireplumber and a build that can measure"]
+#[ignore = "needs pipewire, pipewire-alsa, wireplumber and a build that can measure"]
 fn devices_that_are_not_the_default_are_listed_and_used_by_name_also_with_another_player() {
     let desktop = studio_with_a_laptop();
     let listed = desktop.measure("--list");
@@ -239,7 +256,7 @@ fn devices_that_are_not_the_default_are_listed_and_used_by_name_also_with_anothe
 }
 
 #[test]
-#[ignore = "needs ../shared, pipewire, pipewire-alsa, wireplumber and a build that can measure"]
+#[ignore = "needs pipewire, pipewire-alsa, wireplumber and a build that can measure"]
 fn no_and_quit_end_it_and_an_enter_during_a_take_does_not_start_the_next_position() {
     let desktop = studio(SURROUND);
     // Each prompt gets the next of the replies.

@@ -4,14 +4,14 @@ use std::path::Path;
 use evenfield_preset::{FilterPath, Preset};
 use evenfield_tests::host::{Format, STEREO};
 use evenfield_tests::signal::*;
-use evenfield_tests::{Scratch, release_folder, shared, succeed};
+use evenfield_tests::{Scratch, data, release_folder, succeed};
 
 use crate::{raw_floats, script};
 
 #[test]
-#[ignore = "needs ../shared, pedalboard and the bundles"]
+#[ignore = "needs the outside data, pedalboard and the bundles"]
 fn a_real_room_is_designed_installed_and_heard_in_both_hosts() {
-    let (scratch, room, signal) = (Scratch::default(), shared("data/rooms/home-stereo"), noise(1, 2, 60_000));
+    let (scratch, room, signal) = (Scratch::default(), data("rooms/home-stereo"), noise(1, 2, 60_000));
     scratch.json_with("design {} -o next.wav --target warm --max-delay 3", &[&room]);
     scratch.json_with("design {} -o room.wav --install", &[&room]);
     scratch.write("in.wav", 48_000, &signal);

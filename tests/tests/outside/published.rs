@@ -3,18 +3,17 @@
 use std::fs;
 
 use evenfield_tests::signal::*;
-use evenfield_tests::{Scratch, binary, number, shared};
+use evenfield_tests::{Scratch, binary, data, number};
 use serde_json::json;
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the outside data"]
 fn a_session_and_its_text_agree_with_what_rew_exported() {
     for source in ["session.mdat", "text"] {
         let scratch = Scratch::default();
-        let room =
-            scratch.json_with("room {} -o room", &[&shared(&format!("data/published/two-subs/{source}"))]);
+        let room = scratch.json_with("room {} -o room", &[&data(&format!("published/two-subs/{source}"))]);
         let rate = number(&room, "/rate") as u32;
-        for file in fs::read_dir(shared("data/published/two-subs/text")).unwrap() {
+        for file in fs::read_dir(data("published/two-subs/text")).unwrap() {
             let file = file.unwrap().path();
             let (position, speaker) = file.file_stem().unwrap().to_str().unwrap().split_once(" - ").unwrap();
             let response = scratch.read(&format!("room/{speaker}/{position}.wav")).remove(0);
@@ -44,11 +43,10 @@ fn a_session_and_its_text_agree_with_what_rew_exported() {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the outside data"]
 fn every_published_set_is_designed_as_it_is() {
-    let design = |source: &str| {
-        Scratch::default().json_with("design {} -o p.wav", &[&shared(&format!("data/{source}"))])
-    };
+    let design =
+        |source: &str| Scratch::default().json_with("design {} -o p.wav", &[&data(&format!("{source}"))]);
     assert_eq!(design("published/stereo/session.mdat")["outputs"], json!(["L", "R"]));
     assert_eq!(design("published/two-subs/session.mdat")["positions"].as_array().unwrap().len(), 3);
     assert_eq!(design("published/moving-microphone")["paths"], json!([[0, 0], [1, 1]]));
@@ -56,22 +54,22 @@ fn every_published_set_is_designed_as_it_is() {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the outside data"]
 fn positions_on_the_axis_are_not_taken_for_aligned_peaks() {
     let scratch = Scratch::default();
     for name in ["L/centre", "L/front", "R/centre", "R/front"] {
         fs::create_dir_all(scratch.path("room").join(&name[..1])).unwrap();
-        let file = shared(&format!("data/rooms/home-stereo/{name}.wav"));
+        let file = data(&format!("rooms/home-stereo/{name}.wav"));
         fs::copy(file, scratch.path(&format!("room/{name}.wav"))).unwrap();
     }
     assert_eq!(scratch.json("room room")["timed"], true);
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the outside data"]
 fn a_damaged_session_gets_one_line_within_a_gigabyte() {
     let (scratch, mut rng) = (Scratch::default(), fastrand::Rng::with_seed(1));
-    let whole = fs::read(shared("data/published/two-subs/session.mdat")).unwrap();
+    let whole = fs::read(data("published/two-subs/session.mdat")).unwrap();
     for round in 0..30 {
         let mut bytes = whole.clone();
         match round % 3 {

@@ -1,21 +1,19 @@
 use std::fs;
 
 use evenfield_tests::signal::*;
-use evenfield_tests::{Scratch, binary, number, shared};
+use evenfield_tests::{Scratch, binary, data, number, tool};
 use serde_json::{Value, json};
-
-use crate::script;
 
 /// voice.py's figures, which include listen.py's, for a room, after correction.
 fn listen(room: &str, arguments: &str) -> Value {
-    let paths = [shared("tools/voice.py"), shared(&format!("data/rooms/{room}")), binary()];
+    let paths = [tool("voice.py"), data(&format!("rooms/{room}")), binary()];
     let printed = Scratch::default()
         .python(&format!("-B {{}} {{}} --evenfield {{}} {arguments}"), &paths.each_ref().map(|path| &**path));
     serde_json::from_slice::<Value>(&printed).unwrap()["after"].take()
 }
 
 #[test]
-#[ignore = "needs ../shared and Python with SciPy"]
+#[ignore = "needs the outside data and Python with SciPy"]
 fn the_default_holds_for_music_at_positions_it_did_not_see() {
     const HOME: &str = "--mains L,R";
     const STUDIO: &str = "--mains L,R --bass-to 150";
@@ -67,12 +65,12 @@ fn the_default_holds_for_music_at_positions_it_did_not_see() {
 }
 
 #[test]
-#[ignore = "needs ../shared and Python with SciPy"]
+#[ignore = "needs the outside data and Python with SciPy"]
 fn the_left_out_row_is_what_an_outside_listener_finds() {
     for flags in ["", "--taps 1024", "--taps 6000", "--max-boost 0"] {
         let heard = listen("home-stereo", &format!("--mains L,R -- {flags}"));
         let design = Scratch::default()
-            .json_with(&format!("design {{}} -o p.wav {flags}"), &[&shared("data/rooms/home-stereo")]);
+            .json_with(&format!("design {{}} -o p.wav {flags}"), &[&data("rooms/home-stereo")]);
         for figure in ["tonal_db", "bass_db", "centre_db"] {
             let claimed = number(&design, &format!("/figures/left_out/{figure}"));
             assert!(
@@ -84,9 +82,9 @@ fn the_left_out_row_is_what_an_outside_listener_finds() {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the outside data"]
 fn the_cinema_gets_an_lfe_input_and_both_subwoofers() {
-    let design = Scratch::default().json_with("design {} -o p.wav", &[&shared("data/rooms/cinema")]);
+    let design = Scratch::default().json_with("design {} -o p.wav", &[&data("rooms/cinema")]);
     assert_eq!(design["inputs"], json!(["FL", "FR", "C", "LFE", "SLA", "SRA", "FDL", "FDR", "SDL", "SDR"]));
     assert!(
         design["paths"].as_array().unwrap().contains(&json!([6, 10])) && number(&design, "/boost_db") <= 6.1
@@ -95,10 +93,10 @@ fn the_cinema_gets_an_lfe_input_and_both_subwoofers() {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the outside data"]
 fn the_array_reaches_the_known_optimum() {
     let (scratch, room, field) =
-        (Scratch::default(), shared("data/rooms/sim-array"), shared("data/fields/sim-array-plane-wave.wav"));
+        (Scratch::default(), data("rooms/sim-array"), data("fields/sim-array-plane-wave.wav"));
     let objective = |method: &str| {
         let design = scratch.json_with(
             &format!("design {{}} --field {{}} --method {method} --taps 800 --lambda 0.0051138 -o p.wav"),
@@ -125,13 +123,13 @@ fn the_array_reaches_the_known_optimum() {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the outside data"]
 fn reshaping_reaches_the_known_figures() {
     for (file, before_db, plain_db, most_db) in
         [("otala", 12.17, 5.82, 0.3), ("home-stereo", 12.80, 7.43, 2.8)]
     {
         let run = |flags: &str| {
-            let response = shared(&format!("data/reshape/{file}.wav"));
+            let response = data(&format!("reshape/{file}.wav"));
             Scratch::default().json_with(
                 &format!("design {{}} --method reshape --unconstrained --taps 5000 {flags} -o p.wav"),
                 &[&response],
@@ -156,9 +154,9 @@ fn reshaping_reaches_the_known_figures() {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the outside data"]
 fn both_sweeps_are_found_in_real_recordings() {
-    let file = |name: &str| shared(&format!("data/sweeps/impulcifer/{name}.wav"));
+    let file = |name: &str| data(&format!("sweeps/impulcifer/{name}.wav"));
     for (recording, peaks) in [
         ("room-FL,FR-left", &[120_303, 511_579][..]),
         ("room-FL,FR-right", &[120_360, 511_618]),
@@ -178,16 +176,16 @@ fn both_sweeps_are_found_in_real_recordings() {
 }
 
 #[test]
-#[ignore = "needs ../shared and Python's soundfile"]
+#[ignore = "needs the outside data and Python's soundfile"]
 fn audio_files_read_as_libsndfile_has_them() {
     Scratch::default()
-        .python("{} {} {}", &[&script("against_libsndfile.py"), &binary(), &shared("data/wav-formats")]);
+        .python("{} {} {}", &[&crate::script("against_libsndfile.py"), &binary(), &data("wav-formats")]);
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the outside data"]
 fn users_curves_and_responses_all_read() {
-    let (scratch, file) = (Scratch::default(), |name: &str| shared(&format!("data/user-files/{name}")));
+    let (scratch, file) = (Scratch::default(), |name: &str| data(&format!("user-files/{name}")));
     for path in ["mic-cal", "targets", "rew-fr"]
         .into_iter()
         .flat_map(|folder| fs::read_dir(file(folder)).unwrap())
@@ -229,7 +227,7 @@ fn users_curves_and_responses_all_read() {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the outside data"]
 fn users_convolver_configs_find_their_filters_beside_them() {
     let scratch = Scratch::default();
     for name in ["PerfectDiracDelta-44100-1-8191", "PerfectDiracDelta-44100-1-256", "H0e045a", "H0e135a"] {
@@ -243,7 +241,7 @@ fn users_convolver_configs_find_their_filters_beside_them() {
     {
         fs::write(
             scratch.path("config.txt"),
-            fs::read(shared(&format!("data/user-files/convolver-cfg/{config}.txt"))).unwrap(),
+            fs::read(data(&format!("user-files/convolver-cfg/{config}.txt"))).unwrap(),
         )
         .unwrap();
         let imported = scratch.json("import config.txt -o p.wav");
@@ -256,11 +254,11 @@ fn users_convolver_configs_find_their_filters_beside_them() {
 }
 
 #[test]
-#[ignore = "needs ../shared and Python with SciPy"]
+#[ignore = "needs the outside data and Python with SciPy"]
 fn real_speakers_keep_their_bands_when_cut_short_and_small_ones_hand_over_above_a_mode() {
     for room in ["home-stereo", "cinema"] {
-        let (scratch, whole) = (Scratch::default(), shared(&format!("data/rooms/{room}")));
-        scratch.python("-B {} {} changed", &[&shared("tools/speakers.py"), &whole]);
+        let (scratch, whole) = (Scratch::default(), data(&format!("rooms/{room}")));
+        scratch.python("-B {} {} changed", &[&tool("speakers.py"), &whole]);
         let [whole, short] = [whole, scratch.path("changed/cut-short")]
             .map(|room| scratch.json_with("design {} -o p.wav", &[&room]));
         for (whole, short) in

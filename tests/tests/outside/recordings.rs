@@ -1,20 +1,20 @@
 //! Flawed takes in a real-sized room, and what phones make of good ones.
 
 use evenfield_tests::signal::*;
-use evenfield_tests::{Scratch, binary, shared, succeed};
+use evenfield_tests::{Scratch, binary, data, succeed, tool};
 use serde_json::json;
 
 fn with_takes(seed: u32) -> Scratch {
     let scratch = Scratch::default();
     scratch.python(
-        &format!("-B {{}} takes --seed {seed} --evenfield {{}}"),
-        &[&shared("tools/takes.py"), &binary()],
+        &format!("-B {{}} {{}} takes --seed {seed} --evenfield {{}}"),
+        &[&tool("takes.py"), &data("rooms/sim-studio"), &binary()],
     );
     scratch
 }
 
 #[test]
-#[ignore = "needs ../shared and Python with SciPy"]
+#[ignore = "needs the outside data and Python with SciPy"]
 fn every_flawed_take_gets_its_right_result() {
     for scratch in [0, 3, 9].map(with_takes) {
         for (take, words) in [
@@ -37,7 +37,7 @@ fn every_flawed_take_gets_its_right_result() {
 }
 
 #[test]
-#[ignore = "needs ../shared, ffmpeg and Python with SciPy"]
+#[ignore = "needs the outside data, ffmpeg and Python with SciPy"]
 fn what_phones_record_gives_the_same_room() {
     let scratch = with_takes(0);
     scratch.json("deconvolve takes/good.wav --sweep takes/take.wav -o room");

@@ -1,0 +1,41 @@
+# Source this, with W set to a scratch folder. A private PipeWire and WirePlumber: no D-Bus, hardware or network.
+# Needs Debian's pipewire, pipewire-alsa and wireplumber. ALSA's default device then leads to it.
+#   pw_sink card "FL FR" > card.conf; pw_start card.conf EXPORT.conf     a null sink, and an exported preset
+#   pw_room "FL FR" RESPONSES.wav                                        speakers that a microphone hears, a channel each
+#   pw_stop
+P=${W:?}/pw
+export XDG_RUNTIME_DIR=$P/run PIPEWIRE_RUNTIME_DIR=$P/run XDG_CONFIG_HOME=$P/config XDG_STATE_HOME=$P/state
+export JACK_NO_START_SERVER=1 JACK_DEFAULT_SERVER=none
+unset DBUS_SESSION_BUS_ADDRESS DISPLAY
+pw_stop() { [ -f $P/pids ] && xargs kill < $P/pids 2>/dev/null; rm -f $P/pids; sleep .5; }
+pw_sink() { # NAME "FL FR" [PRIORITY]
+  echo "context.objects = [ { factory = adapter args = { factory.name = support.null-audio-sink node.name = $1 media.class = Audio/Sink
+    audio.position = [ $2 ] priority.session = ${3:-1000} priority.driver = 30000 object.linger = true } } ]"; }
+pw_start() {
+  pw_stop; rm -rf $P; mkdir -p $P/run; chmod 700 $P/run; C=$P/config; mkdir -p $C/pipewire/pipewire.conf.d $C/wireplumber/{main,bluetooth}.lua.d
+  cat > $C/pipewire/pipewire.conf <<END
+context.properties = { core.daemon = true core.name = pipewire-0 support.dbus = false link.max-buffers = 16
+  default.clock.rate = ${RATE:-48000} default.clock.min-quantum = ${MINQ:-1024} }
+context.spa-libs = { audio.convert.* = audioconvert/libspa-audioconvert support.* = support/libspa-support }
+context.modules = [ { name = libpipewire-module-rt args = { nice.level = 0 } flags = [ nofail ] } $(for m in protocol-native profiler metadata spa-node-factory client-node access adapter link-factory session-manager; do echo "{ name = libpipewire-module-$m }"; done) ]
+context.objects = [ { factory = spa-node-factory args = { factory.name = support.node.driver node.name = Dummy-Driver node.group = pipewire.dummy priority.driver = 20000 } } ]
+END
+  for f in client client-rt; do sed 's/^context.properties = {/&\n support.dbus = false/' /usr/share/pipewire/$f.conf > $C/pipewire/$f.conf; done
+  sed 's/^context.properties = {/&\n support.dbus = false/; /bluetooth.lua/d' /usr/share/wireplumber/wireplumber.conf > $C/wireplumber/wireplumber.conf
+  echo 'load_module("metadata") device_defaults.enable() stream_defaults.enable()' > $C/wireplumber/main.lua.d/90-enable-all.lua
+  cp "$@" $C/pipewire/pipewire.conf.d/
+  pipewire > $P/pipewire.log 2>&1 & echo $! > $P/pids; sleep 1.5
+  wireplumber > $P/wireplumber.log 2>&1 & echo $! >> $P/pids; sleep 2
+}
+pw_room() {
+  local pos=$1 n=0 nodes='' links='' ins=''
+  for _ in $pos; do nodes+="{ type = builtin name = c$n label = convolver config = { filename = \"$2\" channel = $n } } "
+    links+="{ output = \"c$n:Out\" input = \"m:In $((n+1))\" } "; ins+="\"c$n:In\" "; n=$((n+1)); done
+  cat > $W/20-room.conf <<END
+context.modules = [ { name = libpipewire-module-filter-chain args = { node.description = room
+  filter.graph = { nodes = [ $nodes { type = builtin name = m label = mixer } ] links = [ $links ] inputs = [ $ins ] outputs = [ "m:Out" ] }
+  capture.props = { node.name = speakers media.class = Audio/Sink audio.channels = $n audio.position = [ $pos ] priority.session = 2000 }
+  playback.props = { node.name = mic media.class = Audio/Source audio.channels = 1 audio.position = [ MONO ] priority.session = 3000 } } } ]
+END
+  pw_start $W/20-room.conf
+}
