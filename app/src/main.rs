@@ -34,8 +34,8 @@ fn main() -> ExitCode {
         }
         // For the task that makes the bundle for macOS.
         Some("--write-icon") if arguments.len() == 2 => {
-            let written = evenfield::installation::icon_for_macos()
-                .and_then(|icon| std::fs::write(&arguments[1], icon));
+            let written =
+                evenfield_installer::icon_for_macos().and_then(|icon| std::fs::write(&arguments[1], icon));
             return written
                 .map_or_else(|error| say(&error.to_string(), ExitCode::FAILURE), |()| ExitCode::SUCCESS);
         }

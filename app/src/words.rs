@@ -1,95 +1,83 @@
-//! The library's messages in the app's own terms. Nothing here tells anyone to give a flag.
+//! The library's problems in the app's own terms: each remedy as a control, with a button where one applies.
 
-use evenfield::Error;
-use evenfield::advice::{Advice, Control, Remedy};
+use evenfield::problem::{Explanation, Remedy};
+use evenfield_preset::Fix;
 use evenfield_preset::text::one_line;
-
-/// None for what the app has no control for.
-fn way_to(control: Control) -> Option<&'static str> {
-    Some(match control {
-        Control::Reading => "change which takes are used under Check",
-        Control::Outputs => "check each speaker's output under Set up",
-        Control::Devices => "choose another device under Set up",
-        Control::Calibration => "choose the microphone's calibration under Set up",
-        Control::Target => "choose it as the target's file under Shape",
-        Control::Band => "narrow the corrected range under Shape",
-        Control::Boost => "raise Boost under Shape",
-        Control::Delay => "raise Delay under Shape",
-        Control::Sharing => "let the speakers share their bass, under Shape and More",
-        Control::Deconvolving => "measure the room here instead, which can also listen while your DAW plays",
-        _ => return None,
-    })
-}
 
 /// With a capital and a full stop. A file's name keeps its case.
 pub fn sentence(text: &str) -> String {
-    let (text, is_name) =
-        (one_line(text), text.split(' ').next().is_some_and(|word| word.contains(['/', '\\', '.', '_'])));
+    let is_name = text.split(' ').next().is_some_and(|word| word.contains(['/', '\\', '.', '_']));
+    let text = one_line(text);
     let mut letters = text.trim_end_matches('.').chars();
-    let first =
-        letters.next().map(|first| if is_name { first.to_string() } else { first.to_uppercase().collect() });
-    first.map_or(String::new(), |first| format!("{first}{}.", letters.as_str()))
+    let Some(first) = letters.next() else { return String::new() };
+    let first: String = if is_name { first.into() } else { first.to_uppercase().collect() };
+    format!("{first}{}.", letters.as_str())
 }
 
-/// An error's or a warning's text.
-pub fn advice(message: &str) -> String {
-    let Advice { problem, remedies, .. } = Advice::of(message);
-    let worded = remedies.iter().filter_map(|remedy| match remedy {
-        Remedy::Words(words) => Some(words.as_str()),
-        Remedy::Change(control) => way_to(*control),
-    });
-    [sentence(&problem), sentence(&worded.collect::<Vec<_>>().join(", or "))].join(" ").trim_end().into()
-}
-
-pub fn error(error: &Error) -> String {
-    match error {
-        Error::Unplugged => {
-            "The microphone has stopped answering. Plug it in again; every finished take is saved.".into()
-        }
-        Error::Rerouted => {
-            "A sound device was unplugged, or the system has switched to another. Plug it in again, or choose it under Set up. Every finished take is saved.".into()
-        }
-        Error::Unclear { problem, .. } => {
-            let problem = problem.split_once(": ").map_or(&problem[..], |(_, problem)| problem);
-            format!(
-                "{} Correct the table, and then use it.",
-                sentence(problem.split(';').next().unwrap_or_default())
-            )
-        }
-        _ => advice(&error.to_string()),
+/// What a remedy asks of someone at the window. None is left out: one that the app has no control for names the command.
+fn way_out(remedy: &Remedy) -> String {
+    match remedy {
+        Remedy::Manual(words) => words.as_str(),
+        Remedy::EditSettings(words) | Remedy::File(Fix::Manual(words)) => words,
+        Remedy::File(Fix::StateRate) => "export it as a WAV file, or state its rate in room.toml",
+        Remedy::File(Fix::StateRawFormat) => "export it as a WAV file",
+        Remedy::File(Fix::OpenAsRoom) => "open it on its own from the first screen",
+        Remedy::File(Fix::Measure) => "measure the room here or in REW",
+        Remedy::LeaveOutSpeaker => "leave its takes out under Check",
+        Remedy::OrderSpeakers => "name each speaker under Check",
+        Remedy::MapTakes => "say whose each take is under Check",
+        Remedy::UseAsTarget => "to aim for it, choose it as the target's file under Shape",
+        Remedy::Deconvolve => "measure the room here instead, which can also listen while your DAW plays",
+        Remedy::CheckOutputs => "check each speaker's output under Set up",
+        Remedy::GiveCalibration => "choose that microphone's calibration under Set up",
+        Remedy::RemoveCalibration => "remove it under Set up",
+        Remedy::NarrowBand => "correct only the bass and midrange, under Shape",
+        Remedy::RaiseMaxBoost { by_db } => return format!("raise Boost by {by_db:.0} dB"),
+        Remedy::RaiseMaxDelay { to_ms } => return format!("raise Delay to {to_ms:.0} ms"),
+        Remedy::ShareBass => "let the speakers share their bass",
+        Remedy::ChooseDevice(_) | Remedy::ChooseById(..) => "choose another device under Set up",
+        Remedy::PlayExternally => "choose to play the take from your DAW under Set up",
+        Remedy::Force(effect) => return format!("move the old files away to {effect}"),
+        Remedy::OneChannel => "use the evenfield command for a preset of one channel",
+        other => return format!("with the evenfield command, {other}"),
     }
+    .into()
+}
+
+/// What was found and what to do, as a sentence each.
+pub fn explained(explanation: &Explanation) -> String {
+    let ways: Vec<String> = explanation.remedies.iter().map(way_out).collect();
+    format!("{} {}", sentence(&explanation.found), sentence(&ways.join(", or "))).trim_end().into()
+}
+
+pub fn error(error: &evenfield::Error) -> String {
+    explained(&error.explain())
 }
 
 #[cfg(test)]
 mod tests {
-    use std::path::Path;
+    use evenfield::problem::Problem;
 
     use super::*;
 
-    fn messages_in(path: &Path, found: &mut Vec<String>) {
-        if path.is_dir() && !path.ends_with("cli") {
-            std::fs::read_dir(path).unwrap().for_each(|entry| messages_in(&entry.unwrap().path(), found));
-        } else if let Ok(source) = std::fs::read_to_string(path) {
-            let texts = source.lines().flat_map(|line| line.split('"').skip(1).step_by(2));
-            found.extend(
-                texts
-                    .filter(|text| text.contains(" --") && text.contains("; "))
-                    .map(|text| text.replace("--{}", "--input")),
-            );
-        }
+    #[test]
+    fn the_same_problem_names_flags_in_the_command_and_controls_in_the_app() {
+        let problem = Problem::SubwoofersWeak {
+            subwoofers: vec!["Sub; or --band".into()],
+            short_db: 3.0,
+            max_boost_db: 6.0,
+        };
+        assert!(problem.to_string().ends_with("measure again, or raise --max-boost by 3"));
+        let words = explained(&problem.explain());
+        assert!(words.starts_with("Sub; or --band would need 3 dB"), "{words}");
+        assert!(words.ends_with(
+            "of it. Turn the subwoofers up by that much and measure again, or raise Boost by 3 dB."
+        ));
     }
 
     #[test]
-    fn no_message_of_the_libraries_names_a_flag_once_it_is_worded() {
-        let mut messages = Vec::new();
-        ["../designer/src", "../preset/src"]
-            .iter()
-            .for_each(|path| messages_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join(path), &mut messages));
-        assert!(messages.len() > 30);
-        messages.iter().for_each(|message| assert!(!advice(message).contains("--"), "{}", advice(message)));
-        assert_eq!(
-            advice("it is weak; turn it up, or raise --max-boost by 3"),
-            "It is weak. Turn it up, or raise Boost under Shape."
-        );
+    fn a_remedy_that_has_no_control_is_still_shown() {
+        let words = explained(&Problem::NotConverged { iterations: 9 }.explain());
+        assert!(words.contains("With the evenfield command, raise --iterations"), "{words}");
     }
 }

@@ -39,7 +39,7 @@ impl Case {
         noise(self.inputs * self.outputs * self.taps, 0.01)
     }
 
-    /// The same, low-passed at 130 Hz by an eighth-order Butterworth everywhere but on the diagonal.
+    /// The taps, low-passed at 130 Hz by an eighth-order Butterworth everywhere but on the diagonal.
     pub fn bass_matrix(self) -> Vec<f32> {
         let mut matrix = self.matrix();
         let (sin, cos) = (TAU * 130.0 / RATE).sin_cos();

@@ -67,7 +67,7 @@ impl Fft {
         }
     }
 
-    /// The same twice over, in one trip through memory.
+    /// Two passes of butterflies, in one trip through memory.
     #[inline(always)]
     fn quarter<S: Simd, const FORWARD: bool>(&self, simd: S, tiles: &mut [Tile], size: usize) {
         let first_block = tiles.len() / size;

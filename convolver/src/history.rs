@@ -29,7 +29,7 @@ impl History {
         self.start_at(0);
     }
 
-    /// The same, but the next frame is that of `time`.
+    /// Forgets all input, and makes the next frame that of `time`.
     pub fn start_at(&mut self, time: i64) {
         (self.now, self.first) = (time, time);
     }

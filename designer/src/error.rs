@@ -1,5 +1,9 @@
 //! What can go wrong, sorted by whose turn it is to act.
 
+use evenfield_soundcard::Error as DeviceError;
+
+use crate::problem::{Explanation, Problem, Remedy};
+
 /// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -10,6 +14,9 @@ pub enum Error {
     /// A file could not be read, understood or written.
     #[error(transparent)]
     File(#[from] evenfield_preset::Error),
+    /// Something that the user can put right, in ways that each front words for itself.
+    #[error(transparent)]
+    Problem(#[from] Problem),
     /// Installing or removing was not finished.
     #[error(transparent)]
     Installer(#[from] evenfield_installer::Error),
@@ -42,7 +49,41 @@ pub enum Error {
     },
 }
 
+impl From<DeviceError> for Error {
+    fn from(error: DeviceError) -> Self {
+        match error {
+            DeviceError::Stalled => Self::Unplugged,
+            DeviceError::Rerouted => Self::Rerouted,
+            error => Problem::Device(error).into(),
+        }
+    }
+}
+
 impl Error {
+    /// What was found, and the ways out that depend on the front. Where none does, the words say what to do too.
+    pub fn explain(&self) -> Explanation {
+        match self {
+            Self::Problem(problem) => problem.explain(),
+            Self::Unplugged => Problem::Device(DeviceError::Stalled).explain(),
+            Self::Rerouted => Problem::Device(DeviceError::Rerouted).explain(),
+            Self::Unclear { .. } => {
+                Explanation::new("the takes' names do not show whose they are", [Remedy::MapTakes])
+            }
+            Self::File(evenfield_preset::Error::Fixable { path, found, fixes }) => Explanation::new(
+                format!("{}: {found}", path.display()),
+                fixes.iter().cloned().map(Remedy::File),
+            ),
+            _ => Explanation::new(self.to_string(), []),
+        }
+    }
+
+    /// Whether the call was wrong, and not the data or the equipment.
+    pub fn is_usage(&self) -> bool {
+        matches!(
+            self,
+            Self::Usage(_) | Self::Problem(Problem::WouldBeLost { .. } | Problem::PartlyMeasured { .. })
+        )
+    }
     pub(crate) fn in_file(path: &std::path::Path, problem: impl Into<String>) -> Self {
         evenfield_preset::Error::invalid(path, problem).into()
     }

@@ -23,7 +23,7 @@ fn main() -> ExitCode {
             if let Error::Unclear { room_toml, .. } = &error {
                 cli::console::note(&format!("\n{room_toml}"));
             }
-            ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+            ExitCode::from(if error.is_usage() { 2 } else { 1 })
         }
         Err(_) => ExitCode::FAILURE,
     }

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crate::audio::AudioPort;
 use crate::gauges::Gauges;
-use crate::library::{Desk, Library, SharedLibrary};
+use crate::library::{Library, Mailbox, SharedLibrary};
 use crate::link::HostLink;
 use crate::params::Parameters;
 use crate::program::{Bus, Conveyor};
@@ -18,7 +18,7 @@ pub struct Instance {
     pub home: PathBuf,
     pub params: Arc<Parameters>,
     pub library: SharedLibrary,
-    pub desk: Arc<Desk>,
+    pub mailbox: Arc<Mailbox>,
     pub conveyor: Arc<Conveyor>,
     pub gauges: Arc<Gauges>,
     pub link: Arc<HostLink>,
@@ -32,11 +32,12 @@ impl Default for Instance {
 
 impl Instance {
     pub fn at(home: PathBuf) -> Self {
-        let (desk, conveyor, link) =
-            (Arc::<Desk>::default(), Arc::<Conveyor>::default(), Arc::<HostLink>::default());
-        let library = SharedLibrary::new(Library::new(&home, desk.clone(), conveyor.clone(), link.clone()));
+        let (mailbox, conveyor, link) =
+            (Arc::<Mailbox>::default(), Arc::<Conveyor>::default(), Arc::<HostLink>::default());
+        let library =
+            SharedLibrary::new(Library::new(&home, mailbox.clone(), conveyor.clone(), link.clone()));
         let params = Arc::new(Parameters::new(library.clone()));
-        Self { home, params, library, desk, conveyor, gauges: Arc::default(), link }
+        Self { home, params, library, mailbox, conveyor, gauges: Arc::default(), link }
     }
 
     /// The gain at which the input passes in a block that the program cannot play. A bounce is left as it is.
@@ -57,7 +58,7 @@ impl Instance {
         let attempt = || work(&mut self.library.lock(), self.params.report_delay.value());
         let survived = catch_unwind(AssertUnwindSafe(attempt)).is_ok();
         if !survived {
-            self.desk.report().status.problem =
+            self.mailbox.report().status.problem =
                 Some("Evenfield has a bug in loading this file; please report it".into());
         }
         survived

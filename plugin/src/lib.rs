@@ -3,7 +3,7 @@
 //! Four threads meet here, and each has a type of its own. The host's main thread holds the `Instance`, and
 //! activates and saves through it. The `Loader` watches the preset and has the `library` prepare programs. The
 //! audio thread plays them in the `Processor`, which can reach nothing that has a lock. The [`editor`] has the
-//! library's `Desk`, and never waits for a file.
+//! library's `Mailbox`, and never waits for a file.
 
 mod audio;
 mod controls;

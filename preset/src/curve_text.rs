@@ -92,7 +92,8 @@ impl CurveTable {
             .collect();
         let mark = DecimalMark::of(rows.iter().flat_map(|row| row.fields.iter().copied()));
         let value = |row: &Row, column: usize| row.fields.get(column).and_then(|field| mark.parse(field));
-        let point = |row: &Row| Some([value(row, usize::from(swapped))?, value(row, usize::from(!swapped))?]);
+        let [hz_column, db_column] = if swapped { [1, 0] } else { [0, 1] };
+        let point = |row: &Row| Some([value(row, hz_column)?, value(row, db_column)?]);
         let first_hz = rows.iter().find_map(point).map_or(0.0, |[hz, _]| hz);
         let (mut points, mut thirds): (Vec<[f64; 2]>, Vec<Option<f64>>) = Default::default();
         for row in &rows {
@@ -125,13 +126,18 @@ impl CurveTable {
             thirds.push(value(row, 2));
         }
         let curve = Curve::new(points).filter(|curve| curve.points().len() > 1).ok_or_else(|| {
-            let problem = match text.to_lowercase() {
-                lower if lower.contains("filter") && lower.contains(" fc ") => {
-                    "this is a parametric equaliser, and not a curve; give it to `evenfield import`"
-                }
-                _ => "it has fewer than two points; a curve needs rows of Hz and dB, like \"1000 -2.5\"",
-            };
-            Error::invalid(path, problem)
+            let lower = text.to_lowercase();
+            if lower.contains("filter") && lower.contains(" fc ") {
+                return Error::fixable(
+                    path,
+                    "this is a parametric equaliser, and not a curve",
+                    [crate::Fix::ImportAsFilters],
+                );
+            }
+            Error::invalid(
+                path,
+                "it has fewer than two points; a curve needs rows of Hz and dB, like \"1000 -2.5\"",
+            )
         })?;
         Ok(Self { curve, third_column: thirds.into_iter().collect() })
     }
@@ -144,7 +150,7 @@ impl Curve {
         Self::parse(path, &text::read(path)?)
     }
 
-    /// The same as [`Self::read`], on text that came from `path`.
+    /// Reads a curve from text that came from `path`.
     pub fn parse(path: &Path, text: &str) -> Result<Self> {
         CurveTable::parse(path, text).map(|table| table.curve)
     }

@@ -16,6 +16,8 @@ pub enum Error {
     Write { path: PathBuf, source: std::io::Error },
     #[error("{}{}: {problem}", path.display(), line.map(|line| format!(":{line}")).unwrap_or_default())]
     Invalid { path: PathBuf, line: Option<usize>, problem: String },
+    #[error("{}: {found}; {}", path.display(), fixes.iter().map(Fix::to_string).collect::<Vec<_>>().join(", or "))]
+    Fixable { path: PathBuf, found: String, fixes: Vec<Fix> },
     #[error("{}: the file is truncated: {detail}; copy or export it again", path.display())]
     Truncated { path: PathBuf, detail: String },
     #[error("{}: {found} {what} is past the limit of {limit}; {fix}", path.display())]
@@ -24,7 +26,30 @@ pub enum Error {
     NewerVersion { path: PathBuf, found: u64, known: u32 },
 }
 
+/// A way to get a file read that each front offers in its own terms. It displays in the command's.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the messages describe each variant")]
+pub enum Fix {
+    /// Something to do in another program, in words that suit every front.
+    #[error("{0}")]
+    Manual(&'static str),
+    #[error("give it with --rate")]
+    StateRate,
+    #[error("give --raw-format s16, s24, s32, f32 or f64")]
+    StateRawFormat,
+    #[error("give it to `evenfield import`")]
+    ImportAsFilters,
+    #[error("give it to `evenfield design` as the room")]
+    OpenAsRoom,
+    #[error("measure with `evenfield measure` or REW")]
+    Measure,
+}
+
 impl Error {
+    pub(crate) fn fixable(path: &Path, found: impl Into<String>, fixes: impl Into<Vec<Fix>>) -> Self {
+        Self::Fixable { path: path.into(), found: found.into(), fixes: fixes.into() }
+    }
     /// A problem with a file as a whole. `problem` ends by saying what to do.
     pub fn invalid(path: &Path, problem: impl Into<String>) -> Self {
         Self::Invalid { path: path.into(), line: None, problem: problem.into() }

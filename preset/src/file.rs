@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use crate::atomic_write::Draft;
 use crate::audio::{self, Audio, PRESET_CHUNK, Reader};
 use crate::response::{Hints, Response};
-use crate::whole::Draft;
 use crate::{Bypass, Curves, Error, FilterPath, InputCurves, Preset, Result, limits};
 
 /// The version of the preset format that this release writes.
@@ -151,7 +151,7 @@ impl Preset {
         self.draft(path)?.commit()
     }
 
-    /// The same as [`Self::write`], but not yet in its place.
+    /// Writes the preset beside `path`, to be put in its place later.
     pub fn draft(&self, path: &Path) -> Result<Draft> {
         self.check(path)?;
         let description = Description {

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use crate::{Error, Result, text};
+use crate::{Error, Fix, Result, text};
 
 /// A kind of file that is neither audio, a curve nor a config.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -61,14 +61,19 @@ impl Foreign {
 
     /// The error for such a file where a response or a curve is needed.
     pub fn refusal(self, path: &Path) -> Error {
-        let session = "give it to `evenfield design` as the room";
-        let (what, way_out) = match self {
-            Self::RewSession => ("a REW session", session),
-            Self::Audyssey => ("an Audyssey measurement", session),
-            Self::Zip => ("a zip archive", "unzip it first, or give Roon's filters to `evenfield import`"),
-            Self::Unread(what, way_out) => (what, way_out),
-        };
-        Error::invalid(path, format!("this is {what}; {way_out}"))
+        match self {
+            Self::RewSession => Error::fixable(path, "this is a REW session", [Fix::OpenAsRoom]),
+            Self::Audyssey => Error::fixable(path, "this is an Audyssey measurement", [Fix::OpenAsRoom]),
+            Self::Zip => Error::fixable(
+                path,
+                "this is a zip archive",
+                [Fix::Manual("unzip it first"), Fix::ImportAsFilters],
+            ),
+            Self::Unread(what, REMEASURE) => {
+                Error::fixable(path, format!("this is {what}, and its format is closed"), [Fix::Measure])
+            }
+            Self::Unread(what, way_out) => Error::invalid(path, format!("this is {what}; {way_out}")),
+        }
     }
 
     /// Fails for any such file.

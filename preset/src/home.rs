@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Preset, Result, text, whole};
+use crate::{Error, Preset, Result, atomic_write, text};
 
 /// The file that a new plugin instance follows.
 pub const CURRENT: &str = "current.wav";
@@ -83,7 +83,7 @@ fn key(preset: &Path) -> String {
 
 /// The room or file that an installed preset was made from, if that is known.
 pub fn origin(preset: &Path) -> Option<PathBuf> {
-    origins(whole::folder_of(preset)).remove(&key(preset))
+    origins(atomic_write::folder_of(preset)).remove(&key(preset))
 }
 
 /// As [`install`], into `folder`, for a preset that was made from `source`. An earlier one of that name is replaced if
@@ -96,13 +96,14 @@ pub fn install_from(preset: &Preset, named_like: &Path, source: &Path, folder: &
     if path.is_file() && !is_own && !Preset::read(&path).is_ok_and(|earlier| earlier == *preset) {
         let numbered = |number: usize| folder.join(format!("{} {number}.wav", text::stem(&path)));
         let free = (2..).map(numbered).find(|other| !other.exists()).unwrap_or_default();
-        whole::write(&free, &std::fs::read(&path).map_err(Error::reading(&path))?)?;
+        atomic_write::write(&free, &std::fs::read(&path).map_err(Error::reading(&path))?)?;
         origins.extend(origins.get(&key(&path)).map(|origin| (key(&free), origin.clone())));
         kept = Some(free);
     }
     write_both(preset, &path)?;
     origins.extend([(key(&path), source.clone()), (CURRENT.into(), source)]);
-    whole::Draft::filled(&folder.join(ORIGINS), |out| Ok(serde_json::to_writer(out, &origins)?))?.commit()?;
+    atomic_write::Draft::filled(&folder.join(ORIGINS), |out| Ok(serde_json::to_writer(out, &origins)?))?
+        .commit()?;
     Ok(Installed { path, kept })
 }
 

@@ -3,7 +3,9 @@
 //! A [`Preset`] is stored as one float WAV; docs/formats.md gives the layout. Samples are indexed
 //! `[channel][frame]`, and paths are ordered by input and then output.
 
+pub mod atomic_write;
 pub mod audio;
+mod compat;
 mod curve;
 mod curve_text;
 mod error;
@@ -22,12 +24,13 @@ pub mod response;
 mod silence;
 pub mod speaker;
 pub mod text;
-pub mod whole;
 mod wiring;
 
+#[expect(deprecated, reason = "the old path stays")]
+pub use compat::whole;
 pub use curve::Curve;
 pub use curve_text::CurveTable;
-pub use error::{Error, Result};
+pub use error::{Error, Fix, Result};
 pub use file::{FORMAT_VERSION, PresetFile};
 pub use loudness::Loudness;
 pub use preset::{Bypass, Curves, FilterPath, InputCurves, Preset};

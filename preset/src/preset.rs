@@ -77,7 +77,7 @@ pub struct Preset {
     pub bypass: Bypass,
     /// Present if it was designed from a measured room.
     pub curves: Option<Curves>,
-    /// The same for one signal on the left and right inputs together, at the frequencies of `curves`.
+    /// The response to one signal on the left and right inputs together, at the frequencies of `curves`.
     pub centre_curves: Option<InputCurves>,
 }
 

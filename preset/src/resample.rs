@@ -137,7 +137,7 @@ fn solve_toeplitz(row: &[f64], y: &[f64]) -> Vec<f64> {
 }
 
 impl Preset {
-    /// The same preset at another rate. `file` names it in errors.
+    /// This preset at another rate. `file` names it in errors.
     ///
     /// Its gain stays within 0.05 dB up to 0.45 of the lower rate, except in nulls more than 40 dB
     /// deep. Frequencies above half the lower rate are not passed.

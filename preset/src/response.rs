@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::audio::{self, Audio, Encoding, Reader};
 use crate::foreign::Foreign;
 use crate::text::{self, DecimalMark, excerpt, starts_like_number};
-use crate::{CurveTable, Error, Result, limits};
+use crate::{CurveTable, Error, Fix, Result, limits};
 
 /// What a file with no header cannot say for itself.
 #[derive(Debug, Clone, Copy, Default)]
@@ -82,7 +82,7 @@ impl Response {
         Foreign::refuse(path)?;
         let rate = || {
             hints.rate.ok_or_else(|| {
-                Error::invalid(path, "this kind of file does not state its sample rate; give it with --rate")
+                Error::fixable(path, "this kind of file does not state its sample rate", [Fix::StateRate])
             })
         };
         let mono = |rate: u32, samples: Vec<f32>| Audio { rate, channels: vec![samples] };
@@ -100,9 +100,13 @@ impl Response {
             } else if is_taps(&text) {
                 (mono(rate()?, parse_taps(path, text::lines(&text))?), None)
             } else {
-                return Err(Error::invalid(
+                return Err(Error::fixable(
                     path,
-                    "this is not an impulse response; give a frequency response to `evenfield design`, or use WAV, REW's impulse text export, raw samples or one tap a line",
+                    "this is not an impulse response, and may be a frequency response",
+                    [
+                        Fix::OpenAsRoom,
+                        Fix::Manual("use WAV, REW's impulse text export, raw samples or one tap a line"),
+                    ],
                 ));
             }
         };
@@ -121,9 +125,10 @@ fn read_raw(
         (None, "pcm" | "f32") => Encoding::F32,
         (None, "dbl" | "f64") => Encoding::F64,
         _ => {
-            return Err(Error::invalid(
+            return Err(Error::fixable(
                 path,
-                "a raw file does not state its sample format; give --raw-format s16, s24, s32, f32 or f64",
+                "a raw file does not state its sample format",
+                [Fix::StateRawFormat],
             ));
         }
     };
@@ -140,12 +145,10 @@ fn read_raw(
     let mut samples = Vec::new();
     encoding.decode(&std::fs::read(path).map_err(Error::reading(path))?, &mut samples);
     match samples.iter().position(|sample| !sample.is_finite() || sample.abs() > 1e12) {
-        Some(at) => Err(Error::invalid(
+        Some(at) => Err(Error::fixable(
             path,
-            format!(
-                "sample {at} is {:e} as {encoding:?}; if that is the wrong format, give --raw-format",
-                samples[at]
-            ),
+            format!("sample {at} is {:e} as {encoding:?}, which may be the wrong format", samples[at]),
+            [Fix::StateRawFormat],
         )),
         None => Ok(samples),
     }

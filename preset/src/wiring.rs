@@ -71,7 +71,7 @@ impl Wiring {
         wiring.with_inputs(&inputs)
     }
 
-    /// The same with an input, or none, for each speaker.
+    /// This wiring with an input, or none, for each speaker.
     pub fn with_inputs(mut self, inputs: &[Option<usize>]) -> Result<Self, WiringFault> {
         self.wires.iter_mut().zip(inputs).for_each(|(wire, &input)| wire.input = input);
         self.checked()
@@ -122,7 +122,7 @@ impl Wiring {
         Some(self.first_output + self.of(speaker)?.output)
     }
 
-    /// The same for each speaker.
+    /// The sound card's output that each speaker is on.
     pub fn card_outputs(&self) -> Vec<usize> {
         self.wires.iter().map(|wire| self.first_output + wire.output).collect()
     }

@@ -100,7 +100,7 @@ fn windows() -> Result<()> {
     test(&["--tests", "--no-fail-fast"])
 }
 
-/// The same command, on an X server of its own.
+/// Wraps a command so that it runs on an X server of its own.
 fn on_a_screen(command: &Command) -> Command {
     let mut wrapped = Command::new("xvfb-run");
     wrapped.args(["--auto-servernum", "--server-args=-screen 0 2400x1400x24 -nolisten tcp"]);

@@ -4,10 +4,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use evenfield::Result;
-use evenfield::keep::{self, Writing};
+use evenfield::overwrite::{self, Writing};
 use evenfield::report::design_page;
+use evenfield_preset::atomic_write;
 use evenfield_preset::export::{Format, export};
-use evenfield_preset::whole;
 
 use super::task::Task;
 use super::{Done, Model};
@@ -30,8 +30,8 @@ impl Model {
         };
         let (path, reveal) = (room.folder.join("report.html"), self.config.reveal);
         self.start_chore("Writing the report", move || {
-            keep::check(&path, Writing::Document)?;
-            whole::write(&path, design_page(&finished()).as_bytes())?;
+            overwrite::check(&path, Writing::Document)?;
+            atomic_write::write(&path, design_page(&finished()).as_bytes())?;
             let opened = if reveal(&path).is_ok() { "opens in your browser, and " } else { "" };
             Ok(Done::Said(format!("The report {opened}is at {}.", path.display())))
         });
@@ -45,7 +45,7 @@ impl Model {
         };
         let path = room.folder.join("_exports").join(file);
         self.start_chore("Exporting", move || {
-            keep::check(&path, Writing::Document)?;
+            overwrite::check(&path, Writing::Document)?;
             export(&finished().preset.at_rate(&path, rate)?, format, &path)?;
             Ok(Done::Said(format!("Exported to {}. Keep any filter files beside it.", path.display())))
         });

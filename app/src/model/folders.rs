@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use evenfield::room::{Settings, check_names, is_session};
 use evenfield::{Error, Result};
 use evenfield_preset::audio::Reader;
-use evenfield_preset::{text, whole};
+use evenfield_preset::{atomic_write, text};
 
 /// Marks a room whose microphone and speakers are only computed.
 const SIMULATED: &str = "_simulated.txt";
@@ -39,7 +39,7 @@ pub fn new_room(rooms: &Path, name: &str) -> Result<PathBuf> {
 
 pub fn simulated_room(rooms: &Path) -> Result<PathBuf> {
     let folder = new_room(rooms, "Simulated room")?;
-    whole::write(&folder.join(SIMULATED), b"The Evenfield app measured this room in a simulation.\n")?;
+    atomic_write::write(&folder.join(SIMULATED), b"The Evenfield app measured this room in a simulation.\n")?;
     Ok(folder)
 }
 
@@ -54,7 +54,7 @@ pub fn room_of(rooms: &Path, paths: &[PathBuf]) -> Result<PathBuf> {
     let first = match paths {
         [folder] if folder.is_dir() => return Ok(absolute(folder)),
         [file] if file.file_name().is_some_and(|name| name.eq_ignore_ascii_case("room.toml")) => {
-            return Ok(absolute(whole::folder_of(file)));
+            return Ok(absolute(atomic_write::folder_of(file)));
         }
         [first, ..] if paths.iter().all(|path| !path.is_dir()) => first,
         _ => {
@@ -69,7 +69,8 @@ pub fn room_of(rooms: &Path, paths: &[PathBuf]) -> Result<PathBuf> {
             name_of(first)
         )));
     }
-    let name = if paths.len() == 1 { text::stem(first) } else { name_of(whole::folder_of(&absolute(first))) };
+    let name =
+        if paths.len() == 1 { text::stem(first) } else { name_of(atomic_write::folder_of(&absolute(first))) };
     let name = if check_names(std::slice::from_ref(&name)).is_ok() { name } else { "Room".into() };
     let place = |folder: &Path, file: &Path| folder.join(file.file_name().unwrap_or_default());
     let holds_them = |folder: &Path| {
@@ -80,10 +81,10 @@ pub fn room_of(rooms: &Path, paths: &[PathBuf]) -> Result<PathBuf> {
     let folder =
         candidates(rooms, &name).find(|folder| is_free(folder) || holds_them(folder)).unwrap_or_default();
     if is_free(&folder) {
-        paths
-            .iter()
-            .try_for_each(|file| Ok::<(), Error>(whole::write(&place(&folder, file), &read(file)?)?))?;
-        if is_session(first) && Settings::is_in(whole::folder_of(first)) {
+        paths.iter().try_for_each(|file| {
+            Ok::<(), Error>(atomic_write::write(&place(&folder, file), &read(file)?)?)
+        })?;
+        if is_session(first) && Settings::is_in(atomic_write::folder_of(first)) {
             copy_settings(first, &folder)?;
         }
     }
@@ -107,7 +108,7 @@ fn copy_settings(session: &Path, folder: &Path) -> Result<()> {
             *name = Some(file.to_string_lossy().into());
         }
     }
-    Ok(whole::write(&folder.join("room.toml"), new.text().as_bytes())?)
+    Ok(atomic_write::write(&folder.join("room.toml"), new.text().as_bytes())?)
 }
 
 /// Copies a house curve into a room, where it is not taken for a measurement, and returns its name there.
@@ -117,6 +118,6 @@ pub fn keep_target(folder: &Path, file: &Path) -> Result<String> {
     let mut places = candidates(&targets, &stem).map(|path| path.with_added_extension(text::extension(file)));
     let place =
         places.find(|place| fs::read(place).ok().is_none_or(|kept| kept == bytes)).unwrap_or_default();
-    whole::write(&place, &bytes)?;
+    atomic_write::write(&place, &bytes)?;
     Ok(format!("_targets/{}", name_of(&place)))
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use evenfield_preset::whole;
+use evenfield_preset::atomic_write;
 use serde::{Deserialize, Serialize};
 
 const FILE: &str = "app.json";
@@ -55,7 +55,7 @@ impl Memory {
         if stored["version"].as_u64() <= Some(VERSION.into())
             && let Ok(json) = serde_json::to_vec_pretty(&Self { version: VERSION, ..self.clone() })
         {
-            drop(whole::write(&home.join(FILE), &json));
+            drop(atomic_write::write(&home.join(FILE), &json));
         }
     }
 

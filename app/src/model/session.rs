@@ -7,7 +7,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
 use evenfield::analysis::Curves;
-use evenfield::measure::guide::{Answer, Event, Files, Guide, Plan, Question, Request, Spot};
+use evenfield::measure::guide::{Answer, Event, Files, Guide, MicPosition, Plan, Question, Request};
 use evenfield::measure::verify::Verdict;
 use evenfield::measure::{Equipment, SimulatedRig};
 use evenfield::room::Folder;
@@ -63,15 +63,15 @@ enum Order {
 }
 
 enum News {
-    Planned(Vec<Spot>),
+    Planned(Vec<MicPosition>),
     Opened(String, Option<Files>),
     Event(Event),
     Take(usize, Curves, f64),
     Sounded(usize, bool),
-    Asking(Question, Vec<Spot>),
+    Asking(Question, Vec<MicPosition>),
 }
 
-/// The latest take at a spot.
+/// The latest take at a position.
 pub struct Take {
     pub spot: usize,
     pub curves: Curves,
@@ -83,7 +83,7 @@ pub struct Take {
 pub struct Heard {
     /// None until the devices are open.
     pub question: Option<Question>,
-    pub spots: Vec<Spot>,
+    pub spots: Vec<MicPosition>,
     pub opened: String,
     pub files: Option<Files>,
     pub meter_db: f32,

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use evenfield::measure::guide::Spot;
+use evenfield::measure::guide::MicPosition;
 use evenfield::room::Folder;
 
 /// Each usual layout's name and speakers.
@@ -75,6 +75,10 @@ impl Setup {
     }
 
     pub fn positions(&self) -> Vec<String> {
-        if self.is_sofa { Spot::over_a_sofa() } else { Spot::around_a_seat(7).unwrap_or_default() }
+        if self.is_sofa {
+            MicPosition::over_a_sofa()
+        } else {
+            MicPosition::around_a_seat(7).unwrap_or_default()
+        }
     }
 }

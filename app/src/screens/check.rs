@@ -58,10 +58,11 @@ fn summary(ui: &mut Ui, model: &mut Model) {
         }
         goes_on = !is_changed && room.loaded.is_some() && primary(ui, "That is right, go on").clicked();
     });
-    room.loaded
-        .iter()
-        .flat_map(|loaded| &loaded.room.warnings)
-        .for_each(|warning| coloured(ui, words::advice(warning), WARNING));
+    if let Some(loaded) = &room.loaded {
+        for problem in &loaded.room.problems {
+            coloured(ui, words::explained(&problem.explain()), WARNING);
+        }
+    }
     if is_used {
         model.change_room(|room| {
             let table = room.table.clone();

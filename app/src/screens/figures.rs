@@ -33,7 +33,9 @@ pub fn show(ui: &mut Ui, shaping: &mut Shaping) {
         };
         ui.add(Label::new(RichText::new(basis).size(11.5).color(colour)).truncate());
     });
-    design.warnings.iter().for_each(|warning| coloured(ui, words::advice(warning), WARNING));
+    for problem in &design.problems {
+        coloured(ui, words::explained(&problem.explain()), WARNING);
+    }
     let after = figures.left_out.unwrap_or(figures.after);
     let tiles = Figure::ALL
         .into_iter()

@@ -1,4 +1,4 @@
-//! What a filter cannot mend: a list, and the evidence for the one that is chosen.
+//! What a filter cannot fix: a list, and the evidence for the one that is chosen.
 
 use egui::{Align2, Button, Color32, FontId, Layout, Rect, RichText, Sense, Shape, Stroke, Ui, vec2};
 use evenfield::findings::{Finding, Picture, Severity, summary};

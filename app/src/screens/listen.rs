@@ -2,15 +2,15 @@
 
 use egui::{Button, Rect, RichText, Ui, WidgetInfo};
 use evenfield::findings::Severity;
-use evenfield::installation;
+use evenfield::insertion;
 use evenfield::measure::guide::Question;
 use evenfield::room::DesignSettings;
 use evenfield_preset::export::Format;
 use evenfield_ui::theme::{ACCENT, CLIP, INK, SOFT, WARNING};
 
 use super::dialog::Purpose;
+use super::guide;
 use super::parts::{coloured, columns, headline, menu, note, panel, primary, rows, secondary};
-use super::talk;
 use crate::model::{Model, folders};
 use crate::words;
 
@@ -109,7 +109,7 @@ fn install(ui: &mut Ui, model: &mut Model) -> Option<()> {
         }
     }
     let first_output = room.settings.first_output.unwrap_or(1);
-    installation::where_to_insert(&design.preset, Some(first_output))
+    insertion::where_to_insert(&design.preset, Some(first_output))
         .into_iter()
         .for_each(|line| coloured(ui, line, INK));
     let wiring = design.preset.wiring();
@@ -142,7 +142,7 @@ fn install(ui: &mut Ui, model: &mut Model) -> Option<()> {
         let stored = room.edit(|settings| settings.loudness = None);
         model.report(stored);
     }
-    if !installation::has_plugin_for(&design.preset) {
+    if !insertion::has_plugin_for(&design.preset) {
         coloured(
             ui,
             "The plugin is not in the usual plugin folders yet. Start the app from the folder that you downloaded, and install it on the first screen.",
@@ -212,7 +212,7 @@ fn verifying(ui: &mut Ui, model: &mut Model) -> Option<()> {
     let is_done = heard.question == Some(Question::Done);
     if let Some(verdict) = heard.verdict.as_ref().filter(|_| is_done) {
         headline(ui, if verdict.agrees { "It agrees" } else { "It does not agree" });
-        coloured(ui, words::advice(&verdict.to_string()), if verdict.agrees { ACCENT } else { WARNING });
+        coloured(ui, words::sentence(&verdict.to_string()), if verdict.agrees { ACCENT } else { WARNING });
         for input in &verdict.inputs {
             note(
                 ui,
@@ -223,8 +223,8 @@ fn verifying(ui: &mut Ui, model: &mut Model) -> Option<()> {
             );
         }
     }
-    talk::show(ui, model);
-    talk::files(ui, model);
+    guide::show(ui, model);
+    guide::files(ui, model);
     if ui.button(if is_done { "Close" } else { "Cancel" }).clicked() {
         model.verifying = None;
     }

@@ -9,12 +9,12 @@ use evenfield_ui::widgets::{card, legend};
 
 use super::dialog::Purpose;
 use super::parts::{coloured, columns, headline, menu, note, panel, primary, rows, secondary};
-use super::{pictures, talk};
+use super::{guide, pictures};
 use crate::model::{Model, Step};
 
 #[derive(Default)]
 pub struct Measure {
-    /// The spot that was clicked, whose take is shown in place of the latest.
+    /// The position that was clicked, whose take is shown in place of the latest.
     chosen: Option<usize>,
 }
 
@@ -63,8 +63,8 @@ impl Measure {
                 headline(ui, if count > 0 { "The measuring is done" } else { "Every position was skipped" });
                 note(ui, "Click a position to see its take, or to measure it again.");
             }
-            talk::show(ui, model);
-            talk::files(ui, model);
+            guide::show(ui, model);
+            guide::files(ui, model);
         });
         self.take(ui, take, model);
         panel(ui, progress, &format!("{count} measured"), |ui| {

@@ -4,6 +4,7 @@ mod check;
 mod dialog;
 mod figures;
 mod findings;
+mod guide;
 mod listen;
 mod measure;
 mod parts;
@@ -11,7 +12,6 @@ mod pictures;
 mod setup;
 mod shape;
 mod start;
-mod talk;
 mod target;
 
 use dialog::{Dialog, Purpose};

@@ -12,7 +12,7 @@ pub fn panel(ui: &mut Ui, rect: Rect, title: &str, contents: impl FnOnce(&mut Ui
     panel_with(ui, rect, title, |_| {}, contents);
 }
 
-/// The same, with something beside its title.
+/// A panel with something beside its title.
 pub fn panel_with(
     ui: &mut Ui,
     rect: Rect,

@@ -4,7 +4,7 @@ use egui::{
     Align2, Color32, FontId, Pos2, Rect, Response, Role as Kind, Sense, Stroke, StrokeKind, Ui, Vec2,
     WidgetInfo, vec2,
 };
-use evenfield::measure::guide::Spot;
+use evenfield::measure::guide::MicPosition;
 use evenfield::room::is_subwoofer_name;
 use evenfield_preset::speaker::Role;
 use evenfield_ui::theme::{ACCENT, BACKGROUND, CONTROL, INK, RULE, SOFT, WARNING, output_colour};
@@ -14,7 +14,7 @@ use crate::model::setup::Setup;
 /// The window's icon.
 pub fn icon() -> egui::IconData {
     const SIDE: u32 = 64;
-    egui::IconData { rgba: evenfield::installation::icon(SIDE), width: SIDE, height: SIDE }
+    egui::IconData { rgba: evenfield_installer::icon(SIDE), width: SIDE, height: SIDE }
 }
 
 /// Something in a picture that can be clicked, and reached by the keyboard.
@@ -88,11 +88,11 @@ pub fn layout(
     clicked
 }
 
-/// Returns the spot that was clicked. `next` is where the microphone goes now.
+/// Returns the position that was clicked. `next` is where the microphone goes now.
 pub fn seat(
     ui: &mut Ui,
     rect: Rect,
-    spots: &[Spot],
+    spots: &[MicPosition],
     next: Option<usize>,
     chosen: Option<usize>,
 ) -> Option<usize> {

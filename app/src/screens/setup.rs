@@ -7,7 +7,7 @@ use evenfield_ui::widgets::card;
 
 use super::dialog::Purpose;
 use super::parts::{coloured, columns, headline, menu, meter, note, panel, panel_with, primary, rows};
-use super::{pictures, talk};
+use super::{guide, pictures};
 use crate::model::setup::{LAYOUTS, SPEAKERS};
 use crate::model::{Device, Devices, Model, Offered, OpenRoom, Step, folders};
 
@@ -243,7 +243,7 @@ fn check(ui: &mut Ui, model: &mut Model) {
     match question {
         Some(Question::Place(_) | Question::Doubtful(..) | Question::Failed(..) | Question::Done) => {
             if model.memory.devices.external {
-                talk::files(ui, model);
+                guide::files(ui, model);
             } else {
                 headline(ui, "The level is checked");
                 note(ui, "Leave every volume control as it is.");
@@ -253,7 +253,7 @@ fn check(ui: &mut Ui, model: &mut Model) {
             }
         }
         question => {
-            if talk::show(ui, model) == Some(Answer::Yes)
+            if guide::show(ui, model) == Some(Answer::Yes)
                 && matches!(question, Some(Question::RightSpeakers(_)))
             {
                 model.go_to(Step::Measure);

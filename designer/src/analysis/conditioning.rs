@@ -27,7 +27,7 @@ pub fn transfer_matrix(room: &Room, hz: f64) -> Vec<Vec<Complex64>> {
     room.responses.par_iter().map(|row| row.iter().map(at).collect()).collect()
 }
 
-/// The same for point sources in a free field: `exp(-j k r) / (4 pi r)`, with `k` in radians a metre.
+/// The transfer matrix of point sources in a free field: `exp(-j k r) / (4 pi r)`, with `k` in radians a metre.
 pub fn free_field(speakers: &[[f64; 3]], positions: &[[f64; 3]], wavenumber: f64) -> Vec<Vec<Complex64>> {
     let green = |metres: f64| Complex64::from_polar(1.0 / (4.0 * PI * metres), -wavenumber * metres);
     positions

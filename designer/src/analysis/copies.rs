@@ -3,21 +3,23 @@
 use rayon::prelude::*;
 
 use crate::dsp::Table;
-use crate::room::{Print, Room};
+use crate::problem::Problem;
+use crate::room::{Room, Signature};
 
 /// Whether each pair of responses, given as position and speaker, is one sound.
 fn are_same(
     room: &Room,
-    prints: &Table<Print>,
+    signatures: &Table<Signature>,
     pairs: impl Iterator<Item = [(usize, usize); 2]> + Clone,
 ) -> bool {
-    let print = |(position, speaker)| prints.at(position, speaker);
+    let signature = |(position, speaker)| signatures.at(position, speaker);
     let response = |(position, speaker): (usize, usize)| &room.responses[position][speaker];
-    let mut telling = pairs.clone().filter(|&[a, b]| print(a).is_telling || print(b).is_telling).peekable();
+    let mut telling =
+        pairs.clone().filter(|&[a, b]| signature(a).is_telling || signature(b).is_telling).peekable();
     if telling.peek().is_none() {
         return pairs.into_iter().all(|[a, b]| response(a) == response(b));
     }
-    telling.all(|[a, b]| print(a).matches(print(b)))
+    telling.all(|[a, b]| signature(a).matches(signature(b)))
 }
 
 /// Warns of both. A copied position is left out, since testing on it would be testing on what was designed from.
@@ -25,20 +27,21 @@ pub(super) fn screen(room: &mut Room) {
     let rows = room
         .responses
         .par_iter()
-        .map(|row| row.iter().map(|response| Print::of(response, room.rate)).collect());
-    let (prints, positions, speakers) =
+        .map(|row| row.iter().map(|response| Signature::of(response, room.rate)).collect());
+    let (signatures, positions, speakers) =
         (Table::new(rows.collect()), room.positions.len(), room.speakers.len());
     for later in 1..speakers {
-        let is_twin =
-            |&earlier: &usize| are_same(room, &prints, (0..positions).map(|at| [(at, earlier), (at, later)]));
+        let is_twin = |&earlier: &usize| {
+            are_same(room, &signatures, (0..positions).map(|at| [(at, earlier), (at, later)]))
+        };
         if let Some(earlier) = (0..later).find(is_twin) {
-            let (earlier, later) = (&room.speakers[earlier].name, &room.speakers[later].name);
-            room.warnings.push(format!("speakers {earlier} and {later} are the same sound; check the files and the wiring, and measure {later} again"));
+            let [original, copy] = [earlier, later].map(|speaker| room.speakers[speaker].name.clone());
+            room.warn(Problem::DuplicateSpeaker { original, copy });
         }
     }
     let original = |later: usize| {
         (0..later).find(|&earlier| {
-            are_same(room, &prints, (0..speakers).map(|from| [(earlier, from), (later, from)]))
+            are_same(room, &signatures, (0..speakers).map(|from| [(earlier, from), (later, from)]))
         })
     };
     let originals: Vec<Option<usize>> = (0..positions).into_par_iter().map(original).collect();
@@ -46,8 +49,8 @@ pub(super) fn screen(room: &mut Room) {
         originals.iter().enumerate().rev().filter_map(|(copy, original)| Some((copy, (*original)?)))
     {
         room.positions[original].weight = room.positions[original].weight.max(room.positions[copy].weight);
-        let (original, copy) = (&room.positions[original].name, &room.positions[copy].name);
-        room.warnings.push(format!("positions {original} and {copy} are the same sound, so {copy} is left out; move the microphone between positions"));
+        let [original, copy] = [original, copy].map(|position| room.positions[position].name.clone());
+        room.warn(Problem::DuplicatePosition { original, copy });
     }
     room.retain_positions(&originals.iter().map(Option::is_none).collect::<Vec<_>>());
 }

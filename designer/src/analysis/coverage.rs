@@ -73,11 +73,7 @@ pub(super) fn complete(room: &mut Room, tops_hz: &[Option<f64>]) -> Option<f64> 
         }
         room.speakers[speaker].measured_to_hz = None;
     }
-    let names: Vec<&str> = limited.iter().map(|&(speaker, _)| room.speakers[speaker].name.as_str()).collect();
-    room.warnings.push(format!(
-        "the measurements of {} end at about {:.0} Hz, so only the bass below that is corrected and judged, and the mains' distances are left as they are; for the rest, measure the whole range",
-        names.join(", "),
-        FADE * true_to_hz
-    ));
+    let speakers = limited.iter().map(|&(speaker, _)| room.speakers[speaker].name.clone()).collect();
+    room.warn(crate::problem::Problem::BassOnly { speakers, top_hz: FADE * true_to_hz });
     Some(true_to_hz)
 }

@@ -5,8 +5,9 @@ use rayon::prelude::*;
 use super::floor::Floor;
 use super::spectrum::Spectrum;
 use crate::dsp::Peak;
+use crate::problem::Problem;
 use crate::room::{Room, Timing, is_subwoofer_name};
-use crate::{Error, Result, dsp};
+use crate::{Result, dsp};
 
 /// With less than this in its own band, noise shifts a response's level by a few tenths of a dB.
 const LEAST_SNR_DB: f64 = 18.0;
@@ -32,43 +33,45 @@ pub fn screen(room: &mut Room) -> Result<Trust> {
     };
     leave_out_silent(room, &peaks(room))?;
     super::copies::screen(room);
-    let (mut found, speakers) = (Vec::new(), room.speakers.len());
-    let mut report = |is_faulty: &(dyn Fn(&[f32]) -> bool + Sync), fault: &str| {
-        for (index, speaker) in room.speakers.iter().enumerate() {
-            let faulty =
-                room.positions.par_iter().zip(&room.responses).filter(|(_, row)| is_faulty(&row[index]));
-            let names: Vec<&str> = faulty.map(|(position, _)| &position.name[..]).collect();
-            found.extend(
-                (!names.is_empty()).then(|| format!("{} at {} is {fault}", speaker.name, names.join(", "))),
-            );
-        }
-    };
-    report(&is_clipped, "clipped; export it again at a lower level, or as float");
-    report(
-        &|response| Spectrum::of(response, room.rate).snr_db(room.rate) < LEAST_SNR_DB,
-        "noisy; measure it again louder or with a longer sweep",
-    );
+    let mut found = Vec::new();
+    let speakers = room.speakers.len();
+    for (speaker, positions) in takes_where(room, is_clipped) {
+        found.push(Problem::Clipped { speaker, positions });
+    }
+    let is_noisy = |response: &[f32]| Spectrum::of(response, room.rate).snr_db(room.rate) < LEAST_SNR_DB;
+    for (speaker, positions) in takes_where(room, is_noisy) {
+        found.push(Problem::Noisy { speaker, positions });
+    }
     let peaks = peaks(room);
     let heights = || peaks.iter().flatten().map(|peak| peak.height);
     let normalised = speakers > 1
         && heights().all(|height| (height / peaks[0][0].height - 1.0).abs() < 1e-3)
         && (heights().count() > 2 || peaks[0][0].height > 0.85);
-    let fix = "so each speaker is corrected on its own; export them with their original level and a common timing reference";
     if normalised {
-        found.push(format!("every response has the same peak, as if each was normalised, {fix}"));
+        found.push(Problem::Normalised);
     }
     let apart =
         |row: &Vec<Peak>| row.iter().any(|peak| peak.frame.abs_diff(row[0].frame) > room.rate as usize / 5);
     let aligned = room.timing == Timing::Unknown && !room.timing_lost && look_aligned(room, &peaks);
     let timing = !(aligned || room.timing_lost || peaks.iter().any(apart));
     if aligned {
-        found.push(format!("the speakers arrive at the same instant, as if each response was peak-aligned, {fix}, or say timing = true in room.toml if they truly do"));
+        found.push(Problem::PeakAligned);
     } else if !timing && !matches!(room.timing, Timing::Lost(_)) {
-        found.push(format!("the speakers do not share a time base, {fix}"));
+        found.push(Problem::NoTimeBase);
     }
-    room.warnings.extend(found);
+    room.warn_of_all(found);
     check_polarity(room);
     Ok(Trust { levels: !normalised, timing })
+}
+
+/// Each speaker that has faulty takes, with their positions.
+fn takes_where(room: &Room, is_faulty: impl Fn(&[f32]) -> bool + Sync) -> Vec<(String, Vec<String>)> {
+    let of_speaker = |(index, speaker): (usize, String)| {
+        let faulty = room.positions.par_iter().zip(&room.responses).filter(|(_, row)| is_faulty(&row[index]));
+        let positions: Vec<String> = faulty.map(|(position, _)| position.name.clone()).collect();
+        (!positions.is_empty()).then_some((speaker, positions))
+    };
+    room.speaker_names().into_iter().enumerate().filter_map(of_speaker).collect()
 }
 
 /// Whether the arrivals agree more closely than a room would have them, at every position.
@@ -121,19 +124,14 @@ fn leave_out_silent(room: &mut Room, peaks: &[Vec<Peak>]) -> Result<()> {
                 || is_only_noise(&room.responses[position][speaker], room.rate)
             {
                 *keep = false;
-                room.warnings.push(format!(
-                    "{name} at {} is silent or only noise, so that position is left out; measure it again",
-                    room.positions[position].name
-                ));
+                room.warn(Problem::SilentTake {
+                    speaker: name.clone(),
+                    position: room.positions[position].name.clone(),
+                });
             }
         }
         if !keep.iter().zip(&room.positions).any(|(&keep, position)| keep && position.weight > 0.0) {
-            return Err(Error::in_file(
-                &room.source,
-                format!(
-                    "speaker {name} is silent or only noise at every position that is left; measure it again, or leave it out with --speakers"
-                ),
-            ));
+            return Err(Problem::SilentSpeaker { source: room.source.clone(), speaker: name.clone() }.into());
         }
     }
     room.retain_positions(&keep);
@@ -155,7 +153,13 @@ pub(crate) fn direct_sound(response: &[f32], rate: u32) -> Vec<f64> {
 pub(crate) fn likeness(a: &[f64], b: &[f64]) -> i32 {
     let lags = dsp::likenesses(a, b, a.len() / 7);
     let (low, high) = lags.fold((0.0_f64, 0.0_f64), |(low, high), value| (low.min(value), high.max(value)));
-    i32::from(high > 0.8 && high + low > 0.15) - i32::from(low < -0.8 && high + low < -0.15)
+    if high > 0.8 && high + low > 0.15 {
+        1
+    } else if low < -0.8 && high + low < -0.15 {
+        -1
+    } else {
+        0
+    }
 }
 
 fn check_polarity(room: &mut Room) {
@@ -174,16 +178,16 @@ fn check_polarity(room: &mut Room) {
             let (votes, voters) = (others.clone().sum::<i32>(), others.count() as i32);
             if 2 * votes < -voters && (count > 2 || position == 1) {
                 keep[position] = count <= 2;
-                let outcome = if count > 2 { ", so that position is left out" } else { "" };
-                room.warnings.push(format!("{name} at {} has inverted polarity against its other positions{outcome}; measure it again", room.positions[position].name));
+                let position = room.positions[position].name.clone();
+                room.warn(Problem::InvertedTake { speaker: name.clone(), position, is_left_out: count > 2 });
             }
         }
         let votes: i32 = direct.iter().map(|row| likeness(&row[0], &row[speaker])).sum();
         if 2 * votes < -(count as i32) && !is_subwoofer_name(name) {
-            room.warnings.push(format!(
-                "{name} has inverted polarity against {}; check its wiring and measure again",
-                room.speakers[0].name
-            ));
+            room.warn(Problem::InvertedSpeaker {
+                speaker: name.clone(),
+                against: room.speakers[0].name.clone(),
+            });
         }
     }
     if keep.iter().zip(&room.positions).any(|(&keep, position)| keep && position.weight > 0.0) {

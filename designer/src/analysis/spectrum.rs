@@ -9,7 +9,7 @@ const STRONG_DB: f64 = 7.0;
 /// The level must be this far above the noise.
 const MARGIN_DB: f64 = 6.0;
 const LOWEST_HZ: f64 = 16.0;
-/// The widest hole that a room makes in third-octave levels at one position.
+/// The widest dip that a room makes in third-octave levels at one position.
 const NULL_OCTAVES: f64 = 1.0;
 /// Microphones and deconvolutions leave a swell below this, which only a far narrower gap may join to the band.
 const RUMBLE_HZ: f64 = 30.0;
@@ -134,8 +134,8 @@ impl Spectrum {
     }
 }
 
-/// Going down from the midrange, the frequency at which the summed surplus is greatest. What lies beyond a hole
-/// counts only if it outweighs the hole: the far side of a null does, and a mode under a roll-off does not.
+/// Going down from the midrange, the frequency at which the summed surplus is greatest. What lies beyond a dip
+/// counts only if it outweighs the dip: the far side of a null does, and a mode under a roll-off does not.
 fn lowest_hz(grid: &Grid, [low_hz, high_hz]: [f64; 2], surplus_db: impl Fn(usize) -> f64) -> f64 {
     /// A null may be of any depth, so it counts no more than this.
     const MOST_SHORT_DB: f64 = 4.0;

@@ -15,7 +15,7 @@ const LEAD_S: f64 = 0.04;
 const LENGTH_S: f64 = 1.0;
 
 /// One speaker at one position.
-pub(crate) struct Take {
+pub(crate) struct SurveyedResponse {
     pub spectrum: Vec<Complex64>,
     pub onset_frame: usize,
     /// The response until a little after its direct sound.
@@ -24,7 +24,7 @@ pub(crate) struct Take {
     pub levels_db: Vec<f64>,
 }
 
-impl Take {
+impl SurveyedResponse {
     fn amplify(&mut self, db: f64) {
         let scale = dsp::gain(db);
         self.spectrum.iter_mut().for_each(|bin| *bin *= scale);
@@ -45,7 +45,7 @@ pub(crate) struct Survey {
     /// The windows through which the figures hear the direct sound.
     pub ear: DirectEar,
     /// Each position is scaled to the same loudness, and loses the same dead time from all its speakers.
-    pub takes: Table<Take>,
+    pub takes: Table<SurveyedResponse>,
 }
 
 impl Survey {
@@ -68,7 +68,8 @@ impl Survey {
             16.0 * (room.positions.len() * survey.speakers.len()) as f64 * survey.fourier.bins() as f64,
             "use fewer speakers or positions",
         )?;
-        let mut rows: Vec<Vec<Take>> = room.responses.par_iter().map(|row| survey.cut(row)).collect();
+        let mut rows: Vec<Vec<SurveyedResponse>> =
+            room.responses.par_iter().map(|row| survey.cut(row)).collect();
         if !trust.levels {
             rows.iter_mut().for_each(|row| survey.assume_matched_subwoofers(row));
         }
@@ -78,7 +79,7 @@ impl Survey {
     }
 
     /// One position's responses, from just before the first arrival until they sink into the noise.
-    fn cut(&self, row: &[Vec<f32>]) -> Vec<Take> {
+    fn cut(&self, row: &[Vec<f32>]) -> Vec<SurveyedResponse> {
         let (rate, lead) = (self.rate, dsp::frames_in(LEAD_S, self.rate));
         let arrivals: Vec<usize> = row.iter().map(|response| dsp::onset(response)).collect();
         let first = arrivals.iter().copied().min().unwrap_or(0);
@@ -90,7 +91,7 @@ impl Survey {
             let mut kept = dsp::excerpt(response, origin as isize - lead as isize, frames);
             dsp::fade(&mut kept, lead / 2, frames.saturating_sub(onset_frame) / 5);
             let spectrum = self.fourier.forward(&kept);
-            Take {
+            SurveyedResponse {
                 levels_db: self.detail_db(&spectrum),
                 spectrum,
                 onset_frame,
@@ -100,12 +101,12 @@ impl Survey {
         row.par_iter().zip(&arrivals).map(take).collect()
     }
 
-    fn heart_db(&self, row: &[Take], speaker: usize) -> f64 {
+    fn heart_db(&self, row: &[SurveyedResponse], speaker: usize) -> f64 {
         self.grid.mean_within(&row[speaker].levels_db, self.speakers[speaker].heart_hz())
     }
 
     /// Normalised files say nothing of a subwoofer's level, so it is taken to be set like the other speakers.
-    fn assume_matched_subwoofers(&self, row: &mut [Take]) {
+    fn assume_matched_subwoofers(&self, row: &mut [SurveyedResponse]) {
         let (subwoofers, others): (Vec<usize>, Vec<usize>) =
             (0..row.len()).partition(|&speaker| self.speakers[speaker].subwoofer);
         let reference = if others.is_empty() { &subwoofers } else { &others };
@@ -116,9 +117,10 @@ impl Survey {
         }
     }
 
-    fn even_out_positions(&self, rows: &mut [Vec<Take>]) {
-        let loudness =
-            |row: &Vec<Take>| dsp::median((0..row.len()).map(|speaker| self.heart_db(row, speaker)));
+    fn even_out_positions(&self, rows: &mut [Vec<SurveyedResponse>]) {
+        let loudness = |row: &Vec<SurveyedResponse>| {
+            dsp::median((0..row.len()).map(|speaker| self.heart_db(row, speaker)))
+        };
         let loudness_db: Vec<f64> = rows.iter().map(loudness).collect();
         let usual_db = dsp::mean(loudness_db.iter().copied());
         for (row, own_db) in rows.iter_mut().zip(loudness_db) {

@@ -7,19 +7,19 @@ use evenfield::Result;
 use evenfield::analysis::{Analysis, ResponseFigures};
 use evenfield::design::{Options, design};
 use evenfield::findings;
-use evenfield::keep::Writing;
+use evenfield::overwrite::Writing;
 use evenfield::report::{findings_page, hertz};
 use evenfield::room::Settings;
-use evenfield_preset::{text, whole};
+use evenfield_preset::{atomic_write, text};
 use serde_json::json;
 
 use super::console::{Bar, Printed};
 use super::shared::{self, RoomArguments, between};
 
-/// A larger room is not designed just to find the holes that would be left.
+/// A larger room is not designed just to find the dips that would be left.
 const MOST_DESIGNED_TAKES: usize = 200;
 
-/// Say what a filter cannot mend in a room, and describe its responses
+/// Say what a filter cannot fix in a room, and describe its responses
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  evenfield analyze my-room --report room.html\n  evenfield analyze my-room --modes 47,112 --band 20 300"
@@ -115,7 +115,10 @@ impl Analyze {
             printed.table(&rows);
         }
         if let Some(report) = &self.report {
-            whole::write(report, findings_page(&text::stem(&self.room.room), &analysis, &found).as_bytes())?;
+            atomic_write::write(
+                report,
+                findings_page(&text::stem(&self.room.room), &analysis, &found).as_bytes(),
+            )?;
             printed.wrote("report", report);
         }
         Ok(printed)

@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use evenfield::design::{Options, design};
-use evenfield::measure::{self, Signal, Sweep, Take};
+use evenfield::measure::{self, Signal, Sweep, SweepSequence};
 use evenfield::render::render_audio;
 use evenfield::report::design_page;
 use evenfield::room::simulate::Shoebox;
 use evenfield::room::{Room, refuse_to_overwrite};
 use evenfield::{Progress, Result};
+use evenfield_preset::atomic_write;
 use evenfield_preset::audio::Audio;
-use evenfield_preset::whole;
 use rayon::prelude::*;
 
 use super::console::{Bar, Printed, quoted};
@@ -46,16 +46,16 @@ impl Demo {
         let truth = Shoebox::furnished([5.2, 4.1, 2.6], 2, 7, 0.7, 1).simulate()?;
         let mut sweep = Sweep::default();
         sweep.seconds = 2.0;
-        let take = Take::new(sweep, truth.speaker_names());
+        let take = SweepSequence::new(sweep, truth.speaker_names());
         let room = measure_simulated(&truth, &take, &bar)?;
         room.save(&file("room"), ours)?;
-        whole::write(&file(NOTE.0), NOTE.1.as_bytes())?;
+        atomic_write::write(&file(NOTE.0), NOTE.1.as_bytes())?;
         take.write(&file("sweep.wav"))?;
 
         let mut design = design(room, &Options::default(), &bar)?;
         design.preset.name = "Demo studio".into();
         design.preset.write(&file("preset.wav"))?;
-        whole::write(&file("report.html"), design_page(&design).as_bytes())?;
+        atomic_write::write(&file("report.html"), design_page(&design).as_bytes())?;
 
         let tune = tune(truth.rate);
         let mut direct = tune.clone();
@@ -87,7 +87,7 @@ fn listen(room: &Room, position: usize, played: &Audio) -> Audio {
 }
 
 /// Plays the take in the room, adds a little noise, and deconvolves it at each position.
-fn measure_simulated(truth: &Room, take: &Take, progress: &dyn Progress) -> Result<Room> {
+fn measure_simulated(truth: &Room, take: &SweepSequence, progress: &dyn Progress) -> Result<Room> {
     let played = take.audio()?;
     let signal = Signal::of(Path::new("sweep"), &played)?;
     progress.begin("Measuring", truth.positions.len());

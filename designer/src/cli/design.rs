@@ -7,12 +7,12 @@ use evenfield::Result;
 use evenfield::correction::Target;
 use evenfield::design::{Design, Field, Method, Options, design};
 use evenfield::findings::Severity;
-use evenfield::keep::Writing;
+use evenfield::overwrite::Writing;
 use evenfield::report::{bass_notes, design_page, tone_notes, verdict};
 use evenfield::room::{DesignSettings, Settings};
 use evenfield::score::{Assessment, Figure, Figures};
 use evenfield::solve::reshape::Optimiser;
-use evenfield_preset::{Curve, whole};
+use evenfield_preset::{Curve, atomic_write};
 use serde_json::json;
 
 use super::console::{Bar, Printed};
@@ -214,7 +214,7 @@ impl DesignCommand {
         }
         reading.iter().for_each(|reading| printed.say_first(reading));
         if let Some(report) = &self.report {
-            whole::write(report, design_page(&design).as_bytes())?;
+            atomic_write::write(report, design_page(&design).as_bytes())?;
             printed.wrote("report", report);
         }
         self.destination.save(&design.preset, source, &mut printed)?;

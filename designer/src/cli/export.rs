@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 use evenfield::Result;
-use evenfield::keep::Writing;
+use evenfield::overwrite::Writing;
 use evenfield_preset::PresetFile;
 use evenfield_preset::export::{Format, export};
 use serde_json::json;

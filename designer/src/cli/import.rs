@@ -55,7 +55,7 @@ impl Import {
     pub fn run(self) -> Result<Printed> {
         if let Some(out) = &self.destination.output {
             self.files.iter().try_for_each(|file| shared::keep(file, out))?;
-            self.destination.force.check(out, evenfield::keep::Writing::Preset)?;
+            self.destination.force.check(out, evenfield::overwrite::Writing::Preset)?;
         }
         let mut options = Options::default();
         (options.hints, options.packed_inputs, options.diagonal) =

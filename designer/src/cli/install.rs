@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use evenfield::Result;
-use evenfield::installation::{self, Download, Scope};
+use evenfield_installer::{Download, Scope};
 use evenfield_preset::home;
 use serde_json::json;
 
@@ -53,7 +53,7 @@ impl Install {
 }
 
 fn remove(scope: Scope) -> Result<Printed> {
-    let removed = installation::remove(scope)?;
+    let removed = evenfield_installer::remove(scope)?;
     let mut printed = Printed::new(
         "",
         json!({ "removed": shown(&removed.plugins), "removed_programs": shown(&removed.programs), "kept": shown(&removed.kept) }),

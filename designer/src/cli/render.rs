@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use evenfield::Result;
-use evenfield::keep::Writing;
+use evenfield::overwrite::Writing;
 use evenfield::render::render_file;
 use evenfield_preset::PresetFile;
 use serde_json::json;

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use evenfield::findings::Finding;
-use evenfield::installation;
-use evenfield::keep::Writing;
+use evenfield::insertion;
+use evenfield::overwrite::Writing;
 use evenfield::room::{LoadOptions, Room};
 use evenfield::{Error, Result};
 use evenfield_preset::audio::Encoding;
 use evenfield_preset::response::Hints;
-use evenfield_preset::{Bypass, Preset, home, text, whole};
+use evenfield_preset::{Bypass, Preset, atomic_write, home, text};
 use serde_json::json;
 
 use super::console::Printed;
@@ -61,7 +61,7 @@ pub fn decibels(peak: f32) -> f32 {
 fn resolved(path: &Path) -> Option<PathBuf> {
     path.canonicalize()
         .ok()
-        .or_else(|| Some(whole::folder_of(path).canonicalize().ok()?.join(path.file_name()?)))
+        .or_else(|| Some(atomic_write::folder_of(path).canonicalize().ok()?.join(path.file_name()?)))
 }
 
 /// Fails if writing `out` would destroy `source`.
@@ -84,7 +84,7 @@ pub struct Force {
 
 impl Force {
     pub fn check(self, out: &Path, writing: Writing) -> Result<()> {
-        if self.force { Ok(()) } else { evenfield::keep::check(out, writing) }
+        if self.force { Ok(()) } else { evenfield::overwrite::check(out, writing) }
     }
 }
 
@@ -224,8 +224,8 @@ impl Destination {
                 ));
                 printed.json["kept"] = kept.to_string_lossy().into();
             }
-            printed.say(installation::where_to_insert(preset, None).join(" "));
-            if !installation::has_plugin_for(preset) {
+            printed.say(insertion::where_to_insert(preset, None).join(" "));
+            if !insertion::has_plugin_for(preset) {
                 printed.say("The plugin is not in the usual plugin folders yet: run `evenfield install`.");
             }
             printed.json["installed"] = installed.path.to_string_lossy().into();

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 use evenfield::Result;
-use evenfield::keep::Writing;
-use evenfield::measure::{Sweep, Take};
+use evenfield::measure::{Sweep, SweepSequence};
+use evenfield::overwrite::Writing;
 use serde_json::json;
 
 use super::console::Printed;
@@ -40,12 +40,12 @@ pub struct TakeArguments {
 }
 
 impl TakeArguments {
-    pub fn take(&self, speakers: Vec<String>) -> Result<Take> {
+    pub fn take(&self, speakers: Vec<String>) -> Result<SweepSequence> {
         let mut sweep = Sweep::default();
         (sweep.rate, sweep.seconds, sweep.level_db) =
             (self.rate.unwrap_or(sweep.rate), self.length / 1000.0, self.level);
         sweep.band_hz = shared::band(self.band.as_deref())?.unwrap_or(sweep.band_hz);
-        let mut take = Take::new(sweep, speakers);
+        let mut take = SweepSequence::new(sweep, speakers);
         (take.reference, take.repeats) = (self.reference.clone(), self.repeats);
         if !self.channels.is_empty() {
             take.channels = self.channels.iter().map(|channel| channel - 1).collect();

@@ -17,20 +17,21 @@ pub(super) struct Ceiling {
     below_db: f64,
     pub inside_db: f64,
     above_db: f64,
-    /// The same as an amplitude at each of the survey's bins.
+    /// The ceiling as an amplitude at each of the survey's bins.
     pub gains: Vec<f64>,
 }
 
 impl Ceiling {
     /// The full boost inside each speaker's band, and none outside.
     pub fn of_all(survey: &Survey, goals: &Goals) -> Vec<Self> {
-        let (wishes, has_lfe) = (&goals.wishes, goals.of_kind(Kind::Lfe).next().is_some());
+        let (preferences, has_lfe) = (&goals.preferences, goals.of_kind(Kind::Lfe).next().is_some());
         let mut ceilings = Vec::new();
         for (index, speaker) in survey.speakers.iter().enumerate() {
             let [low_hz, high_hz] = speaker.band_hz;
             let mut ceiling = if speaker.subwoofer {
                 // Gain that the user asks for by name is not boost.
-                let inside_db = wishes.max_boost_db + if has_lfe { wishes.lfe_gain_db.max(0.0) } else { 0.0 };
+                let inside_db =
+                    preferences.max_boost_db + if has_lfe { preferences.lfe_gain_db.max(0.0) } else { 0.0 };
                 // It needs gain down to its very edge, merely to play several inputs.
                 let band_hz = [low_hz / 2_f64.cbrt(), high_hz];
                 Self { band_hz, below_db: 0.0, inside_db, above_db: inside_db, gains: Vec::new() }
@@ -40,7 +41,7 @@ impl Ceiling {
                 Self {
                     band_hz: [low_hz.max(DEEPEST_BOOST_HZ), high_hz],
                     below_db: trim_db.min(0.0),
-                    inside_db: wishes.max_boost_db,
+                    inside_db: preferences.max_boost_db,
                     above_db: trim_db,
                     gains: Vec::new(),
                 }
@@ -71,7 +72,7 @@ impl Ceiling {
 
 /// The most that an input's smooth gain may be within the band that it plays, whichever speakers do that.
 pub(super) fn shared_ceiling_db(goals: &Goals, band_hz: [f64; 2], hz: f64) -> f64 {
-    goals.wishes.max_boost_db * dsp::inside(band_hz, hz)
+    goals.preferences.max_boost_db * dsp::inside(band_hz, hz)
 }
 
 /// The most that any one of an input's paths may gain. A filter that is mostly cut would otherwise have
@@ -80,7 +81,7 @@ pub(super) fn path_ceiling(survey: &Survey, goals: &Goals, goal: &Goal, main_pat
     if goal.kind == Kind::Lfe {
         return f64::INFINITY;
     }
-    let boost_db = goals.wishes.max_boost_db;
+    let boost_db = goals.preferences.max_boost_db;
     dsp::gain(boost_db + score::mean_gain_db(survey, main_path, JUDGED_HZ).max(goal.trim_db - 0.9 * boost_db))
 }
 

@@ -5,8 +5,8 @@
 
 use serde::Serialize;
 
+use super::context::Context;
 use super::low_band::pink;
-use super::setting::Setting;
 use crate::Complex64;
 use crate::dsp::{self, Grid};
 use crate::goal::{CLEAR_OF_EDGE, Goal, Kind, LFE_CUTOFF_HZ};
@@ -36,7 +36,7 @@ const LEVEL_HZ: [f64; 2] = [30.0, 70.0];
 /// Where a main speaker leaves its bass to the subwoofers.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
-pub struct Handover {
+pub struct CrossoverPoint {
     /// The speaker's name.
     pub speaker: String,
     /// Below this it is turned down.
@@ -44,7 +44,7 @@ pub struct Handover {
 }
 
 /// How one subwoofer is timed.
-struct Timing {
+struct SubwooferTiming {
     speaker: usize,
     sign: f64,
     /// Including the low-pass's own delay.
@@ -86,26 +86,26 @@ impl Send {
 }
 
 pub(super) struct Crossover<'a> {
-    setting: &'a Setting<'a>,
-    timings: Vec<Timing>,
+    context: &'a Context<'a>,
+    timings: Vec<SubwooferTiming>,
     sends: Vec<Send>,
     /// The share of the mains' bass, as an amplitude, that the subwoofers have the headroom for.
     pub share: f64,
-    /// The same for the LFE.
+    /// The share of the LFE, as an amplitude, that the subwoofers have the headroom for.
     pub lfe_share: f64,
 }
 
 impl<'a> Crossover<'a> {
     /// From the positions that have any weight.
-    pub fn new(setting: &'a Setting<'a>, weights: &[f64]) -> Self {
-        let survey = setting.survey;
+    pub fn new(context: &'a Context<'a>, weights: &[f64]) -> Self {
+        let survey = context.survey;
         let subwoofers = (0..survey.speakers.len()).filter(|&speaker| survey.speakers[speaker].subwoofer);
-        let mut timings: Vec<Timing> =
-            subwoofers.map(|speaker| Timing { speaker, sign: 1.0, lag_s: 0.0 }).collect();
+        let mut timings: Vec<SubwooferTiming> =
+            subwoofers.map(|speaker| SubwooferTiming { speaker, sign: 1.0, lag_s: 0.0 }).collect();
         // The latest comes first, as the others can wait for it and it cannot hurry.
         timings.sort_by(|a, b| survey.arrival_frame(b.speaker).total_cmp(&survey.arrival_frame(a.speaker)));
-        let mut crossover = Self { setting, timings, sends: Vec::new(), share: 1.0, lfe_share: 1.0 };
-        crossover.sends = setting.goals.inputs.iter().map(|goal| crossover.unit_send(goal)).collect();
+        let mut crossover = Self { context, timings, sends: Vec::new(), share: 1.0, lfe_share: 1.0 };
+        crossover.sends = context.goals.inputs.iter().map(|goal| crossover.unit_send(goal)).collect();
         if !crossover.timings.is_empty() {
             crossover.bring_into_phase(weights);
             crossover.set_levels(weights);
@@ -115,12 +115,12 @@ impl<'a> Crossover<'a> {
 
     /// An input's send with each subwoofer that it uses as loud as the others.
     fn unit_send(&self, goal: &Goal) -> Send {
-        let Setting { survey, goals, .. } = *self.setting;
+        let Context { survey, goals, .. } = *self.context;
         let (shared, low_pass) = match goal.kind {
             // Where several subwoofers have an input each, they keep to it. Whatever the delay allowed, the low-pass
             // stays, as nothing else keeps a full-range signal from them.
             Kind::Lfe => {
-                (self.setting.shares_bass() && goals.of_kind(Kind::Lfe).count() == 1, Some(LowPass::LFE))
+                (self.context.shares_bass() && goals.of_kind(Kind::Lfe).count() == 1, Some(LowPass::LFE))
             }
             Kind::FullRange => {
                 let reach_hz = self
@@ -133,19 +133,19 @@ impl<'a> Crossover<'a> {
                 let hz =
                     reach_hz.map(|reach_hz| wanted_hz.clamp(HANDOVER_HZ[0], HANDOVER_HZ[1]).min(reach_hz));
                 let low_pass = hz.map(|hz| LowPass { hz, order: if hz < STEEP_FROM_HZ { 4 } else { 8 } });
-                (self.setting.shares_bass(), low_pass.filter(|_| self.setting.shares_bass()))
+                (self.context.shares_bass(), low_pass.filter(|_| self.context.shares_bass()))
             }
         };
-        let gain = |timing: &Timing| {
+        let gain = |timing: &SubwooferTiming| {
             let used = shared || timing.speaker == goal.main;
-            if used { dsp::gain(-self.setting.sensitivities_db[timing.speaker]) } else { 0.0 }
+            if used { dsp::gain(-self.context.sensitivities_db[timing.speaker]) } else { 0.0 }
         };
         Send { low_pass, gains: self.timings.iter().map(gain).collect() }
     }
 
     /// Gives each subwoofer in turn the lag and the polarity at which it adds most to what plays already.
     fn bring_into_phase(&mut self, weights: &[f64]) {
-        let Setting { survey, goals, low, .. } = *self.setting;
+        let Context { survey, goals, low, .. } = *self.context;
         let leaders = goals.pairs.first().map_or(vec![0], |pair| pair.to_vec());
         let (leader, rate) = (&goals.inputs[leaders[0]], f64::from(survey.rate));
         let (own_s, leader_s) = (self.sends[leaders[0]].delay_s(), leader.delay_frames as f64 / rate);
@@ -174,9 +174,9 @@ impl<'a> Crossover<'a> {
                 }
                 let reach_s = (leader_s + early_s - own_s).max(0.0) + LAG_REACH_S;
                 let (late_s, sign) = best_lag(&agreement, &low.bins.hz, reach_s);
-                self.timings[index] = Timing { speaker, sign, lag_s: own_s + late_s };
+                self.timings[index] = SubwooferTiming { speaker, sign, lag_s: own_s + late_s };
             }
-            let scale = scale * dsp::gain(-self.setting.sensitivities_db[speaker]);
+            let scale = scale * dsp::gain(-self.context.sensitivities_db[speaker]);
             let path = low.bins.sample(|hz| scale * self.edges(leaders[0], index, hz));
             for (position, sum) in playing.iter_mut().enumerate() {
                 dsp::add_product(sum, low.responses.at(position, speaker), &path);
@@ -186,12 +186,12 @@ impl<'a> Crossover<'a> {
 
     /// Turns the sends up to the inputs' level, as far as the ceilings allow.
     fn set_levels(&mut self, weights: &[f64]) {
-        let Setting { goals, ceilings, .. } = *self.setting;
+        let Context { goals, ceilings, .. } = *self.context;
         let mains = goals.full_range().count();
         let mut spare: Vec<f64> =
             self.timings.iter().map(|timing| dsp::gain(ceilings[timing.speaker].inside_db)).collect();
         for (input, _) in goals.of_kind(Kind::Lfe) {
-            let priority = if mains > 0 && self.setting.shares_bass() { LFE_PRIORITY } else { 1.0 };
+            let priority = if mains > 0 && self.context.shares_bass() { LFE_PRIORITY } else { 1.0 };
             let share =
                 self.set_level(input, weights, &spare.iter().map(|gain| priority * gain).collect::<Vec<_>>());
             self.lfe_share = self.lfe_share.min(share);
@@ -207,7 +207,7 @@ impl<'a> Crossover<'a> {
 
     /// Scales one send, with no gain above `most`, and returns the share of the wanted level that it reaches.
     fn set_level(&mut self, input: usize, weights: &[f64], most: &[f64]) -> f64 {
-        let Setting { survey, goals, low, .. } = *self.setting;
+        let Context { survey, goals, low, .. } = *self.context;
         let goal = &goals.inputs[input];
         let from_hz = (CLEAR_OF_EDGE * goal.shared_band_hz[0]).max(LEVEL_HZ[0]);
         let band = low.bins.weights(|hz| {
@@ -251,14 +251,17 @@ impl<'a> Crossover<'a> {
     pub fn handover_hz(&self, input: usize) -> Option<f64> {
         self.sends[input]
             .low_pass
-            .filter(|_| self.setting.goals.inputs[input].kind == Kind::FullRange)
+            .filter(|_| self.context.goals.inputs[input].kind == Kind::FullRange)
             .map(|low_pass| low_pass.hz)
     }
 
-    pub fn handovers(&self) -> Vec<Handover> {
-        let Setting { survey, goals, .. } = *self.setting;
+    pub fn handovers(&self) -> Vec<CrossoverPoint> {
+        let Context { survey, goals, .. } = *self.context;
         let handover = |(input, goal): (usize, &Goal)| {
-            Some(Handover { speaker: survey.speakers[goal.main].name.clone(), hz: self.handover_hz(input)? })
+            Some(CrossoverPoint {
+                speaker: survey.speakers[goal.main].name.clone(),
+                hz: self.handover_hz(input)?,
+            })
         };
         goals.inputs.iter().enumerate().filter_map(handover).collect()
     }
@@ -266,7 +269,7 @@ impl<'a> Crossover<'a> {
     /// A full-range input's path to its own speaker, without its trim: its delay, and a shelf down to the
     /// share of the bass that the subwoofers cannot take.
     pub fn main_path(&self, input: usize, hz: f64) -> Complex64 {
-        let Setting { survey, goals, .. } = *self.setting;
+        let Context { survey, goals, .. } = *self.context;
         let goal = &goals.inputs[input];
         let delay = dsp::delay(hz, goal.delay_frames as f64 / f64::from(survey.rate));
         let Some(handover_hz) = self.handover_hz(input) else { return delay };
@@ -289,7 +292,7 @@ impl<'a> Crossover<'a> {
 
     /// An input's path to a subwoofer, without its gain.
     fn edges(&self, input: usize, index: usize, hz: f64) -> Complex64 {
-        let (survey, send, timing) = (self.setting.survey, &self.sends[input], &self.timings[index]);
+        let (survey, send, timing) = (self.context.survey, &self.sends[input], &self.timings[index]);
         let low_pass = send.low_pass.map_or(Complex64::ZERO, |low_pass| low_pass.at(hz));
         let rate = f64::from(survey.rate);
         let delay_s = ((timing.lag_s - send.delay_s()).max(0.0) * rate).floor() / rate;
@@ -299,7 +302,7 @@ impl<'a> Crossover<'a> {
 
     /// All of an input's paths on the survey's bins, the main one first.
     pub fn paths(&self, input: usize) -> Vec<dsp::FilterSpectrum> {
-        let Setting { survey, goals, .. } = *self.setting;
+        let Context { survey, goals, .. } = *self.context;
         let (goal, send) = (&goals.inputs[input], &self.sends[input]);
         let mut paths = Vec::new();
         if goal.kind == Kind::FullRange {

@@ -12,7 +12,7 @@ struct Layer {
     octaves: f64,
     /// Above this, a step to the side changes such detail, however well close positions agree.
     trusted_hz: f64,
-    /// The same when there are too few positions to tell.
+    /// What stands in for `trusted_hz` when there are too few positions to tell.
     cautious_hz: f64,
 }
 

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::budget::path_ceiling;
-use super::setting::Setting;
+use super::context::Context;
 use crate::Complex64;
 use crate::analysis::Survey;
 use crate::dsp::{self, Filter, FilterSet, FilterSpectrum, Spectra};
@@ -51,20 +51,20 @@ fn cut_to_length(survey: &Survey, bins: Vec<Complex64>, taps: usize, delay_frame
 }
 
 /// The taps of paths that have been through [`finish`].
-pub(super) fn filters(setting: &Setting, spectra: &Spectra) -> FilterSet {
+pub(super) fn filters(context: &Context, spectra: &Spectra) -> FilterSet {
     let filter = |path: &FilterSpectrum| {
-        let mut taps = setting.survey.fourier.inverse(path.bins.clone());
-        taps.resize(setting.taps, 0.0);
+        let mut taps = context.survey.fourier.inverse(path.bins.clone());
+        taps.resize(context.taps, 0.0);
         taps.shrink_to_fit();
         Filter { speaker: path.speaker, taps }
     };
     let inputs = spectra.iter().map(|paths| paths.par_iter().map(filter).collect());
-    FilterSet { rate: setting.survey.rate, inputs: inputs.collect() }
+    FilterSet { rate: context.survey.rate, inputs: inputs.collect() }
 }
 
 /// Each input's paths, no longer than the filters, and with every output under its ceiling.
-pub(super) fn finish(setting: &Setting, inputs: Spectra) -> Spectra {
-    let Setting { survey, goals, .. } = *setting;
+pub(super) fn finish(context: &Context, inputs: Spectra) -> Spectra {
+    let Context { survey, goals, .. } = *context;
     let ceilings = |inputs: &Spectra| -> Vec<f64> {
         goals
             .inputs
@@ -75,24 +75,24 @@ pub(super) fn finish(setting: &Setting, inputs: Spectra) -> Spectra {
     };
     // Pulling a peak down lowers the mean that it is held against, which may call for a second pull.
     let first = ceilings(&inputs);
-    let held = hold(setting, inputs, &first);
+    let held = hold(context, inputs, &first);
     let second = ceilings(&held);
     let has_sunk =
         first.iter().zip(&second).any(|(first, second)| *first > second * dsp::gain(0.5 * TOLERANCE_DB));
-    if has_sunk { hold(setting, held, &second) } else { held }
+    if has_sunk { hold(context, held, &second) } else { held }
 }
 
-fn hold(setting: &Setting, inputs: Spectra, path_ceilings: &[f64]) -> Spectra {
-    let Setting { survey, goals, .. } = *setting;
+fn hold(context: &Context, inputs: Spectra, path_ceilings: &[f64]) -> Spectra {
+    let Context { survey, goals, .. } = *context;
     let mut outputs: Vec<Vec<Feed>> = survey.speakers.iter().map(|_| Vec::new()).collect();
     for (input, paths) in inputs.into_iter().enumerate() {
-        let spare = dsp::gain(TOLERANCE_DB.min(goals.wishes.max_boost_db));
+        let spare = dsp::gain(TOLERANCE_DB.min(goals.preferences.max_boost_db));
         let ceiling = path_ceilings[input] / spare;
         for path in paths {
             outputs[path.speaker].push(Feed { input, ceiling, bins: path.bins });
         }
     }
-    outputs.par_iter_mut().enumerate().for_each(|(speaker, feeds)| hold_output(setting, speaker, feeds));
+    outputs.par_iter_mut().enumerate().for_each(|(speaker, feeds)| hold_output(context, speaker, feeds));
     let mut filters = vec![Vec::new(); goals.inputs.len()];
     for (speaker, feeds) in outputs.into_iter().enumerate() {
         for Feed { input, bins, .. } in feeds {
@@ -105,9 +105,9 @@ fn hold(setting: &Setting, inputs: Spectra, path_ceilings: &[f64]) -> Spectra {
 }
 
 /// Where an output passes its ceiling, all paths into it are pulled down together, with minimum phase.
-fn hold_output(setting: &Setting, speaker: usize, feeds: &mut [Feed]) {
-    let Setting { survey, goals, taps, .. } = *setting;
-    let ceiling = &setting.ceilings[speaker];
+fn hold_output(context: &Context, speaker: usize, feeds: &mut [Feed]) {
+    let Context { survey, goals, taps, .. } = *context;
+    let ceiling = &context.ceilings[speaker];
     for pull in 0..=PULLS {
         for feed in feeds.iter_mut() {
             let delay_frames = goals.inputs[feed.input].delay_frames;
@@ -166,7 +166,7 @@ pub(crate) fn hold_boost(survey: &Survey, goals: &Goals, filters: &mut FilterSet
                 sums[path.speaker].iter_mut().zip(path.bins).for_each(|(sum, bin)| *sum += bin.norm());
             }
         }
-        let ceiling_db = dsp::mean(levels_db) + goals.wishes.max_boost_db;
+        let ceiling_db = dsp::mean(levels_db) + goals.preferences.max_boost_db;
         let loudest = |bin: usize| sums.iter().map(|sum| sum[bin]).fold(0.0, f64::max);
         let cuts_db: Vec<f64> = (0..survey.fourier.bins())
             .map(|bin| (ceiling_db - dsp::power_db(loudest(bin).powi(2))).min(0.0))

@@ -41,7 +41,7 @@ impl Bins {
         self.sample(|hz| weight(hz) / total)
     }
 
-    /// The same bins of one of the survey's spectra, which are twice as fine.
+    /// The low band's bins of one of the survey's spectra, which are twice as fine.
     pub fn thinned<T: Copy>(&self, spectrum: &[T]) -> Vec<T> {
         spectrum.iter().step_by(2).take(self.hz.len()).copied().collect()
     }

@@ -9,28 +9,31 @@
 
 mod bass;
 mod budget;
+mod context;
 mod crossover;
 mod equalise;
+mod folds;
 mod limit;
 mod low_band;
 mod phase;
 mod plain;
-mod setting;
 mod tuning;
 
-use bass::{Bass, Solution, Verdict};
-pub use crossover::Handover;
+use bass::{Bass, HeldOutScore, Solution};
+pub(crate) use context::Recipe;
+use context::{Context, Precomputed};
+pub use crossover::CrossoverPoint;
+use folds::Fold;
 pub(crate) use limit::hold_boost;
-use phase::Groups;
-use plain::{Draft, Plain};
+use phase::{Attacks, Groups};
+use plain::{FirstPass, Plain};
 use rayon::prelude::*;
-pub(crate) use setting::Recipe;
-use setting::{Groundwork, Setting};
-use tuning::Fold;
 pub use tuning::{MatrixTuning, Tuning};
 
 use crate::Progress;
 use crate::analysis::Survey;
+#[expect(deprecated, reason = "the old path stays")]
+pub use crate::compat::Handover;
 use crate::dsp::{FilterSet, Spectra};
 use crate::goal::Goals;
 pub use crate::goal::Target;
@@ -44,13 +47,14 @@ pub(crate) struct Correction {
     pub goals: Goals,
     pub tuning: Tuning,
     pub together_below_hz: Option<f64>,
-    pub handovers: Vec<Handover>,
+    pub handovers: Vec<CrossoverPoint>,
     /// How far the subwoofers fall short of the bass that they are sent, for want of headroom.
     pub shortfall_db: f64,
     /// For each input, whether its phase is corrected.
     pub phased: Vec<bool>,
     /// At positions that the filters did not see. None if none were left out.
     pub left_out: Option<Figures>,
+    pub optimiser_failure: Option<String>,
 }
 
 /// A design that does not see some positions, with its matrix after no stage, one, two and so on.
@@ -69,37 +73,43 @@ pub(crate) fn correct(
     known: Option<Tuning>,
     progress: &dyn Progress,
 ) -> Correction {
-    let groundwork = Groundwork::new(survey, goals, recipe);
-    let setting = groundwork.setting(survey, goals, progress);
-    let (tuning, trials) =
-        known.map_or_else(|| tune(&setting), |tuning| (within(&setting, tuning), Vec::new()));
+    let precomputed = Precomputed::new(survey, goals, recipe);
+    let context = precomputed.context(survey, goals, progress);
+    let corrects_phase =
+        recipe.phase && goals.preferences.max_delay_frames > 0 && survey.measured_to_hz().is_none();
+    let attacks = corrects_phase.then(|| Attacks::new(survey, goals));
+    let attacks = attacks.as_ref();
+    let (tuning, trials) = match known {
+        Some(tuning) => (within(&context, attacks, tuning), Vec::new()),
+        None => tune(&context, attacks),
+    };
     // Only the matrix, the subwoofers and the phase have a use for delay beyond what aligns the speakers.
     let has_subwoofers = survey.speakers.iter().any(|speaker| speaker.subwoofer);
-    let needs_delay = tuning.stages > 0 || tuning.phase || (has_subwoofers && setting.shares_bass());
+    let needs_delay = tuning.stages > 0 || tuning.phase || (has_subwoofers && context.shares_bass());
     let goals = if needs_delay { goals.clone() } else { goals.without_spare_delay() };
-    let setting = Setting { goals: &goals, ..setting };
+    let context = Context { goals: &goals, ..context };
     progress.begin("Designing the filters", tuning.stages + trials.len());
     let (correction, left_out) =
-        rayon::join(|| fit(&setting, tuning), || validate(&setting, tuning, &trials));
-    Correction { left_out, ..correction }
+        rayon::join(|| fit(&context, attacks, tuning), || validate(&context, attacks, tuning, &trials));
+    Correction { left_out, optimiser_failure: context.optimiser_failure.get().cloned(), ..correction }
 }
 
-fn tune(setting: &Setting) -> (Tuning, Vec<Trial>) {
-    let (survey, folds) = (setting.survey, tuning::folds(&setting.survey.weights));
-    let (strength, stages) = (tuning::choose_strength(setting, &folds), tuning::stages(survey.positions()));
-    let phase_groups = setting.attacks.map_or(Groups::NONE, |attacks| {
-        attacks.choose(setting, &Draft::new(setting, &survey.weights, strength).gains_db(), &folds)
+fn tune(context: &Context, attacks: Option<&Attacks>) -> (Tuning, Vec<Trial>) {
+    let (survey, folds) = (context.survey, folds::of(&context.survey.weights));
+    let (strength, stages) = (tuning::choose_strength(context, &folds), tuning::stages(survey.positions()));
+    let phase_groups = attacks.map_or(Groups::NONE, |attacks| {
+        attacks.choose(context, &FirstPass::new(context, &survey.weights, strength).gains_db(), &folds)
     });
     let validated = !folds.is_empty();
     let mut tuning =
         Tuning { matrix: None, strength, validated, phase: true, phase_groups, stages: stages.len() };
     let mut trials: Vec<Trial> =
         folds.into_iter().map(|fold| Trial { fold, plain: None, solutions: Vec::new() }).collect();
-    if validated && setting.allows_matrix() {
-        setting.progress.begin("Trying the bass at left-out positions", trials.len() * stages.len());
-        let plain = |trial: &Trial| Plain::new(setting, &trial.fold.weights, strength, phase_groups);
+    if validated && context.allows_matrix() {
+        context.progress.begin("Trying the bass at left-out positions", trials.len() * stages.len());
+        let plain = |trial: &Trial| Plain::new(context, attacks, &trial.fold.weights, strength, phase_groups);
         let plains: Vec<Plain> = trials.par_iter().map(plain).collect();
-        let basses: Vec<Bass> = plains.par_iter().map(|plain| Bass::new(setting, plain)).collect();
+        let basses: Vec<Bass> = plains.par_iter().map(|plain| Bass::new(context, plain)).collect();
         let mut badness = Vec::new();
         for stage in [None].into_iter().chain(stages.iter().map(Some)) {
             let advance = |(trial, bass): (&mut Trial, &Bass)| {
@@ -107,12 +117,12 @@ fn tune(setting: &Setting) -> (Tuning, Vec<Trial>) {
                     Some((&stage, last)) => bass.descend(last.clone(), &trial.fold.weights, stage),
                     None => bass.nothing(),
                 };
-                let verdict = bass.judge(&solution, &trial.fold.hidden);
+                let score = bass.judge(&solution, &trial.fold.hidden);
                 trial.solutions.push(solution);
-                verdict
+                score
             };
-            let verdicts: Vec<Verdict> = trials.par_iter_mut().zip(&basses).map(advance).collect();
-            badness.push(Verdict::badness(verdicts.into_iter()));
+            let score: Vec<HeldOutScore> = trials.par_iter_mut().zip(&basses).map(advance).collect();
+            badness.push(HeldOutScore::badness(score.into_iter()));
             if tuning::has_peaked(&badness, survey.positions()) {
                 break;
             }
@@ -120,28 +130,28 @@ fn tune(setting: &Setting) -> (Tuning, Vec<Trial>) {
         tuning.stages = tuning::choose_stages(&badness, survey.positions());
         trials.iter_mut().zip(plains).for_each(|(trial, plain)| trial.plain = Some(plain));
     }
-    (within(setting, tuning), trials)
+    (within(context, attacks, tuning), trials)
 }
 
-/// A tuning, less what a setting does not allow.
-fn within(setting: &Setting, tuning: Tuning) -> Tuning {
-    let stages = tuning::stages(setting.survey.positions());
-    let taken = if setting.allows_matrix() { tuning.stages.min(stages.len()) } else { 0 };
+/// A tuning, less what a context does not allow.
+fn within(context: &Context, attacks: Option<&Attacks>, tuning: Tuning) -> Tuning {
+    let stages = tuning::stages(context.survey.positions());
+    let taken = if context.allows_matrix() { tuning.stages.min(stages.len()) } else { 0 };
     let matrix = taken.checked_sub(1).map(|last| MatrixTuning {
-        top_hz: setting.together_below_hz().unwrap_or(setting.matrix_top_hz),
+        top_hz: context.together_below_hz().unwrap_or(context.matrix_top_hz),
         lambda: stages[last].lambda,
         anchor: 0.0,
     });
-    let phase_groups = setting.attacks.map_or(Groups::NONE, |attacks| attacks.possible(tuning.phase_groups));
+    let phase_groups = attacks.map_or(Groups::NONE, |attacks| attacks.possible(tuning.phase_groups));
     Tuning { matrix, stages: taken, phase: phase_groups != Groups::NONE, phase_groups, ..tuning }
 }
 
 /// The filters from all positions, made just as those of the trials are.
-fn fit(setting: &Setting, tuning: Tuning) -> Correction {
-    let survey = setting.survey;
-    let plain = Plain::new(setting, &survey.weights, tuning.strength, tuning.phase_groups);
+fn fit(context: &Context, attacks: Option<&Attacks>, tuning: Tuning) -> Correction {
+    let survey = context.survey;
+    let plain = Plain::new(context, attacks, &survey.weights, tuning.strength, tuning.phase_groups);
     let matrix = (tuning.stages > 0).then(|| {
-        let (bass, stages) = (Bass::new(setting, &plain), tuning::stages(survey.positions()));
+        let (bass, stages) = (Bass::new(context, &plain), tuning::stages(survey.positions()));
         bass.finish(
             &stages[..tuning.stages]
                 .iter()
@@ -149,32 +159,40 @@ fn fit(setting: &Setting, tuning: Tuning) -> Correction {
         )
     });
     let (together_below_hz, spectra) =
-        (matrix.as_ref().and_then(|_| setting.together_below_hz()), matrix.unwrap_or(plain.paths));
+        (matrix.as_ref().and_then(|_| context.together_below_hz()), matrix.unwrap_or(plain.paths));
     Correction {
         together_below_hz,
-        filters: limit::filters(setting, &spectra),
+        filters: limit::filters(context, &spectra),
         spectra,
-        goals: setting.goals.clone(),
+        goals: context.goals.clone(),
         tuning: Tuning { phase: plain.phased.contains(&true), ..tuning },
         handovers: plain.handovers,
         shortfall_db: plain.shortfall_db,
         phased: plain.phased,
         left_out: None,
+        optimiser_failure: None,
     }
 }
 
 /// What each trial's finished filters give at the positions that they did not see.
-fn validate(setting: &Setting, tuning: Tuning, trials: &[Trial]) -> Option<Figures> {
+fn validate(
+    context: &Context,
+    attacks: Option<&Attacks>,
+    tuning: Tuning,
+    trials: &[Trial],
+) -> Option<Figures> {
     let listen = |trial: &Trial| {
         let filters = match trial.plain.as_ref().filter(|_| tuning.stages > 0) {
-            Some(plain) => Bass::new(setting, plain).finish(&trial.solutions[tuning.stages]),
-            None => Plain::new(setting, &trial.fold.weights, tuning.strength, tuning.phase_groups).paths,
+            Some(plain) => Bass::new(context, plain).finish(&trial.solutions[tuning.stages]),
+            None => {
+                Plain::new(context, attacks, &trial.fold.weights, tuning.strength, tuning.phase_groups).paths
+            }
         };
-        let seats = Seat::listen(setting.survey, setting.goals, &filters, &trial.fold.hidden);
-        setting.progress.step();
+        let seats = Seat::listen(context.survey, context.goals, &filters, &trial.fold.hidden);
+        context.progress.step();
         seats
     };
     let seats: Vec<Seat> =
-        trials.iter().take_while(|_| !setting.progress.is_cancelled()).flat_map(listen).collect();
-    (!seats.is_empty()).then(|| Figures::of(setting.survey, setting.goals, &seats))
+        trials.iter().take_while(|_| !context.progress.is_cancelled()).flat_map(listen).collect();
+    (!seats.is_empty()).then(|| Figures::of(context.survey, context.goals, &seats))
 }

@@ -8,8 +8,8 @@ use std::f64::consts::{PI, TAU};
 
 use rayon::prelude::*;
 
-use super::setting::Setting;
-use super::tuning::Fold;
+use super::context::Context;
+use super::folds::Fold;
 use crate::Complex64;
 use crate::analysis::Survey;
 use crate::analysis::direct::{ATTACK_HZ, DirectEar};
@@ -35,7 +35,7 @@ const LEAST_LEAD_S: f64 = 0.001;
 const TAIL_S: f64 = 0.02;
 /// An all-pass that this lead bends further than this is not one that the speaker calls for.
 const MOST_RIPPLE_DB: f64 = 2.5;
-/// Pre-echo is heard more easily than phase, so a correction must leave no more than this share of the smear at
+/// Pre-echo is heard more easily than phase, so a correction must leave no more than this share of the phase error at
 /// hidden positions, and gain this much. With too few positions to hide any, the pair's other speaker stands in.
 const MOST_LEFT: f64 = 0.75;
 const MOST_LEFT_UNTESTED: f64 = 0.6;
@@ -152,13 +152,13 @@ impl Attacks {
     }
 
     /// The phase to undo at each point of the grid: 0 in the bass, and beyond a pure delay's above it.
-    fn excess(&self, setting: &Setting, mean: &[Complex64]) -> Vec<f64> {
-        let (hz, grid) = (&self.ear.hz, &setting.survey.grid);
+    fn excess(&self, context: &Context, mean: &[Complex64]) -> Vec<f64> {
+        let (hz, grid) = (&self.ear.hz, &context.survey.grid);
         let rise = |[from, to]: [f64; 2], value: f64| dsp::ramp((value / from).ln() / (to / from).ln());
         let trust = |at: usize| {
             rise(AGREEMENTS, mean[at].norm())
                 * rise(TRUSTED_FROM_HZ, hz[at])
-                * dsp::inside(setting.goals.wishes.allowed_hz, hz[at])
+                * dsp::inside(context.goals.preferences.allowed_hz, hz[at])
         };
         let (delay_s, _) = self.ear.best_delay(mean, DELAY_HZ, |sum| sum.norm_sqr());
         let rest: Vec<Complex64> =
@@ -181,19 +181,19 @@ impl Attacks {
 
     fn all_pass(
         &self,
-        setting: &Setting,
+        context: &Context,
         inputs: &[usize],
         samples: &[Sample],
         weights: &[f64],
     ) -> Option<AllPass> {
-        let (survey, fourier) = (setting.survey, period(setting.survey));
-        let delay_frames = inputs.iter().map(|&input| setting.goals.inputs[input].delay_frames).min()?;
+        let (survey, fourier) = (context.survey, period(context.survey));
+        let delay_frames = inputs.iter().map(|&input| context.goals.inputs[input].delay_frames).min()?;
         let lead = delay_frames.min(dsp::frames_in(MOST_LEAD_S, survey.rate));
         let tail = dsp::frames_in(TAIL_S, survey.rate);
-        if lead < dsp::frames_in(LEAST_LEAD_S, survey.rate) || setting.taps < delay_frames + 2 * tail {
+        if lead < dsp::frames_in(LEAST_LEAD_S, survey.rate) || context.taps < delay_frames + 2 * tail {
             return None;
         }
-        let (excess, rate) = (self.excess(setting, &self.agreed(samples, weights)), f64::from(survey.rate));
+        let (excess, rate) = (self.excess(context, &self.agreed(samples, weights)), f64::from(survey.rate));
         // The last bin is real, which a delay of less than a frame brings about.
         let top = excess[excess.len() - 1];
         let fraction = (top - PI * (top / PI).round()) / PI;
@@ -220,27 +220,27 @@ impl Attacks {
     /// The all-pass of a group, from the positions that have any weight.
     pub fn fit(
         &self,
-        setting: &Setting,
+        context: &Context,
         inputs: &[usize],
         gains_db: &[&[f64]],
         weights: &[f64],
     ) -> Option<AllPass> {
-        let samples = self.samples(setting.survey, inputs, gains_db);
+        let samples = self.samples(context.survey, inputs, gains_db);
         let weights: Vec<f64> = samples.iter().map(|sample| weights[sample.position]).collect();
-        self.all_pass(setting, inputs, &samples, &weights)
+        self.all_pass(context, inputs, &samples, &weights)
     }
 
-    /// The same groups, or none if they are another room's.
+    /// `groups`, or none if they are another room's.
     pub fn possible(&self, groups: Groups) -> Groups {
         let is_known = |input: &usize| self.phasors.get(*input).is_some_and(|phasors| !phasors.is_empty());
         if groups.members().iter().flatten().all(is_known) { groups } else { Groups::NONE }
     }
 
     /// The groups whose all-pass clearly tightens direct sounds that it was not made from.
-    pub fn choose(&self, setting: &Setting, gains_db: &[&[f64]], folds: &[Fold]) -> Groups {
-        let candidates = self.alike(setting, gains_db);
+    pub fn choose(&self, context: &Context, gains_db: &[&[f64]], folds: &[Fold]) -> Groups {
+        let candidates = self.alike(context, gains_db);
         let kept: Vec<&Vec<usize>> =
-            candidates.par_iter().filter(|inputs| self.gains(setting, inputs, gains_db, folds)).collect();
+            candidates.par_iter().filter(|inputs| self.gains(context, inputs, gains_db, folds)).collect();
         let mut groups = Groups::NONE;
         for (inputs, number) in kept.into_iter().zip(1..) {
             inputs.iter().for_each(|&input| groups.0[input] = number);
@@ -249,8 +249,8 @@ impl Attacks {
     }
 
     /// Each pair and each lone speaker, joined with those that sound like it.
-    fn alike(&self, setting: &Setting, gains_db: &[&[f64]]) -> Vec<Vec<usize>> {
-        let (survey, goals) = (setting.survey, setting.goals);
+    fn alike(&self, context: &Context, gains_db: &[&[f64]]) -> Vec<Vec<usize>> {
+        let (survey, goals) = (context.survey, context.goals);
         let lone = (0..goals.inputs.len())
             .filter(|input| !goals.pairs.iter().flatten().any(|paired| paired == input));
         let sets = goals.pairs.iter().map(|pair| pair.to_vec()).chain(lone.map(|input| vec![input]));
@@ -269,20 +269,22 @@ impl Attacks {
         groups.into_iter().map(|(inputs, _)| inputs).collect()
     }
 
-    fn gains(&self, setting: &Setting, inputs: &[usize], gains_db: &[&[f64]], folds: &[Fold]) -> bool {
-        let (survey, samples) = (setting.survey, self.samples(setting.survey, inputs, gains_db));
+    fn gains(&self, context: &Context, inputs: &[usize], gains_db: &[&[f64]], folds: &[Fold]) -> bool {
+        let (survey, samples) = (context.survey, self.samples(context.survey, inputs, gains_db));
         let mut trials: Vec<Vec<f64>> = folds
             .iter()
             .map(|fold| samples.iter().map(|sample| fold.weights[sample.position]).collect())
             .collect();
         if folds.is_empty() && samples.len() > 1 {
             trials = (0..samples.len())
-                .map(|hidden| (0..samples.len()).map(|index| f64::from(index != hidden)).collect())
+                .map(|hidden| {
+                    (0..samples.len()).map(|index| if index == hidden { 0.0 } else { 1.0 }).collect()
+                })
                 .collect();
         }
         let (mut before, mut after) = (Vec::new(), Vec::new());
         for weights in &trials {
-            let all_pass = self.all_pass(setting, inputs, &samples, weights);
+            let all_pass = self.all_pass(context, inputs, &samples, weights);
             let turns =
                 all_pass.map(|all_pass| self.on_grid(survey, &period(survey).forward(&all_pass.taps)));
             for (sample, _) in samples.iter().zip(weights).filter(|(_, weight)| **weight == 0.0) {

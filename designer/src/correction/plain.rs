@@ -4,11 +4,11 @@
 use rayon::prelude::*;
 
 use super::budget::{self, RELIEVED_TRAVEL_DB, SPARE_TRAVEL_DB};
-use super::crossover::{Crossover, Handover};
+use super::context::Context;
+use super::crossover::{Crossover, CrossoverPoint};
 use super::equalise::Distances;
 use super::limit;
 use super::phase::Groups;
-use super::setting::Setting;
 use crate::Complex64;
 use crate::dsp::{self, FilterSpectrum, Grid, Spectra};
 use crate::goal::{Goal, Kind, MIDRANGE_HZ};
@@ -30,7 +30,7 @@ pub(super) struct Footing {
 pub(super) struct Plain {
     pub paths: Spectra,
     pub footings: Vec<Footing>,
-    pub handovers: Vec<Handover>,
+    pub handovers: Vec<CrossoverPoint>,
     /// How far the subwoofers fall short of the bass that they are sent, for want of headroom.
     pub shortfall_db: f64,
     /// For each input, whether it has an all-pass.
@@ -38,32 +38,32 @@ pub(super) struct Plain {
 }
 
 /// The plain correction in frequency, before its phase and its limits.
-pub(super) struct Draft<'a> {
+pub(super) struct FirstPass<'a> {
     crossover: Crossover<'a>,
     paths: Spectra,
     gains: Vec<Gain>,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> FirstPass<'a> {
     /// From the positions that have any weight. `strength` is the share of the smooth correction to apply.
-    pub fn new(setting: &'a Setting<'a>, weights: &[f64], strength: f64) -> Self {
-        let crossover = Crossover::new(setting, weights);
+    pub fn new(context: &'a Context<'a>, weights: &[f64], strength: f64) -> Self {
+        let crossover = Crossover::new(context, weights);
         let correct = |input: usize| {
             let (survey, goal, paths) =
-                (setting.survey, &setting.goals.inputs[input], crossover.paths(input));
+                (context.survey, &context.goals.inputs[input], crossover.paths(input));
             let heard = |position: usize| {
-                if weights[position] > 0.0 { heard_db(setting, goal, position, &paths) } else { Vec::new() }
+                if weights[position] > 0.0 { heard_db(context, goal, position, &paths) } else { Vec::new() }
             };
             let levels_db: Vec<Vec<f64>> = (0..survey.positions()).map(heard).collect();
             let levels_db: Vec<&[f64]> = levels_db.iter().map(Vec::as_slice).collect();
             let distances = Distances::new(&survey.grid, goal, &levels_db, weights);
             let gain = match goal.kind {
-                Kind::FullRange => Gain::full_range(setting, &crossover, input, &distances, strength),
-                Kind::Lfe => Gain::lfe(setting, goal, &distances, strength),
+                Kind::FullRange => Gain::full_range(context, &crossover, input, &distances, strength),
+                Kind::Lfe => Gain::lfe(context, goal, &distances, strength),
             };
             (paths, gain)
         };
-        let (paths, gains) = (0..setting.goals.inputs.len()).into_par_iter().map(correct).unzip();
+        let (paths, gains) = (0..context.goals.inputs.len()).into_par_iter().map(correct).unzip();
         Self { crossover, paths, gains }
     }
 
@@ -73,25 +73,31 @@ impl<'a> Draft<'a> {
 }
 
 impl Plain {
-    pub fn new(setting: &Setting, weights: &[f64], strength: f64, groups: Groups) -> Self {
-        let (survey, mut draft) = (setting.survey, Draft::new(setting, weights, strength));
-        let mut phased = vec![false; draft.paths.len()];
+    pub fn new(
+        context: &Context,
+        attacks: Option<&super::phase::Attacks>,
+        weights: &[f64],
+        strength: f64,
+        groups: Groups,
+    ) -> Self {
+        let (survey, mut first_pass) = (context.survey, FirstPass::new(context, weights, strength));
+        let mut phased = vec![false; first_pass.paths.len()];
         for inputs in groups.members() {
             let all_pass =
-                setting.attacks.and_then(|attacks| attacks.fit(setting, &inputs, &draft.gains_db(), weights));
+                attacks.and_then(|attacks| attacks.fit(context, &inputs, &first_pass.gains_db(), weights));
             let Some(bins) = all_pass.map(|all_pass| all_pass.spectrum(survey)) else { continue };
             for input in inputs {
-                draft.paths[input][0].bins = dsp::product(&draft.paths[input][0].bins, &bins);
+                first_pass.paths[input][0].bins = dsp::product(&first_pass.paths[input][0].bins, &bins);
                 phased[input] = true;
             }
         }
-        let Draft { crossover, mut paths, gains } = draft;
+        let FirstPass { crossover, mut paths, gains } = first_pass;
         paths.par_iter_mut().zip(&gains).for_each(|(paths, gain)| {
             let filter = survey.minimum_phase(&gain.db);
             paths.iter_mut().for_each(|path| path.bins = dsp::product(&path.bins, &filter));
         });
         Self {
-            paths: limit::finish(setting, paths),
+            paths: limit::finish(context, paths),
             footings: gains.into_iter().map(|gain| gain.footing).collect(),
             handovers: crossover.handovers(),
             shortfall_db: -dsp::power_db(crossover.share.min(crossover.lfe_share).powi(2)),
@@ -101,13 +107,14 @@ impl Plain {
 }
 
 /// The levels that a position hears from an input's paths, without its trim.
-fn heard_db(setting: &Setting, goal: &Goal, position: usize, paths: &[FilterSpectrum]) -> Vec<f64> {
-    let survey = setting.survey;
+fn heard_db(context: &Context, goal: &Goal, position: usize, paths: &[FilterSpectrum]) -> Vec<f64> {
+    let survey = context.survey;
     let spectrum = if survey.trust.timing {
         survey.hear(position, paths)
     } else {
         // With no timing, the subwoofers are taken to add up, and to be unrelated to the main speaker.
-        let (main, others) = paths.split_at(usize::from(goal.kind == Kind::FullRange));
+        let main_paths = if goal.kind == Kind::FullRange { 1 } else { 0 };
+        let (main, others) = paths.split_at(main_paths);
         let mut together = vec![0.0; survey.fourier.bins()];
         for path in others.chunks(1) {
             together.iter_mut().zip(survey.hear(position, path)).for_each(|(sum, bin)| *sum += bin.norm());
@@ -129,33 +136,33 @@ struct Gain {
 }
 
 impl Gain {
-    fn lfe(setting: &Setting, goal: &Goal, distances: &Distances, strength: f64) -> Self {
-        let wanted_db = setting.smooth_gain_db(distances, goal.shared_band_hz, strength);
+    fn lfe(context: &Context, goal: &Goal, distances: &Distances, strength: f64) -> Self {
+        let wanted_db = context.smooth_gain_db(distances, goal.shared_band_hz, strength);
         let held = |(db, &hz): (f64, &f64)| {
-            db.min(budget::shared_ceiling_db(setting.goals, goal.shared_band_hz, hz))
+            db.min(budget::shared_ceiling_db(context.goals, goal.shared_band_hz, hz))
         };
-        let db = wanted_db.into_iter().zip(&setting.survey.grid.hz).map(held).collect();
+        let db = wanted_db.into_iter().zip(&context.survey.grid.hz).map(held).collect();
         Self { db, footing: Footing { level_db: goal.trim_db, travel_db: f64::INFINITY } }
     }
 
     fn full_range(
-        setting: &Setting,
+        context: &Context,
         crossover: &Crossover,
         input: usize,
         distances: &Distances,
         strength: f64,
     ) -> Self {
-        let (grid, goal) = (&setting.survey.grid, &setting.goals.inputs[input]);
+        let (grid, goal) = (&context.survey.grid, &context.goals.inputs[input]);
         let band_hz =
             if crossover.handover_hz(input).is_some() { goal.shared_band_hz } else { goal.own_band_hz };
-        let wanted_db = setting.smooth_gain_db(distances, band_hz, strength);
+        let wanted_db = context.smooth_gain_db(distances, band_hz, strength);
         let has_midrange = goal.measured_to_hz.is_infinite();
         let centring_db = if has_midrange { -grid.mean_within(&wanted_db, MIDRANGE_HZ) } else { 0.0 };
         let edge_db: Vec<f64> =
             grid.hz.iter().map(|&hz| dsp::power_db(crossover.main_path(input, hz).norm_sqr())).collect();
         let most = |(&hz, edge_db): (&f64, &f64)| {
-            let own_db = setting.ceilings[goal.main].db_at(hz) - goal.trim_db - edge_db;
-            own_db.min(budget::shared_ceiling_db(setting.goals, band_hz, hz) + centring_db.max(0.0))
+            let own_db = context.ceilings[goal.main].db_at(hz) - goal.trim_db - edge_db;
+            own_db.min(budget::shared_ceiling_db(context.goals, band_hz, hz) + centring_db.max(0.0))
         };
         let most_db: Vec<f64> = grid.hz.iter().zip(&edge_db).map(most).collect();
         let mut db: Vec<f64> =
@@ -166,7 +173,7 @@ impl Gain {
         // A house curve's bass is the user's own wish, and so is bass that no subwoofer can take.
         let asked_db = budget::travel_db(grid, |at| goal.shape_db[at].max(0.0));
         let unrelieved_db = budget::travel_db(grid, |at| edge_db[at]) + SPARE_TRAVEL_DB;
-        let mean_trim_db = dsp::mean(setting.goals.full_range().map(|goal| goal.trim_db));
+        let mean_trim_db = dsp::mean(context.goals.full_range().map(|goal| goal.trim_db));
         let travel_db = asked_db
             + unrelieved_db.clamp(RELIEVED_TRAVEL_DB, SPARE_TRAVEL_DB)
             + mean_trim_db.max(goal.trim_db - SHARED_TRIM_DB);

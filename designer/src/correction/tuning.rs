@@ -3,9 +3,10 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::context::Context;
 use super::equalise::Distances;
+use super::folds::Fold;
 use super::phase::Groups;
-use super::setting::Setting;
 use crate::dsp;
 use crate::goal::Goal;
 
@@ -58,47 +59,29 @@ pub(super) fn stages(positions: usize) -> Vec<Stage> {
     }
 }
 
-/// The weights to design from, and the positions to listen at.
-pub(super) struct Fold {
-    pub weights: Vec<f64>,
-    pub hidden: Vec<usize>,
-}
-
-/// Up to five folds that hide every position once. None for fewer than three positions.
-pub(super) fn folds(weights: &[f64]) -> Vec<Fold> {
-    let count = if weights.len() < 3 { 0 } else { weights.len().min(5) };
-    let fold = |first: usize| {
-        let hidden: Vec<usize> = (first..weights.len()).step_by(count).collect();
-        let mut weights = weights.to_vec();
-        hidden.iter().for_each(|&position| weights[position] = 0.0);
-        Fold { weights, hidden }
-    };
-    (0..count).map(fold).collect()
-}
-
 /// The index of the first of the lowest values.
 fn lowest(values: &[f64]) -> usize {
     (0..values.len()).fold(0, |best, next| if values[next] < values[best] { next } else { best })
 }
 
 /// The share of the smooth correction that does best, alone, at hidden positions.
-pub(super) fn choose_strength(setting: &Setting, folds: &[Fold]) -> f64 {
+pub(super) fn choose_strength(context: &Context, folds: &[Fold]) -> f64 {
     const STRENGTHS: [f64; 5] = [0.0, 0.25, 0.5, 0.75, 1.0];
     const UNTESTED_STRENGTH: f64 = 0.9;
     if folds.is_empty() {
         return UNTESTED_STRENGTH;
     }
-    let survey = setting.survey;
+    let survey = context.survey;
     let errors_of = |goal: &Goal| {
         let mut errors = [0.0; STRENGTHS.len()];
         let levels_db = survey.levels_of(goal.main);
         for fold in folds {
             let distances = Distances::new(&survey.grid, goal, &levels_db, &fold.weights);
             for (error, strength) in errors.iter_mut().zip(STRENGTHS) {
-                let gains_db = setting.smooth_gain_db(&distances, goal.own_band_hz, strength);
+                let gains_db = context.smooth_gain_db(&distances, goal.own_band_hz, strength);
                 for &position in &fold.hidden {
                     let miss = |at: usize| {
-                        let gain_db = gains_db[at].min(setting.ceilings[goal.main].db_at(survey.grid.hz[at]));
+                        let gain_db = gains_db[at].min(context.ceilings[goal.main].db_at(survey.grid.hz[at]));
                         levels_db[position][at] + gain_db - goal.offsets_db[position] - goal.target_db(at)
                     };
                     let judged = survey.grid.within(goal.judged_hz());
@@ -108,7 +91,7 @@ pub(super) fn choose_strength(setting: &Setting, folds: &[Fold]) -> f64 {
         }
         errors
     };
-    let errors: Vec<_> = setting.goals.inputs.par_iter().map(errors_of).collect();
+    let errors: Vec<_> = context.goals.inputs.par_iter().map(errors_of).collect();
     STRENGTHS[lowest(&dsp::mean_row(&errors, &vec![1.0; errors.len()]))]
 }
 

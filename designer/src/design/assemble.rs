@@ -47,21 +47,12 @@ pub(super) fn preset(room: &Room, wiring: &Wiring, outcome: &Outcome) -> Result<
     Ok((preset, peak_gain_db))
 }
 
-/// A lone speaker's filter would leave the right channel louder than the left. If `on_both`, it is put on both
-/// channels, as a plain mono impulse response is. Returns what to tell the user either way.
-pub(super) fn serve_stereo(preset: &mut Preset, on_both: bool) -> String {
-    let name = preset.outputs[0].clone();
-    if !on_both {
-        return format!(
-            "the preset has one channel, so on a stereo bus it plays {name}'s filter on the left and passes the right untouched, which is then louder; measure both speakers"
-        );
-    }
+/// A lone speaker's filter would leave the right channel louder than the left. This puts it on both channels, as a
+/// plain mono impulse response is.
+pub(super) fn play_on_both_channels(preset: &mut Preset) {
     preset.paths.push(FilterPath { input: 1, output: 1, taps: preset.paths[0].taps.clone() });
     (preset.inputs, preset.outputs) = (Preset::channel_names(2), Preset::channel_names(2));
     preset.mains = vec![0, 1];
-    format!(
-        "only {name} was measured, so its filter plays on both channels; measure each speaker for a correction of its own, or give --mains for a preset of one channel"
-    )
 }
 
 /// Gives the editor twelve points an octave from 20 Hz, to a hundredth of a dB, against the target at 1 kHz.

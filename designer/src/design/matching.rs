@@ -6,11 +6,12 @@ use serde::Serialize;
 use super::Field;
 use super::fields::{self, Impulses};
 use super::outcome::{Context, Outcome, route};
-use super::request::{Domain, Inversion, MatchRequest};
+use super::request::{Domain, MatchRequest, Regulariser};
 use super::subwoofers::BandPasses;
 use crate::analysis::{self, SpeakerBand, Trust};
 use crate::dsp::{self, FilterSet, Grid};
-use crate::goal::Wishes;
+use crate::goal::Preferences;
+use crate::problem::Problem;
 use crate::room::Room;
 use crate::solve::feasible::{self, Fit, Sample};
 use crate::solve::frequency::{self, Regularisation};
@@ -45,11 +46,11 @@ pub struct Match {
 
 type Targets = Vec<Vec<Vec<f64>>>;
 
-struct Setting<'a> {
+struct MatchContext<'a> {
     room: &'a Room,
     plant: Plant<'a>,
     request: &'a MatchRequest,
-    inversion: Inversion,
+    inversion: Regulariser,
     taps: usize,
     /// The period of the frequency method.
     size: usize,
@@ -58,7 +59,7 @@ struct Setting<'a> {
     bands_hz: Vec<[f64; 2]>,
 }
 
-impl<'a> Setting<'a> {
+impl<'a> MatchContext<'a> {
     /// `context` is given for targets that the request describes, and not for field files.
     fn new(
         room: &'a Room,
@@ -86,7 +87,7 @@ impl<'a> Setting<'a> {
         }
         let inversion = match request.domain {
             Domain::Frequency(inversion) => inversion,
-            Domain::Time { .. } => Inversion::default(),
+            Domain::Time { .. } => Regulariser::default(),
         };
 
         Ok(Self { room, plant, request, inversion, taps, size, lambda, bands_hz })
@@ -224,7 +225,7 @@ impl<'a> Setting<'a> {
 pub(super) fn match_pressures(
     room: &mut Room,
     mains: &[String],
-    wishes: Wishes,
+    preferences: Preferences,
     request: &MatchRequest,
     progress: &dyn Progress,
 ) -> Result<(Outcome, Vec<Match>)> {
@@ -238,13 +239,13 @@ pub(super) fn match_pressures(
         0 => route(room, mains, &speakers)?,
         count => fields::routing(room, mains, count)?,
     };
-    let survey = || Context::new(room, &routing, speakers.clone(), trust, wishes);
+    let survey = || Context::new(room, &routing, speakers.clone(), trust, preferences);
     let mut context = (!speakers.is_empty()).then(survey).transpose()?;
     let (weights, described) = (room.weights(), context.as_ref().filter(|_| !request.exact));
     let band_passes = described.map(|_| BandPasses::of(&speakers, room.rate)).unwrap_or_default();
     let responses = band_passes.in_front_of(&room.responses);
     let setting =
-        Setting::new(room, Plant::new(&responses, &weights)?, routing.mains.len(), described, request)?;
+        MatchContext::new(room, Plant::new(&responses, &weights)?, routing.mains.len(), described, request)?;
 
     progress.begin("Solving", routing.mains.len());
     let (mut targets, delay_frames) = match described {
@@ -263,33 +264,30 @@ pub(super) fn match_pressures(
     let (mut filters, mut matching): (Vec<_>, Vec<Match>) = solved.into_iter().unzip();
     filters.iter_mut().for_each(|input| band_passes.join(input));
     matching.iter_mut().zip(fits).for_each(|(input, fit)| input.feasible = Some(fit));
-    room.warnings.extend(warnings(&matching));
+    room.warn_of_all(problems(&matching));
 
     let mut filters = FilterSet::dense(room.rate, filters, routing.mains.iter().copied());
     if let Some(context) = &mut context {
-        context.adopt(&mut filters, delay_frames.unwrap_or(0), request.holds_boost);
+        context.adopt(&mut filters, delay_frames.unwrap_or(0), request.boost);
     }
     let context = context.filter(|_| request.judged);
     Ok((Outcome { routing, filters, delay_frames, speakers, context }, matching))
 }
 
-fn warnings(matching: &[Match]) -> Vec<String> {
-    let mut warnings = Vec::new();
+fn problems(matching: &[Match]) -> Vec<Problem> {
+    let mut problems = Vec::new();
     if let Some(stopped) = matching.iter().filter_map(|input| input.convergence).find(|end| !end.converged) {
-        warnings.push(format!(
-            "the solver had not converged after {} iterations; raise --iterations or --lambda",
-            stopped.iterations
-        ));
+        problems.push(Problem::NotConverged { iterations: stopped.iterations });
     }
     let wrapped_db = matching.iter().filter_map(|input| input.wrapped_db).reduce(f64::max);
-    if let Some(db) = wrapped_db.filter(|&db| db > WRAP_WARNING_DB) {
-        warnings.push(format!("energy wraps round in time: {db:.0} dB of the filters did not fit and was cut off; use more --taps, more delay or regularisation, or --method time"));
+    if let Some(lost_db) = wrapped_db.filter(|&db| db > WRAP_WARNING_DB) {
+        problems.push(Problem::WrapsInTime { lost_db });
     }
-    warnings
+    problems
 }
 
 fn in_time(
-    setting: &Setting,
+    setting: &MatchContext,
     targets: &Targets,
     iterations: Option<usize>,
     progress: &dyn Progress,
@@ -307,7 +305,7 @@ fn in_time(
 
 /// With a modelling delay, the filters are tapered on both sides of it.
 fn in_frequency(
-    setting: &Setting,
+    setting: &MatchContext,
     targets: &Targets,
     delay_frames: Option<usize>,
 ) -> Result<Vec<(Vec<Vec<f64>>, Match)>> {

@@ -21,8 +21,9 @@ pub use reshaping::Reshaping;
 use serde::Serialize;
 
 use crate::analysis::{self, SpeakerBand};
-use crate::correction::{Handover, Tuning};
+use crate::correction::{CrossoverPoint, Tuning};
 use crate::findings::{self, Finding};
+use crate::problem::Problem;
 use crate::room::Room;
 use crate::score::{self, Assessment};
 use crate::{Progress, Result};
@@ -52,7 +53,7 @@ pub struct Design {
     /// Up to where the recipe has speakers play for each other in a matrix, if it does.
     pub together_below_hz: Option<f64>,
     /// Where each main speaker leaves its bass to the subwoofers.
-    pub handovers: Vec<Handover>,
+    pub handovers: Vec<CrossoverPoint>,
     /// How the recipe aligned each input.
     pub alignment: Vec<Alignment>,
     /// How the time or frequency method did, for each input.
@@ -60,8 +61,11 @@ pub struct Design {
     /// How reshaping did, for each input.
     pub reshaping: Vec<Reshaping>,
     /// What the user should know.
+    #[serde(skip)]
+    pub problems: Vec<Problem>,
+    /// The `problems` as the command words them.
     pub warnings: Vec<String>,
-    /// What a filter cannot mend, the most severe first. Empty for a fit with a given tuning, and for sound fields.
+    /// What a filter cannot fix, the most severe first. Empty for a fit with a given tuning, and for sound fields.
     pub findings: Vec<Finding>,
     /// The target as it was asked for.
     pub target: String,
@@ -100,19 +104,20 @@ pub fn design(mut room: Room, options: &Options, progress: &dyn Progress) -> Res
     if options.fields.is_empty() {
         analysis::refuse_bare_drivers(&room)?;
     }
-    let Request { mains, wishes, job } = Request::new(options, room.rate);
+    let Request { mains, preferences, job } = Request::new(options, room.rate);
     let (mut recipe, mut matching, mut reshaping) = (RecipeNotes::default(), Vec::new(), Vec::new());
     let outcome;
     match job {
         Job::Correct(request) => {
             (outcome, recipe) =
-                correcting::correct(&mut room, &mains, wishes, request, options.tuning, progress)?;
+                correcting::correct(&mut room, &mains, preferences, request, options.tuning, progress)?;
         }
         Job::Match(request) => {
-            (outcome, matching) = matching::match_pressures(&mut room, &mains, wishes, &request, progress)?;
+            (outcome, matching) =
+                matching::match_pressures(&mut room, &mains, preferences, &request, progress)?;
         }
         Job::Reshape(request) => {
-            (outcome, reshaping) = reshaping::reshape(&mut room, &mains, wishes, &request, progress)?;
+            (outcome, reshaping) = reshaping::reshape(&mut room, &mains, preferences, &request, progress)?;
         }
     }
     let judge = |Context { survey, goals }: &Context| {
@@ -128,14 +133,24 @@ pub fn design(mut room: Room, options: &Options, progress: &dyn Progress) -> Res
     );
     let (mut preset, peak_gain_db) = assembled?;
     if preset.width() == 1 && options.fields.is_empty() && !outcome.speakers[0].subwoofer {
-        room.warnings.push(assemble::serve_stereo(&mut preset, recipe.tuning.is_some() && mains.is_empty()));
+        let speaker = preset.outputs[0].clone();
+        if recipe.tuning.is_some() && mains.is_empty() {
+            assemble::play_on_both_channels(&mut preset);
+            room.warn(Problem::LoneSpeakerOnBoth { speaker });
+        } else {
+            room.warn(Problem::LoneSpeakerOnLeft { speaker });
+        }
     }
-    room.warnings.extend(outcome.routing.doubt().filter(|_| mains.is_empty() && room.mains.is_empty()));
-    figures.iter().for_each(|figures| assemble::add_curves(&mut preset, figures));
+    if mains.is_empty() && room.mains.is_empty() {
+        room.warn_of_all(outcome.routing.doubt());
+    }
+    if let Some(figures) = &figures {
+        assemble::add_curves(&mut preset, figures);
+    }
     let names = preset.played_inputs().map(|(_, name)| name);
     let findings = found
         .zip(figures.as_ref())
-        .map_or(Vec::new(), |(found, figures)| findings::with_holes(found, names, figures));
+        .map_or(Vec::new(), |(found, figures)| findings::with_dips(found, names, figures));
     Ok(Design {
         findings,
         target: options.target_in_words(),
@@ -153,6 +168,7 @@ pub fn design(mut room: Room, options: &Options, progress: &dyn Progress) -> Res
         alignment: recipe.alignment,
         matching,
         reshaping,
+        problems: room.problems,
         warnings: room.warnings,
     })
 }

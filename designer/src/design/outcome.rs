@@ -3,11 +3,12 @@
 use evenfield_preset::limits;
 use serde::Serialize;
 
+use super::request::Boost;
 use crate::Result;
 use crate::analysis::{self, SpeakerBand, Survey, Trust};
-use crate::correction::{self, Handover, Tuning};
+use crate::correction::{self, CrossoverPoint, Tuning};
 use crate::dsp::{FilterSet, Spectra};
-use crate::goal::{Goals, Wishes};
+use crate::goal::{Goals, Preferences};
 use crate::room::{Room, Routing};
 use crate::score::Figures;
 
@@ -23,17 +24,17 @@ impl Context {
         routing: &Routing,
         speakers: Vec<SpeakerBand>,
         trust: Trust,
-        wishes: Wishes,
+        preferences: Preferences,
     ) -> Result<Self> {
         let survey = Survey::new(room, speakers, trust)?;
-        Ok(Self { goals: Goals::new(&survey, &routing.mains, wishes), survey })
+        Ok(Self { goals: Goals::new(&survey, &routing.mains, preferences), survey })
     }
 
     /// For a method that gives each main speaker an input, and has no use for positions of no weight.
     pub fn for_listening(
         room: &mut Room,
         mains: &[String],
-        wishes: Wishes,
+        preferences: Preferences,
         taps: Option<usize>,
     ) -> Result<(Routing, Self)> {
         let trust = analysis::screen(room)?;
@@ -45,14 +46,14 @@ impl Context {
             room.speakers.len().min(16) * routing.mains.len(),
             taps.unwrap_or(1),
         )?;
-        let context = Self::new(room, &routing, speakers, trust, wishes)?;
+        let context = Self::new(room, &routing, speakers, trust, preferences)?;
         Ok((routing, context))
     }
 
     /// Takes in filters that were not made by the recipe, and so have one delay and no limit on boost.
-    pub fn adopt(&mut self, filters: &mut FilterSet, delay_frames: usize, holds_boost: bool) {
+    pub fn adopt(&mut self, filters: &mut FilterSet, delay_frames: usize, boost: Boost) {
         self.goals.inputs.iter_mut().for_each(|goal| goal.delay_frames = delay_frames);
-        if holds_boost {
+        if boost == Boost::Limited {
             correction::hold_boost(&self.survey, &self.goals, filters);
         }
     }
@@ -80,7 +81,7 @@ pub(super) struct RecipeNotes {
     pub tuning: Option<Tuning>,
     pub alignment: Vec<Alignment>,
     pub together_below_hz: Option<f64>,
-    pub handovers: Vec<Handover>,
+    pub handovers: Vec<CrossoverPoint>,
     pub left_out: Option<Figures>,
     /// The filters' spectra, which it has anyway.
     pub spectra: Option<Spectra>,

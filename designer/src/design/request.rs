@@ -4,7 +4,7 @@ use evenfield_preset::Curve;
 
 use super::{Field, Method, Options};
 use crate::correction::Recipe;
-use crate::goal::Wishes;
+use crate::goal::Preferences;
 use crate::solve::reshape::Optimiser;
 
 /// The default of [`Options::max_boost_db`].
@@ -15,8 +15,15 @@ pub const DEFAULT_DELAY_MS: f64 = 10.0;
 /// What every method is asked.
 pub(super) struct Request {
     pub mains: Vec<String>,
-    pub wishes: Wishes,
+    pub preferences: Preferences,
     pub job: Job,
+}
+
+/// The papers' methods have no limit on boost unless one is given.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Boost {
+    Free,
+    Limited,
 }
 
 pub(super) enum Job {
@@ -32,7 +39,7 @@ pub(super) struct MatchRequest {
     pub silent: Vec<String>,
     pub band: Option<[f64; 2]>,
     pub max_delay_frames: Option<usize>,
-    pub holds_boost: bool,
+    pub boost: Boost,
     pub lambda: Option<f64>,
     pub lambda_curve: Option<Curve>,
     pub feasible: bool,
@@ -45,12 +52,12 @@ pub(super) struct MatchRequest {
 #[derive(Clone, Copy)]
 pub(super) enum Domain {
     Time { iterations: Option<usize> },
-    Frequency(Inversion),
+    Frequency(Regulariser),
 }
 
 /// What stands in for lambda at each frequency, if anything.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Inversion {
+pub(super) struct Regulariser {
     pub truncate_db: Option<f64>,
     pub max_effort_db: Option<f64>,
 }
@@ -58,7 +65,7 @@ pub(super) struct Inversion {
 pub(super) struct ReshapeRequest {
     pub taps: Option<usize>,
     pub band: Option<[f64; 2]>,
-    pub holds_boost: bool,
+    pub boost: Boost,
     pub unconstrained: bool,
     pub optimiser: Optimiser,
     pub evaluations: Option<usize>,
@@ -72,7 +79,7 @@ impl Request {
         // No more than half of the filter goes on delay.
         let max_delay_frames = ((delay_ms * f64::from(rate) / 1000.0 + 1e-9) as usize)
             .min(taps.map_or(usize::MAX, |taps| taps / 2));
-        let holds_boost = options.max_boost_db.is_some();
+        let boost = if options.max_boost_db.is_some() { Boost::Limited } else { Boost::Free };
         let matching = |domain: Domain| MatchRequest {
             domain,
             taps,
@@ -80,7 +87,7 @@ impl Request {
             silent: options.silent.clone(),
             band,
             max_delay_frames: options.max_delay_ms.map(|_| max_delay_frames),
-            holds_boost,
+            boost,
             lambda: options.lambda,
             lambda_curve: options.lambda_curve.clone(),
             feasible: options.feasible,
@@ -92,26 +99,26 @@ impl Request {
                 Job::Correct(Recipe { taps, matrix_top_hz: options.matrix_top_hz, phase: options.phase })
             }
             Method::Time => Job::Match(matching(Domain::Time { iterations: options.iterations })),
-            Method::Frequency => Job::Match(matching(Domain::Frequency(Inversion {
+            Method::Frequency => Job::Match(matching(Domain::Frequency(Regulariser {
                 truncate_db: options.truncate_db,
                 max_effort_db: options.max_effort_db,
             }))),
             Method::Reshape => Job::Reshape(ReshapeRequest {
                 taps,
                 band,
-                holds_boost,
+                boost,
                 unconstrained: options.unconstrained,
                 optimiser: options.optimiser,
                 evaluations: options.iterations,
             }),
         };
-        let wishes = Wishes {
+        let preferences = Preferences {
             target: options.target.clone(),
             allowed_hz: band.unwrap_or([0.0, f64::INFINITY]),
             max_boost_db: options.max_boost_db.unwrap_or(DEFAULT_BOOST_DB),
             max_delay_frames,
             lfe_gain_db: options.lfe_gain_db,
         };
-        Self { mains: options.mains.clone(), wishes, job }
+        Self { mains: options.mains.clone(), preferences, job }
     }
 }

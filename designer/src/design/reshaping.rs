@@ -7,7 +7,7 @@ use super::outcome::{Context, Outcome};
 use super::request::ReshapeRequest;
 use super::subwoofers::BandPasses;
 use crate::dsp::{self, FilterSet};
-use crate::goal::{Goal, Wishes};
+use crate::goal::{Goal, Preferences};
 use crate::room::Room;
 use crate::solve::Plant;
 use crate::solve::reshape::{Masking, Optimiser, Problem};
@@ -24,7 +24,7 @@ const LEAD_S: f64 = 0.02;
 pub struct Reshaping {
     /// The audible reverberation as measured, averaged over the positions.
     pub nprq_before_db: f64,
-    /// The same with the filters.
+    /// The nPRQ with the filters.
     pub nprq_after_db: f64,
     /// The cost that was reached.
     pub cost: f64,
@@ -35,11 +35,11 @@ pub struct Reshaping {
 pub(super) fn reshape(
     room: &mut Room,
     mains: &[String],
-    wishes: Wishes,
+    preferences: Preferences,
     request: &ReshapeRequest,
     progress: &dyn Progress,
 ) -> Result<(Outcome, Vec<Reshaping>)> {
-    let (routing, mut context) = Context::for_listening(room, mains, wishes, request.taps)?;
+    let (routing, mut context) = Context::for_listening(room, mains, preferences, request.taps)?;
     let (rate, weights) = (room.rate, room.weights());
     let cut = |row: &Vec<Vec<f32>>| -> Vec<Vec<f32>> {
         let start = row
@@ -90,7 +90,7 @@ pub(super) fn reshape(
     let (filters, reshaping) =
         context.goals.inputs.par_iter().map(solve).collect::<Result<Vec<_>>>()?.into_iter().unzip();
     let mut filters = FilterSet::dense(rate, filters, routing.mains.iter().copied());
-    context.adopt(&mut filters, 0, request.holds_boost);
+    context.adopt(&mut filters, 0, request.boost);
     let speakers = context.survey.speakers.clone();
     Ok((Outcome { routing, filters, delay_frames: Some(0), speakers, context: Some(context) }, reshaping))
 }

@@ -18,7 +18,7 @@ impl Filter {
     }
 }
 
-/// The same in frequency. A path that holds only bass may stop short of the last bin.
+/// A filter's spectrum. A path that holds only bass may stop short of the last bin.
 #[derive(Debug, Clone)]
 pub struct FilterSpectrum {
     pub speaker: usize,

@@ -1,4 +1,4 @@
-//! The subwoofers' level, and the holes that a correction leaves.
+//! The subwoofers' level, and the dips that a correction leaves.
 
 use super::{Cause, Evidence, Finding, Picture, Severity};
 use crate::axis::Axis;
@@ -9,8 +9,8 @@ use crate::score::{Assessment, Comparison};
 /// allows for a receiver's 10 dB on the LFE.
 const AIM_DB: f64 = 3.0;
 const FAIR_DB: [f64; 2] = [-4.0, 13.0];
-const LEAST_HOLE_DB: f64 = 5.0;
-const HOLES_HZ: [f64; 2] = [40.0, 300.0];
+const LEAST_DIP_DB: f64 = 5.0;
+const DIPS_HZ: [f64; 2] = [40.0, 300.0];
 
 pub fn subwoofers(evidence: &Evidence) -> Vec<Finding> {
     let (subwoofers, fronts) = (evidence.subwoofers(), evidence.mains().into_iter().take(2));
@@ -43,29 +43,29 @@ pub fn subwoofers(evidence: &Evidence) -> Vec<Finding> {
 }
 
 /// The two deepest.
-pub fn holes<'a>(names: impl Iterator<Item = &'a str>, figures: &Assessment) -> Vec<Finding> {
+pub fn dips<'a>(names: impl Iterator<Item = &'a str>, figures: &Assessment) -> Vec<Finding> {
     let grid = Grid { hz: figures.hz.clone() };
-    let mut holes: Vec<_> =
-        names.zip(&figures.inputs).filter_map(|(name, input)| hole(name, &grid, input)).collect();
-    holes.sort_by(|a, b| b.0.total_cmp(&a.0));
-    holes.into_iter().take(2).map(|(_, finding)| finding).collect()
+    let mut dips: Vec<_> =
+        names.zip(&figures.inputs).filter_map(|(name, input)| dip(name, &grid, input)).collect();
+    dips.sort_by(|a, b| b.0.total_cmp(&a.0));
+    dips.into_iter().take(2).map(|(_, finding)| finding).collect()
 }
 
-fn hole(name: &str, grid: &Grid, input: &Comparison) -> Option<(f64, Finding)> {
+fn dip(name: &str, grid: &Grid, input: &Comparison) -> Option<(f64, Finding)> {
     let off = |levels_db: &[f64]| -> Vec<f64> {
         levels_db.iter().zip(&input.target_db).map(|(db, target)| db - target).collect()
     };
     let best = |at: usize| input.after.heard.iter().map(|heard| heard.levels_db[at]).fold(f64::MIN, f64::max);
     let (best_db, mean_db) =
         (off(&(0..grid.hz.len()).map(best).collect::<Vec<f64>>()), off(&input.after.mean_db));
-    // Unlike a speaker's own roll-off, a hole has sound on both sides.
+    // Unlike a speaker's own roll-off, a dip has sound on both sides.
     let is_filled = |band_hz: [f64; 2]| mean_db[grid.within(band_hz)].iter().any(|&db| db > -3.0);
-    let is_hole = |&at: &usize| {
+    let is_dip = |&at: &usize| {
         is_filled([0.6 * grid.hz[at], grid.hz[at]]) && is_filled([grid.hz[at], grid.hz[at] / 0.6])
     };
-    let band_hz = [HOLES_HZ[0].max(1.3 * input.band_hz[0]), HOLES_HZ[1]];
-    let deepest = grid.within(band_hz).filter(is_hole).min_by(|&a, &b| best_db[a].total_cmp(&best_db[b]))?;
-    if input.band_hz[1] < 2.0 * HOLES_HZ[1] || band_hz[0] >= band_hz[1] || best_db[deepest] > -LEAST_HOLE_DB {
+    let band_hz = [DIPS_HZ[0].max(1.3 * input.band_hz[0]), DIPS_HZ[1]];
+    let deepest = grid.within(band_hz).filter(is_dip).min_by(|&a, &b| best_db[a].total_cmp(&best_db[b]))?;
+    if input.band_hz[1] < 2.0 * DIPS_HZ[1] || band_hz[0] >= band_hz[1] || best_db[deepest] > -LEAST_DIP_DB {
         return None;
     }
     let (hz, depth_db) = (grid.hz[deepest], -best_db[deepest]);
@@ -73,7 +73,7 @@ fn hole(name: &str, grid: &Grid, input: &Comparison) -> Option<(f64, Finding)> {
     let lines = [("The mean".into(), mean_db), ("The best position".into(), best_db)];
     let picture =
         Picture::levels("After correction, against the target", [20.0, 1000.0], 0.0, lines).marked([hz]);
-    // Every single spot has some hole.
+    // Every single position has some dip.
     let severity = if input.after.heard.len() < 3 { Severity::Note } else { Severity::Advice };
     Some((depth_db, Finding::new(severity, cause, picture)))
 }

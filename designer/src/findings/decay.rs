@@ -10,7 +10,7 @@ use crate::dsp::{self, Grid};
 /// EBU Tech 3276, section 2.3, for the mean from 200 Hz to 4 kHz.
 const RANGE_S: [f64; 2] = [0.2, 0.4];
 const MIDRANGE_HZ: std::ops::RangeInclusive<f64> = 200.0..=4000.0;
-/// The same window is laid over the tail at two times. A mode falls between them by its own rate, whatever the window.
+/// One window is laid over the tail at two times. A mode falls between them by its own rate, whatever the window.
 const WINDOW_S: f64 = 0.25;
 const TIMES_S: [f64; 2] = [0.03, 0.18];
 const MODES_HZ: [f64; 2] = [25.0, 200.0];

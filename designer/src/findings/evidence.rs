@@ -48,6 +48,11 @@ impl<'a> Evidence<'a> {
         self.speakers[speaker].name.clone()
     }
 
+    /// The name of one speaker of a pair, and then that of the other.
+    pub fn names(&self, [left, right]: [usize; 2], first: usize) -> [String; 2] {
+        [self.name(first), self.name(if first == left { right } else { left })]
+    }
+
     pub fn seat_name(&self, seat: usize) -> String {
         self.room.positions[self.seats[seat]].name.clone()
     }

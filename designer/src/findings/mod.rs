@@ -1,4 +1,4 @@
-//! What a filter cannot mend, and what to do about it. Wrong advice is worse than none, so each check says nothing
+//! What a filter cannot fix, and what to do about it. Wrong advice is worse than none, so each check says nothing
 //! where the files have lost what it needs, or where the positions disagree.
 
 mod bass;
@@ -28,7 +28,7 @@ pub enum Severity {
     Note,
     /// Worth a try.
     Advice,
-    /// To be mended before any filter is trusted.
+    /// To be fixed before any filter is trusted.
     Serious,
 }
 
@@ -62,7 +62,7 @@ pub enum Cause {
     Subwoofer { speaker: String, over_mains_db: f64, turn_db: f64 },
     /// The strongest early reflection at the main seat, against the direct sound.
     Reflection { speaker: String, position: String, delay_ms: f64, extra_path_cm: f64, level_db: f64 },
-    /// A hole that the correction leaves at every position, and the distance to a wall that would cause it.
+    /// A dip that the correction leaves at every position, and the distance to a wall that would cause it.
     Hole { speaker: String, hz: f64, depth_db: f64, wall_cm: f64 },
     /// The modes that ring longest, the longest first.
     Modes { modes: Vec<Mode> },
@@ -140,13 +140,13 @@ pub fn summary(findings: &[Finding]) -> String {
     }
 }
 
-/// All but the holes, which only a design shows. The most severe comes first. A room that cannot be designed has none.
+/// All but the dips, which only a design shows. The most severe comes first. A room that cannot be designed has none.
 pub fn of(room: &Room) -> Vec<Finding> {
     let mut room = room.clone();
     screen(&mut room).map_or(Vec::new(), |trust| of_room(&room, &SpeakerBand::of_all(&room), trust))
 }
 
-/// The same for a room that has been screened.
+/// The findings of a room that has been screened, all but the dips.
 pub(crate) fn of_room(room: &Room, speakers: &[SpeakerBand], trust: Trust) -> Vec<Finding> {
     let evidence = Evidence::new(room, speakers, trust);
     let (mut findings, of_time) = rayon::join(
@@ -157,15 +157,15 @@ pub(crate) fn of_room(room: &Room, speakers: &[SpeakerBand], trust: Trust) -> Ve
     sorted(findings)
 }
 
-/// The same with the holes that a design leaves, for its inputs by name.
-pub(crate) fn with_holes<'a>(
+/// Adds the dips that a design leaves, for its inputs by name.
+pub(crate) fn with_dips<'a>(
     mut findings: Vec<Finding>,
     names: impl Iterator<Item = &'a str>,
     figures: &Assessment,
 ) -> Vec<Finding> {
-    // A broken speaker explains its own holes.
+    // A broken speaker explains its own dips.
     if findings.iter().all(|finding| !matches!(finding.cause, Cause::WeakDriver { .. })) {
-        findings.extend(bass::holes(names, figures));
+        findings.extend(bass::dips(names, figures));
     }
     sorted(findings)
 }

@@ -21,24 +21,24 @@ const MIDRANGE_HZ: [f64; 2] = [300.0, 3000.0];
 pub fn all(evidence: &Evidence) -> Vec<Finding> {
     let (pairs, mut findings) = (evidence.pairs(), Vec::new());
     for &pair in &pairs {
-        let weak = weak_driver(evidence, pair, false);
+        let weak = weak_driver(evidence, pair, Relation::Pair);
         // A broken speaker's arrival and level say nothing of where it stands.
         if weak.as_ref().is_none_or(|weak| weak.severity < Severity::Serious) {
             findings.extend(distance(evidence, pair).into_iter().chain(level(evidence, pair)));
         }
         findings.extend(
-            [weak, backwards(evidence, pair, true), distortion(evidence, pair)].into_iter().flatten(),
+            [weak, backwards(evidence, pair, Relation::Pair), distortion(evidence, pair)]
+                .into_iter()
+                .flatten(),
         );
     }
     if let Some(front) =
         pairs.first().filter(|_| findings.iter().all(|found| found.severity < Severity::Serious))
     {
         for lone in evidence.mains().into_iter().filter(|main| !pairs.as_flattened().contains(main)) {
-            findings.extend(weak_driver(evidence, [front[0], lone], true).or(backwards(
-                evidence,
-                [front[0], lone],
-                false,
-            )));
+            let both = [front[0], lone];
+            let weak = weak_driver(evidence, both, Relation::FrontAndLone);
+            findings.extend(weak.or(backwards(evidence, both, Relation::FrontAndLone)));
         }
     }
     findings
@@ -71,7 +71,17 @@ fn arrivals(evidence: &Evidence, pair: [usize; 2], starts: [usize; 2], last_ms: 
     Picture::waves("The direct sound", [-1.0, last_ms], rate, [0, 1].map(wave))
 }
 
-fn backwards(evidence: &Evidence, pair: [usize; 2], is_pair: bool) -> Option<Finding> {
+/// What two speakers are to each other.
+#[derive(Clone, Copy, PartialEq)]
+enum Relation {
+    /// A left and a right one, which should be alike.
+    Pair,
+    /// A front speaker, and then one that has no partner and may be of another make.
+    FrontAndLone,
+}
+
+fn backwards(evidence: &Evidence, pair: [usize; 2], relation: Relation) -> Option<Finding> {
+    let is_pair = relation == Relation::Pair;
     let direct =
         |seat: usize, speaker: usize| direct_sound(evidence.response(seat, speaker), evidence.room.rate);
     let votes = |[a, b]: [usize; 2]| {
@@ -80,12 +90,11 @@ fn backwards(evidence: &Evidence, pair: [usize; 2], is_pair: bool) -> Option<Fin
     if !evidence.has_true_waves() || 2 * votes(pair) >= -(evidence.seats.len() as i32) {
         return None;
     }
-    // The other speakers tell which is wrong. With none, it is the one that starts by pulling.
+    // The other speakers tell which is wrong. With none, it is the one that has negative polarity.
     let others = evidence.mains().into_iter().filter(|main| !pair.contains(main));
     let (support, first) = (others.map(|other| votes([pair[0], other])).sum::<i32>(), direct(0, pair[0]));
     let is_first = is_pair && if support == 0 { first[dsp::onset(&first)] < 0.0 } else { support < 0 };
-    let [speaker, partner] =
-        [usize::from(!is_first), usize::from(is_first)].map(|side| evidence.name(pair[side]));
+    let [speaker, partner] = evidence.names(pair, if is_first { pair[0] } else { pair[1] });
     let picture =
         arrivals(evidence, pair, pair.map(|speaker| dsp::onset(evidence.response(0, speaker))), 2.0);
     Some(Finding::new(
@@ -95,7 +104,8 @@ fn backwards(evidence: &Evidence, pair: [usize; 2], is_pair: bool) -> Option<Fin
     ))
 }
 
-fn weak_driver(evidence: &Evidence, pair: [usize; 2], is_lone: bool) -> Option<Finding> {
+fn weak_driver(evidence: &Evidence, pair: [usize; 2], relation: Relation) -> Option<Finding> {
+    let is_lone = relation == Relation::FrontAndLone;
     let levels_db = pair.map(|speaker| evidence.mean_db(speaker));
     let [low_hz, high_hz] = [0, 1].map(|end| pair.map(|speaker| evidence.speakers[speaker].band_hz[end]));
     let (low_hz, high_hz) = (low_hz[0].min(low_hz[1]), high_hz[0].max(high_hz[1]));
@@ -119,7 +129,7 @@ fn weak_driver(evidence: &Evidence, pair: [usize; 2], is_lone: bool) -> Option<F
         .max_by(|a, b| excess_db(a).total_cmp(&excess_db(b)))
         .filter(|worst| excess_db(worst) > 0.0)?;
     let (weak, severity) = (
-        usize::from(worst.3 > 0.0),
+        if worst.3 > 0.0 { 1 } else { 0 },
         if excess_db(worst) > BROKEN_DB { Severity::Serious } else { Severity::Advice },
     );
     let [speaker, partner] = [weak, 1 - weak].map(|side| evidence.name(pair[side]));
@@ -177,8 +187,7 @@ fn distance(evidence: &Evidence, pair: [usize; 2]) -> Option<Finding> {
             * 100.0
     };
     let cm = leaning(evidence, 8.0, cm).filter(|_| evidence.trust.timing)?;
-    let [speaker, partner] =
-        [usize::from(cm < 0.0), usize::from(cm > 0.0)].map(|side| evidence.name(pair[side]));
+    let [speaker, partner] = evidence.names(pair, if cm > 0.0 { pair[0] } else { pair[1] });
     let cause = Cause::Distance { speaker, partner, position: evidence.seat_name(0), farther_cm: cm.abs() };
     let late_ms = 10.0 * cm.abs() / SOUND_SPEED;
     let picture = arrivals(evidence, pair, [onsets(0)[0].min(onsets(0)[1]); 2], late_ms.ceil() + 2.0)
@@ -192,8 +201,7 @@ fn level(evidence: &Evidence, pair: [usize; 2]) -> Option<Finding> {
     };
     let db = leaning(evidence, 1.5, |seat| mean_db(seat, 0) - mean_db(seat, 1))
         .filter(|_| evidence.trust.levels)?;
-    let [speaker, partner] =
-        [usize::from(db > 0.0), usize::from(db < 0.0)].map(|side| evidence.name(pair[side]));
+    let [speaker, partner] = evidence.names(pair, if db < 0.0 { pair[0] } else { pair[1] });
     let cause = Cause::Level { speaker, partner, position: evidence.seat_name(0), quieter_db: db.abs() };
     let levels_db = pair.map(|speaker| Grid::blur(&evidence.levels_db[0][speaker], 0.2));
     let picture = spectra(evidence, "At the main seat", pair, levels_db).marked(MIDRANGE_HZ);

@@ -3,6 +3,7 @@
 use super::{Goal, Goals, Kind, MIDRANGE_HZ};
 use crate::analysis::Survey;
 use crate::dsp;
+use crate::problem::Problem;
 
 /// A larger cut belongs on the amplifier, where it also lowers the noise.
 const MOST_CUT_DB: f64 = 15.0;
@@ -14,7 +15,7 @@ const LFE_HEART_HZ: f64 = 60.0;
 impl Goals {
     /// The nearest main speaker gets all of the delay, and the others as much less as they are further away.
     pub(super) fn align_in_time(&mut self, survey: &Survey) {
-        let (budget, rate) = (self.wishes.max_delay_frames as f64, f64::from(survey.rate));
+        let (budget, rate) = (self.preferences.max_delay_frames as f64, f64::from(survey.rate));
         let nearest = self.full_range().map(|goal| survey.arrival_frame(goal.main)).reduce(f64::min);
         for goal in &mut self.inputs {
             let behind = nearest
@@ -24,13 +25,13 @@ impl Goals {
                 .map_or(0.0, |nearest| (survey.arrival_frame(goal.main) - nearest).max(0.0));
             goal.delay_frames = (budget - behind).round() as usize;
             if goal.kind == Kind::FullRange && behind - budget > UNHEARD_S * rate {
-                let (name, behind_ms) = (&survey.speakers[goal.main].name, 1000.0 * behind / rate);
-                self.unmet.push(format!("{name} arrives {behind_ms:.1} ms after the nearest speaker, more than --max-delay can make up; raise it to align them"));
+                let speaker = survey.speakers[goal.main].name.clone();
+                self.unmet.push(Problem::TooLate { speaker, behind_ms: 1000.0 * behind / rate });
             }
         }
     }
 
-    /// The same goals with only the delay that aligns the speakers.
+    /// These goals with only the delay that aligns the speakers.
     pub fn without_spare_delay(&self) -> Self {
         let spare = self.full_range().map(|goal| goal.delay_frames).min().unwrap_or(usize::MAX);
         let mut goals = self.clone();
@@ -49,19 +50,19 @@ impl Goals {
             survey.grid.mean_within(&survey.average_db(goal.main), band_hz)
         };
         let Some(quietest_db) = self.full_range().map(midrange_db).reduce(f64::min) else { return };
-        let level_db =
-            dsp::mean(self.full_range().map(midrange_db)).min(quietest_db + 0.5 * self.wishes.max_boost_db);
+        let level_db = dsp::mean(self.full_range().map(midrange_db))
+            .min(quietest_db + 0.5 * self.preferences.max_boost_db);
         for goal in self.inputs.iter_mut().filter(|goal| goal.kind == Kind::FullRange) {
             let wanted_db = level_db - midrange_db(goal);
             goal.trim_db = wanted_db.max(-MOST_CUT_DB);
             if goal.trim_db - wanted_db > 0.5 {
-                let name = &survey.speakers[goal.main].name;
-                self.unmet.push(format!("{name} needs {wanted_db:+.0} dB to match the other speakers, too much to do in a filter; set that on its amplifier"));
+                let speaker = survey.speakers[goal.main].name.clone();
+                self.unmet.push(Problem::TrimTooLarge { speaker, wanted_db });
             }
         }
         let bass_db = dsp::mean(self.full_range().map(|goal| goal.target_db_at(LFE_HEART_HZ) + goal.trim_db));
         for goal in self.inputs.iter_mut().filter(|goal| goal.kind == Kind::Lfe) {
-            goal.trim_db = bass_db + self.wishes.lfe_gain_db - goal.target_db_at(LFE_HEART_HZ);
+            goal.trim_db = bass_db + self.preferences.lfe_gain_db - goal.target_db_at(LFE_HEART_HZ);
         }
     }
 }

@@ -28,7 +28,7 @@ pub(crate) const LEAST_WIDTH: f64 = 1.3;
 
 /// What the user asks of the sound, whatever the method.
 #[derive(Debug, Clone)]
-pub(crate) struct Wishes {
+pub(crate) struct Preferences {
     pub target: Target,
     /// The band that may be corrected.
     pub allowed_hz: [f64; 2],
@@ -69,21 +69,22 @@ pub(crate) struct Goal {
 /// All inputs.
 #[derive(Debug, Clone)]
 pub(crate) struct Goals {
-    pub wishes: Wishes,
+    pub preferences: Preferences,
     pub inputs: Vec<Goal>,
     /// The left and right pairs of inputs, the front one first.
     pub pairs: Vec<[usize; 2]>,
     /// What the alignment could not do.
-    pub unmet: Vec<String>,
+    pub unmet: Vec<crate::problem::Problem>,
 }
 
 impl Goals {
-    pub fn new(survey: &Survey, mains: &[usize], mut wishes: Wishes) -> Self {
+    pub fn new(survey: &Survey, mains: &[usize], mut preferences: Preferences) -> Self {
         let true_to_hz = survey.measured_to_hz().map_or(f64::INFINITY, |hz| hz / LEAST_WIDTH.sqrt());
-        wishes.allowed_hz[1] = wishes.allowed_hz[1].min(true_to_hz);
+        preferences.allowed_hz[1] = preferences.allowed_hz[1].min(true_to_hz);
         let natural = Natural::of(survey, mains);
-        let inputs: Vec<Goal> = mains.iter().map(|&main| Goal::new(survey, main, natural, &wishes)).collect();
-        let mut goals = Self { pairs: mix::pairs(survey, &inputs), wishes, inputs, unmet: Vec::new() };
+        let inputs: Vec<Goal> =
+            mains.iter().map(|&main| Goal::new(survey, main, natural, &preferences)).collect();
+        let mut goals = Self { pairs: mix::pairs(survey, &inputs), preferences, inputs, unmet: Vec::new() };
         goals.align_in_time(survey);
         if survey.trust.levels {
             goals.align_in_level(survey);
@@ -102,20 +103,20 @@ impl Goals {
 }
 
 impl Goal {
-    fn new(survey: &Survey, main: usize, natural: Natural, wishes: &Wishes) -> Self {
+    fn new(survey: &Survey, main: usize, natural: Natural, preferences: &Preferences) -> Self {
         let (grid, speaker, average_db) = (&survey.grid, &survey.speakers[main], survey.average_db(main));
         let (kind, natural, level_hz, top_hz) = match speaker.subwoofer {
             true => (Kind::Lfe, Natural::FLAT, speaker.heart_hz(), speaker.band_hz[1].min(LFE_TOP_HZ)),
             false => (Kind::FullRange, natural, speaker.part_within(VOICE_HZ), speaker.band_hz[1]),
         };
         let line_db = levelled(grid, level_hz, &average_db, |hz| natural.db_at(hz));
-        let floor_db = wishes.target.db_at(1000.0, natural) - 30.0;
+        let floor_db = preferences.target.db_at(1000.0, natural) - 30.0;
         let pivot_hz = if speaker.subwoofer { level_hz } else { speaker.part_within(MIDRANGE_HZ) };
         let target_db =
-            levelled(grid, pivot_hz, &line_db, |hz| wishes.target.db_at(hz, natural).max(floor_db));
+            levelled(grid, pivot_hz, &line_db, |hz| preferences.target.db_at(hz, natural).max(floor_db));
         let shape = |at: usize| {
             (target_db[at] - line_db[at]).clamp(-MOST_SHAPE_DB, MOST_SHAPE_DB)
-                * dsp::inside(wishes.allowed_hz, grid.hz[at])
+                * dsp::inside(preferences.allowed_hz, grid.hz[at])
         };
         let heart = |levels: &[f64]| grid.mean_within(levels, speaker.heart_hz());
         // Only subwoofers extend the band downwards: other mains have their own programme to play.
@@ -147,7 +148,7 @@ impl Goal {
         self.line_db[at] + self.shape_db[at]
     }
 
-    /// The same at any frequency.
+    /// The wanted level at any frequency.
     pub fn target_db_at(&self, hz: f64) -> f64 {
         Grid::at(&self.line_db, hz) + Grid::at(&self.shape_db, hz)
     }

@@ -14,7 +14,7 @@ pub enum Target {
     /// The speakers' own tilt above 500 Hz, with the bass no lower than the midrange. Flat sounds too bright in a room.
     #[default]
     Natural,
-    /// The same with 4 dB more below 100 Hz.
+    /// The natural target with 4 dB more below 100 Hz.
     Warm,
     /// Any curve.
     Curve(Curve),

@@ -40,12 +40,13 @@ impl Recording<'_> {
         if arrivals.len() < slots.len().max(named)
             || (slots.len() == 1 && !arrivals.len().is_multiple_of(named.max(1)))
         {
-            let problem = format!(
-                "{} sweep(s) were found in it and {} expected, so one is missing; check that --sweep is the file that was played, and that every speaker sounded",
-                arrivals.len(),
-                slots.len().max(named)
-            );
-            return Err(Error::in_file(self.path, problem));
+            let expected = slots.len().max(named);
+            return Err(crate::problem::Problem::SweepMissing {
+                recording: self.path.into(),
+                found: arrivals.len(),
+                expected,
+            }
+            .into());
         }
         if slots.len() > 1 {
             return Ok(as_played(arrivals[0].frame - slots[0].start as f64));

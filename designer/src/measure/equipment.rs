@@ -32,17 +32,17 @@ pub trait Equipment {
 
 /// How long to go on recording after a signal.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Patience {
+pub(super) struct LatencyAllowance {
     pub seconds: f64,
 }
 
-impl Default for Patience {
+impl Default for LatencyAllowance {
     fn default() -> Self {
         Self { seconds: MOST_LATENCY_S }
     }
 }
 
-impl Patience {
+impl LatencyAllowance {
     /// Shortens it to what it takes, if `sound` at `rate` can be found in `heard`. It returns that latency.
     pub fn learn(&mut self, sound: &[f32], rate: u32, heard: &Audio) -> Option<f64> {
         let heard =

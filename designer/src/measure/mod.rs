@@ -19,6 +19,8 @@ mod sweep;
 mod timing;
 pub mod verify;
 
+#[expect(deprecated, reason = "the old path stays")]
+pub use crate::compat::Take;
 pub use checks::{BandNoise, Distortion};
 pub use deconvolve::{Deconvolved, Options, deconvolve};
 pub use equipment::Equipment;
@@ -27,4 +29,4 @@ pub use inverse::Inversion;
 pub use playable::{Playable, check_gain};
 pub use signal::Signal;
 pub use simulated::{SimulatedRig, World, heard_at};
-pub use sweep::{Sweep, Take};
+pub use sweep::{Sweep, SweepSequence};

@@ -34,7 +34,7 @@ impl Playable {
         &self.0
     }
 
-    /// The same, to keep.
+    /// Gives up the samples.
     pub fn into_audio(self) -> Audio {
         self.0
     }

@@ -56,7 +56,7 @@ impl Signal {
         Ok(Self { names: names.unwrap_or_default(), ..Self::of(path, &reader.read_all()?)? })
     }
 
-    /// The same for audio in memory. `path` names it in errors.
+    /// Finds the sweeps in audio that is in memory. `path` names it in errors.
     pub fn of(path: &Path, audio: &Audio) -> Result<Self> {
         evenfield_preset::limits::check_rate(path, audio.rate)?;
         let (margin, threshold) = (audio.rate as usize / 8, 5e-4 * audio.peak());

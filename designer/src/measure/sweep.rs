@@ -114,7 +114,7 @@ impl Sweep {
 /// A sweep on each speaker in turn, between two timing marks from one of them.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
-pub struct Take {
+pub struct SweepSequence {
     /// The sweep.
     pub sweep: Sweep,
     /// The speakers' names.
@@ -129,7 +129,7 @@ pub struct Take {
     pub bands_hz: Vec<Option<[f64; 2]>>,
 }
 
-impl Take {
+impl SweepSequence {
     /// One sweep from each speaker, on the first channels in order.
     pub fn new(sweep: Sweep, speakers: Vec<String>) -> Self {
         Self {
@@ -173,7 +173,7 @@ impl Take {
         self.audio_within(|speaker| self.band_of(speaker))
     }
 
-    /// The same with every sweep whole, which is what a recording is divided by.
+    /// The signal with every sweep unfaded, which is what a recording is divided by.
     pub(super) fn unfaded(&self) -> Result<Audio> {
         self.audio_within(|_| [0.0, f64::INFINITY])
     }

@@ -21,7 +21,7 @@ pub(super) fn find_marks(recording: &[f64], mark: &[f64], spacing: usize, rate: 
     const BLOCK: usize = 64;
     let lags = dsp::correlate(recording, mark);
     let envelope: Vec<f64> = lags.chunks(BLOCK).map(|block| dsp::peak(block).height).collect();
-    // Measured against its surroundings, a mark stands out and the smear of a loud sweep does not.
+    // Measured against its surroundings, a mark stands out and the phase error of a loud sweep does not.
     let around = rate as usize / 4 / BLOCK;
     let before = |at: usize| dsp::mean(envelope[at.saturating_sub(around)..at.max(1)].iter().copied());
     let floor = 1e-3 * dsp::peak(&envelope).height + 1e-300;

@@ -17,7 +17,7 @@ pub fn analysis_page(name: &str, analysis: &Analysis) -> String {
     whole_page(name, &headline, analysis, &[])
 }
 
-/// The same, led by the room's findings.
+/// An analysis as a page of HTML, led by the room's findings.
 pub fn findings_page(name: &str, analysis: &Analysis, findings: &[Finding]) -> String {
     whole_page(name, &summary(findings), analysis, findings)
 }

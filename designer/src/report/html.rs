@@ -59,7 +59,7 @@ pub(super) fn today() -> String {
 
 fn date(mut days_since_1970: u64) -> String {
     for year in 1970_u32.. {
-        let leap = u64::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0));
+        let leap = if year % 4 == 0 && (year % 100 != 0 || year % 400 == 0) { 1 } else { 0 };
         for (days, month) in [31, 28 + leap, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31].into_iter().zip(1..) {
             if days_since_1970 < days {
                 return format!("{year}-{month:02}-{:02}", days_since_1970 + 1);

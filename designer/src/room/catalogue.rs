@@ -10,6 +10,7 @@ use serde::Serialize;
 use super::names::{self, Label, Place, Reading, Sound, Unclear};
 use super::settings::Settings;
 use super::sources::{self, Take, Timing};
+use crate::problem::Problem;
 use crate::{Error, Result};
 
 /// How one take was understood.
@@ -50,8 +51,8 @@ impl Catalogue {
     }
 
     /// One warning for each reason that takes were set aside for.
-    pub fn warnings(&self) -> Vec<String> {
-        let mut aside: Vec<(&str, Vec<&str>)> = Vec::new();
+    pub fn problems(&self) -> Vec<Problem> {
+        let mut aside: Vec<(&'static str, Vec<&str>)> = Vec::new();
         for (take, place) in self.takes.iter().zip(&self.reading.places) {
             let &Place::Aside(reason) = place else { continue };
             match aside.iter_mut().find(|(known, _)| *known == reason) {
@@ -60,12 +61,15 @@ impl Catalogue {
                 None => {}
             }
         }
-        let hint =
-            |reason: &str| if reason == names::TARGET { "; to aim for it, give it to --target" } else { "" };
-        let notes = aside
-            .into_iter()
-            .map(|(reason, labels)| format!("set aside as {reason}: {}{}", labels.join(", "), hint(reason)));
-        notes.chain(self.reading.warnings.iter().cloned()).collect()
+        let problem = |(reason, labels): (&'static str, Vec<&str>)| {
+            let takes = labels.into_iter().map(String::from).collect();
+            if reason == names::TARGET {
+                Problem::TargetAmongTakes { takes }
+            } else {
+                Problem::SetAside { reason, takes }
+            }
+        };
+        aside.into_iter().map(problem).chain(self.reading.problems.iter().cloned()).collect()
     }
 }
 
@@ -85,7 +89,7 @@ fn sound_of(take: &Take) -> Option<Sound> {
     let rate = measurement.rate.filter(|rate| limits::RATES.contains(rate));
     match measurement.levels_db() {
         Some(curve) => Some(Sound::of_levels(curve, measurement.timing != Timing::LEVEL_ONLY)),
-        None => Some(Sound::of_response(&measurement.response(rate?, false), rate?)),
+        None => Some(Sound::of_response(&measurement.uncalibrated(rate?), rate?)),
     }
 }
 

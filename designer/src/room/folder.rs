@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use evenfield_preset::audio::Reader;
-use evenfield_preset::{Curve, Wiring, text, whole};
+use evenfield_preset::{Curve, Wiring, atomic_write, text};
 
 use super::layout::sort_for_bus;
 use super::{Settings, positions_in, refuse_to_overwrite};
+use crate::problem::Problem;
 use crate::{Error, Result};
 
 /// Leading underscores keep these from being taken for speakers.
@@ -78,11 +79,11 @@ impl Folder<'_> {
         let aside = numbered.find(|folder| !folder.exists()).unwrap_or_default();
         for take in takes {
             let to = aside.join(take.strip_prefix(self.0).unwrap_or(take));
-            let moved =
-                std::fs::create_dir_all(whole::folder_of(&to)).and_then(|()| std::fs::rename(take, &to));
+            let moved = std::fs::create_dir_all(atomic_write::folder_of(&to))
+                .and_then(|()| std::fs::rename(take, &to));
             moved.map_err(evenfield_preset::Error::writing(&to))?;
             // This succeeds only once the speaker's folder is empty.
-            drop(std::fs::remove_dir(whole::folder_of(take)));
+            drop(std::fs::remove_dir(atomic_write::folder_of(take)));
         }
         Ok(())
     }
@@ -137,7 +138,7 @@ impl Folder<'_> {
             .map(name)
             .find(|name| std::fs::read(self.0.join(name)).ok().is_none_or(|kept| kept == bytes))
             .unwrap_or_default();
-        whole::write(&self.0.join(&name), &bytes)?;
+        atomic_write::write(&self.0.join(&name), &bytes)?;
         Ok(Settings::edit(self.0, |settings| settings.mic_cal = Some(name))?)
     }
 
@@ -150,17 +151,13 @@ impl Folder<'_> {
                 return Ok(());
             }
             if !overwrite {
-                let problem = format!(
-                    "it is this room's calibration, and {} differs from it; give --force to use the new one for every position, or start a new room",
-                    text::one_line(&file.display().to_string())
-                );
-                return Err(Error::in_file(&named, problem));
+                return Err(Problem::OtherCalibration { kept: named, given: file.into() }.into());
             }
         }
         let (copy, bytes) =
             (self.0.join(CALIBRATION), std::fs::read(file).map_err(evenfield_preset::Error::reading(file))?);
         refuse_to_overwrite(&copy, overwrite || std::fs::read(&copy).is_ok_and(|kept| kept == bytes))?;
-        whole::write(&copy, &bytes)?;
+        atomic_write::write(&copy, &bytes)?;
         Ok(Settings::edit(self.0, |settings| settings.mic_cal = Some(CALIBRATION.into()))?)
     }
 }

@@ -4,6 +4,7 @@ use evenfield_preset::Wiring;
 use evenfield_preset::speaker::{Role, sort_by_role};
 
 use super::Room;
+use crate::problem::Problem;
 use crate::{Error, Result};
 
 /// Whether a name is one that people give to subwoofers.
@@ -85,25 +86,17 @@ impl Routing {
     }
 
     /// A warning if the inputs are not where most buses have them.
-    pub(crate) fn doubt(&self) -> Option<String> {
+    pub(crate) fn doubt(&self) -> Option<Problem> {
         let channel = |role: Role| {
             Some(self.channels[self.inputs.iter().position(|name| Role::named(name) == Some(role))?])
         };
         let (left, right) = (channel(Role::Left)?, channel(Role::Right)?);
         if right < left {
-            return Some(format!(
-                "input {} plays on the right speaker and input {} on the left, which reverses a usual bus; if only their cables are swapped, put the left speaker first and give each its output",
-                right + 1,
-                left + 1
-            ));
+            return Some(Problem::ReversedInputs { left: left + 1, right: right + 1 });
         }
         let surround = channel(Role::SideLeft)
             .or(channel(Role::RearLeft))
             .filter(|&surround| surround < 4 && self.inputs.len() < 6)?;
-        Some(format!(
-            "the left surround plays input {}, as on a bus of {}, and a 5.1 bus has it on 5; for such a bus, give the speakers' outputs with their gaps, or set input for each in room.toml",
-            surround + 1,
-            self.inputs.len()
-        ))
+        Some(Problem::SurroundTooEarly { input: surround + 1, inputs: self.inputs.len() })
     }
 }

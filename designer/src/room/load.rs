@@ -7,11 +7,12 @@ use evenfield_preset::speaker::Role;
 use evenfield_preset::{Curve, limits};
 
 use super::catalogue::Catalogue;
-use super::grid::{Grid, Order};
 use super::layout::{is_subwoofer_name, sort_for_bus};
 use super::names::names_a_pair;
 use super::sources::Timing;
+use super::take_table::{ReadRequest, TakeTable};
 use super::{Room, find};
+use crate::problem::Problem;
 use crate::{Error, Result};
 
 /// Choices that override room.toml.
@@ -40,39 +41,40 @@ impl Room {
         let speakers = choose_speakers(source, &catalogue, &all_speakers, &options.speakers)?;
         let has_microphone = options.mic_cal.is_some() || settings.names_a_microphone();
         let hints = Hints { rate: options.hints.rate.or(settings.rate), ..options.hints };
-        let order = Order {
+        let request = ReadRequest {
             source,
             speakers: &speakers,
             hints,
             calibrated: !(has_microphone || options.uncalibrated),
             is_timed: settings.timing == Some(true),
         };
-        let grid = Grid::read(&catalogue, &order)?;
+        let table = TakeTable::read(&catalogue, &request)?;
 
-        let mut room = Self::new(grid.rate, &speakers, &grid.positions, grid.responses)?;
+        let mut room = Self::new(table.rate, &speakers, &table.positions, table.responses)?;
         (room.source, room.takes, room.interpreted) =
-            (source.into(), grid.takes, catalogue.reading.interpreted);
+            (source.into(), table.takes, catalogue.reading.interpreted);
         room.speakers
             .iter_mut()
-            .zip(grid.tops_hz)
+            .zip(table.tops_hz)
             .for_each(|(speaker, top_hz)| speaker.measured_to_hz = top_hz);
-        room.speakers.iter_mut().zip(grid.harmonics).for_each(|(speaker, takes)| speaker.harmonics = takes);
-        room.warnings = catalogue.warnings().into_iter().chain(grid.warnings).collect();
-        room.timing = if settings.timing == Some(true) && grid.timing == Timing::Unknown {
+        room.speakers.iter_mut().zip(table.harmonics).for_each(|(speaker, takes)| speaker.harmonics = takes);
+        room.warn_of_all(catalogue.problems());
+        room.warn_of_all(table.problems);
+        room.timing = if settings.timing == Some(true) && table.timing == Timing::Unknown {
             Timing::Stated
         } else {
-            grid.timing
+            table.timing
         };
         room.timing_lost = matches!(room.timing, Timing::Lost(_)) || settings.timing == Some(false);
         room.first_output = settings.first_output;
-        room.warnings.extend(
-            calibration_doubt(&catalogue, has_microphone).filter(|_| !options.uncalibrated).map(Into::into),
-        );
+        if !options.uncalibrated {
+            room.warn_of_all(calibration_doubt(&catalogue, has_microphone));
+        }
         if options.speakers.is_empty() {
             room.warn_of_order(settings.order.len());
         }
         room.apply_to_speakers(&catalogue, &all_speakers)?;
-        room.apply_to_positions(&catalogue, options, &grid.all_positions)?;
+        room.apply_to_positions(&catalogue, options, &table.all_positions)?;
         if let [take] = &catalogue.takes[..] {
             room.part_lone_pair(&take.label);
         }
@@ -83,13 +85,9 @@ impl Room {
     fn warn_of_order(&mut self, ordered: usize) {
         let names = self.speaker_names();
         let unknown = |name: &&String| Role::named(name).is_none() && !is_subwoofer_name(name);
-        let guessed: Vec<&str> = names.iter().skip(ordered).filter(unknown).map(String::as_str).collect();
+        let guessed: Vec<String> = names.iter().skip(ordered).filter(unknown).cloned().collect();
         if guessed.len() > 1 || (guessed.len() == 1 && ordered + 1 < names.len() && names.len() > 1) {
-            let (shown, more) = (
-                guessed[..guessed.len().min(6)].join(", "),
-                if guessed.len() > 6 { " and the rest" } else { "" },
-            );
-            self.warnings.push(format!("the order of {shown}{more} on the outputs is merely alphabetical, as no speaker is known by such a name; if it is wrong, give --speakers"));
+            self.warn(Problem::AlphabeticalOrder { speakers: guessed });
         }
     }
 
@@ -99,7 +97,8 @@ impl Room {
             return;
         }
         if !names_a_pair(label) {
-            return self.warnings.push(format!("the two channels of {label} are taken as two positions of one speaker; if they are the left and right speakers, name the file LR"));
+            self.warn(Problem::ChannelsAsPositions { take: label.into() });
+            return;
         }
         self.responses = vec![self.responses.concat()];
         self.positions.truncate(1);
@@ -144,9 +143,7 @@ impl Room {
         let mut microphones = vec![settings.beside(&settings.mic_cal); self.positions.len()];
         for (name, stated) in &settings.positions {
             if find(all_positions, name, "position").is_err() {
-                self.warnings.push(format!(
-                    "room.toml describes a position {name:?} that has no responses; check its spelling"
-                ));
+                self.warn(Problem::UnknownPosition { position: name.clone() });
             }
             if let Ok(index) = self.position(name) {
                 self.timing_lost |= stated.timing == Some(false);
@@ -180,17 +177,13 @@ impl Room {
 }
 
 /// A warning if the microphone's own response would be taken out twice, or not at all, or otherwise than the files say.
-fn calibration_doubt(catalogue: &Catalogue, is_given: bool) -> Option<&'static str> {
+fn calibration_doubt(catalogue: &Catalogue, is_given: bool) -> Option<Problem> {
     let mut measurements = catalogue.takes.iter().flat_map(|take| &take.measurement);
     match (is_given, measurements.clone().find_map(|take| take.includes_microphone)) {
-        (false, Some(true)) => Some(
-            "this receiver leaves its microphone's own response in its measurements, so the treble would be corrected for the microphone; give that microphone's calibration with --mic-cal, or correct only the bass and midrange with --band",
-        ),
-        (true, Some(false)) => Some(
-            "this receiver has taken its microphone's own response out already, so the calibration that you gave is applied a second time; leave it out",
-        ),
+        (false, Some(true)) => Some(Problem::MicrophoneIncluded),
+        (true, Some(false)) => Some(Problem::CalibratedTwice),
         _ => (is_given && measurements.any(|take| take.has_calibration()))
-            .then_some("the calibration that you gave is applied in place of the one stored in the session"),
+            .then_some(Problem::CalibrationReplaced),
     }
 }
 

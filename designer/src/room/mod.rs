@@ -2,18 +2,18 @@
 
 mod catalogue;
 mod folder;
-mod grid;
 mod harmonics;
 mod layout;
 mod load;
 mod names;
 mod outputs;
-mod print;
 mod recorded;
 mod save;
 mod settings;
+mod signature;
 pub mod simulate;
 mod sources;
+mod take_table;
 mod time_base;
 
 use std::path::{Path, PathBuf};
@@ -27,17 +27,18 @@ pub use layout::{Routing, is_subwoofer_name};
 pub(crate) use layout::{is_pair, is_speakers_folder};
 pub use load::LoadOptions;
 pub(crate) use outputs::{RENDER_COMMENT, SWEEP_COMMENT, TAKE_COMMENT, is_made_by_evenfield};
-pub(crate) use print::Print;
 pub(crate) use recorded::is_recorded_sweep;
 pub use save::{check_names, refuse_to_overwrite};
 pub use settings::{
     DesignSettings, PositionSettings, ROOM_VERSION, Settings, SpeakerSettings, note_channels,
     note_in_settings, stated_channels,
 };
+pub(crate) use signature::Signature;
 pub(crate) use sources::Timing;
 pub use sources::{is_session, positions_in};
 pub(crate) use time_base::{RESPONSE_COMMENT, TimeBase};
 
+use crate::problem::Problem;
 use crate::{Error, Result, dsp};
 
 /// A loudspeaker.
@@ -99,6 +100,8 @@ pub struct Room {
     /// Whether the speakers at a position are known not to share one time base.
     pub timing_lost: bool,
     /// What was wrong with the files.
+    pub problems: Vec<Problem>,
+    /// The `problems` as the command words them.
     pub warnings: Vec<String>,
     /// How each take was understood. Empty for a room that was not read from files.
     pub takes: Vec<Understood>,
@@ -142,12 +145,24 @@ impl Room {
             mains: Vec::new(),
             first_output: None,
             timing_lost: false,
+            problems: Vec::new(),
             warnings: Vec::new(),
             takes: Vec::new(),
             interpreted: false,
             calibrations: Vec::new(),
             timing: Timing::Unknown,
         })
+    }
+
+    pub(crate) fn warn(&mut self, problem: Problem) {
+        self.warnings.push(problem.to_string());
+        self.problems.push(problem);
+    }
+
+    pub(crate) fn warn_of_all(&mut self, problems: impl IntoIterator<Item = Problem>) {
+        for problem in problems {
+            self.warn(problem);
+        }
     }
 
     /// The length of every response.
@@ -175,7 +190,7 @@ impl Room {
         Ok(self.wiring(channels)?.wires().iter().map(|wire| wire.output).collect())
     }
 
-    /// The same as a wiring, which has no inputs yet.
+    /// Each speaker on its output, with no inputs yet: by `channels`, which count from 1, or else by room.toml's.
     pub fn wiring(&self, channels: &[usize]) -> Result<Wiring> {
         let stated: Vec<usize> = self.speakers.iter().filter_map(|speaker| speaker.channel).collect();
         let (numbers, first_output) =

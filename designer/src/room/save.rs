@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use evenfield_preset::atomic_write::Draft;
 use evenfield_preset::audio::Audio;
-use evenfield_preset::whole::Draft;
 
 use super::sources::{self, Timing};
 use super::{Folder, Harmonics, Room, Settings, SpeakerSettings};
+use crate::problem::Problem;
 use crate::{Error, Result};
 
 /// Windows forbids these in a name, and takes these names for devices whatever follows their first dot.
@@ -88,11 +89,8 @@ impl Room {
         refuse_to_overwrite(&path, overwrite)?;
         let others = self.other_takes(folder)?;
         if let Some(take) = others.first().filter(|_| !overwrite) {
-            let problem = format!(
-                "it is a room already, with takes such as {}; choose another folder, or give --force to move those into its _replaced folder",
-                take.strip_prefix(folder).unwrap_or(take).display()
-            );
-            return Err(Error::in_file(folder, problem));
+            let take = take.strip_prefix(folder).unwrap_or(take).into();
+            return Err(Problem::FolderIsARoom { folder: folder.into(), take }.into());
         }
         let mut drafts = self.drafts(folder, overwrite)?;
         let draft = Draft::filled(&path, |out| std::io::Write::write_all(out, settings.as_bytes()))?;
@@ -114,7 +112,7 @@ impl Room {
         Ok(takes)
     }
 
-    /// The same with a room.toml for all else that is known, and with any name changed that some system forbids.
+    /// Makes the folder this room, with a room.toml for all that is known, and with any name changed that some system forbids.
     /// The responses are already calibrated, so it names no calibration.
     pub fn save_whole(mut self, folder: &Path, overwrite: bool) -> Result<()> {
         let mains = self.mains.iter().map(|name| self.speaker(name)).collect::<Result<Vec<_>>>()?;
@@ -156,7 +154,7 @@ fn commit(drafts: Vec<(PathBuf, Draft)>, overwrite: bool) -> Result<()> {
 }
 
 fn exists(path: &Path) -> Error {
-    Error::in_file(path, "it exists already; choose another name, or give --force to replace it")
+    Problem::TakeExists { file: path.into() }.into()
 }
 
 /// Fails if a measurement is already at `path`, unless the user asked to replace it.

@@ -20,7 +20,7 @@ const LATE_S: f64 = 0.06;
 pub struct Figures {
     /// The RMS distance of the sixth-octave response from the target, with level and tilt left free.
     pub tonal_db: f64,
-    /// The same below 200 Hz.
+    /// The RMS distance from the target below 200 Hz, with level and tilt left free as in `tonal_db`.
     pub bass_db: f64,
     /// The standard deviation of that distance between positions, below 200 Hz.
     pub spread_db: f64,
@@ -28,7 +28,7 @@ pub struct Figures {
     pub late_db: f64,
     /// `bass_db` for one signal on the left and right inputs together. None if there is no such pair.
     pub centre_db: Option<f64>,
-    /// The deepest hole in that signal's bass, averaged over the positions.
+    /// The deepest dip in that signal's bass, averaged over the positions.
     pub dip_db: Option<f64>,
     /// The RMS distance of the direct sound's phase from a pure delay's, from 300 Hz to 8 kHz. None for bass alone.
     pub smear_deg: Option<f64>,
@@ -36,7 +36,7 @@ pub struct Figures {
 
 /// One signal at one position.
 #[derive(Debug, Clone)]
-pub(crate) struct Heard {
+pub(crate) struct AtSeat {
     /// In sixths of an octave, as if the position were as loud as the others.
     pub levels_db: Vec<f64>,
     late_share: f64,
@@ -55,7 +55,7 @@ pub(crate) fn late_share(fourier: &Fourier, bin_hz: f64, spectrum: &[Complex64],
     dsp::energy(sound.get(late..).unwrap_or_default()) / (dsp::energy(&sound) + 1e-300)
 }
 
-impl Heard {
+impl AtSeat {
     pub(super) fn of(survey: &Survey, goal: &Goal, position: usize, spectrum: &[Complex64]) -> Self {
         let arrival = goal.arrival_frame(survey, position) as f64 / survey.decimation as f64;
         let low = dsp::fourier(survey.fourier.size() / survey.decimation);
@@ -75,9 +75,9 @@ impl Heard {
 pub(crate) struct Seat {
     pub position: usize,
     /// From each input alone.
-    pub inputs: Vec<Heard>,
+    pub inputs: Vec<AtSeat>,
     /// From the front pair together.
-    pub centre: Option<Heard>,
+    pub centre: Option<AtSeat>,
 }
 
 /// The paths of the front pair together, at half the level, so that where they add up it is that of one input.
@@ -91,11 +91,11 @@ pub(super) fn centred<'a>(goals: &'a Goals, spectra: &Spectra) -> Option<(&'a Go
 impl Seat {
     /// Plays the filters, exactly as they are, at some positions.
     pub fn listen(survey: &Survey, goals: &Goals, spectra: &Spectra, positions: &[usize]) -> Vec<Self> {
-        let play = |goal: &Goal, paths: &[FilterSpectrum]| -> Vec<Heard> {
-            let at = |&position: &usize| Heard::of(survey, goal, position, &survey.hear(position, paths));
+        let play = |goal: &Goal, paths: &[FilterSpectrum]| -> Vec<AtSeat> {
+            let at = |&position: &usize| AtSeat::of(survey, goal, position, &survey.hear(position, paths));
             positions.iter().map(at).collect()
         };
-        let inputs: Vec<Vec<Heard>> =
+        let inputs: Vec<Vec<AtSeat>> =
             goals.inputs.par_iter().enumerate().map(|(input, goal)| play(goal, &spectra[input])).collect();
         let centre = centred(goals, spectra).map(|(goal, paths)| play(goal, &paths));
         Self::gather(positions, inputs.iter(), centre.as_ref())
@@ -104,8 +104,8 @@ impl Seat {
     /// From what each signal gives at each of `positions`.
     pub(super) fn gather<'a>(
         positions: &[usize],
-        inputs: impl Iterator<Item = &'a Vec<Heard>> + Clone,
-        centre: Option<&Vec<Heard>>,
+        inputs: impl Iterator<Item = &'a Vec<AtSeat>> + Clone,
+        centre: Option<&Vec<AtSeat>>,
     ) -> Vec<Self> {
         let seat = |(index, &position): (usize, &usize)| Self {
             position,

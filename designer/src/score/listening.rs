@@ -1,6 +1,6 @@
 //! What the plots show of one signal: its levels, its decay and its transient.
 
-use super::figures::Heard;
+use super::figures::AtSeat;
 use crate::Complex64;
 use crate::analysis::Survey;
 use crate::dsp::{self, FilterSpectrum, Grid};
@@ -18,7 +18,7 @@ pub(crate) const IMPULSE_S: [f64; 2] = [-0.012, 0.04];
 /// One signal, with or without its correction, at every position.
 #[derive(Debug, Clone)]
 pub(crate) struct Listening {
-    pub heard: Vec<Heard>,
+    pub heard: Vec<AtSeat>,
     pub mean_db: Vec<f64>,
     /// The bass, indexed `[time step][grid point]`, as the mean power over the positions.
     pub decay_db: Vec<Vec<f64>>,
@@ -33,7 +33,7 @@ impl Listening {
         let mut decay = vec![vec![0.0; grid.hz.len()]; DECAY_STEPS];
         for position in 0..survey.positions() {
             let (spectrum, arrival) = (survey.hear(position, paths), goal.arrival_frame(survey, position));
-            heard.push(Heard::of(survey, goal, position, &spectrum));
+            heard.push(AtSeat::of(survey, goal, position, &spectrum));
             add_decay(&mut decay, survey, &grid, &spectrum, arrival);
             if position == favourite {
                 let [from, to] = IMPULSE_S.map(|seconds| (seconds * f64::from(survey.rate)) as isize);

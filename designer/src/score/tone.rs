@@ -19,7 +19,7 @@ pub struct Tone {
     pub target_bass_db: f64,
     /// How much more the result rises from 500 Hz to 8 kHz than the speakers did. Below 0 it is duller.
     pub brighter_db: f64,
-    /// The same level of the bass as measured, and as predicted.
+    /// The level of the bass as measured, against the midrange.
     pub bass_before_db: f64,
     /// See [`Self::bass_before_db`].
     pub bass_after_db: f64,

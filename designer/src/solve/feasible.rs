@@ -69,13 +69,13 @@ pub struct Fit {
     pub delays_ms: Vec<f64>,
     /// The share of the original target that is out of reach at those frequencies.
     pub unreachable_before_db: f64,
-    /// The same for the fitted target. It stays high when the constraints conflict.
+    /// The share of the fitted target that is out of reach. It stays high when the constraints conflict.
     pub unreachable_after_db: f64,
     /// The largest gain of any speaker for the original target, with the exact inverse.
     pub peak_gain_before_db: f64,
-    /// The same for the fitted target, with the exact inverse.
+    /// The peak gain for the fitted target, with the exact inverse.
     pub peak_gain_fitted_db: f64,
-    /// The same for the fitted target, with the pseudo-inverse.
+    /// The peak gain for the fitted target, with the pseudo-inverse.
     pub peak_gain_after_db: f64,
 }
 

@@ -11,7 +11,14 @@ pub(crate) struct Minimum {
     pub at: Vec<f64>,
     pub cost: f64,
     pub evaluations: usize,
+    /// Why the descent could not go on, unless it had converged or spent its budget.
+    pub failure: Option<String>,
 }
+
+/// Ends a run from inside the objective.
+#[derive(Debug, thiserror::Error)]
+#[error("the budget is spent")]
+struct BudgetSpent;
 
 type Objective<'a> = &'a dyn Fn(&[f64]) -> (f64, Vec<f64>);
 
@@ -30,7 +37,7 @@ impl Cached<'_> {
         }
         let mut best = self.best.borrow_mut();
         if best.evaluations >= self.budget {
-            return Err(Error::msg("the budget is spent"));
+            return Err(BudgetSpent.into());
         }
         let (cost, gradient) = (self.objective)(at);
         best.evaluations += 1;
@@ -63,21 +70,33 @@ impl Gradient for &Cached<'_> {
 
 /// Descends from `start` with at most `budget` calls of `objective`, which gives the cost and its gradient.
 pub(crate) fn minimise(objective: Objective, start: Vec<f64>, budget: usize, memory: usize) -> Minimum {
-    let best = RefCell::new(Minimum { at: start, cost: f64::INFINITY, evaluations: 0 });
+    let best = RefCell::new(Minimum { at: start, cost: f64::INFINITY, evaluations: 0, failure: None });
     let cached = Cached { objective, budget, last: RefCell::default(), best };
-    // A run ends with an error when the budget is spent or its line search fails. The best point is kept
-    // either way, and after a failure a fresh run goes on from it for as long as that gains anything.
+    // A run also ends when its line search makes no progress. A fresh run then goes on from the best point, for as
+    // long as that gains anything.
     let mut before = f64::NAN;
     while cached.best.borrow().cost != before {
         let start = cached.best.borrow().at.clone();
         before = cached.best.borrow().cost;
         let solver = LBFGS::new(MoreThuenteLineSearch::new(), memory);
-        drop(
-            Executor::new(&cached, solver)
-                .configure(|state| state.param(start).max_iters(budget as u64))
-                .timer(false)
-                .run(),
-        );
+        let executor =
+            Executor::new(&cached, solver).configure(|state| state.param(start).max_iters(budget as u64));
+        if let Err(error) = executor.timer(false).run()
+            && !error.is::<BudgetSpent>()
+        {
+            cached.best.borrow_mut().failure = Some(error.to_string());
+        }
     }
     cached.best.into_inner()
+}
+
+#[cfg(test)]
+#[test]
+fn a_spent_budget_is_no_failure_and_a_cost_that_is_no_number_is() {
+    let bowl = |at: &[f64]| ((at[0] - 1.0).powi(4), vec![4.0 * (at[0] - 1.0).powi(3)]);
+    for budget in [0, 2, 200] {
+        assert_eq!(minimise(&bowl, vec![3.5], budget, 3).failure, None, "{budget}");
+    }
+    assert!((minimise(&bowl, vec![3.5], 200, 3).at[0] - 1.0).abs() < 0.01);
+    assert!(minimise(&|_| (f64::NAN, vec![0.0]), vec![3.5], 9, 3).failure.is_some());
 }

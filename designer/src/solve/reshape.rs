@@ -227,6 +227,7 @@ impl Problem {
                 (cost, scaled(&gradient))
             };
             let best = minimise(&objective, filters, budget, 7);
+            // A descent that could not start leaves the cost infinite, which the caller sees.
             (scaled(&best.at), best.cost, best.evaluations)
         } else {
             let ((mut cost, mut gradient), mut step) = (self.cost(&filters), 1e-3);

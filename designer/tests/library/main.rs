@@ -4,6 +4,7 @@ mod conditioning;
 mod findings;
 mod guide;
 mod matching;
+mod old_paths;
 mod refitting;
 mod reshaping;
 

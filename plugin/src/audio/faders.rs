@@ -11,7 +11,7 @@ const STARTLING_DB: f32 = 1.0;
 const RISE_S: [f32; 3] = [0.5, 0.04, 1.5];
 
 /// One channel of each mix that can be played.
-pub struct Sources<'a> {
+pub struct Mixes<'a> {
     pub corrected: &'a [f32],
     pub compared: &'a [f32],
     pub passed: &'a [f32],
@@ -60,39 +60,39 @@ impl Faders {
     }
 
     /// The mix that plays as it is, if nothing is moving or scaled.
-    fn untouched<'a>(&self, sources: &Sources<'a>) -> Option<&'a [f32]> {
-        let is_up = |dip: &Ramp| !(dip.is_moving() && sources.rises);
+    fn untouched<'a>(&self, mixes: &Mixes<'a>) -> Option<&'a [f32]> {
+        let is_up = |dip: &Ramp| !(dip.is_moving() && mixes.rises);
         if self.bypass.rests_at(1.0) {
-            return is_up(&self.bypassed_dip).then_some(sources.bypassed);
+            return is_up(&self.bypassed_dip).then_some(mixes.bypassed);
         }
         if !self.bypass.rests_at(0.0) || !is_up(&self.engaged_dip) {
             return None;
         }
-        match sources.covered? {
-            true => (self.compare.rests_at(0.0) && self.gain.rests_at(1.0)).then_some(sources.corrected),
-            false => (self.gain.at(0) >= 1.0 && self.gain.target() >= 1.0).then_some(sources.passed),
+        match mixes.covered? {
+            true => (self.compare.rests_at(0.0) && self.gain.rests_at(1.0)).then_some(mixes.corrected),
+            false => (self.gain.at(0) >= 1.0 && self.gain.target() >= 1.0).then_some(mixes.passed),
         }
     }
 
-    pub fn mix(&self, sources: &Sources, output: &mut [f32]) {
-        if let Some(mix) = self.untouched(sources) {
+    pub fn mix(&self, mixes: &Mixes, output: &mut [f32]) {
+        if let Some(mix) = self.untouched(mixes) {
             return output.copy_from_slice(mix);
         }
         let blend = |from: f32, to: f32, share: f32| from * (1.0 - share) + to * share;
         let dip = |dip: &Ramp, frame: usize| {
-            if dip.is_moving() && sources.rises { 10_f32.powf(dip.at(frame) / 20.0) } else { 1.0 }
+            if dip.is_moving() && mixes.rises { 10_f32.powf(dip.at(frame) / 20.0) } else { 1.0 }
         };
         for (frame, sample) in output.iter_mut().enumerate() {
             let gain = self.gain.at(frame);
             let engaged =
                 gain * blend(
-                    sources.corrected[frame],
-                    self.tone_match.at(frame) * sources.compared[frame],
+                    mixes.corrected[frame],
+                    self.tone_match.at(frame) * mixes.compared[frame],
                     self.compare.at(frame),
-                ) + gain.min(1.0) * sources.passed[frame];
+                ) + gain.min(1.0) * mixes.passed[frame];
             *sample = blend(
                 engaged * dip(&self.engaged_dip, frame),
-                sources.bypassed[frame] * dip(&self.bypassed_dip, frame),
+                mixes.bypassed[frame] * dip(&self.bypassed_dip, frame),
                 self.bypass.at(frame),
             );
         }

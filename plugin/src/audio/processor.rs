@@ -8,7 +8,7 @@ use atomic_float::AtomicF32;
 use evenfield_convolver::Convolver;
 use evenfield_preset::limits;
 
-use super::faders::{Faders, Sources};
+use super::faders::{Faders, Mixes};
 use super::shelves::Shelves;
 use crate::controls::{Controls, Tone, bypass_rise_db};
 use crate::gauges::Gauges;
@@ -182,7 +182,7 @@ impl Processor {
             if !self.bouncing && self.too_narrow {
                 self.faders.turn_down(samples);
             } else if !self.bouncing {
-                let sources = Sources {
+                let mixes = Mixes {
                     corrected: of(Mix::Corrected),
                     compared: of(Mix::Compared),
                     passed: of(Mix::Passed),
@@ -190,7 +190,7 @@ impl Processor {
                     covered: settled.then_some(index < width),
                     rises: index < width || width == 0,
                 };
-                self.faders.mix(&sources, samples);
+                self.faders.mix(&mixes, samples);
             } else if delayed || index >= self.bus.inputs {
                 samples.copy_from_slice(of(Mix::Bounced));
             }

@@ -59,7 +59,7 @@ impl Shelves {
         self.bass.rests_at(1.0) && self.treble.rests_at(1.0)
     }
 
-    /// Filters one chunk of each channel. At 0 dB it touches no bit.
+    /// Filters one chunk of each channel. At 0 dB it is bit-exact.
     pub fn process(&mut self, channels: &mut [Vec<f32>], rate: u32) {
         let frames = channels.first().map_or(0, Vec::len);
         if self.is_flat() {

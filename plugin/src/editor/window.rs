@@ -25,7 +25,7 @@ use super::view::{LEAST_SIZE, View};
 use crate::controls::Controls;
 use crate::gauges::Gauges;
 use crate::instance::Instance;
-use crate::library::{Desk, Report, Request};
+use crate::library::{Mailbox, Report, Request};
 use crate::link::HostLink;
 use crate::params::Parameters;
 use crate::wiring::Wiring;
@@ -64,7 +64,7 @@ struct Opening {
 pub struct Window {
     home: PathBuf,
     params: Arc<Parameters>,
-    desk: Arc<Desk>,
+    mailbox: Arc<Mailbox>,
     gauges: Arc<Gauges>,
     link: Arc<HostLink>,
     /// Has the host told, on its UI thread, that the project has changed.
@@ -87,11 +87,11 @@ pub(crate) fn create(
     let resizing =
         ResizeHint::resizable().with_min_logical_size(LogicalSize::new(LEAST_SIZE.x, LEAST_SIZE.y));
     let settings = EguiNiceSettings::new().with_tile("Evenfield").with_resize_hint(resizing);
-    let Instance { home, params, desk, gauges, link, .. } = instance.clone();
+    let Instance { home, params, mailbox, gauges, link, .. } = instance.clone();
     let window = Window {
         home,
         params,
-        desk,
+        mailbox,
         gauges,
         link,
         mark_dirty,
@@ -169,13 +169,13 @@ impl Window {
             Command::Act(Action::HoldGain(held)) => self.hold(setter, &params.output_gain, held),
             Command::Hold(Fader::Bass, held) => self.hold(setter, &params.bass, held),
             Command::Hold(Fader::Treble, held) => self.hold(setter, &params.treble, held),
-            Command::Act(Action::Follow(path)) => self.desk.requests.push(Request::Follow(path)),
+            Command::Act(Action::Follow(path)) => self.mailbox.requests.push(Request::Follow(path)),
             Command::Insist => {
-                report.too_loud.into_iter().for_each(|hash| self.desk.requests.push(Request::Insist(hash)))
+                report.too_loud.into_iter().for_each(|hash| self.mailbox.requests.push(Request::Insist(hash)))
             }
             Command::Act(Action::Browse) => self.browse(parent),
             Command::Act(Action::ClearClip) => self.gauges.clipped.store(false, Relaxed),
-            Command::DismissProblem => self.desk.requests.push(Request::Dismiss),
+            Command::DismissProblem => self.mailbox.requests.push(Request::Dismiss),
             Command::ConfirmWiring => self.confirmed = Some(self.wiring_of(report)),
             Command::DismissRace => self.gauges.raced.store(false, Relaxed),
             Command::OpenApp => {
@@ -227,7 +227,7 @@ impl Window {
         self.dialog = None;
         if let Some(file) = chosen {
             self.opening.view.stop_typing();
-            self.desk.requests.push(Request::Follow(Some(file.path().into())));
+            self.mailbox.requests.push(Request::Follow(Some(file.path().into())));
         }
     }
 
@@ -245,7 +245,7 @@ impl Window {
                     .send_viewport_cmd(ViewportCommand::InnerSize(ui.max_rect().size() + Vec2::splat(1.0)));
             }
         }
-        let report = self.desk.report().clone();
+        let report = self.mailbox.report().clone();
         if std::mem::replace(&mut self.marked_edits, report.edits) != report.edits {
             (self.mark_dirty)();
         }

@@ -86,7 +86,7 @@ impl Block {
         }
     }
 
-    /// Gives an output of the main bus its own input, and any other silence. A gain of 1 touches no bit.
+    /// Gives an output of the main bus its own input, and any other silence. A gain of 1 is bit-exact.
     pub fn pass(&self, outlet: Outlet, frames: Range<usize>, gain: f32) {
         assert!(frames.end <= self.frames);
         let Some(to) = self.output(outlet) else { return };

@@ -1,11 +1,11 @@
 //! Reads what is to be played, and sends it to the audio thread. The loader and the host's main thread take
 //! turns at it.
 
-mod desk;
+mod mailbox;
 mod newer;
 mod pace;
-mod shelf;
 mod source;
+mod sources;
 #[cfg(test)]
 mod tests;
 mod watch;
@@ -14,12 +14,12 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-pub use desk::{Desk, Report, Request, Status};
 use evenfield_preset::home;
+pub use mailbox::{Mailbox, Report, Request, Status};
 use newer::Newer;
 pub use pace::Pace;
-use shelf::{Choice, Contents, Shelf};
 use source::Refusal;
+use sources::{Choice, Contents, Sources};
 use watch::Watch;
 
 use crate::link::HostLink;
@@ -43,10 +43,10 @@ struct FailedPin {
 
 pub struct Library {
     current: PathBuf,
-    desk: Arc<Desk>,
+    mailbox: Arc<Mailbox>,
     conveyor: Arc<Conveyor>,
     link: Arc<HostLink>,
-    shelf: Shelf,
+    sources: Sources,
     /// None until the file has been read. An instance that a host only scans reads nothing.
     watch: Option<Watch>,
     failed_pin: Option<FailedPin>,
@@ -72,13 +72,13 @@ impl SharedLibrary {
 }
 
 impl Library {
-    pub fn new(home: &Path, desk: Arc<Desk>, conveyor: Arc<Conveyor>, link: Arc<HostLink>) -> Self {
+    pub fn new(home: &Path, mailbox: Arc<Mailbox>, conveyor: Arc<Conveyor>, link: Arc<HostLink>) -> Self {
         Self {
             current: home.join(home::CURRENT),
-            desk,
+            mailbox,
             conveyor,
             link,
-            shelf: Shelf::new(),
+            sources: Sources::new(),
             watch: None,
             failed_pin: None,
             newer: Newer::default(),
@@ -106,7 +106,7 @@ impl Library {
             bus.dead = self.link.dead_outputs();
         }
         if editor_open {
-            self.newer.look(&self.current, self.shelf.pinned.as_deref(), self.shelf.file.source());
+            self.newer.look(&self.current, self.sources.pinned.as_deref(), self.sources.file.source());
         }
         if self.bus.is_some() || editor_open {
             if self.watch.as_mut().is_some_and(Watch::is_due) {
@@ -118,17 +118,17 @@ impl Library {
 
     /// Takes a project's state. It plays from the next update on.
     pub fn restore(&mut self, saved: &Saved) {
-        (self.shelf, self.watch, self.failed_pin) = (Shelf::restored(saved, &self.current), None, None);
+        (self.sources, self.watch, self.failed_pin) = (Sources::restored(saved, &self.current), None, None);
     }
 
     pub fn save(&mut self) -> Saved {
         self.update(self.report_delay);
-        self.shelf.saved()
+        self.sources.saved()
     }
 
     pub fn update(&mut self, report_delay: bool) {
         self.report_delay = report_delay;
-        while let Some(request) = self.desk.requests.pop() {
+        while let Some(request) = self.mailbox.requests.pop() {
             self.grant(request);
         }
         if self.watch.is_none() {
@@ -136,25 +136,25 @@ impl Library {
             self.read();
         }
         let path = self.path();
-        let mut choice = self.bus.map_or(Choice::default(), |bus| self.shelf.choose(&path, bus));
+        let mut choice = self.bus.map_or(Choice::default(), |bus| self.sources.choose(&path, bus));
         if let Err(problem) = self.send(&choice) {
             choice = Choice { problem: Some(problem), ..Choice::default() };
             drop(self.send(&choice));
         }
-        *self.desk.report() = self.report(choice);
+        *self.mailbox.report() = self.report(choice);
     }
 
     fn path(&self) -> PathBuf {
-        self.shelf.pinned.clone().unwrap_or(self.current.clone())
+        self.sources.pinned.clone().unwrap_or(self.current.clone())
     }
 
     fn read(&mut self) {
         let (contents, before) =
-            (Contents::of(&self.path()), self.shelf.file.source().map(|source| source.hash));
+            (Contents::of(&self.path()), self.sources.file.source().map(|source| source.hash));
         // The same contents keep their fitting, and new ones are newer news than a pin that failed.
         if before.is_none() || before != contents.source().map(|source| source.hash) {
             self.failed_pin.take_if(|_| contents.source().is_some());
-            self.shelf.file = contents;
+            self.sources.file = contents;
         }
     }
 
@@ -162,17 +162,19 @@ impl Library {
         let failed = self.failed_pin.take();
         match request {
             Request::Dismiss => return,
-            Request::Follow(None) => (self.shelf.pinned, self.watch) = (None, None),
+            Request::Follow(None) => (self.sources.pinned, self.watch) = (None, None),
             Request::Follow(Some(path)) => self.pin(path),
             Request::Insist(hash) => {
-                self.shelf.insisted = Some(hash);
+                self.sources.insisted = Some(hash);
                 failed
                     .filter(|failed| failed.hash == Some(hash))
                     .into_iter()
                     .for_each(|failed| self.pin(failed.path));
             }
         }
-        self.edits += u64::from(self.failed_pin.is_none());
+        if self.failed_pin.is_none() {
+            self.edits += 1;
+        }
     }
 
     /// Follows a file if it can play. Otherwise nothing changes, but for the message.
@@ -180,19 +182,21 @@ impl Library {
         let (watch, mut contents) = (Watch::new(path.clone()), Contents::of(&path));
         let hash = contents.source().map(|source| source.hash);
         let refusal = match self.bus {
-            Some(bus) => contents.fit(&path, bus, self.shelf.insisted).err(),
+            Some(bus) => contents.fit(&path, bus, self.sources.insisted).err(),
             None => contents.unusable(&path),
         };
         match refusal {
             Some(refusal) => self.failed_pin = Some(FailedPin { path, hash, refusal }),
-            None => (self.shelf.pinned, self.shelf.file, self.watch) = (Some(path), contents, Some(watch)),
+            None => {
+                (self.sources.pinned, self.sources.file, self.watch) = (Some(path), contents, Some(watch))
+            }
         }
     }
 
     /// Prepares and sends a choice's program, if that has not been done.
     fn send(&mut self, choice: &Choice) -> Result<(), String> {
         let Some(bus) = self.bus else { return Ok(()) };
-        let hash = self.shelf.kept.as_ref().filter(|_| choice.preset.is_some()).map(|kept| kept.hash);
+        let hash = self.sources.kept.as_ref().filter(|_| choice.preset.is_some()).map(|kept| kept.hash);
         let key = Some(Key { hash, bus, report_delay: self.report_delay });
         if key != self.sent {
             let program = Program::new(choice.preset.as_deref(), bus, self.report_delay)?;
@@ -215,11 +219,11 @@ impl Library {
         };
         let status = Status {
             from_project: choice.preset.is_some()
-                && self.shelf.kept.as_ref().is_some_and(|kept| kept.from_project),
+                && self.sources.kept.as_ref().is_some_and(|kept| kept.from_project),
             preset: choice.preset,
-            pinned: self.shelf.pinned.clone(),
+            pinned: self.sources.pinned.clone(),
             problem,
-            too_large_to_store: self.shelf.stored().is_some_and(|source| source.bytes.is_none()),
+            too_large_to_store: self.sources.stored().is_some_and(|source| source.bytes.is_none()),
             channels: self.bus.map_or(0, |bus| bus.outputs),
         };
         Report {

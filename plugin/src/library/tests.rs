@@ -14,17 +14,17 @@ fn preset(name: &str, wide: bool, gain: f32) -> Preset {
 
 struct Rig {
     folder: tempfile::TempDir,
-    desk: Arc<Desk>,
+    mailbox: Arc<Mailbox>,
     library: Library,
 }
 
 impl Rig {
     fn new() -> Self {
-        let (folder, desk) = (tempfile::tempdir().unwrap(), Arc::<Desk>::default());
+        let (folder, mailbox) = (tempfile::tempdir().unwrap(), Arc::<Mailbox>::default());
         Self {
-            library: Library::new(folder.path(), desk.clone(), Arc::default(), Arc::default()),
+            library: Library::new(folder.path(), mailbox.clone(), Arc::default(), Arc::default()),
             folder,
-            desk,
+            mailbox,
         }
     }
 
@@ -42,7 +42,7 @@ impl Rig {
     /// Enough rounds for a change to be seen and to come to rest.
     fn settle(&mut self) -> Report {
         (0..3).for_each(|_| self.library.poll(false, false));
-        self.desk.report().clone()
+        self.mailbox.report().clone()
     }
 
     fn playing(&mut self) -> Option<String> {
@@ -124,13 +124,13 @@ fn a_pin_that_fails_changes_nothing_and_a_loud_one_plays_only_when_insisted_on()
     for (name, words) in
         [("absent.wav", "missing"), ("wide.wav", "Evenfield 6"), ("loud.wav", "boost by 40 dB")]
     {
-        rig.desk.requests.push(Request::Follow(Some(rig.file(name))));
+        rig.mailbox.requests.push(Request::Follow(Some(rig.file(name))));
         let Report { status, too_loud, edits, .. } = rig.settle();
         assert!(status.problem.unwrap().contains(words) && status.pinned.is_none() && edits == 0, "{name}");
         assert_eq!((status.preset.unwrap().name.as_str(), too_loud.is_some()), ("good", name == "loud.wav"));
     }
     let hash = rig.settle().too_loud.unwrap();
-    rig.desk.requests.push(Request::Insist(hash));
+    rig.mailbox.requests.push(Request::Insist(hash));
     assert_eq!((rig.playing().as_deref(), rig.settle().edits), (Some("loud"), 1));
 
     let (saved, mut reopened) = (rig.library.save(), Rig::new());
@@ -147,21 +147,21 @@ fn a_mistyped_path_can_be_dismissed_and_a_pinned_instance_hears_of_a_newer_prese
     preset("old", false, 0.5).write(&rig.file("old.wav")).unwrap();
     preset("old", false, 0.5).write(&rig.file(home::CURRENT)).unwrap();
     rig.activate(2);
-    rig.desk.requests.push(Request::Follow(Some(rig.file("odl.wav"))));
+    rig.mailbox.requests.push(Request::Follow(Some(rig.file("odl.wav"))));
     assert!(rig.settle().pin_failed);
-    rig.desk.requests.push(Request::Dismiss);
+    rig.mailbox.requests.push(Request::Dismiss);
     let report = rig.settle();
     assert!(!report.pin_failed && report.status.problem.is_none() && report.edits == 0);
 
     let newer = |rig: &mut Rig| {
         (0..4).for_each(|_| rig.library.poll(false, true));
-        rig.desk.report().newer.clone()
+        rig.mailbox.report().newer.clone()
     };
-    rig.desk.requests.push(Request::Follow(Some(rig.file("old.wav"))));
+    rig.mailbox.requests.push(Request::Follow(Some(rig.file("old.wav"))));
     assert_eq!(newer(&mut rig), None);
     preset("the next", false, 0.4).write(&rig.file(home::CURRENT)).unwrap();
     assert_eq!((newer(&mut rig).as_deref(), rig.playing().as_deref()), (Some("the next"), Some("old")));
-    rig.desk.requests.push(Request::Follow(None));
+    rig.mailbox.requests.push(Request::Follow(None));
     assert_eq!(newer(&mut rig), None);
 }
 

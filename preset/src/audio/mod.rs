@@ -15,7 +15,7 @@ pub(crate) use wav_in::{Chunks, PRESET_CHUNK};
 pub use wav_out::WavWriter;
 pub(crate) use wav_out::{chunk, info, write_wav};
 
-use crate::whole::Draft;
+use crate::atomic_write::Draft;
 use crate::{Error, Result, limits, text};
 
 /// Sampled sound.
@@ -38,22 +38,22 @@ impl Audio {
         self.draft(path)?.commit()
     }
 
-    /// The same as [`Self::write`], but not yet in its place.
+    /// Writes a 32-bit float WAV beside `path`, to be put in its place later.
     pub fn draft(&self, path: &Path) -> Result<Draft> {
         Draft::filled(path, |out| write_wav(out, self.rate, &self.channels, &[]))
     }
 
-    /// The same as [`Self::write`], with a comment that [`Reader::comment`] gives back.
+    /// Writes a 32-bit float WAV with a comment that [`Reader::comment`] gives back.
     pub fn write_with_comment(&self, path: &Path, comment: &str) -> Result<()> {
         self.draft_with_comment(path, comment)?.commit()
     }
 
-    /// The same, but not yet in its place.
+    /// Writes a 32-bit float WAV with a comment beside `path`, to be put in its place later.
     pub fn draft_with_comment(&self, path: &Path, comment: &str) -> Result<Draft> {
         Draft::filled(path, |out| write_wav(out, self.rate, &self.channels, &info(b"ICMT", comment)))
     }
 
-    /// The same in 24-bit integers, for players that are no computer.
+    /// Writes a WAV of 24-bit integers with a comment, for players that are no computer.
     pub fn write_integers(&self, path: &Path, comment: &str) -> Result<()> {
         Draft::filled(path, |out| {
             wav_out::write_integers(out, self.rate, &self.channels, &info(b"ICMT", comment))

@@ -26,11 +26,11 @@ pub(crate) struct Chunks {
 }
 
 #[derive(Clone, Copy)]
-struct Order {
+struct ByteOrder {
     big_endian: bool,
 }
 
-impl Order {
+impl ByteOrder {
     /// The unsigned number in `len` bytes at `at`, or 0 if they are not there.
     fn number(self, bytes: &[u8], at: usize, len: usize) -> u64 {
         let bytes = bytes.get(at..at + len).unwrap_or_default().iter();
@@ -55,7 +55,7 @@ pub(super) fn open<'a>(path: &Path, mut source: impl Read + Seek + 'a) -> Result
     if !riff || header.get(8..12).is_some_and(|form| form != b"WAVE") {
         return Err(Error::invalid(path, "this is not a WAV file; export it as one"));
     }
-    let order = Order { big_endian: header[3] == b'X' };
+    let order = ByteOrder { big_endian: header[3] == b'X' };
     let layout =
         walk(&mut source, order, length, order.number(&header, 4, 4)).map_err(Error::reading(path))?;
     let (Some(format), Some((start, claimed))) = (layout.format, layout.data) else {
@@ -96,7 +96,7 @@ fn bytes_at(source: &mut (impl Read + Seek), at: u64, len: u64) -> io::Result<Ve
 /// Visits every chunk.
 fn walk(
     source: &mut (impl Read + Seek),
-    order: Order,
+    order: ByteOrder,
     length: u64,
     mut riff_size: u64,
 ) -> io::Result<Layout> {
@@ -146,7 +146,7 @@ fn walk(
     Ok(layout)
 }
 
-fn info_tag(list: &[u8], tag: &[u8; 4], order: Order) -> Option<String> {
+fn info_tag(list: &[u8], tag: &[u8; 4], order: ByteOrder) -> Option<String> {
     let mut rest = list.strip_prefix(b"INFO")?;
     loop {
         let size = order.number(rest, 4, 4) as usize;
@@ -158,7 +158,7 @@ fn info_tag(list: &[u8], tag: &[u8; 4], order: Order) -> Option<String> {
     }
 }
 
-fn encoding(format: &[u8], order: Order) -> std::result::Result<Encoding, String> {
+fn encoding(format: &[u8], order: ByteOrder) -> std::result::Result<Encoding, String> {
     let field = |at, len| order.number(format, at, len);
     let extensible = field(0, 2) == 0xFFFE;
     // The tag is the low half of the sub-format's first field, wherever the byte order puts that.

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use crate::whole::Draft;
+use crate::atomic_write::Draft;
 use crate::{Error, Result};
 
 /// One RIFF chunk, padded to an even length.
@@ -119,7 +119,7 @@ impl WavWriter {
         Self::start(path, rate, channels, Vec::new())
     }
 
-    /// The same, with a comment that [`Reader::comment`](super::Reader::comment) gives back.
+    /// Starts a file with a comment that [`Reader::comment`](super::Reader::comment) gives back.
     pub fn with_comment(path: &Path, rate: u32, channels: usize, comment: &str) -> Result<Self> {
         Self::start(path, rate, channels, info(b"ICMT", comment))
     }

@@ -7,8 +7,8 @@ mod roon;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use crate::atomic_write::{Draft, folder_of};
 use crate::audio::{info, write_wav};
-use crate::whole::{Draft, folder_of};
 use crate::{Error, Preset, Result};
 
 /// A program's format.

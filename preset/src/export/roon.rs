@@ -6,8 +6,8 @@ use std::path::Path;
 use zip::write::SimpleFileOptions;
 
 use super::configs;
+use crate::atomic_write::Draft;
 use crate::audio::write_wav;
-use crate::whole::Draft;
 use crate::{Error, Preset, Result};
 
 const USUAL_RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];

@@ -53,7 +53,7 @@ fn stated_rate(text: &str) -> Option<u32> {
 /// The filter of one channel, and its rate.
 pub(super) fn read(path: &Path, text: &str, rate: Option<u32>) -> Result<(Signal, u32)> {
     let rate = stated_rate(text).or(rate).ok_or_else(|| {
-        Error::invalid(path, "these are raw biquads, as for a miniDSP, and they do not say which sample rate they are for; give it with --rate (48000 or 96000, by the model)")
+        Error::fixable(path, "these are raw biquads, as for a miniDSP, and they do not say which sample rate they are for (48000 or 96000, by the model)", [crate::Fix::StateRate])
     })?;
     limits::check_rate(path, rate)?;
     let firsts = text::lines(text).filter(|(_, line)| {

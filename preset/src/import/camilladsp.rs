@@ -6,7 +6,7 @@ use yaml_rust2::{Yaml, YamlLoader};
 
 use super::network::Signal;
 use super::parametric::USUAL_RATE;
-use super::section::{Biquad, Section, Shape, Width};
+use super::section::{Biquad, Family, Pass, Section, Shape, Width};
 use super::sources::{Assembly, Imported};
 use crate::response::Hints;
 use crate::text::{excerpt, one_line};
@@ -70,10 +70,13 @@ fn gain(of: &Yaml) -> Option<f64> {
 fn biquads(kind: &str, of: &Yaml, rate: u32) -> Option<Vec<Biquad>> {
     let (value, own) = (|key: &str| number(&of[key]), of["type"].as_str()?);
     if kind == "biquadcombo" {
-        let is_linkwitz_riley = own.starts_with("linkwitzriley");
-        let sections =
-            (is_linkwitz_riley || own.starts_with("butterworth")).then_some(own.ends_with("highpass"))?;
-        return Section::crossover(sections, value("freq")?, index(&of["order"])?, is_linkwitz_riley)?
+        let family = match own {
+            _ if own.starts_with("linkwitzriley") => Family::LinkwitzRiley,
+            _ if own.starts_with("butterworth") => Family::Butterworth,
+            _ => return None,
+        };
+        let pass = if own.ends_with("highpass") { Pass::High } else { Pass::Low };
+        return Section::crossover(pass, value("freq")?, index(&of["order"])?, family)?
             .iter()
             .map(|section| section.at(rate))
             .collect();
@@ -249,7 +252,7 @@ fn named_channels(step: &Yaml) -> Option<Vec<Option<usize>>> {
     }
 }
 
-/// The same with the names of kinds and units in lower case.
+/// A config with the names of its kinds and units in lower case.
 fn folded(value: Yaml) -> Yaml {
     let fold = |(key, value): (Yaml, Yaml)| match (key.as_str(), value) {
         (Some("type" | "scale" | "format" | "unit"), Yaml::String(word)) => {

@@ -99,10 +99,13 @@ impl Section {
     }
 
     /// A Butterworth filter of an order up to 16, or the Linkwitz-Riley one that two of half that order make.
-    pub fn crossover(is_high: bool, hz: f64, order: usize, is_linkwitz_riley: bool) -> Option<Vec<Self>> {
-        let (copies, own) = if is_linkwitz_riley { (2, order / 2) } else { (1, order) };
-        let section = |shapes: [Shape; 2], q: f64| Self {
-            shape: shapes[usize::from(is_high)],
+    pub fn crossover(pass: Pass, hz: f64, order: usize, family: Family) -> Option<Vec<Self>> {
+        let (copies, own) = match family {
+            Family::Butterworth => (1, order),
+            Family::LinkwitzRiley => (2, order / 2),
+        };
+        let section = |[low, high]: [Shape; 2], q: f64| Self {
+            shape: if pass == Pass::High { high } else { low },
             hz,
             gain_db: 0.0,
             width: Width::Q(q),
@@ -113,6 +116,19 @@ impl Section {
         ((1..=16).contains(&order) && copies * own == order)
             .then(|| pairs.chain(odd).collect::<Vec<_>>().repeat(copies))
     }
+}
+
+/// The side of a crossover.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Pass {
+    Low,
+    High,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Family {
+    Butterworth,
+    LinkwitzRiley,
 }
 
 /// `(b0 + b1 / z + b2 / z^2) / (a0 + a1 / z + a2 / z^2)`, with its poles inside the unit circle.

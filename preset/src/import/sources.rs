@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use crate::atomic_write::folder_of;
 use crate::audio::Audio;
 use crate::response::{Hints, Response};
-use crate::whole::folder_of;
 use crate::{Error, FilterPath, Preset, Result, limits, text};
 
 /// A preset, and how the files were understood.
@@ -158,7 +158,7 @@ impl<'a> Assembly<'a> {
         let longest = self.paths.values().map(Vec::len).fold(length, usize::max);
         limits::check_taps(
             self.config,
-            self.paths.len() + usize::from(!self.paths.contains_key(&(input, output))),
+            self.paths.len() + if self.paths.contains_key(&(input, output)) { 0 } else { 1 },
             longest,
         )?;
         if gain != 1.0 || delay_frames > 0 {
@@ -180,7 +180,7 @@ impl<'a> Assembly<'a> {
 
     pub fn finish(self, understood_as: &'static str) -> Result<Imported> {
         let rate = self.rate.or(self.hints.rate).ok_or_else(|| {
-            Error::invalid(self.config, "it names no file with a sample rate; give one with --rate")
+            Error::fixable(self.config, "it names no file with a sample rate", [crate::Fix::StateRate])
         })?;
         let paths = self
             .paths

@@ -83,7 +83,7 @@ impl DecimalMark {
         }))
     }
 
-    /// The same as [`Self::parse`]. If the mark is unknown, `8.000` is whichever of 8 and 8000 is plausible, and None
+    /// Parses a number. If the decimal mark is unknown, `8.000` is whichever of 8 and 8000 is plausible, and None
     /// if both are.
     pub fn parse_within(self, field: &str, plausible: std::ops::RangeInclusive<f64>) -> Option<f64> {
         let [point, comma] = ['.', ','].map(|mark| Self(self.0.or(Some(mark))).parse(field));

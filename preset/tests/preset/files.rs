@@ -120,7 +120,8 @@ fn a_failed_write_leaves_the_earlier_file() {
     let mut broken = sparse();
     broken.paths[0].taps[3] = f32::NAN;
     assert!(broken.write(&path).is_err());
-    let full = evenfield_preset::whole::Draft::filled(&path, |_| Err(std::io::ErrorKind::StorageFull.into()));
+    let full =
+        evenfield_preset::atomic_write::Draft::filled(&path, |_| Err(std::io::ErrorKind::StorageFull.into()));
     assert!(matches!(full, Err(Error::Write { .. })));
     assert_eq!((Preset::read(&path).unwrap(), fs::read_dir(folder.path()).unwrap().count()), (sparse(), 1));
 }

@@ -20,7 +20,7 @@ pub fn record(take: &[Vec<f32>], responses: &[Vec<f32>], latency: usize, hiss: f
     mix([heard, hiss])
 }
 
-/// The same sound from a recorder that takes `to` samples for every `from`, by exact interpolation.
+/// A signal as a recorder would have it that takes `to` samples for every `from`, by exact interpolation.
 fn reclocked(signal: &[f32], from: usize, to: usize) -> Vec<f32> {
     let periods = signal.len().div_ceil(from);
     from_spectrum(

@@ -92,7 +92,7 @@ fn subwoofers_without_the_headroom_leave_the_mains_their_bass_and_say_so() {
 #[test]
 fn the_boost_is_the_headroom_and_the_mains_stay_matched_at_any_value() {
     let scratch = with_room("--positions 4 --spread 0.2 --seed 6");
-    // Only the left has a deep hole to fill.
+    // Only the left has a deep dip to fill.
     change(&scratch, &["L"], |response| {
         shaped(response, |hz| 1.0 - 0.8 * (-(hz / 400.0).ln().powi(2) / 0.02).exp())
     });

@@ -1,10 +1,10 @@
 //! What the bass is asked for: each mix's aim at each position, each speaker's limits, and the prices of power.
 
 use super::links::{self, Link};
-use super::terms::{Decay, Level, Power};
+use super::terms::{Decay, LevelTerm, Power};
+use crate::correction::context::Context;
 use crate::correction::low_band::{SIZE, pink};
 use crate::correction::plain::Plain;
-use crate::correction::setting::Setting;
 use crate::dsp::{self, Grid};
 use crate::goal::{Goal, Kind, Mix};
 
@@ -24,7 +24,7 @@ pub(super) struct Aim {
 /// A mix, with an aim for each position.
 pub(super) struct Programme {
     pub mix: Mix,
-    pub level: Level,
+    pub level: LevelTerm,
     pub aims: Vec<Aim>,
 }
 
@@ -44,13 +44,13 @@ fn wanted(goal: &Goal, level_db: f64, hz: f64) -> f64 {
 }
 
 /// Inputs that play together should add up.
-pub(super) fn programme(setting: &Setting, plain: &Plain, decay: &Decay, mix: Mix) -> Programme {
-    let Setting { survey, goals, low, .. } = *setting;
+pub(super) fn programme(context: &Context, plain: &Plain, decay: &Decay, mix: Mix) -> Programme {
+    let Context { survey, goals, low, .. } = *context;
     let members = mix.inputs.iter().map(|&input| (&goals.inputs[input], plain.footings[input].level_db));
     let from_hz = members.clone().map(|(goal, _)| goal.shared_band_hz[0]).fold(f64::INFINITY, f64::min);
-    let top_hz = links::OWN_CUTOFF_HZ.max(setting.matrix_top_hz / links::TOP_OVER_MAIN).min(mix.top_hz);
-    let [low_hz, high_hz] = goals.wishes.allowed_hz;
-    let level = Level::new(&low.bins, [from_hz.max(low_hz).max(20.0), top_hz.min(high_hz)]);
+    let top_hz = links::OWN_CUTOFF_HZ.max(context.matrix_top_hz / links::TOP_OVER_MAIN).min(mix.top_hz);
+    let [low_hz, high_hz] = goals.preferences.allowed_hz;
+    let level = LevelTerm::new(&low.bins, [from_hz.max(low_hz).max(20.0), top_hz.min(high_hz)]);
     let alone: Vec<(&Goal, Vec<f64>)> =
         members.map(|(goal, level_db)| (goal, low.bins.sample(|hz| wanted(goal, level_db, hz)))).collect();
     let aim = |position: usize| {
@@ -65,22 +65,22 @@ pub(super) fn programme(setting: &Setting, plain: &Plain, decay: &Decay, mix: Mi
     Programme { aims: (0..survey.positions()).map(aim).collect(), mix, level }
 }
 
-pub(super) fn output(setting: &Setting, plain: &Plain, links: &[Link], speaker: usize) -> Output {
-    let own = setting.goals.inputs.iter().position(|goal| goal.main == speaker);
+pub(super) fn output(context: &Context, plain: &Plain, links: &[Link], speaker: usize) -> Output {
+    let own = context.goals.inputs.iter().position(|goal| goal.main == speaker);
     // A main speaker that has no input of its own is spared like those that have.
     let spared_db = plain.footings.iter().map(|footing| footing.travel_db).fold(f64::INFINITY, f64::min);
-    let unowned_db = if setting.survey.speakers[speaker].subwoofer { f64::INFINITY } else { spared_db };
+    let unowned_db = if context.survey.speakers[speaker].subwoofer { f64::INFINITY } else { spared_db };
     Output {
         links: (0..links.len()).filter(|&index| links[index].speaker == speaker).collect(),
-        ceiling: setting.low.bins.thinned(&setting.ceilings[speaker].approached()),
+        ceiling: context.low.bins.thinned(&context.ceilings[speaker].approached()),
         most_travel: dsp::gain(2.0 * own.map_or(unowned_db, |input| plain.footings[input].travel_db)),
     }
 }
 
 /// Effort costs alike in each octave, and more where a step to the side changes the sound.
-pub(super) fn effort(setting: &Setting) -> Power {
+pub(super) fn effort(context: &Context) -> Power {
     const RISES_FROM_HZ: f64 = 300.0;
-    let bins = &setting.low.bins;
+    let bins = &context.low.bins;
     let total: f64 = bins.hz.iter().map(|&hz| pink(hz)).sum();
     let all_hz = bins.fourier.frequencies(bins.step_hz() * SIZE as f64);
     Power { prices: all_hz.map(|hz| pink(hz) * (1.0 + (hz / RISES_FROM_HZ).powi(4)) / total).collect() }
@@ -88,14 +88,14 @@ pub(super) fn effort(setting: &Setting) -> Power {
 
 /// The power that another speaker adds where it could be located, against the input's own, and the power that
 /// it is sent below its band.
-pub(super) fn stray(setting: &Setting, link: &Link) -> Option<Power> {
-    let goal = &setting.goals.inputs[link.input];
+pub(super) fn stray(context: &Context, link: &Link) -> Option<Power> {
+    let goal = &context.goals.inputs[link.input];
     let levels_db =
-        (!link.is_own && goal.kind == Kind::FullRange).then(|| setting.survey.average_db(link.speaker))?;
-    let speaker = &setting.survey.speakers[link.speaker];
+        (!link.is_own && goal.kind == Kind::FullRange).then(|| context.survey.average_db(link.speaker))?;
+    let speaker = &context.survey.speakers[link.speaker];
     let price = |(&hz, emphasis): (&f64, f64)| {
         let loudness = dsp::gain(2.0 * (Grid::at(&levels_db, hz) - goal.target_db_at(hz) - goal.trim_db));
-        let located = dsp::inside([setting.matrix_top_hz, f64::INFINITY], hz);
+        let located = dsp::inside([context.matrix_top_hz, f64::INFINITY], hz);
         // A subwoofer's plain path has a high-pass of its own.
         let too_low = if speaker.subwoofer {
             0.0
@@ -105,6 +105,6 @@ pub(super) fn stray(setting: &Setting, link: &Link) -> Option<Power> {
         emphasis * (located * loudness + too_low)
     };
     Some(Power {
-        prices: setting.low.bins.hz.iter().zip(setting.low.bins.weights(pink)).map(price).collect(),
+        prices: context.low.bins.hz.iter().zip(context.low.bins.weights(pink)).map(price).collect(),
     })
 }

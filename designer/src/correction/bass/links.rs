@@ -1,8 +1,8 @@
 //! Which speakers help which input, and in what band.
 
 use crate::Complex64;
+use crate::correction::context::Context;
 use crate::correction::plain::Plain;
-use crate::correction::setting::Setting;
 use crate::dsp;
 use crate::goal::{Goal, Kind, LEAST_WIDTH, LFE_CUTOFF_HZ};
 
@@ -38,20 +38,20 @@ impl Link {
     }
 
     /// Ordered by input, with its own speaker first.
-    pub fn all(setting: &Setting, plain: &Plain) -> Vec<Self> {
-        let Setting { goals, low, .. } = *setting;
+    pub fn all(context: &Context, plain: &Plain) -> Vec<Self> {
+        let Context { goals, low, .. } = *context;
         let mut links = Vec::new();
         for (input, goal) in goals.inputs.iter().enumerate() {
-            for speaker in setting.speakers_of(goal) {
+            for speaker in context.speakers_of(goal) {
                 let filter = plain.paths[input].iter().find(|filter| filter.speaker == speaker);
                 let level_db =
-                    setting.sensitivities_db[goal.main] + goal.trim_db - setting.sensitivities_db[speaker];
+                    context.sensitivities_db[goal.main] + goal.trim_db - context.sensitivities_db[speaker];
                 let mut link = Self {
                     input,
                     speaker,
                     is_own: speaker == goal.main,
-                    band_hz: setting.band_of(goal, speaker),
-                    scale: dsp::gain(level_db.min(goals.wishes.max_boost_db)),
+                    band_hz: context.band_of(goal, speaker),
+                    scale: dsp::gain(level_db.min(goals.preferences.max_boost_db)),
                     plain: filter.map_or(low.bins.zeros(), |filter| low.bins.thinned(&filter.bins)),
                     pass: Vec::new(),
                 };
@@ -63,10 +63,10 @@ impl Link {
     }
 }
 
-impl Setting<'_> {
+impl Context<'_> {
     /// The cut-offs between which a speaker takes part in an input's bass.
     fn band_of(&self, goal: &Goal, speaker: usize) -> [f64; 2] {
-        let (band, allowed_hz) = (&self.survey.speakers[speaker], self.goals.wishes.allowed_hz);
+        let (band, allowed_hz) = (&self.survey.speakers[speaker], self.goals.preferences.allowed_hz);
         let cutoff_hz = match (speaker == goal.main, band.subwoofer) {
             (_, true) if goal.kind == Kind::Lfe => LFE_CUTOFF_HZ,
             (_, true) => self.matrix_top_hz / TOP_OVER_SUBWOOFER,

@@ -20,10 +20,10 @@ use links::Link;
 use terms::{Boost, Decay, Paths, Power, Travel};
 
 use super::budget::path_ceiling;
+use super::context::Context;
 use super::limit;
 use super::low_band::SIZE;
 use super::plain::Plain;
-use super::setting::Setting;
 use super::tuning::Stage;
 use crate::dsp::{self, FilterSpectrum, Spectra};
 use crate::goal::Goal;
@@ -46,7 +46,7 @@ const DECAY_TOP_HZ: f64 = 200.0;
 const LATE_WORTH: f64 = 0.05;
 
 pub(super) struct Bass<'a> {
-    setting: &'a Setting<'a>,
+    context: &'a Context<'a>,
     plain: &'a Plain,
     taps: usize,
     links: Vec<Link>,
@@ -68,43 +68,43 @@ pub(super) struct Solution(Vec<f64>);
 
 /// How a solution does at some positions, as sums weighted by position.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Verdict {
+pub(super) struct HeldOutScore {
     pub squared_error: f64,
     pub late_share: f64,
     pub weight: f64,
 }
 
-impl Verdict {
+impl HeldOutScore {
     /// The RMS error of the level in dB, plus a little for late sound.
-    pub fn badness(verdicts: impl Iterator<Item = Self> + Clone) -> f64 {
-        let sum = |part: fn(Self) -> f64| verdicts.clone().map(part).sum::<f64>();
-        let weight = sum(|verdict| verdict.weight);
-        let nepers = (sum(|verdict| verdict.squared_error) / weight).sqrt();
+    pub fn badness(score: impl Iterator<Item = Self> + Clone) -> f64 {
+        let sum = |part: fn(Self) -> f64| score.clone().map(part).sum::<f64>();
+        let weight = sum(|score| score.weight);
+        let nepers = (sum(|score| score.squared_error) / weight).sqrt();
         20.0 / std::f64::consts::LN_10 * nepers
-            + LATE_WORTH * dsp::power_db(sum(|verdict| verdict.late_share) / weight)
+            + LATE_WORTH * dsp::power_db(sum(|score| score.late_share) / weight)
     }
 }
 
 impl<'a> Bass<'a> {
-    pub fn new(setting: &'a Setting<'a>, plain: &'a Plain) -> Self {
-        let Setting { survey, goals, low, .. } = *setting;
-        let (links, decay) = (Link::all(setting, plain), Decay::new(&low.bins, DECAY_TOP_HZ));
+    pub fn new(context: &'a Context<'a>, plain: &'a Plain) -> Self {
+        let Context { survey, goals, low, .. } = *context;
+        let (links, decay) = (Link::all(context, plain), Decay::new(&low.bins, DECAY_TOP_HZ));
         let ceiling =
             |(goal, paths): (&Goal, &Vec<FilterSpectrum>)| path_ceiling(survey, goals, goal, &paths[0].bins);
         Self {
-            setting,
+            context,
             plain,
-            taps: (setting.taps / survey.decimation / 2).min(MOST_TAPS),
-            programmes: goals.mixes().into_iter().map(|mix| programme(setting, plain, &decay, mix)).collect(),
+            taps: (context.taps / survey.decimation / 2).min(MOST_TAPS),
+            programmes: goals.mixes().into_iter().map(|mix| programme(context, plain, &decay, mix)).collect(),
             outputs: (0..survey.speakers.len())
-                .map(|speaker| output(setting, plain, &links, speaker))
+                .map(|speaker| output(context, plain, &links, speaker))
                 .collect(),
             path_ceilings: goals.inputs.iter().zip(&plain.paths).map(ceiling).collect(),
             decay,
             boost: Boost::new(&low.bins),
             travel: Travel::new(&low.bins),
-            effort: effort(setting),
-            strays: links.iter().map(|link| stray(setting, link)).collect(),
+            effort: effort(context),
+            strays: links.iter().map(|link| stray(context, link)).collect(),
             links,
         }
     }
@@ -120,13 +120,16 @@ impl<'a> Bass<'a> {
         let total: f64 = weights.iter().sum();
         let weights: Vec<f64> = weights.iter().map(|weight| weight / total).collect();
         // A cost that is no number ends the descent.
-        let cost = |filters: &[f64]| match self.setting.progress.is_cancelled() {
+        let cost = |filters: &[f64]| match self.context.progress.is_cancelled() {
             true => (f64::NAN, vec![0.0; filters.len()]),
             false => self.cost(filters, &weights, stage.lambda),
         };
-        let solution = Solution(minimise(&cost, start.0, stage.evaluations, MEMORY).at);
-        self.setting.progress.step();
-        solution
+        let minimum = minimise(&cost, start.0, stage.evaluations, MEMORY);
+        if let Some(failure) = minimum.failure {
+            self.context.optimiser_failure.get_or_init(|| failure);
+        }
+        self.context.progress.step();
+        Solution(minimum.at)
     }
 
     /// `plain + B v` for each link.
@@ -140,12 +143,12 @@ impl<'a> Bass<'a> {
     }
 
     fn spectra(&self, filters: &[f64]) -> Vec<Vec<Complex64>> {
-        filters.chunks(self.taps).map(|taps| self.setting.low.bins.fourier.forward(taps)).collect()
+        filters.chunks(self.taps).map(|taps| self.context.low.bins.fourier.forward(taps)).collect()
     }
 
     /// What a position hears of each programme.
     fn hear(&self, position: usize, paths: &[Vec<Complex64>]) -> Vec<Vec<Complex64>> {
-        let low = self.setting.low;
+        let low = self.context.low;
         let mut inputs = vec![low.bins.zeros(); self.path_ceilings.len()];
         for (link, path) in self.links.iter().zip(paths) {
             dsp::add_product(&mut inputs[link.input], low.responses.at(position, link.speaker), path);
@@ -159,9 +162,9 @@ impl<'a> Bass<'a> {
     }
 
     fn cost(&self, filters: &[f64], weights: &[f64], lambda: f64) -> (f64, Vec<f64>) {
-        let (fourier, spectra) = (&self.setting.low.bins.fourier, self.spectra(filters));
+        let (fourier, spectra) = (&self.context.low.bins.fourier, self.spectra(filters));
         let paths = Paths::new(self.paths(&spectra));
-        let mut slopes = vec![self.setting.low.bins.zeros(); self.links.len()];
+        let mut slopes = vec![self.context.low.bins.zeros(); self.links.len()];
         let mut cost = self.driven_cost(&paths, &mut slopes);
         for (position, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight > 0.0) {
             cost += self.heard_cost(position, weight, lambda, &paths, &mut slopes);
@@ -189,7 +192,7 @@ impl<'a> Bass<'a> {
         paths: &Paths,
         slopes: &mut [Vec<Complex64>],
     ) -> f64 {
-        let low = self.setting.low;
+        let low = self.context.low;
         let decay_weight = DECAY_WEIGHT + DECAY_WEIGHT_PER_LAMBDA * lambda;
         let (mut cost, mut input_slopes) = (0.0, vec![low.bins.zeros(); self.path_ceilings.len()]);
         for (programme, heard) in self.programmes.iter().zip(self.hear(position, &paths.spectra)) {
@@ -224,8 +227,8 @@ impl<'a> Bass<'a> {
     }
 
     /// Listens at some positions, with the paths cut to the filters' length.
-    pub fn judge(&self, solution: &Solution, positions: &[usize]) -> Verdict {
-        let Setting { survey, low, taps, .. } = *self.setting;
+    pub fn judge(&self, solution: &Solution, positions: &[usize]) -> HeldOutScore {
+        let Context { survey, low, taps, .. } = *self.context;
         let cut = |(link, spectrum): (&Link, Vec<Complex64>)| {
             let mut added = low.bins.fourier.inverse(dsp::product(&link.pass, &spectrum));
             added.truncate(taps / survey.decimation);
@@ -236,24 +239,24 @@ impl<'a> Bass<'a> {
             path
         };
         let paths: Vec<Vec<Complex64>> = self.links.iter().zip(self.spectra(&solution.0)).map(cut).collect();
-        let mut verdict = Verdict::default();
+        let mut score = HeldOutScore::default();
         for &position in positions {
             for (programme, heard) in self.programmes.iter().zip(self.hear(position, &paths)) {
                 let (aim, weight) =
                     (&programme.aims[position], survey.weights[position] * programme.mix.weight);
-                verdict.squared_error +=
+                score.squared_error +=
                     programme.level.add(weight, &heard, &aim.powers, &mut low.bins.zeros());
-                verdict.late_share +=
+                score.late_share +=
                     weight * score::late_share(&low.bins.fourier, low.bins.step_hz(), &heard, aim.arrival);
-                verdict.weight += weight;
+                score.weight += weight;
             }
         }
-        verdict
+        score
     }
 
     /// The finished paths at the room's rate. `B` also removes the images of `v`, and leaves nothing above twice its rate.
     pub fn finish(&self, solution: &Solution) -> Spectra {
-        let survey = self.setting.survey;
+        let survey = self.context.survey;
         let period = dsp::fourier(survey.fourier.size() / survey.decimation);
         let mut inputs: Vec<Vec<FilterSpectrum>> = vec![Vec::new(); self.path_ceilings.len()];
         for (link, taps) in self.links.iter().zip(solution.0.chunks(self.taps)) {
@@ -269,7 +272,7 @@ impl<'a> Bass<'a> {
             }
             inputs[link.input].push(FilterSpectrum { speaker: link.speaker, bins });
         }
-        limit::finish(self.setting, inputs)
+        limit::finish(self.context, inputs)
     }
 }
 

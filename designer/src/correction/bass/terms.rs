@@ -21,11 +21,11 @@ impl Band {
 }
 
 /// `mean over bands of ln²(heard power / wanted power) / 4`: the squared error of the level, in nepers.
-pub(super) struct Level {
+pub(super) struct LevelTerm {
     bands: Vec<Band>,
 }
 
-impl Level {
+impl LevelTerm {
     /// A floor 30 dB down, so that no null is chased for ever.
     const FLOOR: f64 = 1e-3;
 
@@ -234,7 +234,7 @@ mod tests {
     #[test]
     fn the_slope_of_level_is_right() {
         let bins = Bins::new(1000.0);
-        let level = Level::new(&bins, [25.0, 250.0]);
+        let level = LevelTerm::new(&bins, [25.0, 250.0]);
         let wanted = level.powers(&bins.sample(|hz| 1.0 + hz / 200.0));
         check(1, |paths, slopes| level.add(0.7, &paths.spectra[0], &wanted, &mut slopes[0]));
     }

@@ -7,10 +7,10 @@ use serde::Serialize;
 
 use super::level::{step_of, steps};
 use super::{Event, Failure, Guide, Plan};
-use crate::keep::{self, Writing};
 use crate::measure::equipment::{self, append, seconds_of};
 use crate::measure::sweep::LEAD_S;
 use crate::measure::{Playable, Signal};
+use crate::overwrite::{self, Writing};
 use crate::room::SWEEP_COMMENT;
 use crate::{Result, dsp};
 
@@ -31,7 +31,7 @@ const TAIL_S: f64 = 1.2;
 pub struct Files {
     /// The take, with a channel for each output.
     pub take: PathBuf,
-    /// The same as a mono file for each speaker. They must start together.
+    /// The take as a mono file for each speaker. They must start together.
     pub mono: Vec<PathBuf>,
     /// Each speaker in turn, rising from very quiet to the take's level.
     pub level_check: PathBuf,
@@ -44,7 +44,7 @@ impl Plan {
             (self.rate(), self.direct.sweep.level_db, if self.through.is_some() { "verify" } else { "take" });
         let write = |name: String, sound: Playable, comment: &str| -> Result<PathBuf> {
             let path = self.folder.join(FOLDER).join(name + ".wav");
-            keep::check(&path, Writing::Sound)?;
+            overwrite::check(&path, Writing::Sound)?;
             sound.audio().write_integers(&path, comment)?;
             Ok(path)
         };

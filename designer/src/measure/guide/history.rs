@@ -7,7 +7,7 @@ use evenfield_preset::audio::Audio;
 use super::Doubt;
 use crate::dsp::{self, Grid};
 use crate::measure::checks::levels_db;
-use crate::room::{Folder, Print, is_subwoofer_name};
+use crate::room::{Folder, Signature, is_subwoofer_name};
 
 /// Moving the microphone changes a level by less than this. Room modes move a subwoofer's further.
 const MAIN_DB: f64 = 3.5;
@@ -68,11 +68,11 @@ pub(super) fn doubts(
     if earlier.is_empty() {
         return Vec::new();
     }
-    let prints = responses.iter().map(|response| Print::of(response, rate)).enumerate();
-    let telling: Vec<(usize, Print)> = prints.filter(|(_, print)| print.is_telling).collect();
+    let prints = responses.iter().map(|response| Signature::of(response, rate)).enumerate();
+    let telling: Vec<(usize, Signature)> = prints.filter(|(_, print)| print.is_telling).collect();
     let is_same = |row: &[Vec<f32>]| {
         !telling.is_empty()
-            && telling.iter().all(|(speaker, print)| print.matches(&Print::of(&row[*speaker], rate)))
+            && telling.iter().all(|(speaker, print)| print.matches(&Signature::of(&row[*speaker], rate)))
     };
     let mut doubts = Vec::from_iter(
         earlier.iter().find(|(_, row)| is_same(row)).map(|(name, _)| Doubt::Unmoved(name.clone())),

@@ -2,8 +2,8 @@
 
 use evenfield_preset::audio::Audio;
 
-use super::{Event, Guide, Heard, Level, Question, Unheard};
-use crate::measure::{Playable, Sweep, Take};
+use super::{Event, Guide, Level, Question, SpeakerLevel, Unheard};
+use crate::measure::{Playable, Sweep, SweepSequence};
 use crate::room::is_subwoofer_name;
 use crate::{Result, dsp};
 
@@ -37,7 +37,7 @@ fn loudest_db(audio: &Audio, band_hz: [f64; 2]) -> f64 {
 }
 
 /// One step's sweep, and the band in which to listen for it. A subwoofer's spends all its time in the bass.
-pub(super) fn step_of(take: &Take, speaker: usize, level_db: f64) -> Result<(Vec<f32>, [f64; 2])> {
+pub(super) fn step_of(take: &SweepSequence, speaker: usize, level_db: f64) -> Result<(Vec<f32>, [f64; 2])> {
     let ([low_hz, high_hz], is_subwoofer) = (take.sweep.band_hz, is_subwoofer_name(&take.speakers[speaker]));
     let top_hz = if is_subwoofer { high_hz.min(200.0).max(2.0 * low_hz) } else { high_hz };
     let sweep = Sweep { seconds: STEP_S, level_db, band_hz: [low_hz, top_hz], ..take.sweep };
@@ -52,11 +52,19 @@ pub(super) fn steps(most_db: f64) -> impl Iterator<Item = f64> + Clone {
     })
 }
 
+/// What is known of the way from the card to the microphone.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Chain {
+    Untried,
+    /// Another speaker was heard, so a silent subwoofer may only be asleep, and is given longer.
+    Works,
+}
+
 /// Where one speaker's rise ended.
 pub(super) struct Rise {
     level_db: f64,
     /// None if it was not heard there.
-    pub heard: Option<Heard>,
+    pub heard: Option<SpeakerLevel>,
     is_exact_silence: bool,
 }
 
@@ -71,11 +79,11 @@ impl Guide {
         speaker: usize,
         most_db: f64,
         noise: &Audio,
-        may_wake: bool,
+        chain: Chain,
         tell: &mut dyn FnMut(Event),
     ) -> Result<Rise> {
         tell(Event::Sounding(speaker));
-        let may_wake = may_wake && is_subwoofer_name(&self.plan.speakers()[speaker]);
+        let may_wake = chain == Chain::Works && is_subwoofer_name(&self.plan.speakers()[speaker]);
         let enough_db = LOUD_ENOUGH_DB.min(decibels(noise.peak()).max(-90.0) + CLEAR_DB);
         let blind_db = most_db.min(if may_wake { UNHEARD_DB + STEP_DB } else { UNHEARD_DB });
         let (mut level_db, mut tries) = (START_DB.min(most_db), if may_wake { WAKING_TRIES } else { 1 });
@@ -85,20 +93,21 @@ impl Guide {
             channels.push(sound.clone());
             let audio = self.record(
                 Playable::at_most(Audio { rate, channels }, level_db)?,
-                self.patience.seconds,
+                self.latency.seconds,
                 tell,
             )?;
             // A subwoofer's sweep tells the time too roughly.
-            let latency_s =
-                (band_hz[1] > 1000.0).then(|| self.patience.learn(&sound, rate, &audio)).flatten();
-            let heard = Heard {
+            let latency_s = (band_hz[1] > 1000.0).then(|| self.latency.learn(&sound, rate, &audio)).flatten();
+            let heard = SpeakerLevel {
                 peak_db: decibels(audio.peak()),
                 margin_db: loudest_db(&audio, band_hz) - loudest_db(noise, band_hz),
             };
             tell(Event::Step { played_db: level_db, heard_db: heard.peak_db, latency_s });
             let (is_heard, is_exact_silence) =
                 (heard.margin_db >= HEARD_DB || latency_s.is_some(), audio.peak() == 0.0);
-            tries -= usize::from(!is_heard && level_db >= blind_db);
+            if !is_heard && level_db >= blind_db {
+                tries -= 1;
+            }
             let ends = if is_heard {
                 heard.peak_db > enough_db || level_db >= most_db
             } else {
@@ -120,8 +129,12 @@ impl Guide {
         order.sort_by_key(|&speaker| is_subwoofer_name(&names[speaker]));
         let (mut level_db, mut rises) = (self.plan.request.sweep.level_db, Vec::<(usize, Rise)>::new());
         for speaker in order {
-            let works = rises.iter().any(|(_, rise)| rise.heard.is_some());
-            let rise = self.rise(speaker, level_db, &noise, works, tell)?;
+            let chain = if rises.iter().any(|(_, rise)| rise.heard.is_some()) {
+                Chain::Works
+            } else {
+                Chain::Untried
+            };
+            let rise = self.rise(speaker, level_db, &noise, chain, tell)?;
             level_db = rise.heard.map_or(level_db, |_| rise.level_db);
             rises.push((speaker, rise));
         }
@@ -137,7 +150,7 @@ impl Guide {
         }
         let lowered = |(_, rise): &(usize, Rise)| {
             let (heard, by_db) = (rise.heard?, rise.level_db - level_db);
-            Some(Heard { peak_db: heard.peak_db - by_db, margin_db: heard.margin_db - by_db })
+            Some(SpeakerLevel { peak_db: heard.peak_db - by_db, margin_db: heard.margin_db - by_db })
         };
         self.plan.direct.sweep.level_db = level_db;
         Ok(Question::RightSpeakers(Level { level_db, speakers: rises.iter().filter_map(lowered).collect() }))

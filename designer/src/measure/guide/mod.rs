@@ -8,22 +8,28 @@ mod external;
 mod history;
 mod level;
 mod plan;
-mod spots;
-mod talk;
-mod through;
+mod positions;
+mod protocol;
+mod request;
+mod verification;
+mod verifying;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+#[expect(deprecated, reason = "the old paths stay")]
+pub use crate::compat::{Heard, Spot};
 use evenfield_preset::audio::Audio;
 pub use external::Files;
-pub use plan::{Plan, Request};
-pub use spots::Spot;
-pub use talk::{Answer, Doubt, Event, Failure, Heard, Level, Question, Unheard};
+pub use plan::Plan;
+pub use positions::MicPosition;
+pub use protocol::{Answer, Doubt, Event, Failure, Level, Question, SpeakerLevel, Unheard};
+pub use request::Request;
 
-use super::equipment::{self, Patience, seconds_of};
+use super::equipment::{self, LatencyAllowance, seconds_of};
 use super::{Deconvolved, Equipment, Options, Playable, Signal, deconvolve};
+use crate::problem::Problem;
 use crate::room::{Folder, RECORDINGS, Settings};
 use crate::{Error, Result, dsp};
 
@@ -36,12 +42,12 @@ pub struct Guide {
     equipment: Box<dyn Equipment>,
     stop: Arc<AtomicBool>,
     question: Question,
-    patience: Patience,
+    latency: LatencyAllowance,
     /// Whether takes may be played.
     is_checked: bool,
     /// The take that is waiting to be kept.
     doubtful: Option<Deconvolved>,
-    /// The spots that the user has asked to have measured, whatever they hold.
+    /// The positions that the user has asked to have measured, whatever they hold.
     chosen: Vec<usize>,
 }
 
@@ -59,7 +65,7 @@ impl Guide {
             equipment,
             stop,
             question: Question::Ready,
-            patience: Patience::default(),
+            latency: LatencyAllowance::default(),
             is_checked,
             doubtful: None,
             chosen: Vec::new(),
@@ -70,7 +76,7 @@ impl Guide {
         Ok(guide)
     }
 
-    /// What is being measured, with the spots that are done so far.
+    /// What is being measured, with the positions that are done so far.
     pub fn plan(&self) -> &Plan {
         &self.plan
     }
@@ -104,14 +110,16 @@ impl Guide {
                 self.is_checked = true;
                 self.next_from(0)
             }
-            (Place(spot), Answer::Yes) | (Doubtful(spot, _) | Failed(spot, _), Answer::Again) => {
-                self.measure(spot, tell)?
+            (Place(position), Answer::Yes) | (Doubtful(position, _) | Failed(position, _), Answer::Again) => {
+                self.measure(position, tell)?
             }
-            (Place(spot) | Doubtful(spot, _) | Failed(spot, _), Answer::Skip) => self.next_from(spot + 1),
-            (Doubtful(spot, _), Answer::Keep) => self.keep(spot, tell)?,
-            (_, Answer::Measure(spot)) if self.is_checked && spot < self.plan.spots.len() => {
-                self.chosen.push(spot);
-                self.measure(spot, tell)?
+            (Place(position) | Doubtful(position, _) | Failed(position, _), Answer::Skip) => {
+                self.next_from(position + 1)
+            }
+            (Doubtful(position, _), Answer::Keep) => self.keep(position, tell)?,
+            (_, Answer::Measure(position)) if self.is_checked && position < self.plan.spots.len() => {
+                self.chosen.push(position);
+                self.measure(position, tell)?
             }
             (question, _) => question,
         };
@@ -119,12 +127,12 @@ impl Guide {
     }
 
     /// Lets one speaker rise from quiet, as in the level check, so that the user can tell which it is.
-    pub fn sound(&mut self, speaker: usize, tell: &mut dyn FnMut(Event)) -> Result<Option<Heard>> {
+    pub fn sound(&mut self, speaker: usize, tell: &mut dyn FnMut(Event)) -> Result<Option<SpeakerLevel>> {
         if self.plan.request.external || speaker >= self.plan.speakers().len() {
             return Ok(None);
         }
         let noise = self.noise(tell)?;
-        Ok(self.rise(speaker, self.plan.direct.sweep.level_db, &noise, false, tell)?.heard)
+        Ok(self.rise(speaker, self.plan.direct.sweep.level_db, &noise, level::Chain::Untried, tell)?.heard)
     }
 
     /// Waits a moment, and returns the microphone's peak since the last call.
@@ -134,7 +142,7 @@ impl Guide {
 
     fn next_from(&self, first: usize) -> Question {
         (first..self.plan.spots.len())
-            .find(|&spot| !self.plan.spots[spot].is_measured)
+            .find(|&position| !self.plan.spots[position].is_measured)
             .map_or(Question::Done, Question::Place)
     }
 
@@ -158,37 +166,46 @@ impl Guide {
     }
 
     /// A name in the recordings' folder that no earlier take has.
-    fn recording_path(&self, spot: usize) -> PathBuf {
+    fn recording_path(&self, position: usize) -> PathBuf {
         let (name, kind) =
-            (&self.plan.spots[spot].name, if self.plan.through.is_some() { "verify" } else { "take" });
+            (&self.plan.spots[position].name, if self.plan.through.is_some() { "verify" } else { "take" });
         let path =
             |number: usize| self.plan.folder.join(RECORDINGS).join(format!("{name}-{kind}{number}.wav"));
         (1..).map(path).find(|path| !path.exists()).unwrap_or_default()
     }
 
-    fn measure(&mut self, spot: usize, tell: &mut dyn FnMut(Event)) -> Result<Question> {
-        let (take, path, sound) = (self.plan.take(), self.recording_path(spot), self.plan.playable()?);
+    fn measure(&mut self, position: usize, tell: &mut dyn FnMut(Event)) -> Result<Question> {
+        let (take, path, sound) = (self.plan.take(), self.recording_path(position), self.plan.playable()?);
         let unfaded = take.unfaded()?;
         let signal = Signal::of(&path, &unfaded)?;
         self.count_down(tell)?;
-        tell(Event::Measuring(spot));
+        tell(Event::Measuring(position));
         let recording = match self.plan.request.external {
             true => self.overhear(&signal, tell)?,
-            false => Ok(self.record(sound, self.patience.seconds, tell)?),
+            false => Ok(self.record(sound, self.latency.seconds, tell)?),
         };
         let (recording, dropouts) = match recording {
             Ok(recording) => (recording, self.equipment.glitches()),
-            Err(failure) => return Ok(Question::Failed(spot, failure)),
+            Err(failure) => return Ok(Question::Failed(position, failure)),
         };
         recording.write(&path)?;
         unfaded.write_with_comment(&path.with_extension("sweep.wav"), &take.comment())?;
         let options = Options { speakers: take.speakers.clone(), ..Options::default() };
         let mut result = match deconvolve(&path, &recording, &signal, &options) {
             Ok(result) => result,
-            Err(_) if is_flat(&recording) => return Ok(Question::Failed(spot, Failure::Muted)),
+            Err(_) if is_flat(&recording) => return Ok(Question::Failed(position, Failure::Muted)),
             Err(Error::File(evenfield_preset::Error::Invalid { problem, .. })) => {
                 let cause = if dropouts > 0 { Doubt::Dropouts(dropouts).to_string() } else { problem };
-                return Ok(Question::Failed(spot, Failure::Spoiled(cause)));
+                return Ok(Question::Failed(position, Failure::Spoiled(cause)));
+            }
+            Err(Error::Problem(Problem::SweepMissing { .. })) if dropouts > 0 => {
+                return Ok(Question::Failed(
+                    position,
+                    Failure::Spoiled(Doubt::Dropouts(dropouts).to_string()),
+                ));
+            }
+            Err(Error::Problem(Problem::SweepMissing { found, expected, .. })) => {
+                return Ok(Question::Failed(position, Failure::SweepMissing { found, expected }));
             }
             Err(error) => return Err(error),
         };
@@ -202,7 +219,7 @@ impl Guide {
                     .spots
                     .iter()
                     .enumerate()
-                    .all(|(index, known)| known.name != *name || (known.is_measured && index != spot))
+                    .all(|(index, known)| known.name != *name || (known.is_measured && index != position))
             });
             doubts.extend(history::doubts(&self.plan.folder, &others, &take.speakers, heard, result.rate));
             doubts.extend(
@@ -212,25 +229,25 @@ impl Guide {
             );
         }
         result.warnings = doubts.iter().map(Doubt::to_string).collect();
-        tell(Event::Heard(spot, Box::new(result.clone())));
+        tell(Event::Heard(position, Box::new(result.clone())));
         self.doubtful = Some(result);
-        if doubts.is_empty() { self.keep(spot, tell) } else { Ok(Question::Doubtful(spot, doubts)) }
+        if doubts.is_empty() { self.keep(position, tell) } else { Ok(Question::Doubtful(position, doubts)) }
     }
 
-    fn keep(&mut self, spot: usize, tell: &mut dyn FnMut(Event)) -> Result<Question> {
-        let Some(result) = &self.doubtful else { return Ok(Question::Place(spot)) };
+    fn keep(&mut self, position: usize, tell: &mut dyn FnMut(Event)) -> Result<Question> {
+        let Some(result) = &self.doubtful else { return Ok(Question::Place(position)) };
         if let Some(through) = &self.plan.through {
             tell(Event::Verified(through.judge(&result.responses[0])?));
             return Ok(Question::Done);
         }
-        let (folder, name) = (self.plan.folder.clone(), [self.plan.spots[spot].name.clone()]);
+        let (folder, name) = (self.plan.folder.clone(), [self.plan.spots[position].name.clone()]);
         let room = result.room(&name)?;
-        room.save(&folder, self.plan.request.replace || self.chosen.contains(&spot))?;
+        room.save(&folder, self.plan.request.replace || self.chosen.contains(&position))?;
         self.plan.store_wiring()?;
         Settings::edit(&folder, |settings| settings.set_timing(&name, &Folder(&folder).positions(), true))?;
-        self.plan.spots[spot].is_measured = true;
-        tell(Event::Saved(spot));
-        Ok(self.next_from(if self.chosen.contains(&spot) { 0 } else { spot + 1 }))
+        self.plan.spots[position].is_measured = true;
+        tell(Event::Saved(position));
+        Ok(self.next_from(if self.chosen.contains(&position) { 0 } else { position + 1 }))
     }
 }
 

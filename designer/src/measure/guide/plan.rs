@@ -5,48 +5,11 @@ use std::path::{Path, PathBuf};
 use evenfield_preset::audio::Audio;
 use evenfield_preset::{Preset, Wiring};
 
-use super::Spot;
-use super::through::Through;
-use crate::measure::{Playable, Sweep, Take};
+use super::verification::Verification;
+use super::{MicPosition, Request};
+use crate::measure::{Playable, Sweep, SweepSequence};
 use crate::room::{self, Folder, Settings};
 use crate::{Error, Result};
-
-/// What the user asks for. Whatever is left empty is as the room has it, or else as is usual.
-#[derive(Debug, Clone, Default)]
-#[non_exhaustive]
-pub struct Request {
-    /// The speakers.
-    pub speakers: Vec<String>,
-    /// The sound card's output for each, from 0.
-    pub outputs: Vec<usize>,
-    /// The channel of the bus that each plays, from 0, if any.
-    pub inputs: Vec<Option<usize>>,
-    /// The positions' names.
-    pub positions: Vec<String>,
-    /// The sweep, with the highest level that the check may rise to. Its rate is not used.
-    pub sweep: Sweep,
-    /// The sample rate.
-    pub rate: Option<u32>,
-    /// The speaker that plays the timing marks.
-    pub reference: Option<String>,
-    /// How often each speaker plays the sweep, if more than once.
-    pub repeats: usize,
-    /// Whether positions that the room has are measured again.
-    pub replace: bool,
-    /// Whether the user plays the take from another program or device.
-    pub external: bool,
-    /// The time to step aside before each sound.
-    pub wait_s: f64,
-}
-
-impl Request {
-    pub(super) fn take(&self, speakers: Vec<String>, channels: Vec<usize>, rate: u32) -> Take {
-        let mut take = Take::new(Sweep { rate, ..self.sweep }, speakers);
-        (take.channels, take.reference, take.repeats) =
-            (channels, self.reference.clone(), self.repeats.max(1));
-        take
-    }
-}
 
 /// A measuring or a verifying that is ready to start.
 #[derive(Debug, Clone)]
@@ -54,11 +17,11 @@ pub struct Plan {
     pub(super) folder: PathBuf,
     pub(super) request: Request,
     /// The speakers that sound, each on its output of the sound card and with any band that room.toml states.
-    pub(super) direct: Take,
+    pub(super) direct: SweepSequence,
     /// The whole room's, if it is to be stored.
     pub(super) new_wiring: Option<Wiring>,
-    pub(super) spots: Vec<Spot>,
-    pub(super) through: Option<Through>,
+    pub(super) spots: Vec<MicPosition>,
+    pub(super) through: Option<Verification>,
     warnings: Vec<String>,
 }
 
@@ -80,8 +43,8 @@ impl Plan {
     pub(super) fn new(
         folder: &Path,
         request: Request,
-        mut direct: Take,
-        spots: Vec<Spot>,
+        mut direct: SweepSequence,
+        spots: Vec<MicPosition>,
         warnings: Vec<String>,
     ) -> Result<Self> {
         let settings = Settings::read(folder)?;
@@ -119,21 +82,23 @@ impl Plan {
         let (mut warnings, rate) =
             (Vec::new(), request.rate.or(Folder(folder).rate()).unwrap_or(Sweep::default().rate));
         let wiring = rewired(&speakers, &outputs, &request, stored, is_complete, &mut warnings)?;
-        let mut spots = Spot::all(&if request.positions.is_empty() {
-            Spot::around_a_seat(7)?
+        let mut spots = MicPosition::all(&if request.positions.is_empty() {
+            MicPosition::around_a_seat(7)?
         } else {
             request.positions.clone()
         })?;
-        for spot in &mut spots {
-            let present =
-                speakers.iter().filter(|name| room::positions_in(folder, name).contains(&spot.name)).count();
-            spot.is_measured = present == speakers.len() && !request.replace;
+        for position in &mut spots {
+            let present = speakers
+                .iter()
+                .filter(|name| room::positions_in(folder, name).contains(&position.name))
+                .count();
+            position.is_measured = present == speakers.len() && !request.replace;
             if (1..speakers.len()).contains(&present) && !request.replace {
-                return Err(Error::Usage(format!(
-                    "{}: position {} has some of these speakers already; give --force to measure it again with all",
-                    folder.display(),
-                    spot.name
-                )));
+                return Err(crate::problem::Problem::PartlyMeasured {
+                    folder: folder.into(),
+                    position: position.name.clone(),
+                }
+                .into());
             }
         }
         Folder(folder)
@@ -174,7 +139,7 @@ impl Plan {
     }
 
     /// The places for the microphone.
-    pub fn spots(&self) -> &[Spot] {
+    pub fn spots(&self) -> &[MicPosition] {
         &self.spots
     }
 
@@ -184,7 +149,7 @@ impl Plan {
     }
 
     /// The take that a recording is of: the speakers' own, or the preset's inputs'.
-    pub(super) fn take(&self) -> Take {
+    pub(super) fn take(&self) -> SweepSequence {
         match &self.through {
             Some(through) => through.take(&self.request, self.direct.sweep),
             None => self.direct.clone(),

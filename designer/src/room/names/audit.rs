@@ -1,7 +1,7 @@
 //! Holds a reading against every word of the names, and against the sound.
 //!
 //! A position's name is accounted for if it is made of numbers, letters and words for seats. Any other word may mean
-//! anything in any language, so the sound is asked what such a take is.
+//! anything in any language, so the responses are compared to tell what such a take is.
 
 use super::reading::{AVERAGE, Label, Place, Reading, TREATED};
 use super::sound::Sound;

@@ -94,7 +94,7 @@ fn candidates(labels: &[Label]) -> Result<Vec<Reading>, Unclear> {
 /// The layout's reading, unless its names show that it is no table of speakers.
 fn as_laid_out(mut layout: Reading, labels: &[Label]) -> Result<Reading, Unclear> {
     let (speakers, positions) = (layout.speakers(), layout.positions());
-    let mut warnings = Vec::new();
+    let mut problems = Vec::new();
     if certainty(speakers.iter().copied()).is_none() {
         if speakers.len() > 1 && speakers.iter().all(|name| has_word(name, &POSITIONS)) {
             return Err(Unclear::guess("the takes are named for positions, and not for speakers", labels));
@@ -109,15 +109,14 @@ fn as_laid_out(mut layout: Reading, labels: &[Label]) -> Result<Reading, Unclear
             ));
         }
         if positions.len() > 1 && certainty(positions.iter().copied()).is_some() {
-            let note = format!(
-                "{} are taken as speakers and {} as positions; if it is the other way round, map the takes in room.toml",
-                speakers.join(", "),
-                positions.join(", ")
-            );
-            warnings.push(note);
+            let owned = |names: &[&str]| names.iter().map(|&name| name.into()).collect();
+            problems.push(crate::problem::Problem::MaybeTransposed {
+                speakers: owned(&speakers),
+                positions: owned(&positions),
+            });
         }
     }
-    layout.warnings = warnings;
+    layout.problems = problems;
     Ok(layout)
 }
 

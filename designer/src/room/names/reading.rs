@@ -36,7 +36,7 @@ pub(crate) struct Reading {
     pub aliases: BTreeMap<String, String>,
     /// Whether the names had to be interpreted, rather than taken as they stand.
     pub interpreted: bool,
-    pub warnings: Vec<String>,
+    pub problems: Vec<crate::problem::Problem>,
 }
 
 /// Why the names cannot be read, and a guess for the user to correct.

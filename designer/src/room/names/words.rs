@@ -210,9 +210,16 @@ impl<'a> Name<'a> {
         };
         for (at, word) in words.iter().enumerate() {
             if MONTHS.split(' ').any(|month| month == word.text) {
-                let day_first = !is_day(at + 1) && at > 0 && is_day(at - 1);
-                let end = at + 1 + usize::from(is_day(at + 1));
-                found.extend(at - usize::from(day_first)..end + usize::from(is_year(end)));
+                let mut date = at..at + 1;
+                if is_day(at + 1) {
+                    date.end += 1;
+                } else if at > 0 && is_day(at - 1) {
+                    date.start -= 1;
+                }
+                if is_year(date.end) {
+                    date.end += 1;
+                }
+                found.extend(date);
             } else if (is_year(at) && is_day(at + 1) && is_day(at + 2))
                 || (is_day(at) && is_day(at + 1) && is_year(at + 2))
                 || (is_triple(at) && !found.contains(&at))

@@ -1,4 +1,4 @@
-//! room.toml as text: mends what keyboards do to it, and changes values in place.
+//! room.toml as text: repairs what keyboards do to it, and changes values in place.
 
 use std::path::Path;
 
@@ -24,12 +24,12 @@ pub(super) fn read(path: &Path) -> Result<String> {
             "it ends in zero bytes, as a power cut leaves a file, so settings have been lost; restore it from a backup, or write it again",
         ));
     }
-    Ok(text::read(path)?.lines().map(|line| mended(line) + "\n").collect())
+    Ok(text::read(path)?.lines().map(|line| repaired(line) + "\n").collect())
 }
 
-/// Mends what editors and keyboards do to TOML, where the meaning is beyond doubt: capitals in keys,
+/// Repairs what editors and keyboards do to TOML, where the meaning is beyond doubt: capitals in keys,
 /// curly quotes, and a lone number in quotes or with a decimal comma.
-fn mended(line: &str) -> String {
+fn repaired(line: &str) -> String {
     let line =
         if line.contains('"') { line.to_owned() } else { line.replace(['\u{201c}', '\u{201d}'], "\"") };
     let start = line.trim_start_matches([' ', '\t', '[']);

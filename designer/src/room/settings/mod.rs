@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 pub use design::DesignSettings;
-use evenfield_preset::{Error, Result, Wiring, text, whole};
+use evenfield_preset::{Error, Result, Wiring, atomic_write, text};
 pub use notes::{note_channels, note_in_settings, stated_channels};
 use serde::{Deserialize, Serialize};
 
@@ -105,7 +105,7 @@ impl Settings {
         if source.is_dir() {
             Some(source)
         } else {
-            super::sources::is_session(source).then(|| whole::folder_of(source))
+            super::sources::is_session(source).then(|| atomic_write::folder_of(source))
         }
     }
 
@@ -118,7 +118,7 @@ impl Settings {
     pub fn beside(&self, name: &Option<String>) -> Option<PathBuf> {
         name.as_ref()
             .filter(|name| !name.is_empty())
-            .map(|name| whole::folder_of(&self.path).join(name.replace('\\', "/")))
+            .map(|name| atomic_write::folder_of(&self.path).join(name.replace('\\', "/")))
     }
 
     pub(super) fn names_a_microphone(&self) -> bool {
@@ -135,12 +135,12 @@ impl Settings {
         found.map(|(_, stated)| stated.clone()).unwrap_or_default()
     }
 
-    /// The same, to change.
+    /// A speaker's entry, by its name in any letter case. It is made if need be.
     pub fn speaker_mut(&mut self, name: &str) -> &mut SpeakerSettings {
         entry(&mut self.speakers, name)
     }
 
-    /// Likewise for a position.
+    /// A position's entry, by its name in any letter case. It is made if need be.
     pub fn position_mut(&mut self, name: &str) -> &mut PositionSettings {
         entry(&mut self.positions, name)
     }
@@ -151,7 +151,7 @@ impl Settings {
         Self::parse(path.clone(), &document::read(&path)?)
     }
 
-    /// The same from its text. `path` names it in errors.
+    /// Reads a room.toml from its text. `path` names it in errors.
     pub fn parse(path: PathBuf, text: &str) -> Result<Self> {
         let version = text.parse::<toml::Table>().ok().and_then(|table| table.get("version")?.as_integer());
         if let Some(found) = version.filter(|&found| found > ROOM_VERSION.into()) {
@@ -200,7 +200,7 @@ impl Settings {
                 "it is laid out in a way that cannot be edited; write each speaker as [speakers.NAME]",
             )
         })?;
-        whole::write(&old.path, text.as_bytes())
+        atomic_write::write(&old.path, text.as_bytes())
     }
 
     /// The text of a new room.toml.

@@ -7,7 +7,7 @@ use std::path::Path;
 use evenfield_preset::{Error, Result, limits};
 use serde::{Deserialize, Deserializer, de};
 
-use super::measurement::{Measurement, Sound, Timing};
+use super::measurement::{Measurement, Stored, Timing};
 
 /// The file does not state it.
 const RATE: u32 = 48_000;
@@ -96,7 +96,7 @@ pub(super) fn read(path: &Path, text: &str) -> Result<Vec<(String, Measurement)>
         limits::POSITIONS.check(path, response_data.len())?;
         for (key, samples) in response_data.into_iter().filter(|(_, samples)| !samples.is_empty()) {
             let position = key.parse::<u32>().map_or(key, |index| (u64::from(index) + 1).to_string());
-            let sound = Sound::Samples(samples.into_iter().map(|Sample(value)| value).collect());
+            let sound = Stored::Samples(samples.into_iter().map(|Sample(value)| value).collect());
             takes.push((
                 format!("{command_id}/{position}"),
                 Measurement { includes_microphone, ..Measurement::new(sound, Some(RATE), Timing::Unknown) },

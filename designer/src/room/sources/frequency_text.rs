@@ -5,7 +5,7 @@ use std::path::Path;
 use evenfield_preset::response::states_timing_reference;
 use evenfield_preset::{Curve, CurveTable, Result, text};
 
-use super::measurement::{LEAD_S, Measurement, Sound, Timing, UNITY_DB};
+use super::measurement::{LEAD_S, Measurement, Stored, Timing, UNITY_DB};
 use super::spectrum::Spectrum;
 use crate::dsp;
 
@@ -62,7 +62,7 @@ pub(super) fn read(path: &Path, text: &str, named_as_take: bool) -> Result<Optio
         radians: radians.map(|degrees| degrees.into_iter().map(f64::to_radians).collect()),
         lead_s: LEAD_S,
     };
-    Ok(Some(Measurement::new(Sound::Spectrum(spectrum), None, timing)))
+    Ok(Some(Measurement::new(Stored::Spectrum(spectrum), None, timing)))
 }
 
 /// All files are moved alike, whatever their unit, so that their levels stay comparable.

@@ -53,7 +53,7 @@ impl Calibration {
     }
 }
 
-pub(super) enum Sound {
+pub(super) enum Stored {
     /// Samples that are used as they are.
     Samples(Vec<f32>),
     /// Samples `interval_s` apart, the first of them at `start_s`, to be scaled by `gain`.
@@ -67,14 +67,14 @@ pub(super) enum Sound {
 }
 
 pub(crate) struct Measurement {
-    pub(super) sound: Sound,
+    pub(super) stored: Stored,
     /// The rate at which it was measured, which a decimated sweep is not stored at. None if it does not say.
     pub rate: Option<u32>,
     pub timing: Timing,
     /// What its program would apply to it, and has not.
     pub(super) calibrations: Vec<Calibration>,
-    /// What the user should know of it, to follow its name in a sentence.
-    pub doubt: Option<&'static str>,
+    /// Whether its level was changed after it was measured.
+    pub is_realigned: bool,
     /// Whether its microphone's own response is still in it, with no calibration, if its file tells.
     pub includes_microphone: Option<bool>,
     /// Where its sweep ended, if its file tells.
@@ -82,18 +82,26 @@ pub(crate) struct Measurement {
 }
 
 impl Measurement {
-    pub(super) fn new(sound: Sound, rate: Option<u32>, timing: Timing) -> Self {
-        let top_hz = match &sound {
-            Sound::Samples(_) => None,
-            Sound::Timed { interval_s, .. } => Some(0.5 / interval_s),
-            Sound::Spectrum(spectrum) => spectrum.levels_db.points().last().map(|point| point[0]),
+    pub(super) fn new(stored: Stored, rate: Option<u32>, timing: Timing) -> Self {
+        let top_hz = match &stored {
+            Stored::Samples(_) => None,
+            Stored::Timed { interval_s, .. } => Some(0.5 / interval_s),
+            Stored::Spectrum(spectrum) => spectrum.levels_db.points().last().map(|point| point[0]),
         };
-        Self { sound, rate, timing, calibrations: Vec::new(), doubt: None, includes_microphone: None, top_hz }
+        Self {
+            stored,
+            rate,
+            timing,
+            calibrations: Vec::new(),
+            is_realigned: false,
+            includes_microphone: None,
+            top_hz,
+        }
     }
 
     /// Its levels, if it is stored as those.
     pub fn levels_db(&self) -> Option<&Curve> {
-        if let Sound::Spectrum(spectrum) = &self.sound { Some(&spectrum.levels_db) } else { None }
+        if let Stored::Spectrum(spectrum) = &self.stored { Some(&spectrum.levels_db) } else { None }
     }
 
     pub fn has_calibration(&self) -> bool {
@@ -102,20 +110,30 @@ impl Measurement {
 
     /// The most frames that it comes to.
     pub fn frames(&self, rate: u32) -> usize {
-        match &self.sound {
-            Sound::Samples(samples) => samples.len(),
-            Sound::Timed { samples, interval_s, .. } => {
+        match &self.stored {
+            Stored::Samples(samples) => samples.len(),
+            Stored::Timed { samples, interval_s, .. } => {
                 dsp::frames_in((LEAD_S + samples.len() as f64 * interval_s).min(MOST_LENGTH_S), rate)
             }
-            Sound::Spectrum(_) => dsp::frames_in(Spectrum::LENGTH_S, rate),
+            Stored::Spectrum(_) => dsp::frames_in(Spectrum::LENGTH_S, rate),
         }
     }
 
-    pub fn response(&self, rate: u32, calibrated: bool) -> Vec<f32> {
-        let response = match &self.sound {
-            Sound::Samples(samples) => return samples.clone(),
-            Sound::Spectrum(spectrum) => spectrum.response(rate),
-            &Sound::Timed { ref samples, interval_s, start_s, gain } => {
+    /// The impulse response as it is stored, with no calibration.
+    pub fn uncalibrated(&self, rate: u32) -> Vec<f32> {
+        self.response(rate, &[])
+    }
+
+    /// The impulse response with the calibrations that its program would apply.
+    pub fn calibrated(&self, rate: u32) -> Vec<f32> {
+        self.response(rate, &self.calibrations)
+    }
+
+    fn response(&self, rate: u32, calibrations: &[Calibration]) -> Vec<f32> {
+        let response = match &self.stored {
+            Stored::Samples(samples) => return samples.clone(),
+            Stored::Spectrum(spectrum) => spectrum.response(rate),
+            &Stored::Timed { ref samples, interval_s, start_s, gain } => {
                 let step = 1.0 / (interval_s * f64::from(rate));
                 let first = (-LEAD_S - start_s) / interval_s;
                 let frames = (((samples.len() as f64 - first) / step) as usize).clamp(1, self.frames(rate));
@@ -124,10 +142,10 @@ impl Measurement {
                 resampled.into_iter().map(|sample| sample * gain * step).collect()
             }
         };
-        if !calibrated || self.calibrations.is_empty() {
+        if calibrations.is_empty() {
             return dsp::to_f32(&response);
         }
-        let inverse = |hz: f64| self.calibrations.iter().map(|calibration| calibration.inverse(hz)).product();
+        let inverse = |hz: f64| calibrations.iter().map(|calibration| calibration.inverse(hz)).product();
         dsp::to_f32(&dsp::filtered(&response, rate.into(), inverse))
     }
 }

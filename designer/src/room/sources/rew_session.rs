@@ -9,7 +9,7 @@ use jaded::{ObjectData, Parser, PrimitiveType, Value};
 
 use super::frequency_text::as_gain;
 use super::java::{self, Flaw};
-use super::measurement::{Calibration, LEAD_S, Measurement, Sound, Timing, UNITY_DB};
+use super::measurement::{Calibration, LEAD_S, Measurement, Stored, Timing, UNITY_DB};
 use super::spectrum::Spectrum;
 use crate::{Complex64, dsp};
 
@@ -107,7 +107,7 @@ fn measurement(object: Object) -> std::result::Result<Option<Measurement>, Flaw>
         .map(|rate| rate as u32);
     let Some((data, impulse)) = object.child("irData").and_then(|data| Some((data, data.child("ir")?)))
     else {
-        return Ok(levels_only(object).map(|sound| Measurement::new(sound, rate, Timing::LEVEL_ONLY)));
+        return Ok(levels_only(object).map(|stored| Measurement::new(stored, rate, Timing::LEVEL_ONLY)));
     };
     let mut samples =
         dsp::to_f32(&impulse.numbers("data").filter(|samples| !samples.is_empty()).ok_or(Flaw::Damaged)?);
@@ -131,15 +131,20 @@ fn measurement(object: Object) -> std::result::Result<Option<Measurement>, Flaw>
     if !(ARRIVALS_S[0]..ARRIVALS_S[1]).contains(&peak_s) {
         (start_s, timing) = (start_s - peak_s, Timing::Lost("arrives too far from its timing reference"));
     }
-    let sound =
-        Sound::Timed { samples, interval_s, start_s, gain: sign * dsp::gain(offset_db - RMS_DB - UNITY_DB) };
+    let stored =
+        Stored::Timed { samples, interval_s, start_s, gain: sign * dsp::gain(offset_db - RMS_DB - UNITY_DB) };
     let realigned = object.number("alignSPLOffsetCumulative").is_some_and(|db| db.abs() > 0.05);
     let rate = rate.or(Some((1.0 / interval_s).round() as u32).filter(|rate| limits::RATES.contains(rate)));
     Ok(Some(Measurement {
-        calibrations: ["meterCal", "scCal"].into_iter().filter_map(|name| calibration(object.child(name)?)).collect(),
-        doubt: realigned.then_some("had its level changed in REW, so it may no longer match the other speakers'; undo Align SPL, and save again"),
-        top_hz: Some(object.number("endFreq").filter(|&hz| hz > 20.0).unwrap_or(f64::MAX).min(0.5 / interval_s)),
-..Measurement::new(sound, rate, timing)
+        calibrations: ["meterCal", "scCal"]
+            .into_iter()
+            .filter_map(|name| calibration(object.child(name)?))
+            .collect(),
+        is_realigned: realigned,
+        top_hz: Some(
+            object.number("endFreq").filter(|&hz| hz > 20.0).unwrap_or(f64::MAX).min(0.5 / interval_s),
+        ),
+        ..Measurement::new(stored, rate, timing)
     }))
 }
 
@@ -168,7 +173,7 @@ impl Window {
     }
 
     fn at(&self, time_s: f64) -> f64 {
-        let (reach_s, fade) = self.sides[usize::from(time_s > self.centre_s)];
+        let (reach_s, fade) = if time_s > self.centre_s { self.sides[1] } else { self.sides[0] };
         dsp::ramp((1.0 - (time_s - self.centre_s).abs() / reach_s) / fade)
     }
 }
@@ -206,12 +211,12 @@ fn stored_frequencies(object: Object) -> Vec<f64> {
 }
 
 /// A moving microphone's average, or an imported response.
-fn levels_only(object: Object) -> Option<Sound> {
+fn levels_only(object: Object) -> Option<Stored> {
     let points = stored_frequencies(object).into_iter().zip(object.numbers("splValues")?).map(Into::into);
     let levels_db = Curve::new(points.collect()).filter(|curve| {
         curve.points().len() > 1 && curve.points().iter().all(|point| (0.0..1e7).contains(&point[0]))
     })?;
-    Some(Sound::Spectrum(Spectrum { levels_db: as_gain(&levels_db), radians: None, lead_s: LEAD_S }))
+    Some(Stored::Spectrum(Spectrum { levels_db: as_gain(&levels_db), radians: None, lead_s: LEAD_S }))
 }
 
 fn calibration(object: Object) -> Option<Calibration> {

@@ -119,7 +119,9 @@ fn a_session_keeps_timing_level_polarity_and_calibration_at_any_stored_rate() {
         let measurement = take.measurement.as_ref().unwrap();
         assert_eq!((measurement.rate, measurement.timing), (Some(48_000), Timing::Stated));
         for (hz, calibrated) in [(20.0, true), (77.0, false), (200.0, true)] {
-            let terms = measurement.response(48_000, calibrated).into_iter().zip(0..);
+            let response =
+                if calibrated { measurement.calibrated(48_000) } else { measurement.uncalibrated(48_000) };
+            let terms = response.into_iter().zip(0..);
             let found: Complex64 = terms
                 .map(|(tap, n)| Complex64::from_polar(tap.into(), -TAU * hz * f64::from(n) / 48_000.0))
                 .sum();
@@ -155,7 +157,7 @@ fn a_spoiled_session_is_read_or_refused_in_one_line() {
             Ok(takes) => assert!(
                 takes
                     .iter()
-                    .flat_map(|take| take.measurement.as_ref().unwrap().response(8000, true))
+                    .flat_map(|take| take.measurement.as_ref().unwrap().calibrated(8000))
                     .all(|tap| !tap.is_nan())
             ),
             Err(error) => {

@@ -2,7 +2,7 @@ use std::sync::atomic::Ordering;
 
 use evenfield::Error;
 use evenfield::measure::guide::Unheard;
-use evenfield::measure::{Sweep, Take};
+use evenfield::measure::{Sweep, SweepSequence};
 use evenfield_preset::FilterPath;
 
 use super::*;
@@ -96,8 +96,11 @@ fn marks_and_sweeps_keep_to_the_band_that_is_asked_for_and_to_each_speakers_own(
     };
     let mut sweep = Sweep::default();
     sweep.band_hz = [20.0, 300.0];
-    assert!(share_db(&Take::new(sweep, names("L")).audio().unwrap().channels[0], [600.0, 24_000.0]) < -60.0);
-    let mut take = Take::new(Sweep::default(), names("L Sub"));
+    assert!(
+        share_db(&SweepSequence::new(sweep, names("L")).audio().unwrap().channels[0], [600.0, 24_000.0])
+            < -60.0
+    );
+    let mut take = SweepSequence::new(Sweep::default(), names("L Sub"));
     take.bands_hz = vec![Some([3000.0, 20_000.0]), Some([20.0, 120.0])];
     let audio = take.audio().unwrap();
     assert!(

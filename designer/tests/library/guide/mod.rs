@@ -11,7 +11,7 @@ use std::sync::atomic::AtomicBool;
 
 use evenfield::design::{Options, design};
 use evenfield::measure::SimulatedRig;
-use evenfield::measure::guide::{Answer, Event, Guide, Plan, Question, Request, Spot};
+use evenfield::measure::guide::{Answer, Event, Guide, MicPosition, Plan, Question, Request};
 use evenfield::room::simulate::Shoebox;
 use evenfield::room::{LoadOptions, Room};
 use evenfield_preset::Preset;
@@ -133,7 +133,7 @@ fn request(speakers: &str, outputs: &[usize], positions: usize) -> Request {
     (request.speakers, request.outputs) =
         (names(speakers), outputs.iter().map(|output| output - 1).collect());
     (request.positions, request.rate, request.sweep.seconds) =
-        (Spot::around_a_seat(positions).unwrap(), Some(RATE), 1.5);
+        (MicPosition::around_a_seat(positions).unwrap(), Some(RATE), 1.5);
     request
 }
 

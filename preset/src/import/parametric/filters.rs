@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::RangeInclusive;
 
-use crate::import::section::{Biquad, Section, Shape, Width};
+use crate::import::section::{Biquad, Family, Pass, Section, Shape, Width};
 use crate::text::DecimalMark;
 
 /// Equalizer APO's, for a shelf and a notch that state no width.
@@ -80,8 +80,9 @@ fn crossover(words: &[&str], mark: DecimalMark) -> Option<Vec<Section>> {
     } else {
         mark.parse_within(words[at + 1], AUDIBLE_HZ)?
     };
-    Section::crossover(kind.starts_with('h'), hz, order, is_linkwitz_riley)
-        .filter(|_| !kind.contains("shelf"))
+    let pass = if kind.starts_with('h') { Pass::High } else { Pass::Low };
+    let family = if is_linkwitz_riley { Family::LinkwitzRiley } else { Family::Butterworth };
+    Section::crossover(pass, hz, order, family).filter(|_| !kind.contains("shelf"))
 }
 
 fn section(words: &[&str], mark: DecimalMark) -> Option<Section> {

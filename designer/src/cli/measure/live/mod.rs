@@ -7,7 +7,7 @@ mod prompt;
 use std::path::Path;
 
 use dialogue::Outcome;
-use evenfield::measure::guide::{Guide, Plan, Request, Spot};
+use evenfield::measure::guide::{Guide, MicPosition, Plan, Request};
 use evenfield::measure::verify::Verdict;
 use evenfield::report::hertz;
 use evenfield::room::Folder;
@@ -87,7 +87,7 @@ impl Measure {
                 if self.verify.is_none()
                     && let Ok(count) = count.parse() =>
             {
-                Spot::around_a_seat(count)?
+                MicPosition::around_a_seat(count)?
             }
             names => names.into(),
         };

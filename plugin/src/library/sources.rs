@@ -52,7 +52,7 @@ impl Contents {
     }
 }
 
-pub struct Shelf {
+pub struct Sources {
     /// The file that is followed, if it is not the current preset.
     pub pinned: Option<PathBuf>,
     pub file: Contents,
@@ -62,7 +62,7 @@ pub struct Shelf {
     pub insisted: Option<u64>,
 }
 
-/// What should play on a bus. It is always [`Shelf::kept`], or nothing.
+/// What should play on a bus. It is always [`Sources::kept`], or nothing.
 #[derive(Default)]
 pub struct Choice {
     pub preset: Option<Arc<Preset>>,
@@ -72,12 +72,12 @@ pub struct Choice {
     pub too_loud: Option<u64>,
 }
 
-impl Shelf {
+impl Sources {
     pub fn new() -> Self {
         Self { pinned: None, file: Contents::Missing, kept: None, insisted: None }
     }
 
-    /// A project's shelf, with its file yet to be read. `current` names the copy in messages.
+    /// A project's sources, with its file yet to be read. `current` names the copy in messages.
     pub fn restored(saved: &Saved, current: &Path) -> Self {
         let pinned = saved.pinned();
         let parse = |bytes: Vec<u8>| Source::parse(pinned.as_deref().unwrap_or(current), bytes, true).ok();

@@ -29,7 +29,7 @@ const SOFA: [(&str, &str, [f32; 3]); 4] = [
 /// A place for the microphone.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Spot {
+pub struct MicPosition {
     /// The position's name in the room.
     pub name: String,
     /// Where it is, in words.
@@ -40,30 +40,31 @@ pub struct Spot {
     pub is_measured: bool,
 }
 
-impl Spot {
-    /// The spot of this name, which need not be a suggested one.
+impl MicPosition {
+    /// The position of this name, which need not be a suggested one.
     pub fn named(name: &str) -> Self {
-        let known = PATTERN.iter().chain(&SOFA).find(|spot| spot.0 == name);
-        let place = known.map_or("anywhere in the listening area that is not measured yet", |spot| spot.1);
-        Self { name: name.into(), place, offset_cm: known.map(|spot| spot.2), is_measured: false }
+        let known = PATTERN.iter().chain(&SOFA).find(|position| position.0 == name);
+        let place =
+            known.map_or("anywhere in the listening area that is not measured yet", |position| position.1);
+        Self { name: name.into(), place, offset_cm: known.map(|position| position.2), is_measured: false }
     }
 
-    /// The names of so many spots around one seat, the most useful first.
+    /// The names of so many positions around one seat, the most useful first.
     pub fn around_a_seat(count: usize) -> Result<Vec<String>> {
         if !(1..=1024).contains(&count) {
             return Err(Error::Usage("give a count of positions from 1 to 1024, or their names".into()));
         }
         Ok((0..count)
-            .map(|index| PATTERN.get(index).map_or(format!("p{}", index + 1), |spot| spot.0.into()))
+            .map(|index| PATTERN.get(index).map_or(format!("p{}", index + 1), |position| position.0.into()))
             .collect())
     }
 
-    /// The names of nine spots over a sofa, likewise.
+    /// The names of nine positions over a sofa, likewise.
     pub fn over_a_sofa() -> Vec<String> {
         [&PATTERN[..1], &SOFA[..2], &PATTERN[1..5], &SOFA[2..]]
             .concat()
             .iter()
-            .map(|spot| spot.0.into())
+            .map(|position| position.0.into())
             .collect()
     }
 

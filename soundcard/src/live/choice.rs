@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::layout::{self, Layout};
 use super::pipewire::{self, Node};
 use super::rate::EarlierRate;
-use crate::{Error, Result};
+use crate::{Direction, Error, Result};
 
 /// The formats that are used, best first.
 const FORMATS: [SampleFormat; 4] =
@@ -66,34 +66,7 @@ pub struct Opened {
     pub buffer: Option<u32>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Direction {
-    Input,
-    Output,
-}
-
 impl Direction {
-    fn word(self) -> &'static str {
-        if self == Self::Input { "input" } else { "output" }
-    }
-
-    fn fix(self) -> String {
-        // WASAPI often shows an interface as one device for each pair of outputs, and under other names than its own.
-        let through_a_daw = if cfg!(windows) && matches!(self, Self::Output) {
-            ", or play the take from your DAW with --external"
-        } else {
-            ""
-        };
-        format!("choose one from `evenfield measure --list` with --{}{through_a_daw}", self.word())
-    }
-
-    pub fn twins(self, name: &str, [first, second]: [&str; 2]) -> Error {
-        Error::Failed(format!(
-            "two devices are named {name:?}; give --{} the id of one: {first} or {second}",
-            self.word()
-        ))
-    }
-
     fn configs(self, device: &Device) -> std::result::Result<Vec<SupportedStreamConfigRange>, cpal::Error> {
         match self {
             Self::Input => device.supported_input_configs().map(Iterator::collect),
@@ -121,13 +94,6 @@ pub(super) struct Picked {
     pub node: Option<Node>,
     _earlier_rate: Option<EarlierRate>,
 }
-
-/// What to do where the system keeps the microphone from a program.
-pub const PERMISSION: &str = if cfg!(windows) {
-    "on Windows, let desktop apps use it under Settings > Privacy & security > Microphone"
-} else {
-    "on macOS, allow Evenfield or its terminal under System Settings > Privacy & Security > Microphone"
-};
 
 /// cpal has no kind for Windows' E_ACCESSDENIED, which the microphone's privacy switch gives, and passes on its text.
 fn kind_of(error: &cpal::Error) -> ErrorKind {
@@ -157,15 +123,12 @@ fn keep_com_alive() {
 }
 
 pub(super) fn explain(name: &str, error: &cpal::Error) -> Error {
-    Error::Failed(match kind_of(error) {
-        ErrorKind::DeviceBusy => format!(
-            "{name:?} is busy; close the DAW or player that holds it, or choose the sound server's device, such as `default`"
-        ),
-        ErrorKind::PermissionDenied => format!("this program may not use {name:?}; {PERMISSION}"),
-        _ => format!(
-            "cannot open {name:?}: {error}; check that it is plugged in and free, and see `evenfield measure --list`"
-        ),
-    })
+    let name = name.to_owned();
+    match kind_of(error) {
+        ErrorKind::DeviceBusy => Error::Busy { name },
+        ErrorKind::PermissionDenied => Error::Denied { name },
+        _ => Error::CannotOpen { name, cause: error.to_string() },
+    }
 }
 
 fn name_of(device: &Device) -> String {
@@ -229,13 +192,13 @@ fn find(host: &Host, wanted: &str, direction: Direction) -> Result<Device> {
         (id_of(device) != wanted, name_of(device).len(), direction.is_busy(device))
     });
     let mut found = found.into_iter();
-    let best = found.next().ok_or_else(|| {
-        Error::Failed(format!("there is no {} device {wanted}; {}", direction.word(), direction.fix()))
-    })?;
+    let best = found.next().ok_or_else(|| Error::NoDevice { direction, wanted: Some(wanted.into()) })?;
     match found.find(|other| {
         id_of(&best) != wanted && name_of(other) == name_of(&best) && card_of(other) != card_of(&best)
     }) {
-        Some(twin) => Err(direction.twins(&name_of(&best), [&id_of(&best), &id_of(&twin)])),
+        Some(twin) => {
+            Err(Error::SameName { direction, name: name_of(&best), ids: [id_of(&best), id_of(&twin)] })
+        }
         None => Ok(best),
     }
 }
@@ -244,9 +207,7 @@ impl Choice {
     pub(super) fn host(&self) -> Result<Host> {
         keep_com_alive();
         let Some(name) = self.host.as_deref() else { return Ok(cpal::default_host()) };
-        hosts(Some(name)).next().ok_or_else(|| {
-            Error::Failed(format!("the audio system {name} is not available; see `evenfield measure --list`"))
-        })
+        hosts(Some(name)).next().ok_or_else(|| Error::NoHost { name: name.into() })
     }
 
     /// The devices of its audio system that are worth a place in a menu: those that have `channels`, each once.
@@ -262,6 +223,14 @@ impl Choice {
             later.name == earlier.name && later.id.contains("CARD=") && earlier.id.contains("CARD=")
         });
         devices
+    }
+
+    /// The variable that [`server_variable`](super::server_variable) gives, if these devices need it.
+    pub fn server_variable(&self) -> Option<(&'static str, String)> {
+        let node = |direction: Direction| {
+            self.named_node(direction).ok().flatten().or_else(|| pipewire::default_node(direction))
+        };
+        pipewire::variable_for([Direction::Output, Direction::Input].into_iter().filter_map(node))
     }
 
     /// PipeWire's device of the name that is asked for. ALSA's own ids, such as `default` and `hw:CARD=…`, are none.
@@ -281,9 +250,7 @@ impl Choice {
             (Direction::Input, ..) => host.default_input_device(),
             (Direction::Output, ..) => host.default_output_device(),
         };
-        default.ok_or_else(|| {
-            Error::Failed(format!("there is no {} device by default; {}", direction.word(), direction.fix()))
-        })
+        default.ok_or(Error::NoDevice { direction, wanted: None })
     }
 
     pub(super) fn present_input_rate(&self, host: &Host) -> Option<u32> {
@@ -334,12 +301,10 @@ impl Choice {
             let format = FORMATS.iter().position(|&format| format == range.sample_format());
             (nearest(range).abs_diff(rate), range.channels() == 1, range.channels(), format)
         });
-        let best = best.filter(|_| channels <= layout.places.len()).ok_or_else(|| {
-            Error::Failed(format!(
-                "{name:?} has no {} channel {channels}; {}",
-                direction.word(),
-                direction.fix()
-            ))
+        let best = best.filter(|_| channels <= layout.places.len()).ok_or_else(|| Error::NoChannel {
+            direction,
+            name: name.clone(),
+            channel: channels,
         })?;
         let wanted = self.buffer.unwrap_or(BUFFER_FRAMES);
         let buffer = match *best.buffer_size() {

@@ -1,6 +1,6 @@
-//! A message taken apart into what is wrong and what to do, so that each front can word the second in its own terms.
-//!
-//! Errors and warnings read "problem; remedy, or remedy", and name the command's flags, on which scripts rely.
+//! Takes a message's text apart. Use [`problem`](crate::problem) instead, whose values need no parsing.
+
+#![deprecated = "use `problem`"]
 
 /// Something that the user can set, in whatever way a front offers it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

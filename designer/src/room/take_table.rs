@@ -15,6 +15,7 @@ use super::names::Place;
 use super::recorded::is_recorded_sweep;
 use super::sources::{Take, Timing};
 use super::time_base::TimeBase;
+use crate::problem::Problem;
 use crate::{Error, Result, dsp};
 
 /// For frequency responses, which have no rate of their own.
@@ -31,7 +32,7 @@ struct Cell {
 }
 
 /// The positions that have every speaker.
-pub(super) struct Grid {
+pub(super) struct TakeTable {
     pub rate: u32,
     pub positions: Vec<String>,
     /// With those that are left out.
@@ -44,11 +45,11 @@ pub(super) struct Grid {
     pub tops_hz: Vec<Option<f64>>,
     pub harmonics: Vec<Vec<Harmonics>>,
     pub takes: Vec<Understood>,
-    pub warnings: Vec<String>,
+    pub problems: Vec<Problem>,
 }
 
 /// What to read.
-pub(super) struct Order<'a> {
+pub(super) struct ReadRequest<'a> {
     pub source: &'a Path,
     pub speakers: &'a [String],
     pub hints: Hints,
@@ -76,28 +77,28 @@ impl Used<'_> {
     }
 }
 
-impl Grid {
-    pub fn read(catalogue: &Catalogue, order: &Order) -> Result<Self> {
-        let mut grid = Self {
+impl TakeTable {
+    pub fn read(catalogue: &Catalogue, request: &ReadRequest) -> Result<Self> {
+        let mut table = Self {
             rate: 0,
             positions: Vec::new(),
             all_positions: Vec::new(),
             responses: Vec::new(),
             timing: Timing::Stated,
-            tops_hz: vec![None; order.speakers.len()],
-            harmonics: vec![Vec::new(); order.speakers.len()],
+            tops_hz: vec![None; request.speakers.len()],
+            harmonics: vec![Vec::new(); request.speakers.len()],
             takes: Vec::new(),
-            warnings: Vec::new(),
+            problems: Vec::new(),
         };
-        let used = grid.choose(catalogue, order.speakers);
+        let used = table.choose(catalogue, request.speakers);
         let mut cells: BTreeMap<(String, usize), Cell> = BTreeMap::new();
-        for (used, (audio, rew, timing)) in used.iter().zip(grid.load(&used, order)?) {
+        for (used, (audio, rew, timing)) in used.iter().zip(table.load(&used, request)?) {
             let (channels, base) = (audio.channels.len(), TimeBase::in_file(&used.take.path));
-            grid.harmonics[used.speaker]
+            table.harmonics[used.speaker]
                 .extend(base.as_ref().and_then(|_| Harmonics::in_file(&used.take.path)));
             let top_hz = used.take.measurement.as_ref().and_then(|measurement| measurement.top_hz);
-            grid.tops_hz[used.speaker] =
-                grid.tops_hz[used.speaker].into_iter().chain(top_hz).reduce(f64::min);
+            table.tops_hz[used.speaker] =
+                table.tops_hz[used.speaker].into_iter().chain(top_hz).reduce(f64::min);
             for (channel, samples) in audio.channels.into_iter().enumerate() {
                 let name = used.position(channel, channels);
                 let cell = Cell { take: used.index, samples, rew, timing, base: base.clone() };
@@ -116,16 +117,16 @@ impl Grid {
                         ),
                     ));
                 }
-                if !grid.all_positions.iter().any(|known| known.to_lowercase() == name.to_lowercase()) {
-                    grid.all_positions.push(name.clone());
-                    limits::POSITIONS.check(order.source, grid.all_positions.len())?;
+                if !table.all_positions.iter().any(|known| known.to_lowercase() == name.to_lowercase()) {
+                    table.all_positions.push(name.clone());
+                    limits::POSITIONS.check(request.source, table.all_positions.len())?;
                 }
-                grid.takes[used.index].positions.push(name);
+                table.takes[used.index].positions.push(name);
             }
         }
-        grid.all_positions.sort_by_cached_key(|name| natural_key(name));
-        grid.lay_out(cells, &catalogue.takes, order)?;
-        Ok(grid)
+        table.all_positions.sort_by_cached_key(|name| natural_key(name));
+        table.lay_out(cells, &catalogue.takes, request)?;
+        Ok(table)
     }
 
     fn choose<'a>(&mut self, catalogue: &'a Catalogue, speakers: &[String]) -> Vec<Used<'a>> {
@@ -155,19 +156,26 @@ impl Grid {
     }
 
     /// Each take's channels, all at one rate.
-    fn load(&mut self, used: &[Used], order: &Order) -> Result<Vec<(Audio, Option<RewHeader>, Timing)>> {
+    fn load(
+        &mut self,
+        used: &[Used],
+        request: &ReadRequest,
+    ) -> Result<Vec<(Audio, Option<RewHeader>, Timing)>> {
         // Every response will be as long as the longest.
         let fits = |channels: usize, frames: usize| {
-            limits::POSITIONS.check(order.source, channels.max(used.len().div_ceil(order.speakers.len())))?;
-            limits::SAMPLES.check(order.source, frames.saturating_mul(channels * used.len()))
+            limits::POSITIONS
+                .check(request.source, channels.max(used.len().div_ceil(request.speakers.len())))?;
+            limits::SAMPLES.check(request.source, frames.saturating_mul(channels * used.len()))
         };
         let stated_rate = used.iter().filter_map(|used| used.take.measurement.as_ref()?.rate).max();
-        let made_rate = stated_rate.or(order.hints.rate).unwrap_or(USUAL_RATE);
+        let made_rate = stated_rate.or(request.hints.rate).unwrap_or(USUAL_RATE);
         for used in used {
             if let Some(measurement) = &used.take.measurement {
                 limits::check_rate(&used.take.path, made_rate)?;
                 fits(1, measurement.frames(made_rate))?;
-                self.warnings.extend(measurement.doubt.map(|doubt| format!("{} {doubt}", used.take.label)));
+                if measurement.is_realigned {
+                    self.problems.push(Problem::LevelRealigned { take: used.take.label.clone() });
+                }
             } else if let Ok(reader) = Reader::open(&used.take.path) {
                 fits(reader.channels, reader.frames.unwrap_or(0))?;
             }
@@ -178,7 +186,12 @@ impl Grid {
                 return Err(Error::Failed(cause.clone()));
             }
             if let Some(measurement) = &used.take.measurement {
-                let channels = vec![measurement.response(made_rate, order.calibrated)];
+                let response = if request.calibrated {
+                    measurement.calibrated(made_rate)
+                } else {
+                    measurement.uncalibrated(made_rate)
+                };
+                let channels = vec![response];
                 if channels[0].iter().any(|sample| !sample.is_finite()) {
                     return Err(Error::in_file(
                         path,
@@ -187,13 +200,10 @@ impl Grid {
                 }
                 return Ok((Audio { rate: made_rate, channels }, None, measurement.timing));
             }
-            let Response { audio, rew, .. } = Response::read(path, order.hints, fits)?;
+            let Response { audio, rew, .. } = Response::read(path, request.hints, fits)?;
             limits::check_rate(path, audio.rate)?;
             if is_recorded_sweep(&audio.channels[0], audio.rate) {
-                return Err(Error::in_file(
-                    path,
-                    "this is a sweep or a recording of one, and not yet an impulse response; make one with `evenfield deconvolve RECORDING --sweep SWEEP -o ROOM`",
-                ));
+                return Err(Problem::NotDeconvolved { file: path.clone() }.into());
             }
             let timing = rew.map_or(Timing::Unknown, |rew| {
                 if rew.altered { Timing::ALTERED } else { Timing::stated(rew.referenced) }
@@ -220,37 +230,34 @@ impl Grid {
         &mut self,
         mut cells: BTreeMap<(String, usize), Cell>,
         takes: &[Take],
-        order: &Order,
+        request: &ReadRequest,
     ) -> Result<()> {
-        let mut missing = String::new();
+        let mut missing = None;
         for position in self.all_positions.clone() {
-            let row: Vec<Option<Cell>> = (0..order.speakers.len())
+            let row: Vec<Option<Cell>> = (0..request.speakers.len())
                 .map(|speaker| cells.remove(&(position.to_lowercase(), speaker)))
                 .collect();
             if let Some(absent) = row.iter().position(Option::is_none) {
-                let name = &order.speakers[absent];
-                missing = format!(
-                    "speaker {name} is missing at position {position}, so that position is left out; measure the pair, or leave the speaker out with --speakers"
-                );
-                self.warnings.push(missing.clone());
+                let name = &request.speakers[absent];
+                missing = Some((name.clone(), position.clone()));
+                self.problems.push(Problem::MissingTake { speaker: name.clone(), position });
                 for cell in row.iter().flatten().filter(|cell| takes[cell.take].channels == 1) {
                     self.takes[cell.take].set_aside = Some(format!("{name} is missing at its position"));
                 }
                 continue;
             }
             let shown = TimeBase::timing(row.iter().flatten().map(|cell| cell.base.as_ref()))
-                .filter(|_| !order.is_timed);
+                .filter(|_| !request.is_timed);
             row.iter()
                 .flatten()
                 .for_each(|cell| self.note_timing(shown.unwrap_or(cell.timing), &takes[cell.take].label));
             self.responses.push(on_one_time_base(row.into_iter().flatten().collect(), self.rate));
             self.positions.push(position);
         }
-        if self.positions.is_empty() {
-            return Err(Error::in_file(
-                order.source,
-                format!("no position has a response from every speaker: {missing}"),
-            ));
+        if let Some((speaker, position)) = missing.filter(|_| self.positions.is_empty()) {
+            return Err(
+                Problem::NoCompletePosition { source: request.source.into(), speaker, position }.into()
+            );
         }
         Ok(())
     }
@@ -258,9 +265,9 @@ impl Grid {
     fn note_timing(&mut self, timing: Timing, label: &str) {
         match (self.timing, timing) {
             (Timing::Lost(_), _) | (_, Timing::Stated) => return,
-            (_, Timing::Lost(reason)) => self.warnings.push(format!(
-                "{label} {reason}, so each speaker is corrected on its own; for more, use unaltered impulse responses with a timing reference"
-            )),
+            (_, Timing::Lost(reason)) => {
+                self.problems.push(Problem::TakeUntimed { take: label.into(), reason })
+            }
             (_, Timing::Unknown) => {}
         }
         self.timing = timing;

@@ -45,7 +45,8 @@ impl Draft {
         rename(temporary, &self.destination).map_err(Error::writing(&self.path))
     }
 
-    /// The same, unless a file is there, even one that another program has just written. Returns whether it was free.
+    /// Puts the file in its place unless one is there, even one that another program has just written. Returns whether
+    /// the place was free.
     pub fn commit_new(mut self) -> Result<bool> {
         let Some(temporary) = self.temporary.take() else { return Ok(true) };
         match temporary.persist_noclobber(&self.destination) {

@@ -5,9 +5,8 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use super::choice::{Choice, Direction};
 use super::layout;
-use crate::{Error, Result};
+use crate::{Direction, Error, Result};
 
 /// One of its sinks or sources.
 #[derive(Clone)]
@@ -75,9 +74,11 @@ pub(super) fn find(wanted: &str, direction: Direction) -> Result<Option<Node>> {
     });
     found.sort_by_key(|node| (node.id != wanted, node.name.len()));
     match &found[..] {
-        [best, twin, ..] if best.id != wanted && best.name == twin.name => {
-            Err(direction.twins(&best.name, [&best.id, &twin.id]))
-        }
+        [best, twin, ..] if best.id != wanted && best.name == twin.name => Err(Error::SameName {
+            direction,
+            name: best.name.clone(),
+            ids: [best.id.clone(), twin.id.clone()],
+        }),
         _ => Ok(found.into_iter().next()),
     }
 }
@@ -129,10 +130,7 @@ impl Node {
             }
             std::thread::sleep(Duration::from_millis(100));
         }
-        Err(Error::Failed(format!(
-            "PipeWire did not connect to {:?}; make it the default device in the system's sound settings",
-            self.name
-        )))
+        Err(Error::NotConnected { name: self.name.clone() })
     }
 }
 
@@ -142,7 +140,7 @@ pub(super) fn is_any_lost(nodes: &[&Node]) -> bool {
     nodes.iter().any(|node| node.is_lost(&objects))
 }
 
-fn variable_for(nodes: impl IntoIterator<Item = Node>) -> Option<(&'static str, String)> {
+pub(super) fn variable_for(nodes: impl IntoIterator<Item = Node>) -> Option<(&'static str, String)> {
     const NAME: &str = "PIPEWIRE_PROPS";
     nodes.into_iter().flat_map(|node| node.positions).find(|name| !layout::is_known(name))?;
     let own = std::env::var(NAME).unwrap_or_default();
@@ -153,16 +151,6 @@ fn variable_for(nodes: impl IntoIterator<Item = Node>) -> Option<(&'static str, 
 /// in its Pro Audio profile. Without it the session manager mixes a stream down to the first two of them.
 pub fn server_variable() -> Option<(&'static str, String)> {
     variable_for(nodes())
-}
-
-impl Choice {
-    /// The same as [`server_variable`], for these devices alone.
-    pub fn server_variable(&self) -> Option<(&'static str, String)> {
-        let node = |direction: Direction| {
-            self.named_node(direction).ok().flatten().or_else(|| default_node(direction))
-        };
-        variable_for([Direction::Output, Direction::Input].into_iter().filter_map(node))
-    }
 }
 
 #[cfg(test)]

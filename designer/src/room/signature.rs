@@ -7,13 +7,13 @@ const SAME: f64 = 0.99;
 const HEAD_S: f64 = 0.04;
 
 /// The treble of the direct sound and its first reflections, at unit energy.
-pub(crate) struct Print {
+pub(crate) struct Signature {
     samples: Vec<f64>,
     /// Whether there are reflections to tell by. Subwoofers and free fields sound alike from place to place.
     pub is_telling: bool,
 }
 
-impl Print {
+impl Signature {
     pub fn of(response: &[f32], rate: u32) -> Self {
         let millisecond = rate as usize / 1000;
         let head = dsp::excerpt(

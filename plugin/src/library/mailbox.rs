@@ -47,12 +47,12 @@ pub enum Request {
 
 /// Its lock is held only for a moment, unlike the library's, which is held while a file is read and prepared.
 #[derive(Default)]
-pub struct Desk {
+pub struct Mailbox {
     pub requests: SegQueue<Request>,
     report: Mutex<Report>,
 }
 
-impl Desk {
+impl Mailbox {
     pub fn report(&self) -> MutexGuard<'_, Report> {
         self.report.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -1,9 +1,11 @@
 //! What the recipe is asked, and what all its steps share.
 
+use std::sync::OnceLock;
+
 use super::budget::Ceiling;
 use super::equalise::Distances;
 use super::low_band::LowBand;
-use super::phase::Attacks;
+
 use crate::analysis::Survey;
 use crate::goal::Goals;
 use crate::{Progress, dsp};
@@ -30,7 +32,7 @@ pub(crate) struct Recipe {
 
 /// What every step works from, whichever positions it may look at.
 #[derive(Clone, Copy)]
-pub(super) struct Setting<'a> {
+pub(super) struct Context<'a> {
     pub survey: &'a Survey,
     pub goals: &'a Goals,
     pub low: &'a LowBand,
@@ -39,21 +41,21 @@ pub(super) struct Setting<'a> {
     /// For each speaker: its limit, and its level in the heart of its band.
     pub ceilings: &'a [Ceiling],
     pub sensitivities_db: &'a [f64],
-    /// None if the phase is to be left alone.
-    pub attacks: Option<&'a Attacks>,
+    /// The first reason for which a descent gave up, if any did.
+    pub optimiser_failure: &'a OnceLock<String>,
     pub progress: &'a dyn Progress,
 }
 
-/// What is worked out once for a [`Setting`].
-pub(super) struct Groundwork {
+/// What is worked out once for a [`Context`].
+pub(super) struct Precomputed {
     recipe: Recipe,
     low: LowBand,
     ceilings: Vec<Ceiling>,
     sensitivities_db: Vec<f64>,
-    attacks: Option<Attacks>,
+    optimiser_failure: OnceLock<String>,
 }
 
-impl Groundwork {
+impl Precomputed {
     pub fn new(survey: &Survey, goals: &Goals, recipe: Recipe) -> Self {
         let sensitivity = |speaker: usize| {
             survey.grid.mean_within(&survey.average_db(speaker), survey.speakers[speaker].heart_hz())
@@ -63,18 +65,17 @@ impl Groundwork {
             low: LowBand::new(survey),
             ceilings: Ceiling::of_all(survey, goals),
             sensitivities_db: (0..survey.speakers.len()).map(sensitivity).collect(),
-            attacks: (recipe.phase && goals.wishes.max_delay_frames > 0 && survey.measured_to_hz().is_none())
-                .then(|| Attacks::new(survey, goals)),
+            optimiser_failure: OnceLock::new(),
         }
     }
 
-    pub fn setting<'a>(
+    pub fn context<'a>(
         &'a self,
         survey: &'a Survey,
         goals: &'a Goals,
         progress: &'a dyn Progress,
-    ) -> Setting<'a> {
-        Setting {
+    ) -> Context<'a> {
+        Context {
             survey,
             goals,
             low: &self.low,
@@ -82,19 +83,19 @@ impl Groundwork {
             matrix_top_hz: self.recipe.matrix_top_hz,
             ceilings: &self.ceilings,
             sensitivities_db: &self.sensitivities_db,
-            attacks: self.attacks.as_ref(),
+            optimiser_failure: &self.optimiser_failure,
             progress,
         }
     }
 }
 
-impl Setting<'_> {
+impl Context<'_> {
     pub fn shares_bass(&self) -> bool {
         self.matrix_top_hz > LEAST_MATRIX_HZ
     }
 
     pub fn allows_matrix(&self) -> bool {
-        let ([low_hz, high_hz], trust) = (self.goals.wishes.allowed_hz, self.survey.trust);
+        let ([low_hz, high_hz], trust) = (self.goals.preferences.allowed_hz, self.survey.trust);
         trust.levels
             && trust.timing
             && self.shares_bass()
@@ -112,7 +113,7 @@ impl Setting<'_> {
         let correction_db = distances.correction_db(band_hz, self.survey.positions() < 3);
         let gain = |(at, &hz): (usize, &f64)| {
             distances.curve_db[at]
-                + strength * correction_db[at] * dsp::inside(self.goals.wishes.allowed_hz, hz)
+                + strength * correction_db[at] * dsp::inside(self.goals.preferences.allowed_hz, hz)
         };
         self.survey.grid.hz.iter().enumerate().map(gain).collect()
     }

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use evenfield_preset::audio::{self, Audio, Reader};
 use evenfield_preset::foreign::Foreign;
-use evenfield_preset::{Curve, response, text, whole};
+use evenfield_preset::{Curve, atomic_write, response, text};
 
+use crate::problem::Problem;
 use crate::room::{self, Settings};
-use crate::{Error, Result, dsp};
+use crate::{Result, dsp};
 
 /// A longer file is neither a response nor the recording of a take.
 const LONGEST_TAKE_S: usize = 900;
@@ -27,10 +28,7 @@ pub enum Writing {
 /// Fails if writing to `path` would lose a take, a recording, a calibration or a room.toml.
 pub fn check(path: &Path, writing: Writing) -> Result<()> {
     match at_stake(path, writing) {
-        Some(what) => Err(Error::Usage(format!(
-            "{}: this is {what}, and would be lost; write to another name, or give --force to replace it",
-            path.display()
-        ))),
+        Some(what) => Err(Problem::WouldBeLost { file: path.into(), what }.into()),
         None => Ok(()),
     }
 }
@@ -66,7 +64,7 @@ fn text_at_stake(path: &Path) -> Option<&'static str> {
         return None;
     }
     let is_named_as_text = ["txt", "frd", "csv", "tsv", "dat", "cal"].contains(&&*text::extension(path));
-    if audio::is_named_as_audio(path) || (is_named_as_text && text.is_empty()) {
+    if text.is_empty() && (is_named_as_text || audio::is_named_as_audio(path)) {
         return Some(UNREADABLE);
     }
     (response::is_rew(&text) || response::is_taps(&text) || Curve::read(path).is_ok()).then_some(MEASURED)
@@ -75,14 +73,14 @@ fn text_at_stake(path: &Path) -> Option<&'static str> {
 fn audio_at_stake(path: &Path, writing: Writing) -> Result<Option<&'static str>> {
     const RECORDED: &str = "a recording or a response";
     let reader = Reader::open(path)?;
-    let folder = whole::folder_of(path);
+    let folder = atomic_write::folder_of(path);
     if folder.ends_with(room::RECORDINGS) {
         return Ok(Some("part of a room"));
     }
     if room::is_made_by_evenfield(&reader) {
         return Ok(None);
     }
-    if Settings::is_in(whole::folder_of(folder)) || room::is_speakers_folder(folder) {
+    if Settings::is_in(atomic_write::folder_of(folder)) || room::is_speakers_folder(folder) {
         return Ok(Some("part of a room"));
     }
     if writing != Writing::Sound

@@ -14,7 +14,7 @@ pub enum Question {
     RightSpeakers(Level),
     /// The level check failed, and nothing can be measured until it passes. `Again`.
     Unheard(Unheard),
-    /// Is the microphone at this spot? `Yes`, `Skip` or `Measure`.
+    /// Is the microphone at this position? `Yes`, `Skip` or `Measure`.
     Place(usize),
     /// The take is usable, but not good. `Again`, `Keep`, `Skip` or `Measure`.
     Doubtful(usize, Vec<Doubt>),
@@ -35,15 +35,15 @@ pub enum Answer {
     Again,
     /// Save the take as it is.
     Keep,
-    /// Go on to the next spot.
+    /// Go on to the next position.
     Skip,
-    /// Measure this spot now, in place of any take that it has.
+    /// Measure this position now, in place of any take that it has.
     Measure(usize),
     /// End here.
     Finish,
 }
 
-/// What happens between an answer and the next question. Speakers and spots are counted as the plan lists them.
+/// What happens between an answer and the next question. Speakers and positions are counted as the plan lists them.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub enum Event {
@@ -60,13 +60,13 @@ pub enum Event {
         /// How long it took to come back, if that could be told.
         latency_s: Option<f64>,
     },
-    /// A take at this spot starts, or may now be played from elsewhere.
+    /// A take at this position starts, or may now be played from elsewhere.
     Measuring(usize),
     /// The first chirp of a take from elsewhere has come.
     Chirp,
     /// The microphone's latest peak, and the share of the present sound that is done, if there is one.
     Meter(f32, Option<f64>),
-    /// The take at a spot has been worked out. Its warnings are its doubts.
+    /// The take at a position has been worked out. Its warnings are its doubts.
     Heard(usize, Box<Deconvolved>),
     /// It is in the room's folder.
     Saved(usize),
@@ -77,7 +77,7 @@ pub enum Event {
 /// How well the microphone hears one speaker at the level that was chosen.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
-pub struct Heard {
+pub struct SpeakerLevel {
     /// Its peak, against full scale.
     pub peak_db: f64,
     /// How far it is above the room's noise.
@@ -91,7 +91,7 @@ pub struct Level {
     /// What the sweeps will be played at.
     pub level_db: f64,
     /// One for each speaker.
-    pub speakers: Vec<Heard>,
+    pub speakers: Vec<SpeakerLevel>,
 }
 
 impl Level {
@@ -157,6 +157,16 @@ pub enum Failure {
     /// What deconvolving found, with what to change.
     #[error("{0}")]
     Spoiled(String),
+    /// Not every speaker was heard.
+    #[error(
+        "{found} of its {expected} sweeps were heard, so one is missing; check that every speaker sounded"
+    )]
+    SweepMissing {
+        /// The sweeps that were heard.
+        found: usize,
+        /// The sweeps that were played.
+        expected: usize,
+    },
 }
 
 /// What may be wrong with a take that can be used.

@@ -3,7 +3,7 @@
 use cpal::traits::DeviceTrait;
 use cpal::{Device, SupportedStreamConfig};
 
-use super::choice::Direction;
+use crate::Direction;
 
 /// When it is dropped, it opens a stream at the earlier rate, and closes that unplayed.
 pub struct EarlierRate {

@@ -1,11 +1,9 @@
-//! The installer under this crate's error type, and where a preset's plugin goes.
-
-mod insert;
+//! The crate `evenfield-installer` under this crate's error type, and [`insertion`](crate::insertion).
 
 use std::path::PathBuf;
 
+pub use crate::insertion::{has_plugin_for, where_to_insert};
 pub use evenfield_installer::{Installed, Removed, Scope, icon, icon_for_macos};
-pub use insert::{has_plugin_for, where_to_insert};
 
 use crate::Result;
 

@@ -57,13 +57,13 @@ fn ask(ui: &mut Ui, session: &Session, question: &Question) -> Option<Answer> {
                 ui,
                 &[("Yes, go on", Answer::Yes), ("No", Answer::No), ("Check again", Answer::Again)],
             );
-            coloured(ui, words::advice(&level.to_string()), if level.is_good() { ACCENT } else { WARNING });
+            coloured(ui, words::sentence(&level.to_string()), if level.is_good() { ACCENT } else { WARNING });
             margins(ui, level, &terms.speakers());
             answer
         }
         Question::Unheard(unheard) => {
             headline(ui, "The level check failed");
-            coloured(ui, words::advice(&unheard.to_string()), WARNING);
+            coloured(ui, words::sentence(&unheard.to_string()), WARNING);
             if cfg!(target_os = "macos") && matches!(unheard, Unheard::Silence) {
                 note(ui, "Allow Evenfield under System Settings > Privacy & Security > Microphone.");
             }
@@ -95,12 +95,12 @@ fn ask(ui: &mut Ui, session: &Session, question: &Question) -> Option<Answer> {
         Question::Doubtful(spot, doubts) => {
             headline(ui, format!("The take at {} is doubtful", heard.spots[*spot].name));
             let answer = buttons(ui, &[("Repeat it", Answer::Again), ("Keep it anyway", Answer::Keep), skip]);
-            doubts.iter().for_each(|doubt| coloured(ui, words::advice(&doubt.to_string()), WARNING));
+            doubts.iter().for_each(|doubt| coloured(ui, words::sentence(&doubt.to_string()), WARNING));
             answer
         }
         Question::Failed(spot, failure) => {
             headline(ui, format!("The take at {} cannot be used", heard.spots[*spot].name));
-            coloured(ui, words::advice(&failure.to_string()), WARNING);
+            coloured(ui, words::sentence(&failure.to_string()), WARNING);
             buttons(ui, &[("Repeat it", Answer::Again), skip])
         }
         Question::Done => None,
@@ -158,6 +158,6 @@ pub fn files(ui: &mut Ui, model: &mut Model) {
         ),
     );
     if secondary(ui, "Show the files").clicked() {
-        model.reveal(evenfield_preset::whole::folder_of(&files.take));
+        model.reveal(evenfield_preset::atomic_write::folder_of(&files.take));
     }
 }

@@ -1,36 +1,28 @@
 //! Plays and records through sound cards. The two may be different devices on different clocks.
 
-mod choice;
-mod layout;
-mod pipewire;
-mod rate;
-
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-pub use choice::{Choice, DeviceInfo, Opened, PERMISSION, list};
-use choice::{Direction, Picked};
 use cpal::traits::{DeviceTrait, StreamTrait};
 use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, Stream, StreamConfig};
-use evenfield_preset::audio::Audio;
-pub use pipewire::server_variable;
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::equipment::{self, Patience};
-use super::{Equipment, Playable};
-use crate::{Error, Result};
+use super::choice::{self, Choice, Opened, Picked};
+use super::pipewire;
+use crate::{Direction, Error, Result};
 
 const STALL: Duration = Duration::from_secs(5);
 const RING_S: usize = 4;
 /// How often a sound server is asked where the streams lead, during a signal and between signals.
-const ROUTE_CHECKS: [Duration; 2] = [Duration::from_millis(250), Duration::from_secs(2)];
+const ROUTE_CHECK_PLAYING: Duration = Duration::from_millis(250);
+const ROUTE_CHECK_IDLE: Duration = Duration::from_secs(2);
 
-/// What the streams' callbacks and the rig share.
+/// What the streams' callbacks and their owner share.
 #[derive(Clone)]
 struct Flags {
     stop: Arc<AtomicBool>,
-    /// Set while the rig waits for what is queued to be thrown away.
+    /// Set while the owner waits for what is queued to be thrown away.
     flush: Arc<AtomicBool>,
     /// Set for good once a stream no longer leads to its device.
     rerouted: Arc<AtomicBool>,
@@ -52,7 +44,7 @@ impl Flags {
 }
 
 /// Open streams to the speakers and from the microphones. They run until it is dropped.
-pub struct Rig {
+pub struct Streams {
     _recording: Stream,
     input: Picked,
     recorded: Consumer<f32>,
@@ -60,7 +52,7 @@ pub struct Rig {
     /// None if it only listens.
     speakers: Option<Speakers>,
     flags: Flags,
-    patience: Patience,
+
     last_heard: Instant,
     is_idle: bool,
     next_route_check: Instant,
@@ -71,7 +63,7 @@ struct Speakers {
     output: Picked,
     to_play: Producer<f32>,
     /// The signal, and how many of its frames are queued.
-    sound: Option<Playable>,
+    sound: Option<Vec<Vec<f32>>>,
     queued: usize,
 }
 
@@ -79,13 +71,9 @@ impl Speakers {
     fn feed(&mut self) {
         let (Some(sound), width) = (&self.sound, usize::from(self.output.config.channels)) else { return };
         let mut routed: Vec<&[f32]> = vec![&[]; width];
-        sound
-            .audio()
-            .channels
-            .iter()
-            .zip(&self.output.places)
-            .for_each(|(channel, &place)| routed[place] = channel);
-        let frames = self.queued..sound.audio().frames().min(self.queued + self.to_play.slots() / width);
+        sound.iter().zip(&self.output.places).for_each(|(channel, &place)| routed[place] = channel);
+        let frames = self.queued
+            ..sound.iter().map(Vec::len).max().unwrap_or(0).min(self.queued + self.to_play.slots() / width);
         if let Ok(room) = self.to_play.write_chunk_uninit(frames.len() * width) {
             self.queued = frames.end;
             room.fill_from_iter(frames.flat_map(|frame| {
@@ -151,7 +139,7 @@ fn inputs_for(microphones: &[usize]) -> usize {
     microphones.iter().max().map_or(1, |last| last + 1)
 }
 
-impl Rig {
+impl Streams {
     /// Opens `outputs` channels, at `rate` if the device can, and the `microphones`' channels, from 0.
     /// Setting `stop` silences the speakers in the next callback.
     pub fn open(
@@ -206,7 +194,7 @@ impl Rig {
         };
         let (recording, recorded) = build(&mut input, &flags, record)?;
         start(&input, &recording)?;
-        let (microphones, patience) = (microphones.into(), Patience::default());
+        let microphones = microphones.into();
         Ok(Self {
             _recording: recording,
             input,
@@ -214,16 +202,15 @@ impl Rig {
             microphones,
             speakers: None,
             flags,
-            patience,
             last_heard: Instant::now(),
             is_idle: true,
             next_route_check: Instant::now(),
         })
     }
 
-    /// The speakers' device, or the microphones' if it only listens.
-    pub fn output(&self) -> &Opened {
-        self.speakers.as_ref().map_or(self.input(), |speakers| &speakers.output.opened)
+    /// The speakers' device. None if it only listens.
+    pub fn output(&self) -> Option<&Opened> {
+        self.speakers.as_ref().map(|speakers| &speakers.output.opened)
     }
 
     /// The microphones' device.
@@ -242,37 +229,14 @@ impl Rig {
             let devices = self.speakers.iter().map(|speakers| &speakers.output).chain([&self.input]);
             let nodes: Vec<_> = devices.filter_map(|device| device.node.as_ref()).collect();
             self.flags.rerouted.fetch_or(pipewire::is_any_lost(&nodes), Ordering::Relaxed);
-            self.next_route_check = Instant::now() + ROUTE_CHECKS[usize::from(self.is_idle)];
+            self.next_route_check =
+                Instant::now() + if self.is_idle { ROUTE_CHECK_IDLE } else { ROUTE_CHECK_PLAYING };
         }
         if self.flags.rerouted.load(Ordering::Relaxed) { Err(Error::Rerouted) } else { Ok(()) }
     }
 
-    /// Shortens the wait after each signal from some seconds to what it takes, if `sound` can be found in `heard`.
-    /// It returns that latency.
-    pub fn learn_latency(&mut self, sound: &[f32], heard: &Audio) -> Option<f64> {
-        let rate = self.rate();
-        self.patience.learn(sound, rate, heard)
-    }
-
-    /// The rate at which signals are played.
-    pub fn rate(&self) -> u32 {
-        self.output().rate
-    }
-
-    /// Plays a signal at [`Self::rate`] and returns what the microphones heard. `meter` is told the
-    /// share that is done and the latest peak.
-    pub fn play_and_record(&mut self, signal: &Audio, meter: impl FnMut(f64, f32)) -> Result<Audio> {
-        let (stop, after_s) = (self.flags.stop.clone(), self.patience.seconds);
-        equipment::record(self, Playable::at_most(signal.clone(), 0.0)?, after_s, &stop, meter)
-    }
-}
-
-impl Equipment for Rig {
-    fn rate(&self) -> u32 {
-        self.rate()
-    }
-
-    fn start(&mut self, sound: Playable) {
+    /// Starts to play a signal, with a channel for each output. What was recorded until now is forgotten.
+    pub fn play(&mut self, sound: Vec<Vec<f32>>) {
         if let Ok(stale) = self.recorded.read_chunk(self.recorded.slots()) {
             stale.commit_all();
         }
@@ -288,26 +252,27 @@ impl Equipment for Rig {
         }
     }
 
-    fn hear(&mut self) -> Result<Audio> {
+    /// Keeps the speakers fed, waits a moment, and returns what each microphone has recorded since the last call.
+    pub fn read(&mut self) -> Result<Vec<Vec<f32>>> {
         self.check_route()?;
-        self.speakers.iter_mut().for_each(Speakers::feed);
+        if let Some(speakers) = &mut self.speakers {
+            speakers.feed();
+        }
         std::thread::sleep(Duration::from_millis(30));
         let fresh: Vec<f32> = self.recorded.read_chunk(self.recorded.slots()).into_iter().flatten().collect();
         if !fresh.is_empty() {
             self.last_heard = Instant::now();
         } else if self.last_heard.elapsed() > STALL {
-            return Err(Error::Unplugged);
+            return Err(Error::Stalled);
         }
         let channel = |&microphone: &usize| {
             fresh.iter().copied().skip(microphone).step_by(self.input.config.channels.into()).collect()
         };
-        Ok(Audio {
-            rate: self.input.config.sample_rate,
-            channels: self.microphones.iter().map(channel).collect(),
-        })
+        Ok(self.microphones.iter().map(channel).collect())
     }
 
-    fn silence(&mut self) {
+    /// Stops playing. Nothing that was waiting to be played ever will be.
+    pub fn silence(&mut self) {
         self.is_idle = true;
         let Some(speakers) = &mut self.speakers else { return };
         speakers.sound = None;
@@ -318,9 +283,5 @@ impl Equipment for Rig {
         {
             std::thread::sleep(Duration::from_millis(5));
         }
-    }
-
-    fn glitches(&self) -> usize {
-        self.glitches()
     }
 }

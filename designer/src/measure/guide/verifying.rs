@@ -1,53 +1,16 @@
-//! Verifying: a take that is played through a preset.
+//! Plans a verification: the position, the speakers and their outputs.
 
 use std::path::Path;
 
-use evenfield_preset::audio::Audio;
 use evenfield_preset::speaker::sort_by_role;
 use evenfield_preset::{Preset, Wiring};
 
 use super::plan::usage;
-use super::{Plan, Request, Spot};
-use crate::measure::verify::Verdict;
-use crate::measure::{Sweep, Take, check_gain};
-use crate::render::render_audio;
+use super::verification::Verification;
+use super::{MicPosition, Plan, Request};
+use crate::measure::check_gain;
 use crate::room::{LoadOptions, Room, Settings};
 use crate::{Error, Result};
-
-/// The preset, and the room and position that it is checked against.
-#[derive(Debug, Clone)]
-pub(super) struct Through {
-    pub preset: Preset,
-    room: Room,
-    position: usize,
-}
-
-impl Through {
-    /// A sweep on each input.
-    pub fn take(&self, request: &Request, sweep: Sweep) -> Take {
-        let (channels, names) =
-            self.preset.played_inputs().map(|(input, name)| (input, name.to_owned())).unzip();
-        let mut take = request.take(names, channels, sweep.rate);
-        take.sweep = sweep;
-        take
-    }
-
-    /// What the sound card plays of it, with the preset's speakers on `outputs`.
-    pub fn play(&self, take: &Audio, outputs: &[usize]) -> Result<Audio> {
-        let mut take = take.clone();
-        take.channels.resize(self.preset.inputs.len(), Vec::new());
-        let mut rendered = render_audio(&self.preset, &take)?;
-        let mut channels = vec![Vec::new(); outputs.iter().max().map_or(0, |last| last + 1)];
-        for (wire, &output) in self.preset.wiring().wires().iter().zip(outputs) {
-            channels[output] = std::mem::take(&mut rendered.channels[wire.output]);
-        }
-        Ok(Audio { rate: take.rate, channels })
-    }
-
-    pub fn judge(&self, measured: &[Vec<f32>]) -> Result<Verdict> {
-        Verdict::of(&self.room, self.position, &self.preset, measured)
-    }
-}
 
 impl Plan {
     /// Measures one position of a room through a preset. `file` names that in errors.
@@ -61,11 +24,12 @@ impl Plan {
         let (preset, mut warnings) = (preset.at_rate(file, room.rate)?, Vec::new());
         let outputs = outputs(file, &preset.wiring(), &room, &request, &mut warnings)?;
         let direct = request.take(preset.wiring().speakers(), outputs, room.rate);
-        let mut spot = Spot::named(&room.positions[position].name);
-        spot.place = "just where it stood when that position was measured";
-        let folder = Settings::folder_for(source).unwrap_or(evenfield_preset::whole::folder_of(source));
-        let mut plan = Self::new(folder, request, direct, vec![spot], warnings)?;
-        plan.through = Some(Through { preset, room, position });
+        let mut place = MicPosition::named(&room.positions[position].name);
+        place.place = "just where it stood when that position was measured";
+        let folder =
+            Settings::folder_for(source).unwrap_or(evenfield_preset::atomic_write::folder_of(source));
+        let mut plan = Self::new(folder, request, direct, vec![place], warnings)?;
+        plan.through = Some(Verification { preset, room, position });
         plan.take().unfaded()?;
         Ok(plan)
     }

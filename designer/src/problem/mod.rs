@@ -1,0 +1,157 @@
+//! Warnings and errors that a user can act on, as values.
+//!
+//! A [`Problem`] holds what was found. [`Problem::explain`] puts that in words which suit every front, and lists its
+//! [`Remedy`]s, which the command words as flags and the app as its own controls. No front reads a message.
+
+mod explain;
+mod remedy;
+
+use std::fmt;
+use std::path::PathBuf;
+
+pub use remedy::Remedy;
+
+/// Something that is wrong or doubtful. It displays as the command says it.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each field's name gives its meaning and unit")]
+pub enum Problem {
+    /// Takes are not used, for a reason that follows "set aside as".
+    SetAside { reason: &'static str, takes: Vec<String> },
+    /// Curves among the takes are targets, and are not used.
+    TargetAmongTakes { takes: Vec<String> },
+    /// The names of the positions look like those of speakers.
+    MaybeTransposed { speakers: Vec<String>, positions: Vec<String> },
+    /// Nothing says in which order these speakers are.
+    AlphabeticalOrder { speakers: Vec<String> },
+    /// A lone file's two channels are read as positions.
+    ChannelsAsPositions { take: String },
+    /// room.toml describes a position that has no takes.
+    UnknownPosition { position: String },
+    /// A receiver's measurements still hold its microphone's response.
+    MicrophoneIncluded,
+    /// A receiver has applied a calibration already.
+    CalibratedTwice,
+    /// The user's calibration overrules a session's.
+    CalibrationReplaced,
+    /// A take's level was changed in REW.
+    LevelRealigned { take: String },
+    /// A position lacks a speaker, and is left out.
+    MissingTake { speaker: String, position: String },
+    /// Every position lacks a speaker.
+    NoCompletePosition { source: PathBuf, speaker: String, position: String },
+    /// A take has no time base, for a reason that follows its name.
+    TakeUntimed { take: String, reason: &'static str },
+    /// A file holds a sweep where a response should be.
+    NotDeconvolved { file: PathBuf },
+
+    /// A take holds no sound of its speaker, and its position is left out.
+    SilentTake { speaker: String, position: String },
+    /// No usable take holds any sound of a speaker.
+    SilentSpeaker { source: PathBuf, speaker: String },
+    /// A speaker's takes are clipped at these positions.
+    Clipped { speaker: String, positions: Vec<String> },
+    /// A speaker's takes are noisy at these positions.
+    Noisy { speaker: String, positions: Vec<String> },
+    /// The responses have lost their relative levels.
+    Normalised,
+    /// The responses seem to have been aligned to their peaks.
+    PeakAligned,
+    /// The responses have no common time base.
+    NoTimeBase,
+    /// One take has the opposite polarity to its speaker's others.
+    InvertedTake { speaker: String, position: String, is_left_out: bool },
+    /// A speaker has the opposite polarity to the first.
+    InvertedSpeaker { speaker: String, against: String },
+    /// Two speakers' takes are the same sound.
+    DuplicateSpeaker { original: String, copy: String },
+    /// Two positions' takes are the same sound, and the copy is left out.
+    DuplicatePosition { original: String, copy: String },
+    /// Main speakers were measured only in the bass.
+    BassOnly { speakers: Vec<String>, top_hz: f64 },
+
+    /// There are too few positions to leave any out.
+    FewPositions { count: usize },
+    /// A pair's speakers have clearly different bands.
+    UnmatchedPair { speakers: [String; 2], bands_hz: [[f64; 2]; 2] },
+    /// Subwoofers get no signal.
+    SubwoofersUnused { subwoofers: Vec<String> },
+    /// The subwoofers' timing is unknown, and perhaps their level.
+    SubwoofersUntimed { subwoofers: Vec<String>, is_level_known: bool },
+    /// The subwoofers need more gain than the limit on boost allows.
+    SubwoofersWeak { subwoofers: Vec<String>, short_db: f64, max_boost_db: f64 },
+    /// A speaker with a subwoofer's name plays the full range.
+    FullRangeSubwoofer { speaker: String },
+    /// There is one main speaker beside subwoofers.
+    OnlyOneMain { speaker: String },
+    /// There is no main speaker.
+    OnlySubwoofers,
+    /// The one speaker's filter plays on both channels.
+    LoneSpeakerOnBoth { speaker: String },
+    /// The one speaker's filter plays on the left channel alone.
+    LoneSpeakerOnLeft { speaker: String },
+    /// The left speaker plays a later input than the right one. Inputs count from 1.
+    ReversedInputs { left: usize, right: usize },
+    /// The left surround is not where a 5.1 bus has it. Its input counts from 1.
+    SurroundTooEarly { input: usize, inputs: usize },
+    /// A speaker is further away than the limit on delay makes up for.
+    TooLate { speaker: String, behind_ms: f64 },
+    /// A speaker's level is too far from the others' for a trim.
+    TrimTooLarge { speaker: String, wanted_db: f64 },
+    /// The time-domain solver ran out of iterations.
+    NotConverged { iterations: usize },
+    /// Frequency-domain filters did not fit their length.
+    WrapsInTime { lost_db: f64 },
+    /// The optimiser gave up, so the filters are the best that it had reached.
+    OptimiserFailed { cause: String },
+
+    /// Writing would destroy a file, which is `what`.
+    WouldBeLost { file: PathBuf, what: &'static str },
+    /// A take is there already.
+    TakeExists { file: PathBuf },
+    /// A folder holds another room's takes.
+    FolderIsARoom { folder: PathBuf, take: PathBuf },
+    /// The room has another calibration than the one that was given.
+    OtherCalibration { kept: PathBuf, given: PathBuf },
+    /// A position has takes of only some of the speakers that are to be measured.
+    PartlyMeasured { folder: PathBuf, position: String },
+    /// A recording holds too few sweeps.
+    SweepMissing { recording: PathBuf, found: usize, expected: usize },
+    /// A sound device cannot be used.
+    Device(evenfield_soundcard::Error),
+}
+
+/// A problem in words.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// What was found, with no flag or control in it.
+    pub found: String,
+    /// The ways out, the best first.
+    pub remedies: Vec<Remedy>,
+}
+
+impl Explanation {
+    /// An explanation with these ways out.
+    pub fn new(found: impl Into<String>, remedies: impl IntoIterator<Item = Remedy>) -> Self {
+        Self { found: found.into(), remedies: remedies.into_iter().collect() }
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.found)?;
+        for (index, remedy) in self.remedies.iter().enumerate() {
+            write!(formatter, "{}{remedy}", if index == 0 { "; " } else { ", or " })?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        self.explain().fmt(formatter)
+    }
+}
+
+impl std::error::Error for Problem {}
