@@ -26,12 +26,15 @@ fn main() {
         let mut user = User::new(user::config(&scratch.path(""), 48_000));
         user.sets_up(layout);
         user.measures(1..=5);
-        ["Listen", "Install the preset", "Shape"].into_iter().for_each(|label| user.clicks(label));
+        for label in ["Listen", "Install the preset", "Shape"] {
+            user.clicks(label);
+        }
         user.rests();
         let stamp = || scratch.path("home/current.wav").metadata().and_then(|file| file.modified()).ok();
         let [mut frames, mut written, mut whole, mut stopped] = [const { Vec::new() }; 4];
         for _ in 0..RUNS {
-            let (at, before) = (user.finds("Bass handle"), stamp());
+            let at = user.finds("Bass handle");
+            let before = stamp();
             user.window.hover_at(at);
             user.window.drag_at(at);
             user.window.step();

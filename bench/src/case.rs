@@ -50,14 +50,20 @@ impl Case {
         {
             let mut taps: Vec<f64> = path.iter().map(|&tap| tap.into()).collect();
             for section in [1.0, 3.0, 5.0, 7.0] {
-                let (alpha, mut x, mut y) = (sin * (TAU * section / 32.0).sin(), [0.0; 2], [0.0; 2]);
+                let alpha = sin * (TAU * section / 32.0).sin();
+                let mut x = [0.0; 2];
+                let mut y = [0.0; 2];
                 for tap in &mut taps {
                     let fed = 0.5 * (1.0 - cos) * (*tap + 2.0 * x[0] + x[1]);
                     let result = (fed + 2.0 * cos * y[0] - (1.0 - alpha) * y[1]) / (1.0 + alpha);
-                    (x, y, *tap) = ([*tap, x[0]], [result, y[0]], result);
+                    x = [*tap, x[0]];
+                    y = [result, y[0]];
+                    *tap = result;
                 }
             }
-            path.iter_mut().zip(taps).for_each(|(slot, tap)| *slot = tap as f32);
+            for (slot, tap) in path.iter_mut().zip(taps) {
+                *slot = tap as f32;
+            }
         }
         matrix
     }
@@ -79,7 +85,8 @@ impl Case {
 
     pub fn filter_with(self, matrix: &[f32], low_rate: bool) -> Result<Filter> {
         let mut options = Options::for_block(self.block);
-        (options.kernel, options.low_rate) = (kernel(), low_rate);
+        options.kernel = kernel();
+        options.low_rate = low_rate;
         let path = |(index, taps)| Path { input: index / self.outputs, output: index % self.outputs, taps };
         let paths: Vec<Path> = matrix.chunks(self.taps).enumerate().map(path).collect();
         Ok(Filter::new(self.inputs, self.outputs, &paths, options)?)

@@ -20,7 +20,8 @@ impl Engine for Convolver {
         let channels = self.filter().inputs();
         let width = self.filter().outputs();
         let frames = input.len() / channels;
-        let (mut inputs, mut outputs) = (input.chunks(frames), output.chunks_mut(frames));
+        let mut inputs = input.chunks(frames);
+        let mut outputs = output.chunks_mut(frames);
         let inputs: [&[f32]; 16] = std::array::from_fn(|_| inputs.next().unwrap_or_default());
         let mut outputs: [&mut [f32]; 16] = std::array::from_fn(|_| outputs.next().unwrap_or_default());
         self.process(&inputs[..channels], &mut outputs[..width]).expect("the buffers fit the matrix");
@@ -52,7 +53,9 @@ impl Engine for TwoStage {
         for (paths, input) in self.paths.chunks_mut(output.len() / block).zip(input.chunks(block)) {
             for (path, output) in paths.iter_mut().zip(output.chunks_mut(block)) {
                 path.process(input, &mut self.share).expect("the buffers are of one length");
-                output.iter_mut().zip(&self.share).for_each(|(sum, share)| *sum += share);
+                for (sum, share) in output.iter_mut().zip(&self.share) {
+                    *sum += share;
+                }
             }
         }
     }
@@ -106,7 +109,7 @@ impl Engine for Zita {
                 block as u32,
                 input.as_ptr(),
                 output.as_mut_ptr(),
-            )
+            );
         }
     }
 }
@@ -144,7 +147,9 @@ pub fn core_shares(case: Case, peak: f32, engines: &mut [&mut dyn Engine]) -> Ve
 pub fn check_agreement(case: Case, engines: &mut [&mut dyn Engine]) -> Result<()> {
     let mut outputs = vec![vec![0.0; case.outputs * case.block]; engines.len()];
     for block in noise(case.inputs * (case.taps + 4 * case.block), 1.0).chunks(case.inputs * case.block) {
-        engines.iter_mut().zip(&mut outputs).for_each(|(engine, output)| engine.run(block, output));
+        for (engine, output) in engines.iter_mut().zip(&mut outputs) {
+            engine.run(block, output);
+        }
         let agree =
             outputs.iter().all(|output| output.iter().zip(&outputs[0]).all(|(a, b)| (a - b).abs() < 1e-3));
         ensure!(agree, "the engines disagree on {case}");

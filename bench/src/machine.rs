@@ -27,7 +27,8 @@ impl<const PASSES: usize> WithSimd for Chains<'_, PASSES> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let (mut sums, gain) = ([simd.splat_f32s(0.0); 12], simd.splat_f32s(black_box(0.5)));
+        let mut sums = [simd.splat_f32s(0.0); 12];
+        let gain = simd.splat_f32s(black_box(0.5));
         for vectors in pulp::bytemuck::pod_align_to::<f32, S::f32s>(self.0).1.as_chunks::<12>().0 {
             for (sum, &vector) in sums.iter_mut().zip(vectors) {
                 *sum = simd.mul_add_e_f32s(gain, *sum, vector);

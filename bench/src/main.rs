@@ -131,16 +131,18 @@ fn limits() -> Result<()> {
     {
         let mut ours = Convolver::new(case.filter(&matrix)?);
         let measured_ns = core_shares(case, 1.0, &mut [&mut ours])[0] / RATE * 1e9;
-        let (plan, channels) = (ours.filter().plan(), case.inputs + case.outputs);
+        let plan = ours.filter().plan();
+        let channels = case.inputs + case.outputs;
         let low_paths = plan.low_rate.as_ref().map_or(0, |low| low.paths);
         let [mut operations, mut read, mut bytes] =
             demands(plan, case.inputs * case.outputs - low_paths, channels);
         if let Some(low) = &plan.low_rate {
             // The ends of those paths, which still run at the full rate, are left out but for the direct head.
-            let ([more, also_read, held], factor) =
-                (demands(&low.plan, low.paths, channels), low.factor as f64);
+            let [more, also_read, held] = demands(&low.plan, low.paths, channels);
+            let factor = low.factor as f64;
             operations += more / factor + (low.paths * plan.head_taps) as f64;
-            (read, bytes) = (read + also_read / factor, bytes + held);
+            read += also_read / factor;
+            bytes += held;
         }
         let bandwidth = machine::read_bandwidth(bytes as usize);
         println!(
@@ -163,10 +165,13 @@ fn worst() -> Result<()> {
         for (block, random) in [(64, false), (1, false), (48, false), (735, false), (256, true)] {
             let case = Case::new(channels, taps, block);
             let [steady, swapping] = [false, true].map(|swapping| median_run(case, random, swapping));
-            let (steady, swapping) = (steady?, swapping?);
+            let steady = steady?;
+            let swapping = swapping?;
             let percent = |seconds: f64| format!("{:.1} %", 100.0 * seconds * RATE / block as f64);
-            let (mean, wait_frames) = (percent(steady.mean_s), swapping.wait_frames);
-            let (steady, swapping) = (percent(steady.worst_s), percent(swapping.worst_s));
+            let mean = percent(steady.mean_s);
+            let wait_frames = swapping.wait_frames;
+            let steady = percent(steady.worst_s);
+            let swapping = percent(swapping.worst_s);
             let kind = if random { " at most, random" } else { "" };
             println!(
                 "| {case}{kind} | {mean} | {steady} | {swapping} | {:.0} ms |",
@@ -205,8 +210,12 @@ fn call_times(case: Case, random: bool, swapping: bool) -> Result<Calls> {
     let mut rng = fastrand::Rng::with_seed(1);
     let input = noise(case.inputs * case.block, 1.0);
     let mut output = input.clone();
-    (0..case.taps / case.block).for_each(|_| ours.run(&input, &mut output));
-    let (mut times, mut waited, mut longest_wait) = (Vec::new(), 0, 0);
+    for _ in 0..case.taps / case.block {
+        ours.run(&input, &mut output);
+    }
+    let mut times = Vec::new();
+    let mut waited = 0;
+    let mut longest_wait = 0;
     for _ in 0..(1_000_000 / case.block).clamp(2000, 100_000) {
         let frames = if random { rng.usize(1..=case.block) } else { case.block };
         let started = Instant::now();
@@ -234,9 +243,11 @@ fn growth() -> Result<()> {
         [Case::new(2, 1 << 12, 64), CASES[0], Case::new(2, 1 << 18, 64), Case::new(2, 1 << 20, 64), CASES[2]]
     {
         let matrix = case.matrix();
-        let (region, started) = (Region::new(ALLOCATOR), Instant::now());
+        let region = Region::new(ALLOCATOR);
+        let started = Instant::now();
         let mut ours = Convolver::new(case.filter(&matrix)?);
-        let (preparing_ms, change) = (started.elapsed().as_secs_f64() * 1e3, region.change());
+        let preparing_ms = started.elapsed().as_secs_f64() * 1e3;
+        let change = region.change();
         let memory = (change.bytes_allocated - change.bytes_deallocated) as f64
             / (4 * (matrix.len() + case.inputs * case.taps)) as f64;
         let [loud, faint] = [1.0, 1e-38].map(|peak| 100.0 * core_shares(case, peak, &mut [&mut ours])[0]);

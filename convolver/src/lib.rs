@@ -15,6 +15,12 @@
 //! # Ok::<(), evenfield_convolver::Error>(())
 //! ```
 
+#![expect(
+    clippy::disallowed_methods,
+    clippy::needless_for_each,
+    reason = "the kernels stay in the form that was timed"
+)]
+
 mod convolver;
 mod denormals;
 mod exchange;

@@ -14,7 +14,7 @@ fn main() -> ExitCode {
         cli::console::note(&format!(
             "error: Evenfield has a bug, please report it: {}",
             one_line(&panic.to_string())
-        ))
+        ));
     }));
     match std::panic::catch_unwind(|| arguments.run()) {
         Ok(Ok(())) => ExitCode::SUCCESS,

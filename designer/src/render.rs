@@ -37,7 +37,8 @@ impl Player {
     }
 
     fn play(&mut self, input: &[Vec<f32>], frames: usize) -> Result<Vec<Vec<f32>>> {
-        let (inputs, outputs) = (self.convolver.filter().inputs(), self.convolver.filter().outputs());
+        let inputs = self.convolver.filter().inputs();
+        let outputs = self.convolver.filter().outputs();
         let through = |channel: usize| {
             if channel < inputs.max(outputs) { vec![0.0; frames] } else { input[channel][..frames].to_vec() }
         };
@@ -62,8 +63,11 @@ pub fn render_audio(preset: &Preset, input: &Audio) -> Result<Audio> {
             preset.rate
         )));
     }
-    let (frames, mut padded) = (input.frames() + preset.taps() - 1, input.channels.clone());
-    padded.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
+    let frames = input.frames() + preset.taps() - 1;
+    let mut padded = input.channels.clone();
+    for channel in &mut padded {
+        channel.resize(frames, 0.0);
+    }
     Ok(Audio { rate: input.rate, channels: Player::new(preset, padded.len(), 4096)?.play(&padded, frames)? })
 }
 
@@ -94,7 +98,8 @@ pub fn render_file(
     let mut done = Rendered { rate: reader.rate, channels: player.channels, frames: 0, peak: 0.0 };
     let piece = 16_384_usize.next_multiple_of(player.block);
     progress.begin("Rendering", reader.frames.unwrap_or(0) / piece);
-    let (mut waiting, mut ended) = (vec![Vec::new(); reader.channels], false);
+    let mut waiting = vec![Vec::new(); reader.channels];
+    let mut ended = false;
     while !ended || !waiting[0].is_empty() {
         while !ended && waiting[0].len() < piece {
             ended = reader.read_into(&mut waiting)? == 0;
@@ -102,12 +107,17 @@ pub fn render_file(
                 return Err(Error::in_file(input, "it holds no samples; export it again"));
             }
             let tail = if ended { preset.taps() - 1 } else { 0 };
-            waiting.iter_mut().for_each(|channel| channel.resize(channel.len() + tail, 0.0));
+            for channel in &mut waiting {
+                channel.resize(channel.len() + tail, 0.0);
+            }
         }
         let frames = piece.min(waiting[0].len());
         let output = Audio { rate: reader.rate, channels: player.play(&waiting, frames)? };
-        waiting.iter_mut().for_each(|channel| drop(channel.drain(..frames)));
-        (done.frames, done.peak) = (done.frames + frames, done.peak.max(output.peak()));
+        for channel in &mut waiting {
+            channel.drain(..frames);
+        }
+        done.frames += frames;
+        done.peak = done.peak.max(output.peak());
         writer.write(&output.channels)?;
         progress.step();
         if progress.is_cancelled() {

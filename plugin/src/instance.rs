@@ -32,8 +32,9 @@ impl Default for Instance {
 
 impl Instance {
     pub fn at(home: PathBuf) -> Self {
-        let (mailbox, conveyor, link) =
-            (Arc::<Mailbox>::default(), Arc::<Conveyor>::default(), Arc::<HostLink>::default());
+        let mailbox = Arc::<Mailbox>::default();
+        let conveyor = Arc::<Conveyor>::default();
+        let link = Arc::<HostLink>::default();
         let library =
             SharedLibrary::new(Library::new(&home, mailbox.clone(), conveyor.clone(), link.clone()));
         let params = Arc::new(Parameters::new(library.clone()));

@@ -19,7 +19,9 @@ impl Loader {
     pub fn start(instance: Instance) -> Self {
         let (alive, dropped) = bounded(0);
         let run = move || {
-            let (gauges, mut pace, mut last_round) = (&instance.gauges, Pace::default(), Instant::now());
+            let gauges = &instance.gauges;
+            let mut pace = Pace::default();
+            let mut last_round = Instant::now();
             while dropped.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
                 instance.conveyor.free_retired();
                 let played = Duration::from_micros(gauges.unmarked_us.swap(0, Relaxed));

@@ -69,7 +69,11 @@ impl<V: Variant> Plugin for Evenfield<V> {
 
     fn task_executor(&mut self) -> TaskExecutor<Self> {
         let link = self.instance.link.clone();
-        Box::new(move |()| link.mark_dirty.get().into_iter().for_each(|mark| mark()))
+        Box::new(move |()| {
+            if let Some(mark) = link.mark_dirty.get() {
+                mark();
+            }
+        })
     }
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
@@ -106,7 +110,11 @@ impl<V: Variant> Plugin for Evenfield<V> {
     }
 
     fn reset(&mut self) {
-        self.instance.link.survive(|| self.processor.iter_mut().for_each(Processor::reset));
+        self.instance.link.survive(|| {
+            if let Some(processor) = &mut self.processor {
+                processor.reset();
+            }
+        });
     }
 
     fn process(
@@ -115,7 +123,8 @@ impl<V: Variant> Plugin for Evenfield<V> {
         aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let (link, params) = (&self.instance.link, &self.instance.params);
+        let link = &self.instance.link;
+        let params = &self.instance.params;
         let Some(processor) = self.processor.as_mut().filter(|_| !link.failed.load(Relaxed)) else {
             return ProcessStatus::Normal;
         };
@@ -126,10 +135,9 @@ impl<V: Variant> Plugin for Evenfield<V> {
             let mut channels: [&mut [f32]; MULTI_OUT_CHANNELS] = Default::default();
             let (main, further) = channels.split_at_mut(2);
             lend(buffer.as_slice(), main);
-            aux.outputs
-                .iter_mut()
-                .zip(further.chunks_mut(2))
-                .for_each(|(bus, pair)| lend(bus.as_slice(), pair));
+            for (bus, pair) in aux.outputs.iter_mut().zip(further.chunks_mut(2)) {
+                lend(bus.as_slice(), pair);
+            }
             processor.process(&mut channels, params.controls(), params.tone());
         });
         // The host hears of it only when it changes.
@@ -139,7 +147,9 @@ impl<V: Variant> Plugin for Evenfield<V> {
 }
 
 fn lend<'a>(bus: &'a mut [&mut [f32]], places: &mut [&'a mut [f32]]) {
-    places.iter_mut().zip(bus).for_each(|(place, channel)| *place = channel);
+    for (place, channel) in places.iter_mut().zip(bus) {
+        *place = channel;
+    }
 }
 
 impl<V: Variant> ClapPlugin for Evenfield<V> {

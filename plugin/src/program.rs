@@ -36,7 +36,9 @@ impl Bus {
 
     /// Why a preset does not fit, and which plugin it would fit in.
     pub fn check(self, preset: &Preset) -> Result<(), String> {
-        let (inputs, width, lost) = (preset.inputs.len(), preset.width(), fed_outputs(preset) & self.dead);
+        let inputs = preset.inputs.len();
+        let width = preset.width();
+        let lost = fed_outputs(preset) & self.dead;
         let is_within = inputs <= self.inputs && width <= self.outputs;
         if is_within && lost == 0 {
             return Ok(());
@@ -121,7 +123,7 @@ impl Program {
         let matched = single(preset.map_or(0, |preset| preset.delay_frames), match_gain);
         let mut paths = Vec::new();
         let mut add = |mix: Mix, input: usize, channel: usize, taps| {
-            paths.push(Path { input, output: mix.output(channel, bus.outputs), taps })
+            paths.push(Path { input, output: mix.output(channel, bus.outputs), taps });
         };
         for channel in 0..bus.inputs {
             add(Mix::Bounced, channel, channel, &through[..]);
@@ -131,17 +133,27 @@ impl Program {
             }
         }
         if let Some(preset) = preset {
-            preset.paths.iter().for_each(|path| add(Mix::Corrected, path.input, path.output, &path.taps));
+            for path in &preset.paths {
+                add(Mix::Corrected, path.input, path.output, &path.taps);
+            }
             for (mix, taps) in [(Mix::Compared, &matched), (Mix::Bypassed, &through)] {
                 match preset.bypass {
                     Bypass::Pass => {
-                        (0..width.min(bus.inputs)).for_each(|channel| add(mix, channel, channel, taps))
+                        for channel in 0..width.min(bus.inputs) {
+                            add(mix, channel, channel, taps);
+                        }
                     }
-                    Bypass::Mains => preset
-                        .played_inputs()
-                        .for_each(|(input, _)| add(mix, input, preset.mains[input], taps)),
+                    Bypass::Mains => {
+                        for (input, _) in preset.played_inputs() {
+                            add(mix, input, preset.mains[input], taps);
+                        }
+                    }
                     // Running the crossover again costs time, but no switch can then ever drop it.
-                    _ => preset.paths.iter().for_each(|path| add(mix, path.input, path.output, &path.taps)),
+                    _ => {
+                        for path in &preset.paths {
+                            add(mix, path.input, path.output, &path.taps);
+                        }
+                    }
                 }
             }
         }

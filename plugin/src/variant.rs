@@ -25,7 +25,8 @@ const fn widths(default: usize) -> [AudioIOLayout; MAX_CHANNELS] {
     while index < MAX_CHANNELS {
         let width = if index == 0 { default } else { index + (index >= default) as usize };
         let channels = NonZeroU32::new(width as u32);
-        (layouts[index].main_input_channels, layouts[index].main_output_channels) = (channels, channels);
+        layouts[index].main_input_channels = channels;
+        layouts[index].main_output_channels = channels;
         index += 1;
     }
     layouts

@@ -25,7 +25,8 @@ fn playing() -> Model {
         ..Model::default()
     };
     let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("../preset/tests/fixtures/version-1.wav");
-    (model.status.preset, model.status.channels) = (Some(Arc::new(Preset::read(&fixture).unwrap())), 3);
+    model.status.preset = Some(Arc::new(Preset::read(&fixture).unwrap()));
+    model.status.channels = 3;
     model
 }
 
@@ -41,10 +42,11 @@ fn a_newcomer_is_led_to_the_app_and_so_is_the_owner_of_a_preset() {
     newcomer.status.channels = 2;
     open(newcomer.clone(), [980.0, 640.0]).get_by_label_contains("audio passes untouched");
     for (model, label) in [(newcomer, "Open the Evenfield app"), (playing(), "Edit in the app")] {
-        let (mut view, mut screen) = (View::default(), Screen::default());
+        let mut view = View::default();
+        let mut screen = Screen::default();
         screen.model = model;
         let show = move |ui: &mut egui::Ui, commands: &mut Vec<Command>| {
-            commands.extend(view.show_screen(ui, &screen))
+            commands.extend(view.show_screen(ui, &screen));
         };
         let mut editor = Harness::builder().with_size([980.0, 640.0]).build_ui_state(show, Vec::new());
         editor.get_by_label(label).click();
@@ -62,19 +64,23 @@ fn the_status_line_says_what_really_plays() {
         (|model| model.bouncing = true, "Bouncing"),
         (
             |model| {
-                (model.status.from_project, model.status.problem) = (true, Some("a.wav is missing".into()))
+                model.status.from_project = true;
+                model.status.problem = Some("a.wav is missing".into());
             },
             "stored copy of Fixture. Problem: a.wav is missing",
         ),
         (|model| model.status.problem = Some("truncated".into()), "last good filter. Problem: truncated"),
         (
-            |model| (model.status.preset, model.status.problem) = (None, Some("needs 6 channels".into())),
+            |model| {
+                model.status.preset = None;
+                model.status.problem = Some("needs 6 channels".into());
+            },
             "untouched. Problem: needs 6 channels",
         ),
         (
             |model| {
-                (Arc::make_mut(model.status.preset.as_mut().unwrap()).bypass, model.controls.bypass) =
-                    (Bypass::Filter, true)
+                Arc::make_mut(model.status.preset.as_mut().unwrap()).bypass = Bypass::Filter;
+                model.controls.bypass = true;
             },
             "it is a crossover",
         ),
@@ -136,7 +142,8 @@ fn nothing_overlaps_at_any_size() {
 }
 
 fn open_screen(change: impl FnOnce(&mut Screen)) -> Harness<'static, Vec<Command>> {
-    let (mut view, mut screen) = (View::default(), Screen::default());
+    let mut view = View::default();
+    let mut screen = Screen::default();
     screen.model = playing();
     change(&mut screen);
     let builder = Harness::builder().with_size([980.0, 660.0]).with_step_dt(0.02);
@@ -181,7 +188,10 @@ fn a_click_on_a_track_moves_there_but_never_far_up_a_drag_moves_as_far_as_it_goe
 
 #[test]
 fn warnings_say_what_is_wrong_and_wait_for_the_user() {
-    let mut editor = open_screen(|screen| (screen.may_insist, screen.raced) = (true, true));
+    let mut editor = open_screen(|screen| {
+        screen.may_insist = true;
+        screen.raced = true;
+    });
     for label in ["Play it anyway", "Dismiss"] {
         editor.get_by_label(label).click();
         editor.run();

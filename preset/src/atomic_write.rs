@@ -71,7 +71,8 @@ fn rename(mut temporary: TempPath, destination: &Path) -> io::Result<()> {
         if !is_held || tries == 0 {
             return Err(failure.error);
         }
-        (temporary, tries) = (failure.path, tries - 1);
+        temporary = failure.path;
+        tries -= 1;
         std::thread::sleep(std::time::Duration::from_millis(50));
     }
 }

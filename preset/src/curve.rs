@@ -20,8 +20,8 @@ impl Curve {
     /// The level at a frequency. From a point at 0 Hz, the line is straight in frequency itself.
     pub fn db_at(&self, hz: f64) -> f64 {
         let above = self.points.partition_point(|point| point[0] <= hz);
-        let ([low_hz, low_db], [high_hz, high_db]) =
-            (self.points[above.saturating_sub(1)], self.points[above.min(self.points.len() - 1)]);
+        let [low_hz, low_db] = self.points[above.saturating_sub(1)];
+        let [high_hz, high_db] = self.points[above.min(self.points.len() - 1)];
         if low_hz == high_hz {
             return low_db;
         }

@@ -29,8 +29,9 @@ fn names_level_first(text: &str) -> bool {
         .last()
         .map(|(_, line)| line.to_lowercase());
     let columns: Vec<&str> = heading
-        .iter()
-        .flat_map(|line| line.split([',', ';', '\t']))
+        .as_deref()
+        .unwrap_or_default()
+        .split([',', ';', '\t'])
         .map(|name| name.trim_matches([' ', '"']))
         .collect();
     let is_frequency = |name: &str| name.starts_with("freq") || name == "hz";

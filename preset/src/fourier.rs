@@ -40,9 +40,12 @@ impl Fourier {
 
     /// The spectrum of a signal. A longer signal wraps round, which samples its spectrum exactly.
     pub fn forward<T: Copy + Into<f64>>(&self, signal: &[T]) -> Vec<Complex64> {
-        let (mut padded, mut spectrum) = (self.forward.make_input_vec(), self.forward.make_output_vec());
+        let mut padded = self.forward.make_input_vec();
+        let mut spectrum = self.forward.make_output_vec();
         for lap in signal.chunks(self.size()) {
-            padded.iter_mut().zip(lap).for_each(|(sum, &sample)| *sum += sample.into());
+            for (sum, &sample) in padded.iter_mut().zip(lap) {
+                *sum += sample.into();
+            }
         }
         self.forward.process(&mut padded, &mut spectrum).expect("the plan made both buffers");
         spectrum
@@ -55,11 +58,14 @@ impl Fourier {
         if self.size().is_multiple_of(2) {
             spectrum[self.bins() - 1].im = 0.0;
         }
-        let (mut signal, scale) = (self.inverse.make_output_vec(), 1.0 / self.size() as f64);
+        let mut signal = self.inverse.make_output_vec();
+        let scale = 1.0 / self.size() as f64;
         self.inverse
             .process(&mut spectrum, &mut signal)
             .expect("the spectrum is that of a real signal of this size");
-        signal.iter_mut().for_each(|sample| *sample *= scale);
+        for sample in &mut signal {
+            *sample *= scale;
+        }
         signal
     }
 
@@ -68,7 +74,9 @@ impl Fourier {
         let mut cepstrum =
             self.inverse(gains_db.map(|db| (db * std::f64::consts::LN_10 / 20.0).into()).collect());
         cepstrum.truncate(self.bins());
-        cepstrum[1..self.size().div_ceil(2)].iter_mut().for_each(|value| *value *= 2.0);
+        for value in &mut cepstrum[1..self.size().div_ceil(2)] {
+            *value *= 2.0;
+        }
         self.forward(&cepstrum).into_iter().map(Complex64::exp).collect()
     }
 }

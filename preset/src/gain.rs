@@ -13,10 +13,9 @@ impl Preset {
     pub(crate) fn output_spectra(&self, fourier: &Fourier, measure: impl Fn(f64) -> f64) -> Vec<Vec<f64>> {
         let mut sums = vec![vec![0.0; fourier.bins()]; self.outputs.len()];
         for path in &self.paths {
-            sums[path.output]
-                .iter_mut()
-                .zip(fourier.forward(&path.taps))
-                .for_each(|(sum, bin)| *sum += measure(bin.norm_sqr()));
+            for (sum, bin) in sums[path.output].iter_mut().zip(fourier.forward(&path.taps)) {
+                *sum += measure(bin.norm_sqr());
+            }
         }
         sums
     }
@@ -38,7 +37,8 @@ impl Preset {
         if self.match_gain_db > MOST_PEAK_DB {
             return Some(self.match_gain_db.max(self.peak_gain_db()));
         }
-        let (mut bounds, mut energies) = (vec![0.0; self.outputs.len()], vec![0.0; self.outputs.len()]);
+        let mut bounds = vec![0.0; self.outputs.len()];
+        let mut energies = vec![0.0; self.outputs.len()];
         for path in &self.paths {
             bounds[path.output] += path.taps.iter().map(|&tap| f64::from(tap.abs())).sum::<f64>();
             energies[path.output] += energy(&path.taps);
@@ -115,7 +115,8 @@ impl Preset {
             levels[band] < share * levels.into_iter().fold(0.0, f64::max)
         };
         let lacking = |end: usize| ends.clone().any(|levels| lacks(levels, end, 0.01));
-        let (lacks_bass, lacks_treble) = (lacking(0), lacking(2));
+        let lacks_bass = lacking(0);
+        let lacks_treble = lacking(2);
         // A filter that keeps only one end of the range is a tweeter's or a subwoofer's, even with no partner here.
         let feeds_a_driver = ends
             .clone()

@@ -89,7 +89,8 @@ pub fn origin(preset: &Path) -> Option<PathBuf> {
 /// As [`install`], into `folder`, for a preset that was made from `source`. An earlier one of that name is replaced if
 /// it came from there too, and otherwise kept under a new name.
 pub fn install_from(preset: &Preset, named_like: &Path, source: &Path, folder: &Path) -> Result<Installed> {
-    let (path, mut origins) = (place_for(folder, named_like), origins(folder));
+    let path = place_for(folder, named_like);
+    let mut origins = origins(folder);
     let source = PathBuf::from(&*dunce::canonicalize(source).unwrap_or(source.into()).to_string_lossy());
     let is_own = origins.get(&key(&path)) == Some(&source) || key(&path) == CURRENT;
     let mut kept = None;

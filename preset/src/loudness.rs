@@ -8,7 +8,8 @@ const BANDS: usize = 30;
 
 /// The power gain of ITU-R BS.1770's K weighting, as an analogue high-pass and shelf.
 pub(crate) fn k_weight(hz: f64) -> f64 {
-    let (bass, treble) = ((hz / 38.1).powi(2), (hz / 1682.0).powi(4));
+    let bass = (hz / 38.1).powi(2);
+    let treble = (hz / 1682.0).powi(4);
     (bass / (1.0 + bass)).powi(2) * (1.0 + 2.51 * treble) / (1.0 + treble)
 }
 
@@ -53,7 +54,9 @@ impl Preset {
     pub fn loudness(&self) -> Loudness {
         let fourier = Fourier::new((self.rate as usize / 6).next_power_of_two());
         let powers = self.output_spectra(&fourier, |power| power);
-        let (mut bands, mut total, inputs) = ([0.0; BANDS], 1e-30, self.played_inputs().count().max(1));
+        let mut bands = [0.0; BANDS];
+        let mut total = 1e-30;
+        let inputs = self.played_inputs().count().max(1);
         for (bin, hz) in fourier.frequencies(self.rate.into()).enumerate() {
             if (20.0..20_000.0).contains(&hz) {
                 let weight = k_weight(hz) / hz;

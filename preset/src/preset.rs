@@ -96,7 +96,9 @@ impl Preset {
             let same = (later.input, later.output) == (first.input, first.output);
             if same {
                 first.taps.resize(first.taps.len().max(later.taps.len()), 0.0);
-                first.taps.iter_mut().zip(&later.taps).for_each(|(sum, tap)| *sum += tap);
+                for (sum, tap) in first.taps.iter_mut().zip(&later.taps) {
+                    *sum += tap;
+                }
             }
             same
         });
@@ -174,7 +176,8 @@ impl Preset {
 
     /// Refuses a preset that is past a limit or does not hang together.
     pub fn check(&self, file: &Path) -> Result<()> {
-        let (inputs, outputs) = (self.inputs.len(), self.outputs.len());
+        let inputs = self.inputs.len();
+        let outputs = self.outputs.len();
         limits::check_rate(file, self.rate)?;
         limits::INPUTS.check(file, inputs)?;
         limits::OUTPUTS.check(file, outputs)?;

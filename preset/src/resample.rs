@@ -39,7 +39,8 @@ struct Resampler {
 
 impl Resampler {
     fn new(from_hz: usize, to_hz: usize, taps: usize) -> Self {
-        let (mut divisor, mut rest) = (from_hz, to_hz);
+        let mut divisor = from_hz;
+        let mut rest = to_hz;
         while rest > 0 {
             (divisor, rest) = (rest, divisor % rest);
         }
@@ -80,10 +81,11 @@ impl Resampler {
         }
         let lost =
             (0..self.ring / 2).map(|tap| early.iter().zip(&self.weight[tap + 1..]).map(|(e, w)| e * w).sum());
-        result
-            .iter_mut()
-            .zip(solve_toeplitz(&self.weight, &lost.collect::<Vec<f64>>()))
-            .for_each(|(tap, stand_in)| *tap += stand_in);
+        for (tap, stand_in) in
+            result.iter_mut().zip(solve_toeplitz(&self.weight, &lost.collect::<Vec<f64>>()))
+        {
+            *tap += stand_in;
+        }
 
         let floor = 1e-8 * peak * peak;
         for round in 0..4 {
@@ -120,10 +122,12 @@ impl Resampler {
 
 /// Solves `T x = y` by Levinson's recursion, where `T` is symmetric and has `row` as its first row.
 fn solve_toeplitz(row: &[f64], y: &[f64]) -> Vec<f64> {
-    let (mut forward, mut x) = (vec![1.0 / row[0]], vec![y[0] / row[0]]);
+    let mut forward = vec![1.0 / row[0]];
+    let mut x = vec![y[0] / row[0]];
     for &wanted in &y[1..] {
         let beyond = |vector: &[f64]| vector.iter().rev().zip(&row[1..]).map(|(v, t)| v * t).sum::<f64>();
-        let (error, miss) = (beyond(&forward), wanted - beyond(&x));
+        let error = beyond(&forward);
+        let miss = wanted - beyond(&x);
         forward.push(0.0);
         forward = forward
             .iter()
@@ -131,7 +135,9 @@ fn solve_toeplitz(row: &[f64], y: &[f64]) -> Vec<f64> {
             .map(|(f, b)| (f - error * b) / (1.0 - error * error))
             .collect();
         x.push(0.0);
-        x.iter_mut().zip(forward.iter().rev()).for_each(|(x, b)| *x += miss * b);
+        for (x, b) in x.iter_mut().zip(forward.iter().rev()) {
+            *x += miss * b;
+        }
     }
     x
 }
@@ -154,8 +160,8 @@ impl Preset {
             path.taps = resampler.run(&path.taps);
             path.taps.truncate(most);
         }
-        (self.rate, self.delay_frames) =
-            (rate, ((self.delay_frames as f64 * ratio).round() as usize).min(self.taps()));
+        self.rate = rate;
+        self.delay_frames = ((self.delay_frames as f64 * ratio).round() as usize).min(self.taps());
         Ok(self)
     }
 }

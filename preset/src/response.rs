@@ -65,8 +65,8 @@ pub fn states_timing_reference(header: &str) -> Option<bool> {
 
 /// Whether `text` is a long column of single numbers, or a short one and nothing else.
 pub fn is_taps(text: &str) -> bool {
-    let (total, numeric) =
-        (text::lines(text).count(), text::lines(text).filter(|(_, line)| starts_like_number(line)).count());
+    let total = text::lines(text).count();
+    let numeric = text::lines(text).filter(|(_, line)| starts_like_number(line)).count();
     let single = text::lines(text)
         .filter(|(_, line)| DecimalMark::of(std::iter::empty()).parse(bare(line)).is_some())
         .count();
@@ -218,11 +218,14 @@ fn parse_rew(path: &Path, text: &str) -> Result<(u32, Vec<f32>, RewHeader)> {
     }
     if says("normali") {
         let peak = needed("peak value")?.abs();
-        samples.iter_mut().for_each(|sample| *sample = (f64::from(*sample) * peak) as f32);
+        for sample in &mut samples {
+            *sample = (f64::from(*sample) * peak) as f32;
+        }
     }
     let rate = (1.0 / needed("sample interval")?).round() as u32;
     limits::check_rate(path, rate)?;
-    let (start_s, offset_db) = (needed("start time")?, value("data offset"));
+    let start_s = needed("start time")?;
+    let offset_db = value("data offset");
     if start_s.abs() > 100.0
         || offset_db.is_some_and(|db| db.abs() > 300.0)
         || samples.iter().any(|sample| !sample.is_finite())

@@ -7,7 +7,8 @@ const SILENT: f64 = 1e-10;
 
 fn silent_frames(path: &FilterPath) -> Option<usize> {
     let power = |tap: &f32| f64::from(*tap).powi(2);
-    let (floor, mut so_far) = (SILENT * path.taps.iter().map(power).sum::<f64>(), 0.0);
+    let floor = SILENT * path.taps.iter().map(power).sum::<f64>();
+    let mut so_far = 0.0;
     path.taps.iter().position(|tap| {
         so_far += power(tap);
         so_far > floor
@@ -26,7 +27,9 @@ impl Preset {
     /// Cuts off the silence that all paths share, and returns its frames. The delays between paths stay.
     pub fn trim(&mut self) -> usize {
         let frames = self.leading_silences().into_iter().flatten().min().unwrap_or(0);
-        self.paths.iter_mut().for_each(|path| drop(path.taps.drain(..frames.min(path.taps.len()))));
+        for path in &mut self.paths {
+            path.taps.drain(..frames.min(path.taps.len()));
+        }
         self.delay_frames = self.delay_frames.saturating_sub(frames);
         frames
     }

@@ -77,7 +77,8 @@ impl Role {
     /// Where it usually stands: degrees to the left of straight ahead, and whether it is overhead. None for the LFE.
     pub fn direction(self) -> Option<(f32, bool)> {
         const PAIRS_DEG: [f32; 9] = [30.0, 0.0, 100.0, 145.0, 60.0, 45.0, 90.0, 135.0, 0.0];
-        let (place, is_high) = (self as usize, self >= Self::TopFrontLeft);
+        let place = self as usize;
+        let is_high = self >= Self::TopFrontLeft;
         (self != Self::Lfe)
             .then(|| (PAIRS_DEG[place / 2] * if place.is_multiple_of(2) { 1.0 } else { -1.0 }, is_high))
     }

@@ -58,7 +58,9 @@ impl Wiring {
         let lowest = outputs.iter().copied().min().unwrap_or(0);
         if wiring.width() - lowest == outputs.len() {
             wiring.first_output = lowest;
-            wiring.wires.iter_mut().for_each(|wire| wire.output -= lowest);
+            for wire in &mut wiring.wires {
+                wire.output -= lowest;
+            }
         }
         wiring.wires.sort_by_key(|wire| wire.output);
         if !wiring.has_surround_order() {
@@ -73,7 +75,9 @@ impl Wiring {
 
     /// This wiring with an input, or none, for each speaker.
     pub fn with_inputs(mut self, inputs: &[Option<usize>]) -> Result<Self, WiringFault> {
-        self.wires.iter_mut().zip(inputs).for_each(|(wire, &input)| wire.input = input);
+        for (wire, &input) in self.wires.iter_mut().zip(inputs) {
+            wire.input = input;
+        }
         self.checked()
     }
 
@@ -85,7 +89,8 @@ impl Wiring {
                 return Err(WiringFault::Range { speaker: speaker(), channel });
             }
             for earlier in &self.wires[..index] {
-                let (first, second) = (earlier.speaker.clone(), speaker());
+                let first = earlier.speaker.clone();
+                let second = speaker();
                 if earlier.output == wire.output {
                     return Err(WiringFault::SharedOutput { first, second, channel: wire.output });
                 }
@@ -135,7 +140,9 @@ impl Wiring {
     /// Their names. One that no speaker is on has an empty name.
     pub fn output_names(&self) -> Vec<String> {
         let mut names = vec![String::new(); self.width()];
-        self.wires.iter().for_each(|wire| names[wire.output].clone_from(&wire.speaker));
+        for wire in &self.wires {
+            names[wire.output].clone_from(&wire.speaker);
+        }
         names
     }
 

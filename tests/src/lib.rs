@@ -59,7 +59,8 @@ impl Scratch {
 
     /// A command that runs here. Arguments are split at spaces, except in the `{}` that `paths` fill.
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>, arguments: &str, paths: &[&Path]) -> Command {
-        let (mut command, mut paths) = (Command::new(program), paths.iter());
+        let mut command = Command::new(program);
+        let mut paths = paths.iter();
         for argument in arguments.split_whitespace() {
             if argument == "{}" {
                 command.arg(paths.next().unwrap())
@@ -106,9 +107,11 @@ impl Scratch {
             sample_format: hound::SampleFormat::Float,
         };
         let mut writer = hound::WavWriter::create(self.path(name), spec).unwrap();
-        (0..channels[0].len())
-            .flat_map(|frame| channels.iter().map(move |channel| channel[frame]))
-            .for_each(|sample| writer.write_sample(sample).unwrap());
+        for sample in
+            (0..channels[0].len()).flat_map(|frame| channels.iter().map(move |channel| channel[frame]))
+        {
+            writer.write_sample(sample).unwrap();
+        }
         writer.finalize().unwrap();
     }
 

@@ -30,8 +30,11 @@ pub fn deinterleave(samples: &[f32], channels: usize) -> Vec<Vec<f32>> {
 
 pub fn spectrum(signal: &[f32], size: usize) -> Vec<Complex64> {
     let plan = RealFftPlanner::new().plan_fft_forward(size);
-    let (mut padded, mut bins) = (plan.make_input_vec(), plan.make_output_vec());
-    padded.iter_mut().zip(signal).for_each(|(slot, &sample)| *slot = sample.into());
+    let mut padded = plan.make_input_vec();
+    let mut bins = plan.make_output_vec();
+    for (slot, &sample) in padded.iter_mut().zip(signal) {
+        *slot = sample.into();
+    }
     plan.process(&mut padded, &mut bins).unwrap();
     bins
 }
@@ -40,7 +43,8 @@ pub fn spectrum(signal: &[f32], size: usize) -> Vec<Complex64> {
 pub fn from_spectrum(mut bins: Vec<Complex64>, size: usize, frames: usize) -> Vec<f32> {
     let plan = RealFftPlanner::new().plan_fft_inverse(size);
     bins.resize(size / 2 + 1, Complex64::ZERO);
-    (bins[0].im, bins[size / 2].im) = (0.0, 0.0);
+    bins[0].im = 0.0;
+    bins[size / 2].im = 0.0;
     let mut signal = plan.make_output_vec();
     plan.process(&mut bins, &mut signal).unwrap();
     signal[..frames].iter().map(|sample| (sample / size as f64) as f32).collect()
@@ -60,7 +64,9 @@ pub fn convolve(a: &[f32], b: &[f32]) -> Vec<f32> {
 pub fn mix(signals: impl IntoIterator<Item = Vec<f32>>) -> Vec<f32> {
     signals.into_iter().fold(Vec::new(), |mut sum, signal| {
         sum.resize(sum.len().max(signal.len()), 0.0);
-        sum.iter_mut().zip(signal).for_each(|(sum, sample)| *sum += sample);
+        for (sum, sample) in sum.iter_mut().zip(signal) {
+            *sum += sample;
+        }
         sum
     })
 }

@@ -7,9 +7,10 @@ IN.wav is at 48 kHz, and the master is as wide as it. The plugin finds its prese
 EVENFIELD_HOME. Prints how many instances Ardour made: more than one means that it has split the
 bus. Needs Debian's `ardour`, and no display.
 
-Only the making of the empty session is ever tried again, since a later failure could be the
-plugin's. The export is Ardour's quick export: `ardour7-export` corrupts its own heap about one
-time in eight, with no plugin at all.
+A failure that could be the plugin's is never tried again. Two are Ardour's own, and are: one in
+making the empty session, before the plugin is loaded, and one in closing an export whose every
+frame is written. Ardour corrupts its heap there about one time in eight with no plugin at all.
+Unloading the plugin is also part of the step before, in which any failure counts.
 """
 
 import argparse
@@ -72,7 +73,7 @@ for k, v in setting ("PARAMETERS"):gmatch ("(%d+)=([-%d.]+)") do
   ARDOUR.LuaAPI.set_processor_param (p, tonumber (k), tonumber (v))
 end
 ARDOUR.LuaAPI.usleep (500000)
-print ("instances " .. p:to_insert ():get_count ())
+print ("instances " .. p:to_insert ():get_count (), s:master_out ():n_outputs ():n_audio ())
 s:save_state ("", false, false, false, false, false)
 close_session ()
 """
@@ -122,14 +123,14 @@ class Ardour:
 
     def run(self, *words: str | Path) -> str:
         done = subprocess.run(
-            ["timeout", "-s", "KILL", "120", *words],
+            ["timeout", "-s", "KILL", "60", *words],
             env=self.environment,
             capture_output=True,
             text=True,
             check=False,
         )
         if done.returncode:
-            said = (done.stdout + done.stderr)[-600:]
+            said = done.stdout + done.stderr
             raise RuntimeError(f"{words} ended with {done.returncode}: {said}")
         return done.stdout
 
@@ -147,6 +148,18 @@ class Ardour:
             except RuntimeError:
                 if not tries_left:
                     raise
+
+
+def export_session(ardour: Ardour, output: Path, least_bytes: int) -> None:
+    for tries_left in reversed(range(8)):
+        output.unlink(missing_ok=True)
+        try:
+            ardour.lua("export", EXPORT)
+            return
+        except RuntimeError as error:
+            is_whole = output.exists() and output.stat().st_size >= least_bytes
+            if not tries_left or not is_whole or "panicked" in str(error):
+                raise
 
 
 def export(bundle: Path, audio: Path, output: Path, plugin: str, parameters: list[str]) -> int:
@@ -169,9 +182,10 @@ def export(bundle: Path, audio: Path, output: Path, plugin: str, parameters: lis
         shutil.copytree(bundle, installed)
         ardour.run("/usr/lib/ardour7/ardour-vst3-scanner", "-f", "-q", installed)
         said = ardour.lua("add-plugin", ADD_PLUGIN)
-        ardour.lua("export", EXPORT)
+        instances, outputs = map(int, said.split("instances ")[1].split()[:2])
+        export_session(ardour, folder / "out.wav", 4 * info.frames * outputs)
         shutil.move(folder / "out.wav", output)
-        return int(said.split("instances ")[1].split()[0])
+        return instances
 
 
 def main() -> None:

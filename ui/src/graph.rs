@@ -62,11 +62,13 @@ pub fn show(
     let (whole, response) = ui.allocate_exact_size(ui.available_size().max(vec2(40.0, 30.0)), Sense::CLICK);
     let plot = Rect::from_min_max(whole.min + vec2(26.0, 6.0), whole.max - vec2(0.0, 16.0));
     let scale = Scale { plot, range_db };
-    let (x, y) = (|hz: f32| scale.x(hz), |db: f32| scale.y(db));
+    let x = |hz: f32| scale.x(hz);
+    let y = |db: f32| scale.y(db);
     let names: Vec<&str> = traces.iter().map(|trace| trace.name).collect();
     response
         .widget_info(|| WidgetInfo::labeled(Role::Figure, true, format!("Graph of {}", names.join(", "))));
-    let (painter, font) = (ui.painter(), FontId::proportional(10.5));
+    let painter = ui.painter();
+    let font = FontId::proportional(10.5);
     for hz in (1..5)
         .flat_map(|power| (1..10).map(move |digit| (digit * 10_i32.pow(power)) as f32))
         .filter(|hz| (BAND_HZ[0]..BAND_HZ[1]).contains(hz))

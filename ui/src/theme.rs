@@ -42,10 +42,11 @@ pub fn output_colour(output: usize) -> Color32 {
 pub fn apply(ui: &mut Ui) {
     crate::fonts::use_system_fonts(ui.ctx());
     let mut visuals = Visuals::dark();
-    (visuals.window_fill, visuals.extreme_bg_color, visuals.window_stroke) =
-        (CARD, BACKGROUND, Stroke::new(1.0, CONTROL));
-    (visuals.selection.bg_fill, visuals.selection.stroke) =
-        (ACCENT.gamma_multiply(0.3), Stroke::new(1.0, ACCENT));
+    visuals.window_fill = CARD;
+    visuals.extreme_bg_color = BACKGROUND;
+    visuals.window_stroke = Stroke::new(1.0, CONTROL);
+    visuals.selection.bg_fill = ACCENT.gamma_multiply(0.3);
+    visuals.selection.stroke = Stroke::new(1.0, ACCENT);
     visuals.slider_trailing_fill = true;
     visuals.widgets.noninteractive.fg_stroke.color = INK;
     let widgets = &mut visuals.widgets;
@@ -56,14 +57,18 @@ pub fn apply(ui: &mut Ui) {
         (&mut widgets.open, 1.4),
     ] {
         let fill = Color32::from_rgb((38.0 * lift) as u8, (44.0 * lift) as u8, (53.0 * lift) as u8);
-        (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke, widget.fg_stroke.color) =
-            (fill, fill, Stroke::NONE, INK);
-        (widget.corner_radius, widget.expansion) = (CornerRadius::same(5), 0.0);
+        widget.bg_fill = fill;
+        widget.weak_bg_fill = fill;
+        widget.bg_stroke = Stroke::NONE;
+        widget.fg_stroke.color = INK;
+        widget.corner_radius = CornerRadius::same(5);
+        widget.expansion = 0.0;
     }
     let style = ui.style_mut();
     style.visuals = visuals;
-    (style.spacing.item_spacing, style.spacing.button_padding, style.interaction.selectable_labels) =
-        (vec2(8.0, 6.0), vec2(10.0, 5.0), false);
+    style.spacing.item_spacing = vec2(8.0, 6.0);
+    style.spacing.button_padding = vec2(10.0, 5.0);
+    style.interaction.selectable_labels = false;
     // Pop-ups take their style from the context.
     ui.ctx().set_global_style(ui.style().clone());
 }

@@ -77,8 +77,8 @@ pub fn switch(ui: &mut Ui, on: &mut bool, text: &str, colour: Color32, prominenc
 
 /// Upright bars for levels in dB, with a name under them.
 pub fn meters(ui: &Ui, rect: Rect, name: &str, levels_db: impl ExactSizeIterator<Item = f32>) {
-    let (bars, pitch) =
-        (rect.with_max_y(rect.bottom() - 16.0), (rect.width() / levels_db.len().max(1) as f32).min(14.0));
+    let bars = rect.with_max_y(rect.bottom() - 16.0);
+    let pitch = (rect.width() / levels_db.len().max(1) as f32).min(14.0);
     let left = rect.center().x - 0.5 * pitch * levels_db.len() as f32;
     for (index, db) in levels_db.enumerate() {
         let bar = Rect::from_min_size(

@@ -31,9 +31,11 @@ fn data_folder() -> Result<PathBuf> {
 /// Stereo, 2 x 6 and 12 x 12, from the outside data's rooms.
 fn design_presets() -> Result<Vec<PathBuf>> {
     run(cargo().args(["build", "--release"]))?;
-    let (target, mut presets) = (target_dir()?, Vec::new());
+    let target = target_dir()?;
+    let mut presets = Vec::new();
     for (name, speakers) in [("home-stereo", None), ("sim-studio", None), ("otala", Some(12))] {
-        let (room, preset) = (data_folder()?.join("rooms").join(name), target.join(format!("{name}.wav")));
+        let room = data_folder()?.join("rooms").join(name);
+        let preset = target.join(format!("{name}.wav"));
         let mut design = Command::new(target.join("release/evenfield"));
         design.arg("design").arg(&room).arg("-o").arg(&preset).stdout(Stdio::null());
         if let Some(count) = speakers {
@@ -64,7 +66,8 @@ pub fn solver() -> Result<()> {
 /// Times the default design beside that of an earlier commit, in alternating runs.
 pub fn design(commit: &str) -> Result<()> {
     const RUNS: usize = 5;
-    let (target, exe) = (target_dir()?, format!("release/evenfield{}", std::env::consts::EXE_SUFFIX));
+    let target = target_dir()?;
+    let exe = format!("release/evenfield{}", std::env::consts::EXE_SUFFIX);
     let earlier = target.join("earlier");
     if !earlier.exists() {
         run(Command::new("git").args(["clone", "--quiet", "."]).arg(&earlier))?;
@@ -79,7 +82,8 @@ pub fn design(commit: &str) -> Result<()> {
             for (command, seconds) in
                 [target.join(&exe), earlier.join("target").join(&exe)].iter().zip(&mut seconds)
             {
-                let (mut design, start) = (Command::new(command), Instant::now());
+                let mut design = Command::new(command);
+                let start = Instant::now();
                 design.arg("design").arg(data_folder()?.join("rooms").join(room));
                 run(design
                     .arg("-o")

@@ -78,7 +78,8 @@ impl Build {
         }
         let profile =
             flag(flags, "--profile").map_or("release", |name| if name == "dev" { "debug" } else { name });
-        let (target_dir, target) = (target_dir()?, flag(flags, "--target"));
+        let target_dir = target_dir()?;
+        let target = flag(flags, "--target");
         let mut build = Self::at(&target_dir, target, profile);
         if build.system == System::MacOs && target.is_none() {
             run(Command::new("rustup").args(["target", "add"]).args(APPLE_TARGETS))
@@ -118,7 +119,8 @@ impl Build {
     /// Writes every bundle into `folder`.
     pub fn bundle(&self, folder: &Path) -> Result<()> {
         for bundle in &bundles()? {
-            let (library, name) = (bundle.package.replace('-', "_"), &bundle.name);
+            let library = bundle.package.replace('-', "_");
+            let name = &bundle.name;
             let [vst3, clap] = ["vst3", "clap"].map(|format| folder.join(format!("{name}.{format}")));
             let architecture = self
                 .architecture

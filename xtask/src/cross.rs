@@ -118,8 +118,8 @@ fn on_a_screen(command: &Command) -> Command {
 fn supply_random_numbers(prefix: &Path) -> Result<()> {
     const SOURCE: &str = "unsigned char SystemFunction036(void *, unsigned long);\n\
         __declspec(dllexport) int ProcessPrng(void *to, unsigned long long bytes) { return SystemFunction036(to, bytes); }\n";
-    let (source, library) =
-        (prefix.join("random.c"), prefix.join("drive_c/windows/system32/bcryptprimitives.dll"));
+    let source = prefix.join("random.c");
+    let library = prefix.join("drive_c/windows/system32/bcryptprimitives.dll");
     if library.exists() {
         return Ok(());
     }

@@ -25,7 +25,8 @@ pub fn lay_out(build: &Build, folder: &Path) -> Result<()> {
 
 /// It carries the command and the plugins too, since macOS starts a downloaded app away from its neighbours.
 fn app_bundle(build: &Build, bundle: &Path) -> Result<()> {
-    let (programs, resources) = (bundle.join("Contents/MacOS"), bundle.join("Contents/Resources"));
+    let programs = bundle.join("Contents/MacOS");
+    let resources = bundle.join("Contents/Resources");
     PROGRAMS.into_iter().try_for_each(|name| build.place(name, &programs.join(name)))?;
     build.sign(&programs.join(PROGRAMS[0]))?;
     build.bundle(&resources.join("plugins"))?;
@@ -56,9 +57,9 @@ fn the_app_for_a_mac_asks_for_the_microphone_and_carries_all_that_it_installs() 
         .unwrap()
         .into_iter()
         .map(|bundle| format!("lib{}.dylib", bundle.package.replace('-', "_")));
-    libraries
-        .chain(PROGRAMS.map(String::from))
-        .for_each(|name| fs::write(built.join(name), "built").unwrap());
+    for name in libraries.chain(PROGRAMS.map(String::from)) {
+        fs::write(built.join(name), "built").unwrap();
+    }
     lay_out(&Build::at(scratch.path(), Some("aarch64-apple-darwin"), "release"), &scratch.path().join("out"))
         .unwrap();
     let contents = scratch.path().join("out/Evenfield.app/Contents");

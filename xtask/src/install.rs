@@ -18,7 +18,8 @@ pub fn install() -> Result<()> {
     let sound = format!("--features=evenfield-app/{}", if has("jack") { "jack" } else { "live" });
     let flags =
         Vec::from_iter(["--locked".into()].into_iter().chain((linux && has("alsa")).then_some(sound)));
-    let (build, folder) = (Build::run(&PROGRAMS, &flags)?, target_dir()?.join("download"));
+    let build = Build::run(&PROGRAMS, &flags)?;
+    let folder = target_dir()?.join("download");
     download::lay_out(&build, &folder)?;
     let command = format!("evenfield{EXE_SUFFIX}");
     let cargo_home = std::env::var_os("CARGO_HOME").map(PathBuf::from);

@@ -55,7 +55,8 @@ pub fn package(arguments: &[String]) -> Result<()> {
 
 /// Unpacks an archive for this system, starts its app, and runs the plugin's tests on its bundles and its command.
 pub fn try_archive(archive: &Path) -> Result<()> {
-    let (unpacked, suffix) = (target_dir()?.join("unpacked"), std::env::consts::EXE_SUFFIX);
+    let unpacked = target_dir()?.join("unpacked");
+    let suffix = std::env::consts::EXE_SUFFIX;
     drop(fs::remove_dir_all(&unpacked));
     fs::create_dir_all(&unpacked)?;
     if cfg!(windows) {
@@ -64,7 +65,8 @@ pub fn try_archive(archive: &Path) -> Result<()> {
         run(Command::new("tar").arg("-xzf").arg(archive).arg("-C").arg(&unpacked))?;
     }
     let Some(folder) = fs::read_dir(&unpacked)?.next() else { bail!("{} is empty", archive.display()) };
-    let (folder, release) = (folder?.path(), unpacked.join("release"));
+    let folder = folder?.path();
+    let release = unpacked.join("release");
     fs::rename(folder.join("plugins"), unpacked.join("bundled"))?;
     fs::rename(folder, &release)?;
     let inside = if cfg!(target_os = "macos") { "Evenfield.app/Contents/MacOS" } else { "" };
@@ -137,8 +139,8 @@ fn licences(target: Option<&str>) -> Result<String> {
         if !used.lines().any(|line| line.starts_with(&name)) {
             continue;
         }
-        let (terms, home) =
-            (package.license.as_deref().unwrap_or("see below"), package.repository.as_deref().unwrap_or(""));
+        let terms = package.license.as_deref().unwrap_or("see below");
+        let home = package.repository.as_deref().unwrap_or("");
         writeln!(text, "\n======== {name}: {terms} {home}")?;
         let root = package.manifest_path.with_file_name("");
         // egui's fonts have their licences beside them.

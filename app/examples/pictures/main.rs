@@ -12,7 +12,8 @@ use user::User;
 
 fn main() -> std::io::Result<()> {
     let folder = PathBuf::from(std::env::args_os().nth(1).unwrap_or(".".into()));
-    let (folder, scratch) = (std::path::absolute(folder)?, Scratch::default());
+    let folder = std::path::absolute(folder)?;
+    let scratch = Scratch::default();
     // From there, the pictures show no path of this machine.
     std::env::set_current_dir(scratch.path(""))?;
     let mut config = user::config("".as_ref(), 48_000);
@@ -39,6 +40,8 @@ fn main() -> std::io::Result<()> {
     draw(&mut user, "shape")?;
     user.clicks("See the findings");
     draw(&mut user, "findings")?;
-    ["Listen", "Install the preset", "Keep as A"].into_iter().for_each(|label| user.clicks(label));
+    for label in ["Listen", "Install the preset", "Keep as A"] {
+        user.clicks(label);
+    }
     draw(&mut user, "listen")
 }

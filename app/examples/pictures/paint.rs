@@ -7,7 +7,8 @@ use egui::{Context, FullOutput, Pos2};
 
 /// Writes the frame as a PNG file. Its only texture must be the fonts'.
 pub fn save(context: &Context, frame: &FullOutput, path: &Path) -> std::io::Result<()> {
-    let (scale, atlas) = (frame.pixels_per_point, context.fonts(|fonts| fonts.image()));
+    let scale = frame.pixels_per_point;
+    let atlas = context.fonts(|fonts| fonts.image());
     let [width, height] = [0, 1].map(|axis| (context.content_rect().size()[axis] * scale) as usize);
     let mut pixels = vec![[16.0_f32, 19.0, 23.0]; width * height];
     let side = |from: Pos2, to: Pos2, point: Pos2| (to - from).rot90().dot(point - from);

@@ -36,9 +36,10 @@ pub fn offered() -> Offered {
 pub fn open(devices: &Devices, plan: &Plan, stop: Arc<AtomicBool>) -> Result<(Box<dyn Equipment>, String)> {
     let (mut choice, microphone) = (Choice::default(), [devices.input_channel]);
     (choice.input, choice.output) = (devices.input.clone(), devices.output.clone());
-    let rig = match devices.external {
-        true => Rig::listening(&choice, plan.rate(), &microphone, stop)?,
-        false => Rig::open(&choice, plan.rate(), plan.width(), &microphone, stop)?,
+    let rig = if devices.external {
+        Rig::listening(&choice, plan.rate(), &microphone, stop)?
+    } else {
+        Rig::open(&choice, plan.rate(), plan.width(), &microphone, stop)?
     };
     let playing =
         if devices.external { String::new() } else { format!(", playing on {}", rig.output().name) };

@@ -169,7 +169,7 @@ impl OpenRoom {
         let (finished, folder, home) = (self.finished(), self.folder.clone(), home.to_owned());
         (self.is_unheard, self.was_only_fitted) = (false, !self.shaping.is_true());
         self.installing = Some(Task::start(wake, "Handing it to the plugin", move |reporter| {
-            for design in finished.map(|finished| finished()).iter() {
+            for design in &finished.map(|finished| finished()) {
                 reporter.send(home::install_from(
                     &design.preset,
                     &home::named_after(&folder),

@@ -40,7 +40,7 @@ impl Table {
     pub fn of_takes(speakers: Vec<String>, takes: &[Understood]) -> Self {
         let mut table = Self { speakers, ..Self::default() };
         takes.iter().for_each(|take| {
-            table.add(&take.take, take.speaker.as_ref(), &take.positions, take.set_aside.clone())
+            table.add(&take.take, take.speaker.as_ref(), &take.positions, take.set_aside.clone());
         });
         table
     }

@@ -47,8 +47,11 @@ fn summary(ui: &mut Ui, model: &mut Model) {
             if room.table.entries.is_empty() { "This cannot be read" } else { "Whose is each take?" },
         ),
     }
-    room.trouble.iter().for_each(|trouble| coloured(ui, trouble, WARNING));
-    let (mut is_used, mut goes_on) = (false, false);
+    for trouble in &room.trouble {
+        coloured(ui, trouble, WARNING);
+    }
+    let mut is_used = false;
+    let mut goes_on = false;
     ui.horizontal(|ui| {
         is_used = is_changed && primary(ui, "Use this reading").clicked();
         if let Some(table) = room.table_in_use.as_ref().filter(|_| is_changed)
@@ -88,13 +91,11 @@ fn grid(ui: &mut Ui, table: &mut Table) {
     egui::Grid::new("takes").min_col_width(80.0).show(ui, |ui| {
         ui.label("");
         for column in 0..table.speakers.len() {
-            let (names, shown) = (
-                SPEAKERS.split(' ').map(|name| (name, name.into())),
-                RichText::new(&table.speakers[column]).size(15.0).strong(),
-            );
-            menu(ui, &format!("Speaker of column {}", column + 1), shown, width, names)
-                .into_iter()
-                .for_each(|name| table.rename(column, name));
+            let names = SPEAKERS.split(' ').map(|name| (name, name.into()));
+            let shown = RichText::new(&table.speakers[column]).size(15.0).strong();
+            if let Some(name) = menu(ui, &format!("Speaker of column {}", column + 1), shown, width, names) {
+                table.rename(column, name);
+            }
         }
         ui.end_row();
         for row in 0..table.positions.len() {

@@ -14,7 +14,9 @@ use crate::words;
 const TILE_WIDTH: f32 = 98.0;
 
 pub fn show(ui: &mut Ui, shaping: &mut Shaping) {
-    shaping.trouble.iter().for_each(|trouble| coloured(ui, trouble, WARNING));
+    for trouble in &shaping.trouble {
+        coloured(ui, trouble, WARNING);
+    }
     if shaping.is_stopped() && ui.button("Design it again").clicked() {
         shaping.restart();
     }

@@ -45,11 +45,13 @@ pub fn show(ui: &mut Ui, rect: Rect, findings: &[Finding], chosen: &mut usize) {
 fn draw(ui: &mut Ui, picture: &Picture) {
     let (rect, _) = ui.allocate_exact_size(ui.available_size(), Sense::hover());
     let plot = Rect::from_min_max(rect.min + vec2(50.0, 6.0), rect.max - vec2(16.0, 18.0));
-    let ([left, _], [bottom, top]) = (picture.x.ends(), picture.y.ends());
+    let [left, _] = picture.x.ends();
+    let [bottom, top] = picture.y.ends();
     let place = |x: f64, y: f64| {
         plot.lerp_inside(vec2(picture.x.share(x) as f32, (1.0 - picture.y.share(y)).clamp(-1.0, 2.0) as f32))
     };
-    let (painter, rule) = (ui.painter(), Stroke::new(1.0, CONTROL));
+    let painter = ui.painter();
+    let rule = Stroke::new(1.0, CONTROL);
     let label = |at, anchor, text: String| painter.text(at, anchor, text, FontId::proportional(11.0), SOFT);
     for (x, text) in picture.x.ticks() {
         painter.vline(place(x, top).x, plot.y_range(), rule);

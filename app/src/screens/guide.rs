@@ -36,7 +36,8 @@ fn margins(ui: &mut Ui, level: &Level, names: &[String]) {
 }
 
 fn ask(ui: &mut Ui, session: &Session, question: &Question) -> Option<Answer> {
-    let (heard, terms) = (&session.heard, &session.terms);
+    let heard = &session.heard;
+    let terms = &session.terms;
     let skip = if terms.through.is_some() {
         ("Give up", Answer::Finish)
     } else {
@@ -70,7 +71,8 @@ fn ask(ui: &mut Ui, session: &Session, question: &Question) -> Option<Answer> {
             buttons(ui, &[("Check again", Answer::Again)])
         }
         &Question::Place(index) => {
-            let (spot, count) = (&heard.spots[index], heard.spots.len());
+            let spot = &heard.spots[index];
+            let count = heard.spots.len();
             headline(
                 ui,
                 if count > 1 {
@@ -95,7 +97,9 @@ fn ask(ui: &mut Ui, session: &Session, question: &Question) -> Option<Answer> {
         Question::Doubtful(spot, doubts) => {
             headline(ui, format!("The take at {} is doubtful", heard.spots[*spot].name));
             let answer = buttons(ui, &[("Repeat it", Answer::Again), ("Keep it anyway", Answer::Keep), skip]);
-            doubts.iter().for_each(|doubt| coloured(ui, words::sentence(&doubt.to_string()), WARNING));
+            for doubt in doubts {
+                coloured(ui, words::sentence(&doubt.to_string()), WARNING);
+            }
             answer
         }
         Question::Failed(spot, failure) => {
@@ -124,7 +128,9 @@ fn busy(ui: &mut Ui, heard: &Heard, what: &str) {
 pub fn show(ui: &mut Ui, model: &mut Model) -> Option<Answer> {
     let room = model.room.as_mut()?;
     let session = room.session.as_mut()?;
-    session.heard.trouble.iter().for_each(|trouble| coloured(ui, trouble, WARNING));
+    for trouble in &session.heard.trouble {
+        coloured(ui, trouble, WARNING);
+    }
     if !session.is_alive() {
         if primary(ui, "Try again").clicked() {
             room.session = None;

@@ -38,23 +38,24 @@ pub struct Listen {
 impl Listen {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, model: &mut Model) -> Option<Purpose> {
         let (left, right) = columns(rect, 0.52 * rect.width());
-        let ((plugin, compare), (verify, share)) =
-            (rows(left, left.height() - 210.0), rows(right, right.height() - 210.0));
+        let (plugin, compare) = rows(left, left.height() - 210.0);
+        let (verify, share) = rows(right, right.height() - 210.0);
         let is_designed = model.room.as_ref()?.shaping.is_true();
         panel(ui, plugin, "In your DAW", |ui| _ = install(ui, model));
         panel(ui, compare, "Variants", |ui| _ = variants(ui, model));
         panel(ui, verify, "Verify", |ui| {
-            drop(ui.add_enabled_ui(is_designed || model.verifying.is_some(), |ui| verifying(ui, model)))
+            drop(ui.add_enabled_ui(is_designed || model.verifying.is_some(), |ui| verifying(ui, model)));
         });
         panel(ui, share, "Report and other players", |ui| {
-            drop(ui.add_enabled_ui(is_designed, |ui| self.share(ui, model)))
+            drop(ui.add_enabled_ui(is_designed, |ui| self.share(ui, model)));
         });
         None
     }
 
     fn share(&mut self, ui: &mut Ui, model: &mut Model) -> Option<()> {
         let room = model.room.as_ref()?;
-        let (rate, folder) = (self.rate.unwrap_or(room.loaded.as_ref()?.room.rate), room.folder.clone());
+        let rate = self.rate.unwrap_or(room.loaded.as_ref()?.room.rate);
+        let folder = room.folder.clone();
         ui.horizontal(|ui| {
             if secondary(ui, "Open the report").clicked() {
                 model.open_report();
@@ -82,7 +83,9 @@ impl Listen {
 
 fn install(ui: &mut Ui, model: &mut Model) -> Option<()> {
     let room = model.room.as_mut()?;
-    room.shaping.trouble.iter().for_each(|trouble| coloured(ui, trouble, WARNING));
+    for trouble in &room.shaping.trouble {
+        coloured(ui, trouble, WARNING);
+    }
     if room.shaping.is_stopped() && ui.button("Design it again").clicked() {
         room.shaping.restart();
     }
@@ -105,13 +108,14 @@ fn install(ui: &mut Ui, model: &mut Model) -> Option<()> {
             coloured(ui, "This corrects the simulated room, and will not suit yours.", WARNING);
         }
         if primary(ui, "Install the preset").clicked() {
-            (room.is_followed, room.is_unheard) = (true, true);
+            room.is_followed = true;
+            room.is_unheard = true;
         }
     }
     let first_output = room.settings.first_output.unwrap_or(1);
-    insertion::where_to_insert(&design.preset, Some(first_output))
-        .into_iter()
-        .for_each(|line| coloured(ui, line, INK));
+    for line in insertion::where_to_insert(&design.preset, Some(first_output)) {
+        coloured(ui, line, INK);
+    }
     let wiring = design.preset.wiring();
     let wires: Vec<String> = wiring
         .wires()
@@ -154,13 +158,21 @@ fn install(ui: &mut Ui, model: &mut Model) -> Option<()> {
 
 fn summary(choices: &DesignSettings) -> String {
     let mut parts = vec![folders::name_of(choices.target.as_deref().unwrap_or("natural").as_ref())];
-    parts.extend((choices.bass != 0.0).then(|| format!("bass {:+.1}", choices.bass)));
-    parts.extend((choices.tilt != 0.0).then(|| format!("tilt {:+.2}", choices.tilt)));
-    parts.extend((!choices.points.is_empty()).then(|| format!("{} point(s)", choices.points.len())));
+    if choices.bass != 0.0 {
+        parts.push(format!("bass {:+.1}", choices.bass));
+    }
+    if choices.tilt != 0.0 {
+        parts.push(format!("tilt {:+.2}", choices.tilt));
+    }
+    if !choices.points.is_empty() {
+        parts.push(format!("{} point(s)", choices.points.len()));
+    }
     parts.extend(choices.band.map(|[low, high]| format!("{low:.0} to {high:.0} Hz")));
     parts.extend(choices.max_boost.map(|db| format!("boost {db:.0} dB")));
     parts.extend(choices.max_delay.map(|ms| format!("delay {ms:.0} ms")));
-    parts.extend((choices.phase == Some(false)).then(|| "no phase".into()));
+    if choices.phase == Some(false) {
+        parts.push("no phase".into());
+    }
     parts.join(", ")
 }
 

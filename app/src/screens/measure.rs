@@ -35,7 +35,8 @@ impl Measure {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, model: &mut Model) -> Option<Purpose> {
         let (left, right) = columns(rect, 0.4 * rect.width());
         let height = if model.memory.devices.external { 250.0 } else { 190.0 };
-        let ((plan, progress), (question, take)) = (rows(left, left.height() - 150.0), rows(right, height));
+        let (plan, progress) = rows(left, left.height() - 150.0);
+        let (question, take) = rows(right, height);
         let heard = &model.room.as_ref()?.session.as_ref()?.heard;
         let next = heard.measuring.or(match heard.question {
             Some(Question::Place(spot) | Question::Doubtful(spot, _) | Question::Failed(spot, _)) => {
@@ -43,10 +44,8 @@ impl Measure {
             }
             _ => None,
         });
-        let (is_done, count) = (
-            heard.question == Some(Question::Done) && heard.activity.is_none(),
-            heard.spots.iter().filter(|spot| spot.is_measured).count(),
-        );
+        let is_done = heard.question == Some(Question::Done) && heard.activity.is_none();
+        let count = heard.spots.iter().filter(|spot| spot.is_measured).count();
         self.chosen.take_if(|&mut spot| spot >= heard.spots.len() || heard.measuring.is_some());
         card(
             ui,
@@ -55,7 +54,7 @@ impl Measure {
             |_| {},
             |ui| {
                 self.chosen =
-                    pictures::seat(ui, ui.max_rect(), &heard.spots, next, self.chosen).or(self.chosen)
+                    pictures::seat(ui, ui.max_rect(), &heard.spots, next, self.chosen).or(self.chosen);
             },
         );
         panel(ui, question, "Now", |ui| {
@@ -96,10 +95,8 @@ impl Measure {
         let heard = &session.heard;
         let last = heard.spots.iter().rposition(|spot| spot.is_measured);
         let shown = self.chosen.or(heard.take.as_ref().map(|take| take.spot)).or(last);
-        let (spot, latest) = (
-            shown.map(|spot| &heard.spots[spot]),
-            heard.take.as_ref().filter(|take| Some(take.spot) == shown),
-        );
+        let spot = shown.map(|spot| &heard.spots[spot]);
+        let latest = heard.take.as_ref().filter(|take| Some(take.spot) == shown);
         let saved = room
             .loaded
             .as_ref()
@@ -130,9 +127,9 @@ impl Measure {
                 is_wanted = ui
                     .small_button(if spot.is_measured { "Repeat this take" } else { "Measure this one now" })
                     .clicked();
-                latest.filter(|_| spot.is_measured).into_iter().for_each(|take| {
-                    coloured(ui, format!("Saved, {:.0} dB clear of the noise", take.clear_db), ACCENT)
-                });
+                if let Some(take) = latest.filter(|_| spot.is_measured) {
+                    coloured(ui, format!("Saved, {:.0} dB clear of the noise", take.clear_db), ACCENT);
+                }
             }
             legend(ui, traces.iter().map(|trace| (trace.name, trace.colour)));
         };
@@ -143,7 +140,7 @@ impl Measure {
                 curves.as_ref().map_or(&[], |(curves, _)| &curves.hz),
                 &traces,
                 [-30.0, 24.0],
-            ))
+            ));
         });
         if is_wanted {
             session.answer(Answer::Measure(shown?), model.memory.countdown_s);

@@ -69,7 +69,9 @@ impl Screens {
             Step::Check => check::show(ui, body, model),
             Step::Listen => self.listen.show(ui, body, model),
         };
-        wanted.into_iter().for_each(|purpose| self.dialog.ask(purpose, model.config.has_dialogs));
+        if let Some(purpose) = wanted {
+            self.dialog.ask(purpose, model.config.has_dialogs);
+        }
         row(ui, foot, |ui| status(ui, model));
         self.take_files(ui, model);
         if !ui.input(|input| input.pointer.any_down()) {
@@ -124,7 +126,8 @@ fn steps(ui: &mut Ui, model: &mut Model) {
                 model.step == step,
                 RichText::new(format!("{number}   {name}")).size(15.0),
             );
-            let (is_open, is_chosen) = (model.can_go_to(step), model.step == step);
+            let is_open = model.can_go_to(step);
+            let is_chosen = model.step == step;
             let response = ui.add_enabled(is_open, button.min_size(vec2(0.0, 36.0)));
             response.widget_info(|| egui::WidgetInfo::selected(egui::Role::Tab, is_open, is_chosen, name));
             if response.clicked() {
@@ -136,7 +139,8 @@ fn steps(ui: &mut Ui, model: &mut Model) {
 
 fn notice(ui: &mut Ui, rect: Rect, model: &mut Model) {
     let Some(notice) = &model.notice else { return };
-    let (colour, mut is_dismissed) = (if notice.is_trouble { WARNING } else { ACCENT }, false);
+    let colour = if notice.is_trouble { WARNING } else { ACCENT };
+    let mut is_dismissed = false;
     ui.painter().rect_filled(rect, 8.0, colour.gamma_multiply(0.14));
     row(ui, rect.shrink2(vec2(12.0, 0.0)), |ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {

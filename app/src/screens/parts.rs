@@ -21,7 +21,7 @@ pub fn panel_with(
     contents: impl FnOnce(&mut Ui),
 ) {
     card(ui, rect, title, beside, |ui| {
-        _ = ScrollArea::vertical().id_salt(title).auto_shrink(false).show(ui, contents)
+        _ = ScrollArea::vertical().id_salt(title).auto_shrink(false).show(ui, contents);
     });
 }
 
@@ -73,7 +73,8 @@ pub fn menu<T>(
     width: f32,
     choices: impl IntoIterator<Item = (T, String)>,
 ) -> Option<T> {
-    let (shown, mut chosen): (RichText, _) = (shown.into(), None);
+    let shown: RichText = shown.into();
+    let mut chosen = None;
     let text = shown.text().to_owned();
     let combo = ComboBox::from_id_salt(name).selected_text(shown).width(width).height(360.0).truncate();
     let list = |ui: &mut Ui| {

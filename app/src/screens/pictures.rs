@@ -62,8 +62,9 @@ pub fn layout(
                         * if is_high { 0.215 } else { 0.405 }
             }
         };
-        let (body, colour, is_lit) =
-            (Rect::from_center_size(at, vec2(40.0, 30.0)), output_colour(speaker), sounding == Some(speaker));
+        let body = Rect::from_center_size(at, vec2(40.0, 30.0));
+        let colour = output_colour(speaker);
+        let is_lit = sounding == Some(speaker);
         let (fill, ink) = if is_lit { (colour, BACKGROUND) } else { (colour.gamma_multiply(0.16), colour) };
         ui.painter().rect(body, if is_high { 15.0 } else { 5.0 }, fill, (1.0, colour), StrokeKind::Inside);
         ui.painter().text(
@@ -100,7 +101,8 @@ pub fn seat(
         spots.iter().filter_map(|spot| spot.offset_cm).map(|[_, left, _]| left.abs()).fold(30.0, f32::max)
             + 24.0;
     let scale = (rect.width() / (2.0 * half_cm + 10.0)).min(rect.height() / 125.0);
-    let (painter, centre) = (ui.painter().clone(), rect.center() + vec2(0.0, 4.0 * scale));
+    let painter = ui.painter().clone();
+    let centre = rect.center() + vec2(0.0, 4.0 * scale);
     let couch = Rect::from_center_size(centre, scale * vec2(2.0 * half_cm, 92.0));
     painter.rect_filled(couch, 14.0, RULE);
     painter.rect_filled(
@@ -120,7 +122,8 @@ pub fn seat(
     let mut clicked = None;
     for (index, spot) in spots.iter().enumerate() {
         let [forward, left, up] = spot.offset_cm.unwrap_or_default();
-        let (at, is_next) = (centre - scale * vec2(left, forward), next == Some(index));
+        let at = centre - scale * vec2(left, forward);
+        let is_next = next == Some(index);
         let (fill, ink) = match (is_next, spot.is_measured) {
             (true, _) => (WARNING, BACKGROUND),
             (_, true) => (ACCENT, BACKGROUND),

@@ -26,14 +26,16 @@ pub struct SetUp {
 impl SetUp {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, model: &mut Model) -> Option<Purpose> {
         let (left, right) = columns(rect, 0.4 * rect.width());
-        let ((devices, level), mut wanted) = (rows(left, 236.0), None);
-        let (is_real, mut looks_again) = (!model.room.as_ref()?.is_simulated, false);
+        let (devices, level) = rows(left, 236.0);
+        let mut wanted = None;
+        let is_real = !model.room.as_ref()?.is_simulated;
+        let mut looks_again = false;
         let beside = |ui: &mut Ui| {
             looks_again = is_real
                 && ui
                     .small_button("Look again")
                     .on_hover_text("For a device that you have just plugged in")
-                    .clicked()
+                    .clicked();
         };
         panel_with(ui, devices, "Microphone and sound card", beside, |ui| wanted = equipment(ui, model));
         if looks_again {
@@ -67,7 +69,9 @@ impl SetUp {
             );
             if let Some(speakers) = chosen.inner {
                 self.is_own = speakers.is_none();
-                speakers.into_iter().for_each(|speakers| room.setup.choose_layout(speakers));
+                if let Some(speakers) = speakers {
+                    room.setup.choose_layout(speakers);
+                }
             }
             let areas = [(false, "I listen in one seat".to_owned()), (true, "We listen on a sofa".into())];
             let shown = areas[usize::from(room.setup.is_sofa)].1.clone();
@@ -100,8 +104,9 @@ enum Wish {
 
 /// The picture of the layout, and beside it each speaker's output.
 fn outputs(ui: &mut Ui, model: &mut Model) -> Option<()> {
-    let (room, devices, rest) =
-        (model.room.as_mut()?, &model.memory.devices, ui.available_rect_before_wrap());
+    let room = model.room.as_mut()?;
+    let devices = &model.memory.devices;
+    let rest = ui.available_rect_before_wrap();
     let (picture, list) = columns(rest, rest.width() - 230.0);
     let chosen = model.offered.outputs.iter().find(|device| Some(&device.id) == devices.output.as_ref());
     let can_sound = !devices.external && !room.is_foreign;
@@ -119,7 +124,8 @@ fn outputs(ui: &mut Ui, model: &mut Model) -> Option<()> {
 }
 
 fn wires(ui: &mut Ui, room: &OpenRoom, count: usize, can_sound: bool) -> Option<Wish> {
-    let (is_waiting, mut wish) = (room.session.as_ref().is_some_and(|session| session.is_waiting()), None);
+    let is_waiting = room.session.as_ref().is_some_and(|session| session.is_waiting());
+    let mut wish = None;
     let label = |output: usize| format!("Output {}", output + 1);
     egui::Grid::new("wires").min_col_width(30.0).spacing([6.0, 5.0]).show(ui, |ui| {
         for (speaker, name) in room.setup.speakers.iter().enumerate() {
@@ -175,7 +181,8 @@ fn device_menus(ui: &mut Ui, devices: &mut Devices, offered: &Offered, is_simula
                 width - 72.0,
                 choices(&offered.inputs),
             ) {
-                (devices.input, devices.input_channel) = (id, 0);
+                devices.input = id;
+                devices.input_channel = 0;
             }
             let count = offered
                 .inputs
@@ -204,14 +211,16 @@ fn device_menus(ui: &mut Ui, devices: &mut Devices, offered: &Offered, is_simula
     };
     let outputs = own.into_iter().map(|(id, name)| (Some(id), name)).chain([(None, FROM_DAW.into())]);
     if let Some(chosen) = menu(ui, "Speakers' device", shown, width, outputs) {
-        (devices.external, devices.output) = (chosen.is_none(), chosen.unwrap_or(devices.output.clone()));
+        devices.external = chosen.is_none();
+        devices.output = chosen.unwrap_or(devices.output.clone());
     }
     ui.end_row();
 }
 
 fn equipment(ui: &mut Ui, model: &mut Model) -> Option<Purpose> {
     let room = model.room.as_ref()?;
-    let (calibration, mut pressed) = (room.settings.beside(&room.settings.mic_cal), [false; 2]);
+    let calibration = room.settings.beside(&room.settings.mic_cal);
+    let mut pressed = [false; 2];
     let width = ui.available_width();
     egui::Grid::new("devices").min_col_width(84.0).min_row_height(26.0).show(ui, |ui| {
         device_menus(ui, &mut model.memory.devices, &model.offered, room.is_simulated, width - 100.0);

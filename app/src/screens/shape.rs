@@ -30,7 +30,8 @@ pub struct Shape {
 impl Shape {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, model: &mut Model) -> Option<Purpose> {
         let (left, side) = columns(rect, rect.width() - SIDE_WIDTH);
-        let ((graph, result), mut wanted) = (rows(left, left.height() - 196.0), None);
+        let (graph, result) = rows(left, left.height() - 196.0);
+        let mut wanted = None;
         let shaping = &mut model.room.as_mut()?.shaping;
         let design = shaping.validated.as_ref().map(|whole| whole.design.clone());
         let found = design.as_ref().map_or(&[][..], |design| &design.findings);
@@ -79,9 +80,9 @@ impl Shape {
             if signals.len() > 4 {
                 self.signal = menu(ui, "Signal", name, 130.0, signals).unwrap_or(shown);
             } else {
-                signals
-                    .into_iter()
-                    .for_each(|(signal, name)| drop(ui.selectable_value(&mut self.signal, signal, name)));
+                for (signal, name) in signals {
+                    ui.selectable_value(&mut self.signal, signal, name);
+                }
             }
             legend(ui, target::LEGEND.into_iter());
         };
@@ -90,9 +91,9 @@ impl Shape {
             .get(shown)
             .map_or((preset.centre_curves.as_ref(), CENTRED_TO_HZ as f32), |own| (Some(own), f32::MAX));
         card(ui, rect, "Response", beside, |ui| {
-            own.into_iter().for_each(|own| {
-                target::show(ui, &curves.hz, own, top_hz, &latest.choices, &mut shaping.choices)
-            })
+            if let Some(own) = own {
+                target::show(ui, &curves.hz, own, top_hz, &latest.choices, &mut shaping.choices);
+            }
         });
     }
 }
@@ -138,11 +139,9 @@ fn target_controls(ui: &mut Ui, choices: &mut DesignSettings) -> Option<Purpose>
         ui.label("Target").on_hover_text("Natural keeps your speakers' own tilt. Warm adds bass to that. Flat, Tilt and Cinema are fixed curves.");
         menu(ui, "Target curve", shown, 170.0, names)
     });
-    chosen
-        .inner
-        .flatten()
-        .into_iter()
-        .for_each(|name| choices.target = (name != "natural").then(|| name.into()));
+    if let Some(name) = chosen.inner.flatten() {
+        choices.target = (name != "natural").then(|| name.into());
+    }
     grid(ui, "target", |ui| {
         choices.bass = slider(
             ui,
@@ -171,7 +170,9 @@ fn target_controls(ui: &mut Ui, choices: &mut DesignSettings) -> Option<Purpose>
                 " Hz",
                 0,
             );
-            hz.into_iter().for_each(|hz| target::set_end(choices, end, hz));
+            if let Some(hz) = hz {
+                target::set_end(choices, end, hz);
+            }
         }
     });
     let add = ui.add_enabled(choices.points.len() < MOST_POINTS, Button::new("Add a point"));
@@ -221,7 +222,9 @@ fn limits(ui: &mut Ui, choices: &mut DesignSettings) {
 
 fn controls(ui: &mut Ui, model: &mut Model) -> Option<Purpose> {
     let room = model.room.as_mut()?;
-    let (shaping, is_followed, mut goes) = (&mut room.shaping, room.is_followed, None);
+    let shaping = &mut room.shaping;
+    let is_followed = room.is_followed;
+    let mut goes = None;
     ui.horizontal(|ui| {
         for (is_back, name) in [(true, "Undo"), (false, "Redo")] {
             goes = goes
@@ -236,7 +239,9 @@ fn controls(ui: &mut Ui, model: &mut Model) -> Option<Purpose> {
     ui.separator();
     limits(ui, &mut shaping.choices);
     ui.separator();
-    goes.into_iter().for_each(|is_back| model.undo(is_back));
+    if let Some(is_back) = goes {
+        model.undo(is_back);
+    }
     ui.horizontal(|ui| {
         if primary(ui, "Go on to listen").clicked() {
             model.go_to(Step::Listen);

@@ -30,7 +30,9 @@ impl Start {
             (offer, rect) = rows(rect, 110.0);
             panel(ui, offer, "Install", |ui| install(ui, model));
         }
-        let ((ways, recent), third, mut wanted) = (rows(rect, 236.0), (rect.width() - 2.0 * GAP) / 3.0, None);
+        let (ways, recent) = rows(rect, 236.0);
+        let third = (rect.width() - 2.0 * GAP) / 3.0;
+        let mut wanted = None;
         let (first, rest) = columns(ways, third);
         let (second, last) = columns(rest, third);
         panel(ui, first, "I have a microphone", |ui| {

@@ -88,7 +88,8 @@ fn ends(ui: &Ui, scale: Scale, choices: &mut DesignSettings) {
     for (end, name) in
         ["Lower end of the corrected range", "Upper end of the corrected range"].into_iter().enumerate()
     {
-        let (hz, plot) = (range_hz(choices)[end], scale.plot);
+        let hz = range_hz(choices)[end];
+        let plot = scale.plot;
         let x = scale.x(hz as f32);
         ui.painter().rect_filled(
             if end == 0 { plot.with_max_x(x) } else { plot.with_min_x(x) },
@@ -130,7 +131,9 @@ fn points(ui: &Ui, scale: Scale, choices: &mut DesignSettings, on_target: &dyn F
         removed = removed
             .or((is_deleted || response.secondary_clicked() || response.double_clicked()).then_some(index));
     }
-    removed.into_iter().for_each(|index| _ = choices.points.remove(index));
+    if let Some(index) = removed {
+        choices.points.remove(index);
+    }
 }
 
 /// `designed` are the choices that the curves were made with. They are shown up to `top_hz`.
@@ -143,7 +146,8 @@ pub fn show(
     choices: &mut DesignSettings,
 ) {
     // The curves count from the target at 1 kHz, which a point there would otherwise seem not to move.
-    let (lift_db, now) = (designed.adjustment_db(1000.0) as f32, choices.clone());
+    let lift_db = designed.adjustment_db(1000.0) as f32;
+    let now = choices.clone();
     let [low_hz, high_hz] = range_hz(&now);
     let change_db = |hz: f32| {
         if (low_hz..=high_hz).contains(&hz.into()) || now.band.is_none() {

@@ -145,7 +145,9 @@ fn a_cable_that_moves_after_measuring_moves_in_the_preset() {
     let mut user = start(&scratch);
     user.sets_up("Stereo with a subwoofer");
     user.measures(1..=1);
-    ["Listen", "Install the preset", "Set up"].into_iter().for_each(|label| user.clicks(label));
+    for label in ["Listen", "Install the preset", "Set up"] {
+        user.clicks(label);
+    }
     user.chooses("Output of Sub", "Output 1");
     user.clicks("Listen");
     user.sees("Sub on 1, R on 2, L on 3");

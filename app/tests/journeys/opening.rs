@@ -101,12 +101,16 @@ fn the_speakers_of_opened_files_get_their_outputs() {
     user.sees("Read as L, R, Sub1");
     user.clicks("Set up");
     user.chooses("Output of Sub1", "Output 4");
-    ["Listen", "Install the preset"].into_iter().for_each(|label| user.clicks(label));
+    for label in ["Listen", "Install the preset"] {
+        user.clicks(label);
+    }
     user.sees("L on 1, R on 2, Sub1 on 4");
     user.rests();
     assert_eq!(playing(&scratch).outputs, ["L", "R", "", "Sub1"]);
     user.clicks("Check");
     user.chooses("Speaker of column 3", "Sub");
-    ["Use this reading", "That is right, go on", "Listen"].into_iter().for_each(|label| user.clicks(label));
+    for label in ["Use this reading", "That is right, go on", "Listen"] {
+        user.clicks(label);
+    }
     user.sees("L on 1, R on 2, Sub on 4");
 }

@@ -42,7 +42,9 @@ fn the_plugin_follows_a_drag_at_the_same_loudness_and_undo_and_variants_bring_ba
     for (labels, expected) in
         [(&["Redo", "Listen", "Keep as B"][..], &dark), (&["Play A"], &first), (&["Play B"], &dark)]
     {
-        labels.iter().for_each(|label| user.clicks(label));
+        for label in labels {
+            user.clicks(label);
+        }
         user.rests();
         assert!(playing(&scratch).paths == expected.paths, "{labels:?}");
     }

@@ -122,7 +122,9 @@ impl User {
         let from = self.finds(label);
         self.window.hover_at(from);
         self.window.drag_at(from);
-        (1..=4).for_each(|part| self.window.hover_at(from + by * part as f32 / 4.0));
+        for part in 1..=4 {
+            self.window.hover_at(from + by * part as f32 / 4.0);
+        }
         self.window.drop_at(from + by);
         self.window.step();
     }

@@ -93,7 +93,7 @@ impl Splits {
                     rest.extend(split.ends.iter().map(|(taps, span)| Sounding {
                         path: Path { taps, ..whole.path },
                         span: span.clone(),
-                    }))
+                    }));
                 }
                 None => rest.push(whole.clone()),
             }

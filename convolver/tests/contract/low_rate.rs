@@ -11,11 +11,14 @@ fn bass(rng: &mut Rng, hz: f64, order: usize, lead: usize, len: usize, decay_db:
     let (sin, cos) = (TAU * hz / 48_000.0).sin_cos();
     for section in 0..order / 2 {
         let alpha = sin * (PI * (2 * section + 1) as f64 / (2 * order) as f64).sin();
-        let (mut x, mut y) = ([0.0; 2], [0.0; 2]);
+        let mut x = [0.0; 2];
+        let mut y = [0.0; 2];
         for tap in &mut taps {
             let fed = 0.5 * (1.0 - cos) * (*tap + 2.0 * x[0] + x[1]);
             let result = (fed + 2.0 * cos * y[0] - (1.0 - alpha) * y[1]) / (1.0 + alpha);
-            (x, y, *tap) = ([*tap, x[0]], [result, y[0]], result);
+            x = [*tap, x[0]];
+            y = [result, y[0]];
+            *tap = result;
         }
     }
     std::iter::repeat_n(0.0, lead).chain(taps.into_iter().map(|tap| tap as f32)).collect()
@@ -38,7 +41,9 @@ fn room(rng: &mut Rng, mut helper: impl FnMut(&mut Rng) -> Vec<f32>) -> Matrix {
 }
 
 fn any_bass(rng: &mut Rng) -> Vec<f32> {
-    let (hz, lead, len) = (rng.u32(40..200).into(), rng.usize(..2) * rng.usize(..700), rng.usize(3000..6000));
+    let hz = rng.u32(40..200).into();
+    let lead = rng.usize(..2) * rng.usize(..700);
+    let len = rng.usize(3000..6000);
     let decay_db = rng.choice([0.0, 60.0, 160.0]).unwrap();
     bass(rng, hz, 8, lead, len, decay_db)
 }
@@ -69,7 +74,8 @@ fn paths_at_the_edge_are_exact_either_way_with_full_scale_treble() {
     let mut counts = Vec::new();
     for seed in 0..40 {
         let mut rng = Rng::with_seed(seed);
-        let (hz, order) = (60.0 * (3.5 * rng.f64()).exp2(), 2 * rng.usize(2..7));
+        let hz = 60.0 * (3.5 * rng.f64()).exp2();
+        let order = 2 * rng.usize(2..7);
         // Some have a faint whistle, at the very frequency that is then played.
         let tone_hz = [3000.0, 6000.0 - hz, 6000.0 + hz, 1500.0, 12_000.0, 2900.0, hz][rng.usize(..7)];
         let whistle = if rng.bool() { 0.0 } else { 10_f64.powf(-6.0 - 4.0 * rng.f64()) };
@@ -98,8 +104,10 @@ fn a_swap_to_bass_paths_is_warm_even_for_a_filter_that_has_played() {
         let signal: Vec<_> = (0..SIDE).map(|_| noise(&mut rng, 30_000)).collect();
         let [first, second] = [0, 1].map(|index| matrices[index].filter(Kernel::best(), 64));
         assert!(low_paths(&first) > 0 && low_paths(&second) > 0);
-        let (mut convolver, mut waiting) = (Convolver::swappable(first, 6700), Some(Box::new(second)));
-        let (mut heard, mut swaps) = (vec![0; 30_000], 0);
+        let mut convolver = Convolver::swappable(first, 6700);
+        let mut waiting = Some(Box::new(second));
+        let mut heard = vec![0; 30_000];
+        let mut swaps = 0;
         let result = play(&mut convolver, &signal, |convolver, done| {
             waiting = waiting.take().or_else(|| convolver.take_retired());
             if let Some(filter) =

@@ -92,7 +92,8 @@ fn every_kernel_matches_f64_and_gives_the_same_bits_at_every_block_size() {
     for kernel in Kernel::available() {
         for seed in 0..24 {
             let mut rng = Rng::with_seed(seed);
-            let (inputs, outputs) = (rng.usize(1..4), rng.usize(1..4));
+            let inputs = rng.usize(1..4);
+            let outputs = rng.usize(1..4);
             let matrix = Matrix::random(&mut rng, inputs, outputs, [5, 100, 700, 6000][seed as usize % 4]);
             let signal: Vec<_> = (0..inputs).map(|_| noise(&mut rng, 9000)).collect();
             let mut convolver = Convolver::new(matrix.filter(kernel, [1, 64, 735][seed as usize % 3]));
@@ -163,7 +164,8 @@ fn a_swap_is_the_linear_mix_of_two_convolutions_of_the_whole_input() {
 #[test]
 fn the_longest_filter_takes_over_from_a_short_one_within_a_third_of_a_second() {
     let mut rng = Rng::with_seed(2);
-    let (old, new) = (Matrix::mono(vec![1.0]), Matrix::mono(noise(&mut rng, 1 << 20)));
+    let old = Matrix::mono(vec![1.0]);
+    let new = Matrix::mono(noise(&mut rng, 1 << 20));
     assert!(check_swap(&mut rng, &old, &new, 1_500_000, 211) < 16_000);
 }
 
@@ -181,10 +183,12 @@ fn a_swap_that_cannot_be_exact_is_refused() {
 fn broken_samples_count_as_silence_and_denormals_are_flushed() {
     let mut rng = Rng::with_seed(3);
     let mut convolver = Convolver::new(Matrix::mono(noise(&mut rng, 3000)).filter(Kernel::best(), 64));
-    let (mut clean, mut broken) = ([noise(&mut rng, 8000)], [Vec::new()]);
+    let mut clean = [noise(&mut rng, 8000)];
+    let mut broken = [Vec::new()];
     broken[0].clone_from(&clean[0]);
     for (frame, sample) in [(10, f32::NAN), (700, f32::INFINITY), (701, -f32::MAX)] {
-        (clean[0][frame], broken[0][frame]) = (0.0, sample);
+        clean[0][frame] = 0.0;
+        broken[0][frame] = sample;
     }
     let expected = play(&mut convolver, &clean, |_, _| 64);
     convolver.reset();

@@ -163,7 +163,8 @@ fn weakest_and_closest(vectors: &[Vec<Complex64>]) -> ((usize, f64), (usize, usi
 }
 
 fn cause(room: &Room, matrix: &[Vec<Complex64>], sunk: f64) -> String {
-    let (speakers, positions) = (room.speaker_names(), room.position_names());
+    let speakers = room.speaker_names();
+    let positions = room.position_names();
     let columns: Vec<Vec<Complex64>> =
         (0..speakers.len()).map(|speaker| matrix.iter().map(|row| row[speaker]).collect()).collect();
     let ((deaf, deaf_db), (near_a, near_b, near_db)) = weakest_and_closest(matrix);

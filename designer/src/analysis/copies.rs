@@ -28,8 +28,9 @@ pub(super) fn screen(room: &mut Room) {
         .responses
         .par_iter()
         .map(|row| row.iter().map(|response| Signature::of(response, room.rate)).collect());
-    let (signatures, positions, speakers) =
-        (Table::new(rows.collect()), room.positions.len(), room.speakers.len());
+    let signatures = Table::new(rows.collect());
+    let positions = room.positions.len();
+    let speakers = room.speakers.len();
     for later in 1..speakers {
         let is_twin = |&earlier: &usize| {
             are_same(room, &signatures, (0..positions).map(|at| [(at, earlier), (at, later)]))

@@ -20,10 +20,12 @@ const ALIKE_DB: f64 = 5.0;
 
 /// Up to where a main speaker was measured, if that is short of the treble: by its files, or else by its sound.
 pub(super) fn measured_to_hz(room: &Room, speaker: usize, spectrum: &Spectrum) -> Option<f64> {
-    let (own, grid) = (&room.speakers[speaker], Grid::for_rate(room.rate));
+    let own = &room.speakers[speaker];
+    let grid = Grid::for_rate(room.rate);
     let is_main =
         own.subwoofer.map_or(Role::named(&own.name).is_some_and(|role| role != Role::Lfe), |is| !is);
-    let (levels_db, typical_db) = (&spectrum.signal_db, spectrum.typical_db(&grid, [50.0, 120.0]));
+    let levels_db = &spectrum.signal_db;
+    let typical_db = spectrum.typical_db(&grid, [50.0, 120.0]);
     let is_cliff = |&hz: &f64| {
         let above = levels_db[grid.within([1.6 * hz, 8000.0_f64.max(2.0 * hz)])]
             .iter()
@@ -51,7 +53,8 @@ pub(super) fn complete(room: &mut Room, tops_hz: &[Option<f64>]) -> Option<f64> 
     let limited: Vec<(usize, f64)> =
         tops_hz.iter().enumerate().filter_map(|(speaker, top_hz)| Some((speaker, (*top_hz)?))).collect();
     let true_to_hz = limited.iter().map(|&(_, top_hz)| top_hz / FADE).reduce(f64::min)?;
-    let (rate, grid) = (room.rate, Grid::for_rate(room.rate));
+    let rate = room.rate;
+    let grid = Grid::for_rate(room.rate);
     let level_db = |response: &[f32]| {
         grid.mean_within(
             &Spectrum::of(response, rate).signal_db,

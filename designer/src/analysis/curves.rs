@@ -15,7 +15,8 @@ pub struct Curves {
 impl Curves {
     /// Of one response for each speaker.
     pub fn of(responses: &[Vec<f32>], rate: u32) -> Self {
-        let (grid, fourier) = (Grid::for_rate(rate), dsp::fourier_for(rate as usize));
+        let grid = Grid::for_rate(rate);
+        let fourier = dsp::fourier_for(rate as usize);
         let levels = |response: &Vec<f32>| {
             let part =
                 dsp::excerpt(response, dsp::onset(response) as isize - rate as isize / 10, fourier.size());

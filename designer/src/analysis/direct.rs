@@ -69,12 +69,14 @@ impl DirectEar {
         let turn = |at: usize, seconds: f64| Complex64::cis(TAU * self.hz[at] * seconds);
         let mut turned: Vec<[Complex64; 2]> =
             points.map(|at| [phasors[at] * turn(at, -DELAY_REACH_S), turn(at, DELAY_STEP_S)]).collect();
-        let (mut best_s, mut best) = (0.0, Complex64::ZERO);
+        let mut best_s = 0.0;
+        let mut best = Complex64::ZERO;
         for step in 0..=(2.0 * DELAY_REACH_S / DELAY_STEP_S) as usize {
             let sum =
                 turned.iter_mut().map(|[phasor, step]| std::mem::replace(phasor, *phasor * *step)).sum();
             if merit(sum) > merit(best) {
-                (best_s, best) = (step as f64 * DELAY_STEP_S - DELAY_REACH_S, sum);
+                best_s = step as f64 * DELAY_STEP_S - DELAY_REACH_S;
+                best = sum;
             }
         }
         (best_s, best / turned.len().max(1) as f64)

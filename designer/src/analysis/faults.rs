@@ -175,7 +175,8 @@ fn check_polarity(room: &mut Room) {
             let others = (1..count.min(9)).map(|step| {
                 likeness(&direct[position][speaker], &direct[(position + step) % count][speaker])
             });
-            let (votes, voters) = (others.clone().sum::<i32>(), others.count() as i32);
+            let votes = others.clone().sum::<i32>();
+            let voters = others.count() as i32;
             if 2 * votes < -voters && (count > 2 || position == 1) {
                 keep[position] = count <= 2;
                 let position = room.positions[position].name.clone();

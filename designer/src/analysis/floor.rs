@@ -49,7 +49,8 @@ impl Floor {
         if !self.is_noise {
             return response.len();
         }
-        let (start, size) = (dsp::peak(response).frame, self.frames.len() / 2);
+        let start = dsp::peak(response).frame;
+        let size = self.frames.len() / 2;
         let blocks = response[start..]
             .chunks(size)
             .position(|block| dsp::energy(block) < 2.0 * self.power * size as f64);

@@ -42,8 +42,10 @@ pub struct OctaveDecay {
 impl ResponseFigures {
     /// The figures of one pair.
     pub fn of(room: &Room, position: usize, speaker: usize) -> Self {
-        let (response, rate) = (&room.responses[position][speaker], f64::from(room.rate));
-        let (grid, spectrum) = (Grid::for_rate(room.rate), Spectrum::of(response, room.rate));
+        let response = &room.responses[position][speaker];
+        let rate = f64::from(room.rate);
+        let grid = Grid::for_rate(room.rate);
+        let spectrum = Spectrum::of(response, room.rate);
         let band_hz = spectrum.reach(&grid, None).band_hz;
         Self {
             speaker: room.speakers[speaker].name.clone(),

@@ -55,17 +55,17 @@ impl SpeakerBand {
         let tops_hz: Vec<Option<f64>> = speakers.iter().map(|speaker| speaker.measured_to_hz).collect();
         if let Some(true_to_hz) = super::coverage::complete(room, &tops_hz) {
             speakers = Self::of_all(room);
-            speakers
-                .iter_mut()
-                .zip(tops_hz)
-                .for_each(|(speaker, top_hz)| speaker.measured_to_hz = top_hz.and(Some(true_to_hz)));
+            for (speaker, top_hz) in speakers.iter_mut().zip(tops_hz) {
+                speaker.measured_to_hz = top_hz.and(Some(true_to_hz));
+            }
         }
         speakers
     }
 
     /// The bands of all the room's speakers.
     pub fn of_all(room: &Room) -> Vec<Self> {
-        let (grid, spectra) = (Grid::for_rate(room.rate), mean_spectra(room));
+        let grid = Grid::for_rate(room.rate);
+        let spectra = mean_spectra(room);
         let tops_hz: Vec<Option<f64>> = spectra
             .iter()
             .enumerate()
@@ -88,7 +88,9 @@ impl SpeakerBand {
                 partners[pair[0]] = Some(room.speakers[pair[1]].name.clone());
             } else {
                 let shared = Spectrum::mean(&both).reach(&grid, Some(false));
-                pair.into_iter().for_each(|speaker| reaches[speaker] = shared);
+                for speaker in pair {
+                    reaches[speaker] = shared;
+                }
             }
         }
         let describe =

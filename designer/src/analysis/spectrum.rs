@@ -35,18 +35,22 @@ pub(crate) struct Reach {
 
 impl Spectrum {
     pub fn of(response: &[f32], rate: u32) -> Self {
-        let (grid, fourier, frames) =
-            (Grid::for_rate(rate), dsp::fourier_for(rate as usize / 2), rate as usize / 3);
+        let grid = Grid::for_rate(rate);
+        let fourier = dsp::fourier_for(rate as usize / 2);
+        let frames = rate as usize / 3;
         let levels = |start: isize, length: usize, fade: usize| {
             let mut part = dsp::excerpt(response, start, length);
             dsp::fade(&mut part, fade, length / 4);
             grid.levels_db(&fourier.forward(&part), f64::from(rate) / fourier.size() as f64, 1.0 / 3.0)
         };
-        let (onset, lead, floor) = (dsp::onset(response), frames / 10, Floor::of(response, rate.into()));
+        let onset = dsp::onset(response);
+        let lead = frames / 10;
+        let floor = Floor::of(response, rate.into());
         let before = onset.saturating_sub(frames)..onset.saturating_sub(dsp::frames_in(0.005, rate));
-        let quiet = match floor.is_cut_short && !floor.is_noise {
-            true => (before.len() >= dsp::frames_in(LEAST_LEAD_S, rate)).then_some(before),
-            false => Some(floor.frames),
+        let quiet = if floor.is_cut_short && !floor.is_noise {
+            (before.len() >= dsp::frames_in(LEAST_LEAD_S, rate)).then_some(before)
+        } else {
+            Some(floor.frames)
         };
         let mut noise_db = vec![-300.0; grid.hz.len()];
         if let Some(quiet) = quiet {
@@ -107,8 +111,8 @@ impl Spectrum {
 
     /// `subwoofer` overrides what the levels suggest.
     pub fn reach(&self, grid: &Grid, subwoofer: Option<bool>) -> Reach {
-        let (bass_db, middle_db) =
-            (self.typical_db(grid, [35.0, 120.0]), self.typical_db(grid, [300.0, 4000.0]));
+        let bass_db = self.typical_db(grid, [35.0, 120.0]);
+        let middle_db = self.typical_db(grid, [300.0, 4000.0]);
         let subwoofer = subwoofer.unwrap_or(bass_db - middle_db > 20.0);
         // A tweeter's level is that of its own range.
         let treble_db = self.typical_db(grid, [4000.0, 12_000.0]);
@@ -139,11 +143,14 @@ impl Spectrum {
 fn lowest_hz(grid: &Grid, [low_hz, high_hz]: [f64; 2], surplus_db: impl Fn(usize) -> f64) -> f64 {
     /// A null may be of any depth, so it counts no more than this.
     const MOST_SHORT_DB: f64 = 4.0;
-    let (mut sum, mut best, mut best_hz) = (0.0, f64::MIN, low_hz);
+    let mut sum = 0.0;
+    let mut best = f64::MIN;
+    let mut best_hz = low_hz;
     for at in grid.within([low_hz, high_hz.min(300.0)]).rev() {
         sum += surplus_db(at).max(-MOST_SHORT_DB);
         if sum >= best {
-            (best, best_hz) = (sum, grid.hz[at]);
+            best = sum;
+            best_hz = grid.hz[at];
         }
     }
     best_hz.min(high_hz / 1.5).max(low_hz)

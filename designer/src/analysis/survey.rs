@@ -27,8 +27,12 @@ pub(crate) struct SurveyedResponse {
 impl SurveyedResponse {
     fn amplify(&mut self, db: f64) {
         let scale = dsp::gain(db);
-        self.spectrum.iter_mut().for_each(|bin| *bin *= scale);
-        self.levels_db.iter_mut().for_each(|level| *level += db);
+        for bin in &mut self.spectrum {
+            *bin *= scale;
+        }
+        for level in &mut self.levels_db {
+            *level += db;
+        }
     }
 }
 
@@ -71,7 +75,9 @@ impl Survey {
         let mut rows: Vec<Vec<SurveyedResponse>> =
             room.responses.par_iter().map(|row| survey.cut(row)).collect();
         if !trust.levels {
-            rows.iter_mut().for_each(|row| survey.assume_matched_subwoofers(row));
+            for row in &mut rows {
+                survey.assume_matched_subwoofers(row);
+            }
         }
         survey.even_out_positions(&mut rows);
         survey.takes = Table::new(rows);
@@ -80,7 +86,8 @@ impl Survey {
 
     /// One position's responses, from just before the first arrival until they sink into the noise.
     fn cut(&self, row: &[Vec<f32>]) -> Vec<SurveyedResponse> {
-        let (rate, lead) = (self.rate, dsp::frames_in(LEAD_S, self.rate));
+        let rate = self.rate;
+        let lead = dsp::frames_in(LEAD_S, self.rate);
         let arrivals: Vec<usize> = row.iter().map(|response| dsp::onset(response)).collect();
         let first = arrivals.iter().copied().min().unwrap_or(0);
         let take = |(response, &arrival): (&Vec<f32>, &usize)| {
@@ -124,7 +131,9 @@ impl Survey {
         let loudness_db: Vec<f64> = rows.iter().map(loudness).collect();
         let usual_db = dsp::mean(loudness_db.iter().copied());
         for (row, own_db) in rows.iter_mut().zip(loudness_db) {
-            row.iter_mut().for_each(|take| take.amplify(usual_db - own_db));
+            for take in row.iter_mut() {
+                take.amplify(usual_db - own_db);
+            }
         }
     }
 

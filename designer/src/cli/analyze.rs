@@ -43,9 +43,12 @@ pub struct Analyze {
 impl Analyze {
     pub fn run(self) -> Result<Printed> {
         let band = shared::band(self.band.as_deref())?.unwrap_or([20.0, 2000.0]);
-        self.report.iter().try_for_each(|report| self.room.protect(report, Writing::Document, self.force))?;
+        if let Some(report) = &self.report {
+            self.room.protect(report, Writing::Document, self.force)?;
+        }
         let room = self.room.load()?;
-        let (analysis, settings) = (Analysis::of(&room, band, &self.modes), Settings::read(&self.room.room)?);
+        let analysis = Analysis::of(&room, band, &self.modes);
+        let settings = Settings::read(&self.room.room)?;
         let is_small = room.speakers.len() * room.positions.len() <= MOST_DESIGNED_TAKES;
         let options = Options::saved(&settings.design, &settings).ok().filter(|_| is_small);
         let design = options.and_then(|options| design(room.clone(), &options, &Bar::new()).ok());
@@ -60,7 +63,9 @@ impl Analyze {
             analysis.rate
         ));
         printed.say(findings::summary(&found));
-        found.iter().for_each(|finding| shared::say_finding(finding, &mut printed));
+        for finding in &found {
+            shared::say_finding(finding, &mut printed);
+        }
         printed.say("");
         let octaves = analysis.responses[0].decay.iter().map(|octave| {
             if octave.hz < 1000.0 { format!("{:.0}", octave.hz) } else { format!("{}k", octave.hz / 1000.0) }

@@ -26,7 +26,9 @@ impl Printed {
 
     /// Adds an object's keys to the JSON.
     pub fn add(&mut self, facts: Value) {
-        facts.as_object().into_iter().flatten().for_each(|(key, value)| self.json[key] = value.clone());
+        for (key, value) in facts.as_object().into_iter().flatten() {
+            self.json[key] = value.clone();
+        }
     }
 
     /// Adds a warning.

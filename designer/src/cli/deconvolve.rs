@@ -60,23 +60,28 @@ pub struct Deconvolve {
 
 impl Deconvolve {
     pub fn run(self) -> Result<Printed> {
-        let (out, mut options) = (&self.output, Options::default());
-        shared::keep(&self.recording, out).and_then(|()| shared::keep(&self.sweep, out))?;
+        let out = &self.output;
+        let mut options = Options::default();
+        shared::refuse_same_file(&self.recording, out)
+            .and_then(|()| shared::refuse_same_file(&self.sweep, out))?;
         room::refuse_to_overwrite(out, self.force)?;
         options.inversion = if matches!(self.method, InversionName::Farina) {
             Inversion::Farina
         } else {
             Inversion::Division
         };
-        (options.length_s, options.speakers) = (self.length / 1000.0, self.speakers);
-        (options.spacing_s, options.drift_ppm) = (self.spacing.map(|ms| ms / 1000.0), self.drift);
+        options.length_s = self.length / 1000.0;
+        options.speakers = self.speakers;
+        options.spacing_s = self.spacing.map(|ms| ms / 1000.0);
+        options.drift_ppm = self.drift;
         let recording = Audio::read(&self.recording)?;
         options.every_channel = self.positions.len() == recording.channels.len();
         let mut result = deconvolve(&self.recording, &recording, &Signal::read(&self.sweep)?, &options)?;
         if text::extension(out) == "wav" && !out.is_dir() {
             result.write(out)?;
         } else {
-            let (stem, count) = (text::stem(&self.recording), result.responses.len());
+            let stem = text::stem(&self.recording);
+            let count = result.responses.len();
             let numbered = result
                 .channels
                 .iter()
@@ -90,13 +95,15 @@ impl Deconvolve {
             }
             result.room(&positions)?.save(out, self.force)?;
             Settings::edit(out, |settings| {
-                settings.set_timing(&positions, &Folder(out).positions(), result.timed)
+                settings.set_timing(&positions, &Folder(out).positions(), result.timed);
             })?;
             if result.timed && Settings::read(out)?.timing == Some(false) {
                 result.warnings.push("room.toml still says timing = false, as other positions were recorded without it; deconvolve those again too, or remove that line".into());
             }
             let warning = "the delays between the speakers are unknown, so room.toml now says timing = false; give --spacing to keep them";
-            result.warnings.extend((!result.timed).then(|| warning.into()));
+            if !result.timed {
+                result.warnings.push(warning.into());
+            }
         }
         let mut printed = summary(&result);
         printed.wrote("output", out);
@@ -133,7 +140,9 @@ pub fn summary(result: &Deconvolved) -> Printed {
             .map(String::from)
             .to_vec();
     printed.table(&[heading].into_iter().chain(result.sweeps.iter().map(row)).collect::<Vec<_>>());
-    result.notes.iter().for_each(|note| printed.say(note));
+    for note in &result.notes {
+        printed.say(note);
+    }
     if let Some(ppm) = result.drift_ppm {
         printed.say(format!("Clock drift {ppm:+.1} ppm, corrected."));
     }

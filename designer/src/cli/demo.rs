@@ -34,7 +34,8 @@ pub struct Demo {
 
 impl Demo {
     pub fn run(self) -> Result<Printed> {
-        let (file, bar) = (|name: &str| self.output.join(name), Bar::new());
+        let file = |name: &str| self.output.join(name);
+        let bar = Bar::new();
         let ours = std::fs::read(file(NOTE.0)).is_ok_and(|note| note == NOTE.1.as_bytes());
         for name in
             [NOTE.0, "sweep.wav", "preset.wav", "report.html", "before.wav", "after.wav", "room/room.toml"]
@@ -65,7 +66,9 @@ impl Demo {
             let rms = (heard.channels[0].iter().map(|sample| sample * sample).sum::<f32>()
                 / tune.frames() as f32)
                 .sqrt();
-            heard.channels[0].iter_mut().for_each(|sample| *sample *= 0.08 / rms);
+            for sample in &mut heard.channels[0] {
+                *sample *= 0.08 / rms;
+            }
             heard.write(&file(name))?;
         }
         let mut printed = super::design::summary(&design);
@@ -92,9 +95,11 @@ fn measure_simulated(truth: &Room, take: &SweepSequence, progress: &dyn Progress
     let signal = Signal::of(Path::new("sweep"), &played)?;
     progress.begin("Measuring", truth.positions.len());
     let at = |position: usize| {
-        let (mut recording, mut rng) =
-            (listen(truth, position, &played), fastrand::Rng::with_seed(position as u64));
-        recording.channels[0].iter_mut().for_each(|sample| *sample += 1e-4 * (rng.f32() - 0.5));
+        let mut recording = listen(truth, position, &played);
+        let mut rng = fastrand::Rng::with_seed(position as u64);
+        for sample in &mut recording.channels[0] {
+            *sample += 1e-4 * (rng.f32() - 0.5);
+        }
         let mut result =
             measure::deconvolve(Path::new("recording"), &recording, &signal, &measure::Options::default())?;
         progress.step();
@@ -106,14 +111,16 @@ fn measure_simulated(truth: &Room, take: &SweepSequence, progress: &dyn Progress
 
 /// A bass line that walks up two octaves over a kick and a hi-hat, which shows uneven notes plainly.
 fn tune(rate: u32) -> Audio {
-    let (beat, mut rng) = (rate as usize * 3 / 10, fastrand::Rng::with_seed(1));
+    let beat = rate as usize * 3 / 10;
+    let mut rng = fastrand::Rng::with_seed(1);
     let sample = |frame: usize| {
-        let (note, t) = (frame / beat, (frame % beat) as f32 / rate as f32);
+        let note = frame / beat;
+        let t = (frame % beat) as f32 / rate as f32;
         let phase = TAU * 41.2 * (note as f32 / 12.0).exp2() * t;
         let bass = (phase.sin() + 0.3 * (2.0 * phase).sin())
             * (t / 0.005).min(1.0)
             * ((0.22 - t) / 0.03).clamp(0.0, 1.0);
-        let kick = if note % 4 == 0 {
+        let kick = if note.is_multiple_of(4) {
             (TAU * (50.0 * t - 2.0 * (-40.0 * t).exp_m1())).sin() * (-25.0 * t).exp()
         } else {
             0.0

@@ -171,15 +171,19 @@ impl DesignCommand {
         options.target = self.target.as_deref().map(Target::named).transpose()?.unwrap_or(options.target);
         options.lambda_curve = self.lambda_curve.as_deref().map(Curve::read).transpose()?;
         options.band = shared::band(self.band.as_deref())?.or(options.band);
-        (options.mains, options.silent, options.taps) = (self.mains.clone(), self.silent.clone(), self.taps);
+        options.mains = self.mains.clone();
+        options.silent = self.silent.clone();
+        options.taps = self.taps;
         options.max_boost_db = self.max_boost.or(options.max_boost_db);
         options.max_delay_ms = self.max_delay.or(options.max_delay_ms);
         options.matrix_top_hz = self.matrix_to.unwrap_or(options.matrix_top_hz);
         options.lfe_gain_db = self.lfe_gain.unwrap_or(options.lfe_gain_db);
-        (options.lambda, options.truncate_db, options.max_effort_db) =
-            (self.lambda, self.truncate, self.max_effort);
-        (options.feasible, options.unconstrained, options.iterations) =
-            (self.feasible, self.unconstrained, self.iterations);
+        options.lambda = self.lambda;
+        options.truncate_db = self.truncate;
+        options.max_effort_db = self.max_effort;
+        options.feasible = self.feasible;
+        options.unconstrained = self.unconstrained;
+        options.iterations = self.iterations;
         options.channels.clone_from(&self.channels);
         options.phase = self.phase || (options.phase && !self.no_phase);
         options.assess = self.report.is_some();
@@ -188,7 +192,8 @@ impl DesignCommand {
     }
 
     pub fn run(self) -> Result<Printed> {
-        let (out, source) = (&self.destination.output, &self.room.room);
+        let out = &self.destination.output;
+        let source = &self.room.room;
         let settings =
             if self.method() == Method::Room { Settings::read(source)? } else { Settings::default() };
         let options = self.options(&settings)?;
@@ -199,20 +204,26 @@ impl DesignCommand {
                 .iter()
                 .chain(&self.target)
                 .chain(&self.lambda_curve)
-                .try_for_each(|source| shared::keep(source, written))?;
+                .try_for_each(|source| shared::refuse_same_file(source, written))?;
             self.room.protect(written, writing, self.destination.force)?;
         }
-        out.iter().zip(&self.report).try_for_each(|(out, report)| shared::keep(out, report))?;
+        if let (Some(out), Some(report)) = (out, &self.report) {
+            shared::refuse_same_file(out, report)?;
+        }
         let room = self.room.load()?;
         let reading = room.interpreted.then(|| super::room::reading(&room));
         let mut design = design(room, &options, &Bar::new())?;
         design.preset.name = self.destination.name(source);
-        settings.loudness.into_iter().for_each(|db| design.turn_down_to(db));
+        if let Some(db) = settings.loudness {
+            design.turn_down_to(db);
+        }
         let mut printed = summary(&design);
         if settings.design != DesignSettings::default() {
             printed.say_first("Going on from the design that room.toml keeps; flags overrule it.");
         }
-        reading.iter().for_each(|reading| printed.say_first(reading));
+        for reading in &reading {
+            printed.say_first(reading);
+        }
         if let Some(report) = &self.report {
             atomic_write::write(report, design_page(&design).as_bytes())?;
             printed.wrote("report", report);
@@ -233,9 +244,13 @@ pub fn summary(design: &Design) -> Printed {
             .map(|(name, input)| format!("{name} {:+.1} dB {:.2} ms", input.trim_db, input.delay_ms))
             .collect();
         printed.say(format!("Aligned: {}.", trims.join(", ")));
-        bass_notes(design).into_iter().for_each(|note| printed.say(note));
+        for note in bass_notes(design) {
+            printed.say(note);
+        }
     }
-    tone_notes(design).into_iter().for_each(|note| printed.say(note));
+    for note in tone_notes(design) {
+        printed.say(note);
+    }
     for (name, input) in names.iter().zip(&design.matching) {
         let ending = input.convergence.map(|end| match (end.iterations, end.converged) {
             (0, _) => ", solved directly".into(),
@@ -277,7 +292,9 @@ pub fn summary(design: &Design) -> Printed {
         printed.say(format!("{headline} {basis}"));
     }
     let serious = design.findings.iter().filter(|finding| finding.severity == Severity::Serious);
-    serious.for_each(|finding| shared::say_finding(finding, &mut printed));
+    for finding in serious {
+        shared::say_finding(finding, &mut printed);
+    }
     if design.findings.iter().any(|finding| finding.severity == Severity::Advice) {
         printed.say("Some changes to the room are worth a try; see the report, or `evenfield analyze`.");
     }

@@ -36,7 +36,7 @@ pub struct Export {
 
 impl Export {
     pub fn run(self) -> Result<Printed> {
-        shared::keep(&self.preset, &self.output)?;
+        shared::refuse_same_file(&self.preset, &self.output)?;
         self.force.check(&self.output, Writing::Document)?;
         let preset = PresetFile::read(&self.preset, self.raw.hints())?.for_bus(2)?;
         let rate = self.raw.rate.unwrap_or(preset.rate);
@@ -55,11 +55,12 @@ impl Export {
             preset.outputs.len(),
             preset.taps()
         ));
-        evenfield::measure::check_gain(&self.preset, &preset)
-            .err()
-            .into_iter()
-            .for_each(|danger| printed.warn(danger.to_string()));
-        files.iter().for_each(|file| printed.wrote("output", file));
+        if let Some(danger) = evenfield::measure::check_gain(&self.preset, &preset).err() {
+            printed.warn(danger.to_string());
+        }
+        for file in &files {
+            printed.wrote("output", file);
+        }
         Ok(printed)
     }
 }

@@ -54,12 +54,13 @@ pub struct Import {
 impl Import {
     pub fn run(self) -> Result<Printed> {
         if let Some(out) = &self.destination.output {
-            self.files.iter().try_for_each(|file| shared::keep(file, out))?;
+            self.files.iter().try_for_each(|file| shared::refuse_same_file(file, out))?;
             self.destination.force.check(out, evenfield::overwrite::Writing::Preset)?;
         }
         let mut options = Options::default();
-        (options.hints, options.packed_inputs, options.diagonal) =
-            (self.raw.hints(), self.inputs, self.diagonal);
+        options.hints = self.raw.hints();
+        options.packed_inputs = self.inputs;
+        options.diagonal = self.diagonal;
         let mut imported = import(&self.files, options)?;
         imported.preset.name = self.destination.name(&self.files[0]);
         imported.preset.bypass = self.bypass.map_or(imported.preset.bypass, |name| match name {
@@ -90,7 +91,9 @@ pub fn summary(imported: &Imported) -> Printed {
         json!({ "kind": "filters", "understood_as": imported.understood_as, "notes": imported.notes }),
     );
     printed.say(format!("Read as {}.", imported.understood_as));
-    imported.notes.iter().for_each(|note| printed.say(format!("  {note}")));
+    for note in &imported.notes {
+        printed.say(format!("  {note}"));
+    }
     let peak_gain_db = imported.preset.peak_gain_db();
     shared::describe(&imported.preset, peak_gain_db, &mut printed);
     let gain = match (imported.preset.implausible_gain_db(), peak_gain_db) {

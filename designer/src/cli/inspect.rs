@@ -69,8 +69,8 @@ impl Inspect {
                         "REW's export, starting {:.4} ms from its timing reference",
                         1000.0 * rew.start_s
                     ));
-                    (printed.json["start_ms"], printed.json["offset_db"]) =
-                        (json!(1000.0 * rew.start_s), json!(rew.offset_db));
+                    printed.json["start_ms"] = json!(1000.0 * rew.start_s);
+                    printed.json["offset_db"] = json!(rew.offset_db);
                 }
                 Ok(printed)
             }
@@ -95,18 +95,23 @@ fn sound(rate: u32, channels: usize, frames: usize, peak: f32) -> Printed {
 fn audio_file(path: &Path) -> Result<Printed> {
     let mut reader = Reader::open(path)?;
     let preset = reader.is_preset().then(|| Preset::read(path)).transpose()?;
-    let (mut piece, mut frames, mut peak) =
-        (Audio { rate: reader.rate, channels: vec![Vec::new(); reader.channels] }, 0, 0.0_f32);
+    let mut piece = Audio { rate: reader.rate, channels: vec![Vec::new(); reader.channels] };
+    let mut frames = 0;
+    let mut peak = 0.0_f32;
     while reader.read_into(&mut piece.channels)? > 0 {
-        (frames, peak) = (frames + piece.frames(), peak.max(piece.peak()));
-        piece.channels.iter_mut().for_each(Vec::clear);
+        frames += piece.frames();
+        peak = peak.max(piece.peak());
+        for channel in &mut piece.channels {
+            channel.clear();
+        }
     }
     if frames == 0 {
         return Err(Error::invalid(path, "it holds no samples; export it again").into());
     }
     let mut printed = sound(reader.rate, reader.channels, frames, peak);
     if let Some(preset) = preset {
-        (printed.json["kind"], printed.json["version"]) = (json!("preset"), json!(FORMAT_VERSION));
+        printed.json["kind"] = json!("preset");
+        printed.json["version"] = json!(FORMAT_VERSION);
         shared::describe(&preset, preset.peak_gain_db(), &mut printed);
     }
     Ok(printed)

@@ -35,7 +35,8 @@ pub struct Render {
 
 impl Render {
     pub fn run(self) -> Result<Printed> {
-        shared::keep(&self.preset, &self.output).and_then(|()| shared::keep(&self.input, &self.output))?;
+        shared::refuse_same_file(&self.preset, &self.output)
+            .and_then(|()| shared::refuse_same_file(&self.input, &self.output))?;
         let filters = PresetFile::read(&self.preset, self.raw.hints())?;
         self.force.check(&self.output, Writing::Sound)?;
         let danger = filters
@@ -56,7 +57,9 @@ impl Render {
         printed.json["warnings"] = json!(Vec::from_iter((done.peak > 1.0).then_some(
             "the output passes full scale; the float file keeps it, but turn it down before playing"
         )));
-        danger.into_iter().for_each(|danger| printed.warn(danger.to_string()));
+        if let Some(danger) = danger {
+            printed.warn(danger.to_string());
+        }
         printed.wrote("output", &self.output);
         Ok(printed)
     }

@@ -72,8 +72,8 @@ pub fn summary(room: &Room) -> Printed {
             format!("set aside: {}", reason.as_deref().unwrap_or_default()),
         ],
     };
-    let (mut printed, heading) =
-        (Printed::new("", facts), ["take", "speaker", "position"].map(String::from).to_vec());
+    let mut printed = Printed::new("", facts);
+    let heading = ["take", "speaker", "position"].map(String::from).to_vec();
     printed.table(&[heading].into_iter().chain(room.takes.iter().map(row)).collect::<Vec<_>>());
     printed.say(reading(room));
     let base = if timed { "share" } else { "do not share" };

@@ -65,7 +65,7 @@ fn resolved(path: &Path) -> Option<PathBuf> {
 }
 
 /// Fails if writing `out` would destroy `source`.
-pub fn keep(source: &Path, out: &Path) -> Result<()> {
+pub fn refuse_same_file(source: &Path, out: &Path) -> Result<()> {
     if source == out || resolved(source).is_some_and(|source| resolved(out) == Some(source)) {
         return Err(Error::Usage(format!(
             "{}: this is also read or written, and would be lost; write to another name",
@@ -124,14 +124,15 @@ pub struct RoomArguments {
 impl RoomArguments {
     /// Fails if writing `out` would lose something that is read, or anything else that was measured.
     pub fn protect(&self, out: &Path, writing: Writing, force: Force) -> Result<()> {
-        [&self.room].into_iter().chain(&self.mic_cal).try_for_each(|source| keep(source, out))?;
+        [&self.room].into_iter().chain(&self.mic_cal).try_for_each(|source| refuse_same_file(source, out))?;
         force.check(out, writing)
     }
 
     pub fn load(&self) -> Result<Room> {
         let mut options = LoadOptions::default();
-        (options.speakers, options.mic_cal, options.weights) =
-            (self.speakers.clone(), self.mic_cal.clone(), self.weight.clone());
+        options.speakers = self.speakers.clone();
+        options.mic_cal = self.mic_cal.clone();
+        options.weights = self.weight.clone();
         options.hints = self.raw.hints();
         Room::load(&self.room, &options)
     }
@@ -139,7 +140,9 @@ impl RoomArguments {
 
 /// Adds a preset's shape and routing.
 pub fn describe(preset: &Preset, peak_gain_db: f64, printed: &mut Printed) {
-    let (inputs, outputs, taps) = (preset.inputs.len(), preset.outputs.len(), preset.taps());
+    let inputs = preset.inputs.len();
+    let outputs = preset.outputs.len();
+    let taps = preset.taps();
     printed.say(format!(
         "{}: {inputs} in, {outputs} out, {} paths of {taps} taps at {} Hz",
         preset.name,

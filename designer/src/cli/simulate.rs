@@ -58,7 +58,8 @@ impl Simulate {
         refuse_to_overwrite(&settings, self.force)?;
         let mut shoebox =
             Shoebox::furnished(self.size, self.subs.into(), self.positions, self.spread, self.seed);
-        (shoebox.decay_s, shoebox.rate) = (self.decay / 1000.0, self.rate);
+        shoebox.decay_s = self.decay / 1000.0;
+        shoebox.rate = self.rate;
         if !self.speaker.is_empty() {
             shoebox.speakers = self.speaker;
         }

@@ -42,11 +42,13 @@ pub struct TakeArguments {
 impl TakeArguments {
     pub fn take(&self, speakers: Vec<String>) -> Result<SweepSequence> {
         let mut sweep = Sweep::default();
-        (sweep.rate, sweep.seconds, sweep.level_db) =
-            (self.rate.unwrap_or(sweep.rate), self.length / 1000.0, self.level);
+        sweep.rate = self.rate.unwrap_or(sweep.rate);
+        sweep.seconds = self.length / 1000.0;
+        sweep.level_db = self.level;
         sweep.band_hz = shared::band(self.band.as_deref())?.unwrap_or(sweep.band_hz);
         let mut take = SweepSequence::new(sweep, speakers);
-        (take.reference, take.repeats) = (self.reference.clone(), self.repeats);
+        take.reference = self.reference.clone();
+        take.repeats = self.repeats;
         if !self.channels.is_empty() {
             take.channels = self.channels.iter().map(|channel| channel - 1).collect();
         }

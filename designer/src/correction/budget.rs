@@ -24,7 +24,8 @@ pub(super) struct Ceiling {
 impl Ceiling {
     /// The full boost inside each speaker's band, and none outside.
     pub fn of_all(survey: &Survey, goals: &Goals) -> Vec<Self> {
-        let (preferences, has_lfe) = (&goals.preferences, goals.of_kind(Kind::Lfe).next().is_some());
+        let preferences = &goals.preferences;
+        let has_lfe = goals.of_kind(Kind::Lfe).next().is_some();
         let mut ceilings = Vec::new();
         for (index, speaker) in survey.speakers.iter().enumerate() {
             let [low_hz, high_hz] = speaker.band_hz;
@@ -62,8 +63,8 @@ impl Ceiling {
     /// Each edge takes a third of an octave inside the band.
     pub fn db_at(&self, hz: f64) -> f64 {
         let [low_hz, high_hz] = self.band_hz;
-        let (risen, unfallen) =
-            (dsp::ramp(3.0 * (hz / low_hz).log2()), dsp::ramp(3.0 * (high_hz / hz).log2()));
+        let risen = dsp::ramp(3.0 * (hz / low_hz).log2());
+        let unfallen = dsp::ramp(3.0 * (high_hz / hz).log2());
         self.inside_db
             - (1.0 - risen) * (self.inside_db - self.below_db)
             - (1.0 - unfallen) * (self.inside_db - self.above_db)

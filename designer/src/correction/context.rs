@@ -95,7 +95,8 @@ impl Context<'_> {
     }
 
     pub fn allows_matrix(&self) -> bool {
-        let ([low_hz, high_hz], trust) = (self.goals.preferences.allowed_hz, self.survey.trust);
+        let [low_hz, high_hz] = self.goals.preferences.allowed_hz;
+        let trust = self.survey.trust;
         trust.levels
             && trust.timing
             && self.shares_bass()

@@ -147,8 +147,10 @@ impl<'a> Crossover<'a> {
     fn bring_into_phase(&mut self, weights: &[f64]) {
         let Context { survey, goals, low, .. } = *self.context;
         let leaders = goals.pairs.first().map_or(vec![0], |pair| pair.to_vec());
-        let (leader, rate) = (&goals.inputs[leaders[0]], f64::from(survey.rate));
-        let (own_s, leader_s) = (self.sends[leaders[0]].delay_s(), leader.delay_frames as f64 / rate);
+        let leader = &goals.inputs[leaders[0]];
+        let rate = f64::from(survey.rate);
+        let own_s = self.sends[leaders[0]].delay_s();
+        let leader_s = leader.delay_frames as f64 / rate;
         let mut playing = vec![low.bins.zeros(); weights.len()];
         for &input in leaders.iter().filter(|&&input| goals.inputs[input].kind == Kind::FullRange) {
             let goal = &goals.inputs[input];
@@ -159,7 +161,8 @@ impl<'a> Crossover<'a> {
             }
         }
         for index in 0..self.timings.len() {
-            let (speaker, scale) = (self.timings[index].speaker, 1.0 / self.timings.len() as f64);
+            let speaker = self.timings[index].speaker;
+            let scale = 1.0 / self.timings.len() as f64;
             let early_s = (survey.arrival_frame(leader.main) - survey.arrival_frame(speaker)) / rate;
             self.timings[index].lag_s = own_s;
             if !survey.trust.timing || (leader.kind == Kind::Lfe && index == 0) {
@@ -195,7 +198,9 @@ impl<'a> Crossover<'a> {
             let share =
                 self.set_level(input, weights, &spare.iter().map(|gain| priority * gain).collect::<Vec<_>>());
             self.lfe_share = self.lfe_share.min(share);
-            spare.iter_mut().zip(&self.sends[input].gains).for_each(|(spare, used)| *spare -= used);
+            for (spare, used) in spare.iter_mut().zip(&self.sends[input].gains) {
+                *spare -= used;
+            }
         }
         let each: Vec<f64> = spare.iter().map(|gain| gain / mains.max(1) as f64).collect();
         for input in 0..goals.inputs.len() {
@@ -286,13 +291,16 @@ impl<'a> Crossover<'a> {
 
     /// A subwoofer's polarity and delay for an input, as its low-pass leaves them in the deep bass.
     fn timed(&self, input: usize, index: usize, hz: f64) -> Complex64 {
-        let (timing, own_s) = (&self.timings[index], self.sends[input].delay_s());
+        let timing = &self.timings[index];
+        let own_s = self.sends[input].delay_s();
         timing.sign * dsp::delay(hz, timing.lag_s.max(own_s))
     }
 
     /// An input's path to a subwoofer, without its gain.
     fn edges(&self, input: usize, index: usize, hz: f64) -> Complex64 {
-        let (survey, send, timing) = (self.context.survey, &self.sends[input], &self.timings[index]);
+        let survey = self.context.survey;
+        let send = &self.sends[input];
+        let timing = &self.timings[index];
         let low_pass = send.low_pass.map_or(Complex64::ZERO, |low_pass| low_pass.at(hz));
         let rate = f64::from(survey.rate);
         let delay_s = ((timing.lag_s - send.delay_s()).max(0.0) * rate).floor() / rate;
@@ -303,7 +311,8 @@ impl<'a> Crossover<'a> {
     /// All of an input's paths on the survey's bins, the main one first.
     pub fn paths(&self, input: usize) -> Vec<dsp::FilterSpectrum> {
         let Context { survey, goals, .. } = *self.context;
-        let (goal, send) = (&goals.inputs[input], &self.sends[input]);
+        let goal = &goals.inputs[input];
+        let send = &self.sends[input];
         let mut paths = Vec::new();
         if goal.kind == Kind::FullRange {
             let trim = dsp::gain(goal.trim_db);
@@ -325,13 +334,15 @@ fn best_lag(agreement: &[Complex64], hz: &[f64], reach_s: f64) -> (f64, f64) {
     let score = |late_s: f64| -> f64 {
         agreement.iter().zip(hz).map(|(bin, &hz)| (bin * dsp::delay(hz, late_s)).re * pink(hz)).sum()
     };
-    let (mut best_s, mut best_merit) = (0.0, f64::MIN);
+    let mut best_s = 0.0;
+    let mut best_merit = f64::MIN;
     for step in 0..=(reach_s / LAG_STEP_S) as usize {
         let late_s = step as f64 * LAG_STEP_S;
         let score = score(late_s);
         let merit = score.max(-INVERSION_HANDICAP * score);
         if merit > best_merit {
-            (best_s, best_merit) = (late_s, merit);
+            best_s = late_s;
+            best_merit = merit;
         }
     }
     (best_s, score(best_s).signum())

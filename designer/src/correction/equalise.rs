@@ -72,10 +72,9 @@ impl<'a> Distances<'a> {
         let mut gains_db = vec![0.0; hz.len()];
         for layer in &LAYERS {
             let details: Vec<Vec<f64>> = rest.iter().map(|row| Grid::blur(row, layer.octaves)).collect();
-            rest.iter_mut()
-                .flatten()
-                .zip(details.iter().flatten())
-                .for_each(|(rest, detail)| *rest -= detail);
+            for (rest, detail) in rest.iter_mut().flatten().zip(details.iter().flatten()) {
+                *rest -= detail;
+            }
             let limit_hz = if cautious { layer.cautious_hz } else { layer.trusted_hz };
             for (at, agreed_db) in self.agreed_db(&details).into_iter().enumerate() {
                 gains_db[at] -= agreed_db / (1.0 + (hz[at] / limit_hz).powi(2));

@@ -12,7 +12,9 @@ pub(super) fn of(weights: &[f64]) -> Vec<Fold> {
     let fold = |first: usize| {
         let hidden: Vec<usize> = (first..weights.len()).step_by(count).collect();
         let mut weights = weights.to_vec();
-        hidden.iter().for_each(|&position| weights[position] = 0.0);
+        for &position in &hidden {
+            weights[position] = 0.0;
+        }
         Fold { weights, hidden }
     };
     (0..count).map(fold).collect()

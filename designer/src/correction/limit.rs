@@ -41,7 +41,8 @@ fn cut_to_length(survey: &Survey, bins: Vec<Complex64>, taps: usize, delay_frame
         return survey.fourier.forward(&to_taps(survey, bins, taps, delay_frames));
     };
     let scaled = |frames: usize| frames * low.size() / survey.fourier.size();
-    let (kept, mut filter) = (bins.len(), low.inverse(bins));
+    let kept = bins.len();
+    let mut filter = low.inverse(bins);
     filter.truncate(scaled(taps).min(low.size() * 3 / 4));
     let fading = filter.len().saturating_sub(scaled(delay_frames)) / 4;
     dsp::fade(&mut filter, 0, fading);
@@ -118,7 +119,9 @@ fn hold_output(context: &Context, speaker: usize, feeds: &mut [Feed]) {
             break;
         }
         let filter = survey.fourier.minimum_phase(excess.iter().map(|ratio| -dsp::power_db(ratio * ratio)));
-        feeds.iter_mut().for_each(|feed| feed.bins = dsp::product(&feed.bins, &filter));
+        for feed in feeds.iter_mut() {
+            feed.bins = dsp::product(&feed.bins, &filter);
+        }
     }
     // Filters too short for the detail that this takes move towards no correction at all.
     let flat = vec![dsp::gain(ceiling.inside_db); survey.fourier.bins()];
@@ -128,7 +131,9 @@ fn hold_output(context: &Context, speaker: usize, feeds: &mut [Feed]) {
         }
         for feed in feeds.iter_mut() {
             let goal = &goals.inputs[feed.input];
-            feed.bins.iter_mut().for_each(|bin| *bin *= 0.9);
+            for bin in &mut feed.bins {
+                *bin *= 0.9;
+            }
             if goal.main == speaker && goal.kind == Kind::FullRange {
                 let delay_s = goal.delay_frames.min(taps - 1) as f64 / f64::from(survey.rate);
                 for (bin, hz) in feed.bins.iter_mut().zip(survey.frequencies()) {
@@ -141,7 +146,8 @@ fn hold_output(context: &Context, speaker: usize, feeds: &mut [Feed]) {
 
 /// By what factor each bin passes a limit, and 1 where it does not.
 fn excess(feeds: &[Feed], ceiling: &[f64]) -> Vec<f64> {
-    let (mut sums, mut ratios) = (vec![0.0; ceiling.len()], vec![1.0_f64; ceiling.len()]);
+    let mut sums = vec![0.0; ceiling.len()];
+    let mut ratios = vec![1.0_f64; ceiling.len()];
     for feed in feeds {
         for ((sum, ratio), bin) in sums.iter_mut().zip(&mut ratios).zip(&feed.bins) {
             let gain = bin.norm_sqr().sqrt();
@@ -163,7 +169,9 @@ pub(crate) fn hold_boost(survey: &Survey, goals: &Goals, filters: &mut FilterSet
                     let band_hz = survey.speakers[goal.main].part_within(MIDRANGE_HZ);
                     levels_db.push(score::mean_gain_db(survey, &path.bins, band_hz));
                 }
-                sums[path.speaker].iter_mut().zip(path.bins).for_each(|(sum, bin)| *sum += bin.norm());
+                for (sum, bin) in sums[path.speaker].iter_mut().zip(path.bins) {
+                    *sum += bin.norm();
+                }
             }
         }
         let ceiling_db = dsp::mean(levels_db) + goals.preferences.max_boost_db;

@@ -95,8 +95,10 @@ pub(crate) fn correct(
 }
 
 fn tune(context: &Context, attacks: Option<&Attacks>) -> (Tuning, Vec<Trial>) {
-    let (survey, folds) = (context.survey, folds::of(&context.survey.weights));
-    let (strength, stages) = (tuning::choose_strength(context, &folds), tuning::stages(survey.positions()));
+    let survey = context.survey;
+    let folds = folds::of(&context.survey.weights);
+    let strength = tuning::choose_strength(context, &folds);
+    let stages = tuning::stages(survey.positions());
     let phase_groups = attacks.map_or(Groups::NONE, |attacks| {
         attacks.choose(context, &FirstPass::new(context, &survey.weights, strength).gains_db(), &folds)
     });
@@ -128,7 +130,9 @@ fn tune(context: &Context, attacks: Option<&Attacks>) -> (Tuning, Vec<Trial>) {
             }
         }
         tuning.stages = tuning::choose_stages(&badness, survey.positions());
-        trials.iter_mut().zip(plains).for_each(|(trial, plain)| trial.plain = Some(plain));
+        for (trial, plain) in trials.iter_mut().zip(plains) {
+            trial.plain = Some(plain);
+        }
     }
     (within(context, attacks, tuning), trials)
 }
@@ -151,15 +155,16 @@ fn fit(context: &Context, attacks: Option<&Attacks>, tuning: Tuning) -> Correcti
     let survey = context.survey;
     let plain = Plain::new(context, attacks, &survey.weights, tuning.strength, tuning.phase_groups);
     let matrix = (tuning.stages > 0).then(|| {
-        let (bass, stages) = (Bass::new(context, &plain), tuning::stages(survey.positions()));
+        let bass = Bass::new(context, &plain);
+        let stages = tuning::stages(survey.positions());
         bass.finish(
             &stages[..tuning.stages]
                 .iter()
                 .fold(bass.nothing(), |last, &stage| bass.descend(last, &survey.weights, stage)),
         )
     });
-    let (together_below_hz, spectra) =
-        (matrix.as_ref().and_then(|_| context.together_below_hz()), matrix.unwrap_or(plain.paths));
+    let together_below_hz = matrix.as_ref().and_then(|_| context.together_below_hz());
+    let spectra = matrix.unwrap_or(plain.paths);
     Correction {
         together_below_hz,
         filters: limit::filters(context, &spectra),

@@ -92,7 +92,8 @@ impl Attacks {
 
     /// `gains_db` is each input's smooth gain, whose own phase counts too.
     fn samples(&self, survey: &Survey, inputs: &[usize], gains_db: &[&[f64]]) -> Vec<Sample> {
-        let (fourier, mut samples) = (period(survey), Vec::new());
+        let fourier = period(survey);
+        let mut samples = Vec::new();
         for &input in inputs {
             // The windows see no finer detail than this.
             let broad_db = Grid::blur(gains_db[input], 0.1);
@@ -122,7 +123,8 @@ impl Attacks {
     fn agreed(&self, samples: &[Sample], weights: &[f64]) -> Vec<Complex64> {
         const ROUNDS: usize = 3;
         let heaviest = &samples[dsp::peak(weights).frame];
-        let (mut mean, total) = (heaviest.phasors.clone(), weights.iter().sum::<f64>());
+        let mut mean = heaviest.phasors.clone();
+        let total = weights.iter().sum::<f64>();
         for _ in 0..ROUNDS {
             let mut sum = vec![Complex64::ZERO; mean.len()];
             for (sample, weight) in samples.iter().zip(weights).filter(|(_, weight)| **weight > 0.0) {
@@ -153,7 +155,8 @@ impl Attacks {
 
     /// The phase to undo at each point of the grid: 0 in the bass, and beyond a pure delay's above it.
     fn excess(&self, context: &Context, mean: &[Complex64]) -> Vec<f64> {
-        let (hz, grid) = (&self.ear.hz, &context.survey.grid);
+        let hz = &self.ear.hz;
+        let grid = &context.survey.grid;
         let rise = |[from, to]: [f64; 2], value: f64| dsp::ramp((value / from).ln() / (to / from).ln());
         let trust = |at: usize| {
             rise(AGREEMENTS, mean[at].norm())
@@ -175,7 +178,9 @@ impl Attacks {
         let left = |at: usize| trust(at) * rest[at] * Complex64::cis(-phases[self.ear.points.start + at]);
         let constant = self.ear.within(ATTACK_HZ).map(left).sum::<Complex64>().arg();
         let constant = constant - PI * (constant / PI).round();
-        phases.iter_mut().zip(&grid.hz).for_each(|(phase, &hz)| *phase += constant * rise(RELEASED_HZ, hz));
+        for (phase, &hz) in phases.iter_mut().zip(&grid.hz) {
+            *phase += constant * rise(RELEASED_HZ, hz);
+        }
         Grid::blur(&phases, BLUR_OCTAVES)
     }
 
@@ -186,14 +191,16 @@ impl Attacks {
         samples: &[Sample],
         weights: &[f64],
     ) -> Option<AllPass> {
-        let (survey, fourier) = (context.survey, period(context.survey));
+        let survey = context.survey;
+        let fourier = period(context.survey);
         let delay_frames = inputs.iter().map(|&input| context.goals.inputs[input].delay_frames).min()?;
         let lead = delay_frames.min(dsp::frames_in(MOST_LEAD_S, survey.rate));
         let tail = dsp::frames_in(TAIL_S, survey.rate);
         if lead < dsp::frames_in(LEAST_LEAD_S, survey.rate) || context.taps < delay_frames + 2 * tail {
             return None;
         }
-        let (excess, rate) = (self.excess(context, &self.agreed(samples, weights)), f64::from(survey.rate));
+        let excess = self.excess(context, &self.agreed(samples, weights));
+        let rate = f64::from(survey.rate);
         // The last bin is real, which a delay of less than a frame brings about.
         let top = excess[excess.len() - 1];
         let fraction = (top - PI * (top / PI).round()) / PI;
@@ -243,14 +250,17 @@ impl Attacks {
             candidates.par_iter().filter(|inputs| self.gains(context, inputs, gains_db, folds)).collect();
         let mut groups = Groups::NONE;
         for (inputs, number) in kept.into_iter().zip(1..) {
-            inputs.iter().for_each(|&input| groups.0[input] = number);
+            for &input in inputs {
+                groups.0[input] = number;
+            }
         }
         groups
     }
 
     /// Each pair and each lone speaker, joined with those that sound like it.
     fn alike(&self, context: &Context, gains_db: &[&[f64]]) -> Vec<Vec<usize>> {
-        let (survey, goals) = (context.survey, context.goals);
+        let survey = context.survey;
+        let goals = context.goals;
         let lone = (0..goals.inputs.len())
             .filter(|input| !goals.pairs.iter().flatten().any(|paired| paired == input));
         let sets = goals.pairs.iter().map(|pair| pair.to_vec()).chain(lone.map(|input| vec![input]));
@@ -270,7 +280,8 @@ impl Attacks {
     }
 
     fn gains(&self, context: &Context, inputs: &[usize], gains_db: &[&[f64]], folds: &[Fold]) -> bool {
-        let (survey, samples) = (context.survey, self.samples(context.survey, inputs, gains_db));
+        let survey = context.survey;
+        let samples = self.samples(context.survey, inputs, gains_db);
         let mut trials: Vec<Vec<f64>> = folds
             .iter()
             .map(|fold| samples.iter().map(|sample| fold.weights[sample.position]).collect())
@@ -282,7 +293,8 @@ impl Attacks {
                 })
                 .collect();
         }
-        let (mut before, mut after) = (Vec::new(), Vec::new());
+        let mut before = Vec::new();
+        let mut after = Vec::new();
         for weights in &trials {
             let all_pass = self.all_pass(context, inputs, &samples, weights);
             let turns =

@@ -49,8 +49,9 @@ impl<'a> FirstPass<'a> {
     pub fn new(context: &'a Context<'a>, weights: &[f64], strength: f64) -> Self {
         let crossover = Crossover::new(context, weights);
         let correct = |input: usize| {
-            let (survey, goal, paths) =
-                (context.survey, &context.goals.inputs[input], crossover.paths(input));
+            let survey = context.survey;
+            let goal = &context.goals.inputs[input];
+            let paths = crossover.paths(input);
             let heard = |position: usize| {
                 if weights[position] > 0.0 { heard_db(context, goal, position, &paths) } else { Vec::new() }
             };
@@ -80,7 +81,8 @@ impl Plain {
         strength: f64,
         groups: Groups,
     ) -> Self {
-        let (survey, mut first_pass) = (context.survey, FirstPass::new(context, weights, strength));
+        let survey = context.survey;
+        let mut first_pass = FirstPass::new(context, weights, strength);
         let mut phased = vec![false; first_pass.paths.len()];
         for inputs in groups.members() {
             let all_pass =
@@ -94,7 +96,9 @@ impl Plain {
         let FirstPass { crossover, mut paths, gains } = first_pass;
         paths.par_iter_mut().zip(&gains).for_each(|(paths, gain)| {
             let filter = survey.minimum_phase(&gain.db);
-            paths.iter_mut().for_each(|path| path.bins = dsp::product(&path.bins, &filter));
+            for path in paths.iter_mut() {
+                path.bins = dsp::product(&path.bins, &filter);
+            }
         });
         Self {
             paths: limit::finish(context, paths),
@@ -117,7 +121,9 @@ fn heard_db(context: &Context, goal: &Goal, position: usize, paths: &[FilterSpec
         let (main, others) = paths.split_at(main_paths);
         let mut together = vec![0.0; survey.fourier.bins()];
         for path in others.chunks(1) {
-            together.iter_mut().zip(survey.hear(position, path)).for_each(|(sum, bin)| *sum += bin.norm());
+            for (sum, bin) in together.iter_mut().zip(survey.hear(position, path)) {
+                *sum += bin.norm();
+            }
         }
         survey
             .hear(position, main)
@@ -152,7 +158,8 @@ impl Gain {
         distances: &Distances,
         strength: f64,
     ) -> Self {
-        let (grid, goal) = (&context.survey.grid, &context.goals.inputs[input]);
+        let grid = &context.survey.grid;
+        let goal = &context.goals.inputs[input];
         let band_hz =
             if crossover.handover_hz(input).is_some() { goal.shared_band_hz } else { goal.own_band_hz };
         let wanted_db = context.smooth_gain_db(distances, band_hz, strength);

@@ -14,9 +14,10 @@ const MARGIN_DB: f64 = 0.02;
 /// The preset, with each speaker on its output, and turned down so that no sine can clip. With it comes its peak
 /// gain in dB.
 pub(super) fn preset(room: &Room, wiring: &Wiring, outcome: &Outcome) -> Result<(Preset, f64)> {
-    let (routing, output) = (&outcome.routing, |speaker: usize| wiring.wires()[speaker].output);
-    let (mut inputs, mut paths) =
-        (vec![String::new(); routing.channels.last().map_or(0, |last| last + 1)], Vec::new());
+    let routing = &outcome.routing;
+    let output = |speaker: usize| wiring.wires()[speaker].output;
+    let mut inputs = vec![String::new(); routing.channels.last().map_or(0, |last| last + 1)];
+    let mut paths = Vec::new();
     for ((filters, name), &input) in outcome.filters.inputs.iter().zip(&routing.inputs).zip(&routing.channels)
     {
         inputs[input].clone_from(name);
@@ -31,16 +32,16 @@ pub(super) fn preset(room: &Room, wiring: &Wiring, outcome: &Outcome) -> Result<
     if let Some(delay_frames) = outcome.delay_frames {
         preset.headroom_db = (peak_gain_db + MARGIN_DB).max(0.0);
         let scale = dsp::gain(-preset.headroom_db) as f32;
-        preset.paths.iter_mut().flat_map(|path| &mut path.taps).for_each(|tap| *tap *= scale);
+        for tap in preset.paths.iter_mut().flat_map(|path| &mut path.taps) {
+            *tap *= scale;
+        }
         peak_gain_db -= preset.headroom_db;
         preset.match_gain_db -= preset.headroom_db;
         preset.delay_frames = delay_frames;
     }
-    routing
-        .channels
-        .iter()
-        .zip(&routing.mains)
-        .for_each(|(&input, &main)| preset.mains[input] = output(main));
+    for (&input, &main) in routing.channels.iter().zip(&routing.mains) {
+        preset.mains[input] = output(main);
+    }
     let straight = (0..preset.width())
         .all(|channel| routing.channels.contains(&channel) && preset.mains[channel] == channel);
     preset.bypass = if straight { Bypass::Pass } else { Bypass::Mains };
@@ -51,7 +52,8 @@ pub(super) fn preset(room: &Room, wiring: &Wiring, outcome: &Outcome) -> Result<
 /// plain mono impulse response is.
 pub(super) fn play_on_both_channels(preset: &mut Preset) {
     preset.paths.push(FilterPath { input: 1, output: 1, taps: preset.paths[0].taps.clone() });
-    (preset.inputs, preset.outputs) = (Preset::channel_names(2), Preset::channel_names(2));
+    preset.inputs = Preset::channel_names(2);
+    preset.outputs = Preset::channel_names(2);
     preset.mains = vec![0, 1];
 }
 
@@ -73,10 +75,9 @@ pub(super) fn add_curves(preset: &mut Preset, assessment: &Assessment) {
         InputCurves { before_db: Vec::new(), after_db: Vec::new(), target_db: Vec::new() };
         preset.inputs.len()
     ];
-    preset
-        .played_inputs()
-        .zip(assessment.inputs.iter().cycle())
-        .for_each(|((input, _), signal)| inputs[input] = curves(signal));
+    for ((input, _), signal) in preset.played_inputs().zip(assessment.inputs.iter().cycle()) {
+        inputs[input] = curves(signal);
+    }
     preset.curves = Some(Curves { hz: thinned(&assessment.hz, 0.0), inputs });
     preset.centre_curves = assessment.centre.as_ref().map(curves);
 }

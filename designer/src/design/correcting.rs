@@ -43,7 +43,8 @@ pub(super) fn correct(
         spectra: Some(spectra),
     };
     let delay_frames = dsp::median(goals.inputs.iter().map(|goal| goal.delay_frames as f64)) as usize;
-    let (speakers, context) = (survey.speakers.clone(), Some(Context { survey, goals }));
+    let speakers = survey.speakers.clone();
+    let context = Some(Context { survey, goals });
     Ok((Outcome { routing, filters, delay_frames: Some(delay_frames), speakers, context }, notes))
 }
 

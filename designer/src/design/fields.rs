@@ -30,8 +30,8 @@ pub(super) fn from_file(room: &Room, path: &Path) -> Result<Vec<Vec<f64>>> {
     let fits = |channels: usize, frames: usize| limits::SAMPLES.check(path, channels.saturating_mul(frames));
     let audio = Response::read(path, Hints { rate: Some(room.rate), encoding: None }, fits)?.audio;
     if (audio.channels.len(), audio.rate) != (room.positions.len(), room.rate) {
-        let (found, positions) =
-            (format!("{} channels at {} Hz", audio.channels.len(), audio.rate), room.positions.len());
+        let found = format!("{} channels at {} Hz", audio.channels.len(), audio.rate);
+        let positions = room.positions.len();
         return Err(Error::in_file(
             path,
             format!(
@@ -54,7 +54,8 @@ pub(super) struct Impulses {
 
 impl Impulses {
     pub fn new(room: &Room, context: &Context, input: usize, request: &MatchRequest) -> Result<Self> {
-        let (goal, count) = (&context.goals.inputs[input], room.positions.len());
+        let goal = &context.goals.inputs[input];
+        let count = room.positions.len();
         let onset = |position: usize, speaker: usize| dsp::onset(&room.responses[position][speaker]) as f64;
         // A field starts when the latest speaker can be heard, so that all can take part causally.
         let latest = |position: usize| {
@@ -71,7 +72,8 @@ impl Impulses {
                 .iter()
                 .map(|position| position.at.map(metres).ok_or_else(|| unplaced(&position.name)))
                 .collect::<Result<Vec<f64>>>()?;
-            let (centre, start) = (dsp::mean(paths.iter().copied()), dsp::mean((0..count).map(latest)));
+            let centre = dsp::mean(paths.iter().copied());
+            let start = dsp::mean((0..count).map(latest));
             let arrival = |path: f64| {
                 (
                     start + (path - centre) * f64::from(room.rate) / SOUND_SPEED,
@@ -82,7 +84,8 @@ impl Impulses {
         };
         let mut arrivals = match request.fields.get(input) {
             Some(&Field::PlaneWave(azimuth, elevation)) => {
-                let (azimuth, elevation) = (azimuth.to_radians(), elevation.to_radians());
+                let azimuth = azimuth.to_radians();
+                let elevation = elevation.to_radians();
                 from_geometry(
                     &|[x, y, z]| {
                         -(x * azimuth.cos() + y * azimuth.sin()) * elevation.cos() - z * elevation.sin()
@@ -111,7 +114,8 @@ impl Impulses {
 
     /// The wanted responses, `delay_frames` later. They are causal, and wrap round after `size` frames.
     pub fn responses(&self, rate: u32, size: usize, delay_frames: usize) -> Vec<Vec<f64>> {
-        let (fourier, rate) = (dsp::fourier(size), f64::from(rate));
+        let fourier = dsp::fourier(size);
+        let rate = f64::from(rate);
         let edges_db = |hz: f64| {
             dsp::power_db(
                 (dsp::high_pass(2, self.band_hz[0].max(1.0), hz) * dsp::low_pass(8, self.band_hz[1], hz))

@@ -143,7 +143,8 @@ impl<'a> MatchContext<'a> {
 
     /// Fits each target to what the room can reach, and changes it to that.
     fn make_feasible(&self, targets: &mut Targets) -> Result<Vec<Fit>> {
-        let (fourier, rate) = (dsp::fourier(self.size), f64::from(self.room.rate));
+        let fourier = dsp::fourier(self.size);
+        let rate = f64::from(self.room.rate);
         let spectra = self.plant.spectra(&fourier)?;
         let [low_hz, high_hz] = self.request.band.unwrap_or([20.0, 500.0]);
         let bins: Vec<(usize, f64)> =
@@ -200,7 +201,8 @@ impl<'a> MatchContext<'a> {
     }
 
     fn measure(&self, target: &[Vec<f64>], filters: &[Vec<f64>]) -> Match {
-        let (error, fourier) = (self.plant.error(target, filters), dsp::fourier_for(2 * self.taps));
+        let error = self.plant.error(target, filters);
+        let fourier = dsp::fourier_for(2 * self.taps);
         let effort = |(speaker, taps): (usize, &Vec<f64>)| {
             let priced = fourier
                 .forward(taps)
@@ -241,7 +243,8 @@ pub(super) fn match_pressures(
     };
     let survey = || Context::new(room, &routing, speakers.clone(), trust, preferences);
     let mut context = (!speakers.is_empty()).then(survey).transpose()?;
-    let (weights, described) = (room.weights(), context.as_ref().filter(|_| !request.exact));
+    let weights = room.weights();
+    let described = context.as_ref().filter(|_| !request.exact);
     let band_passes = described.map(|_| BandPasses::of(&speakers, room.rate)).unwrap_or_default();
     let responses = band_passes.in_front_of(&room.responses);
     let setting =
@@ -254,7 +257,9 @@ pub(super) fn match_pressures(
     };
     for name in &request.silent {
         let position = room.position(name)?;
-        targets.iter_mut().for_each(|target| target[position].fill(0.0));
+        for target in &mut targets {
+            target[position].fill(0.0);
+        }
     }
     let fits = if request.feasible { setting.make_feasible(&mut targets)? } else { Vec::new() };
     let solved = match request.domain {
@@ -262,8 +267,12 @@ pub(super) fn match_pressures(
         Domain::Frequency(_) => in_frequency(&setting, &targets, delay_frames)?,
     };
     let (mut filters, mut matching): (Vec<_>, Vec<Match>) = solved.into_iter().unzip();
-    filters.iter_mut().for_each(|input| band_passes.join(input));
-    matching.iter_mut().zip(fits).for_each(|(input, fit)| input.feasible = Some(fit));
+    for input in &mut filters {
+        band_passes.join(input);
+    }
+    for (input, fit) in matching.iter_mut().zip(fits) {
+        input.feasible = Some(fit);
+    }
     room.warn_of_all(problems(&matching));
 
     let mut filters = FilterSet::dense(room.rate, filters, routing.mains.iter().copied());

@@ -78,7 +78,9 @@ impl Design {
     pub fn turn_down_to(&mut self, loudness_db: f64) {
         let by_db = (self.preset.match_gain_db - loudness_db).max(0.0);
         let scale = crate::dsp::gain(-by_db) as f32;
-        self.preset.paths.iter_mut().flat_map(|path| &mut path.taps).for_each(|tap| *tap *= scale);
+        for tap in self.preset.paths.iter_mut().flat_map(|path| &mut path.taps) {
+            *tap *= scale;
+        }
         self.preset.headroom_db += by_db;
         self.preset.match_gain_db -= by_db;
         self.peak_gain_db -= by_db;
@@ -96,30 +98,36 @@ pub fn design(mut room: Room, options: &Options, progress: &dyn Progress) -> Res
         options.taps.unwrap_or(1),
     )?;
     let wiring = room.wiring(&options.channels)?;
-    room.speakers
-        .iter_mut()
-        .zip(wiring.wires())
-        .for_each(|(speaker, wire)| speaker.channel = Some(wire.output + 1));
+    for (speaker, wire) in room.speakers.iter_mut().zip(wiring.wires()) {
+        speaker.channel = Some(wire.output + 1);
+    }
     room.first_output = Some(wiring.first_output() + 1);
     if options.fields.is_empty() {
         analysis::refuse_bare_drivers(&room)?;
     }
     let Request { mains, preferences, job } = Request::new(options, room.rate);
-    let (mut recipe, mut matching, mut reshaping) = (RecipeNotes::default(), Vec::new(), Vec::new());
-    let outcome;
-    match job {
+    let mut recipe = RecipeNotes::default();
+    let mut matching = Vec::new();
+    let mut reshaping = Vec::new();
+    let outcome = match job {
         Job::Correct(request) => {
-            (outcome, recipe) =
+            let (outcome, notes) =
                 correcting::correct(&mut room, &mains, preferences, request, options.tuning, progress)?;
+            recipe = notes;
+            outcome
         }
         Job::Match(request) => {
-            (outcome, matching) =
+            let (outcome, matches) =
                 matching::match_pressures(&mut room, &mains, preferences, &request, progress)?;
+            matching = matches;
+            outcome
         }
         Job::Reshape(request) => {
-            (outcome, reshaping) = reshaping::reshape(&mut room, &mains, preferences, &request, progress)?;
+            let (outcome, reshaped) = reshaping::reshape(&mut room, &mains, preferences, &request, progress)?;
+            reshaping = reshaped;
+            outcome
         }
-    }
+    };
     let judge = |Context { survey, goals }: &Context| {
         let spectra = recipe.spectra.take().unwrap_or_else(|| outcome.filters.spectra(&survey.fourier));
         let figures = Assessment { left_out: recipe.left_out, ..Assessment::of(survey, goals, &spectra) };

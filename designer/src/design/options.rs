@@ -178,7 +178,8 @@ impl Options {
 
     /// Refuses options that would be ignored, or that make no sense.
     pub fn check(&self) -> Result<()> {
-        let (method, exact) = (self.method, self.is_exact());
+        let method = self.method;
+        let exact = self.is_exact();
         let matching = matches!(method, Method::Time | Method::Frequency);
         let regularisers = [
             self.lambda.is_some() || self.lambda_curve.is_some(),

@@ -52,7 +52,9 @@ impl Context {
 
     /// Takes in filters that were not made by the recipe, and so have one delay and no limit on boost.
     pub fn adopt(&mut self, filters: &mut FilterSet, delay_frames: usize, boost: Boost) {
-        self.goals.inputs.iter_mut().for_each(|goal| goal.delay_frames = delay_frames);
+        for goal in &mut self.goals.inputs {
+            goal.delay_frames = delay_frames;
+        }
         if boost == Boost::Limited {
             correction::hold_boost(&self.survey, &self.goals, filters);
         }

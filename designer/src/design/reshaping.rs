@@ -40,7 +40,8 @@ pub(super) fn reshape(
     progress: &dyn Progress,
 ) -> Result<(Outcome, Vec<Reshaping>)> {
     let (routing, mut context) = Context::for_listening(room, mains, preferences, request.taps)?;
-    let (rate, weights) = (room.rate, room.weights());
+    let rate = room.rate;
+    let weights = room.weights();
     let cut = |row: &Vec<Vec<f32>>| -> Vec<Vec<f32>> {
         let start = row
             .iter()
@@ -53,8 +54,8 @@ pub(super) fn reshape(
     };
     let band_passes = BandPasses::of(&context.survey.speakers, rate);
     let responses: Vec<Vec<Vec<f32>>> = band_passes.in_front_of(&room.responses).iter().map(cut).collect();
-    let (plant, taps) =
-        (Plant::new(&responses, &weights)?, request.taps.unwrap_or(dsp::frames_in(0.3, rate)));
+    let plant = Plant::new(&responses, &weights)?;
+    let taps = request.taps.unwrap_or(dsp::frames_in(0.3, rate));
     let budget = request.evaluations.unwrap_or(match request.optimiser {
         Optimiser::QuasiNewton if request.unconstrained => 1800,
         Optimiser::QuasiNewton => 400,
@@ -76,7 +77,9 @@ pub(super) fn reshape(
             |heard: &[Vec<f64>]| dsp::mean(masks.iter().zip(heard).map(|(mask, heard)| mask.nprq_db(heard)));
         // The cost is blind to level, so the loudness is put back to what it was.
         let scale = (plant.energy(&before) / (plant.energy(&after) + 1e-300)).sqrt();
-        solved.filters.iter_mut().flatten().for_each(|tap| *tap *= scale);
+        for tap in solved.filters.iter_mut().flatten() {
+            *tap *= scale;
+        }
         band_passes.join(&mut solved.filters);
         progress.step();
         let figures = Reshaping {

@@ -32,7 +32,8 @@ pub fn lag_between(a: &[f64], b: &[f64]) -> (f64, f64) {
     let lags = by_lag(fourier.inverse(cross.clone()), b, a);
     let best = (0..lags.len()).max_by(|&x, &y| lags[x].total_cmp(&lags[y])).unwrap_or(0);
     // Newton's method on the correlation as a sum of cosines.
-    let (mut lag, mut height) = (best as f64 - a.len() as f64, 0.0);
+    let mut lag = best as f64 - a.len() as f64;
+    let mut height = 0.0;
     for _ in 0..6 {
         let terms = cross
             .iter()
@@ -41,7 +42,8 @@ pub fn lag_between(a: &[f64], b: &[f64]) -> (f64, f64) {
         let (value, slope, curvature) = terms.fold((0.0, 0.0, 1e-300), |sum, (bin, omega)| {
             (sum.0 + bin.re, sum.1 - omega * bin.im, sum.2 + omega * omega * bin.re)
         });
-        (lag, height) = (lag + (slope / curvature).clamp(-0.5, 0.5), 2.0 * value / fourier.size() as f64);
+        lag += (slope / curvature).clamp(-0.5, 0.5);
+        height = 2.0 * value / fourier.size() as f64;
     }
     (lag, height / ((energy(a) * energy(b)).sqrt() + 1e-300))
 }

@@ -48,7 +48,8 @@ impl Grid {
         bins: usize,
     ) -> impl Iterator<Item = (usize, f64)> + Clone {
         let [low, high] = [-0.5, 0.5].map(|side: f64| hz * (side * octaves).exp2() / bin_hz + 0.5);
-        let (low, high) = (low.min(bins as f64 - 1.0), high.min(bins as f64));
+        let low = low.min(bins as f64 - 1.0);
+        let high = high.min(bins as f64);
         (low as usize..high.ceil() as usize)
             .map(move |bin| (bin, (high.min(bin as f64 + 1.0) - low.max(bin as f64)) / (high - low)))
     }
@@ -78,7 +79,8 @@ impl Grid {
         let reach = (3.5 * sigma) as isize;
         let kernel: Vec<f64> =
             (-reach..=reach).map(|step| (-0.5 * (step as f64 / sigma).powi(2)).exp()).collect();
-        let (total, last) = (kernel.iter().sum::<f64>(), values.len() as isize - 1);
+        let total = kernel.iter().sum::<f64>();
+        let last = values.len() as isize - 1;
         let blurred = |at: isize| {
             kernel
                 .iter()

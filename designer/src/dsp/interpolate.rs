@@ -25,7 +25,9 @@ static KERNEL: LazyLock<Vec<f64>> = LazyLock::new(|| {
 
 /// Each sample within reach of `at`, with its weight. A `width` above 1 lowers the cut-off by that factor.
 fn around(at: f64, width: f64, len: usize) -> impl Iterator<Item = (usize, f64)> {
-    let (kernel, reach, steps) = (&KERNEL[..], REACH as f64 * width, PHASES as f64 / width);
+    let kernel = &KERNEL[..];
+    let reach = REACH as f64 * width;
+    let steps = PHASES as f64 / width;
     ((at - reach).ceil() as usize..((at + reach + 1.0) as usize).min(len)).map(move |index| {
         let place = (index as f64 - at).abs() * steps;
         let below = (place as usize).min(REACH * PHASES);
@@ -45,5 +47,7 @@ pub fn read_at<T: Copy + Into<f64> + Sync>(signal: &[T], start: f64, step: f64, 
 
 /// Adds an impulse at a time between samples.
 pub fn add_impulse(signal: &mut [f64], at: f64, height: f64) {
-    around(at, 1.0, signal.len()).for_each(|(index, weight)| signal[index] += height * weight);
+    for (index, weight) in around(at, 1.0, signal.len()) {
+        signal[index] += height * weight;
+    }
 }

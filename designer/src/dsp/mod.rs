@@ -84,7 +84,9 @@ pub fn heard<'a>(
     paths: impl Iterator<Item = (&'a Vec<f32>, impl AsRef<[Complex64]>)>,
 ) -> Vec<f64> {
     let mut sum = vec![Complex64::ZERO; fourier.bins()];
-    paths.for_each(|(response, signal)| add_product(&mut sum, &fourier.forward(response), signal.as_ref()));
+    for (response, signal) in paths {
+        add_product(&mut sum, &fourier.forward(response), signal.as_ref());
+    }
     fourier.inverse(sum)
 }
 
@@ -130,7 +132,8 @@ impl Line {
 
 /// The least-squares line through `(x, y)` points.
 pub fn fit_line(points: impl Iterator<Item = (f64, f64)> + Clone) -> Line {
-    let (mean_x, mean_y) = (mean(points.clone().map(|(x, _)| x)), mean(points.clone().map(|(_, y)| y)));
+    let mean_x = mean(points.clone().map(|(x, _)| x));
+    let mean_y = mean(points.clone().map(|(_, y)| y));
     let slope = mean(points.clone().map(|(x, y)| (x - mean_x) * (y - mean_y)))
         / (mean(points.map(|(x, _)| (x - mean_x).powi(2))) + 1e-30);
     Line { intercept: mean_y - slope * mean_x, slope }
@@ -161,17 +164,12 @@ pub fn largest_that([mut low, mut high]: [f64; 2], holds: impl Fn(f64) -> bool) 
 
 /// Fades the first `start` frames in and the last `end` frames out.
 pub fn fade(signal: &mut [f64], start: usize, end: usize) {
-    signal
-        .iter_mut()
-        .take(start)
-        .zip(0..)
-        .for_each(|(sample, n)| *sample *= ramp((f64::from(n) + 0.5) / start as f64));
-    signal
-        .iter_mut()
-        .rev()
-        .take(end)
-        .zip(0..)
-        .for_each(|(sample, n)| *sample *= ramp((f64::from(n) + 0.5) / end as f64));
+    for (sample, n) in signal.iter_mut().take(start).zip(0..) {
+        *sample *= ramp((f64::from(n) + 0.5) / start as f64);
+    }
+    for (sample, n) in signal.iter_mut().rev().take(end).zip(0..) {
+        *sample *= ramp((f64::from(n) + 0.5) / end as f64);
+    }
 }
 
 /// `len` frames from `start`, with zeros outside the signal.
@@ -192,12 +190,16 @@ pub fn product(a: &[Complex64], b: &[Complex64]) -> Vec<Complex64> {
 
 /// Adds `a` times `b` to `sum`, bin by bin.
 pub fn add_product(sum: &mut [Complex64], a: &[Complex64], b: &[Complex64]) {
-    sum.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum += a * b);
+    for ((sum, a), b) in sum.iter_mut().zip(a).zip(b) {
+        *sum += a * b;
+    }
 }
 
 /// Adds the conjugate of `a` times `b` to `sum`: the adjoint of [`add_product`].
 pub fn add_correlation(sum: &mut [Complex64], a: &[Complex64], b: &[Complex64]) {
-    sum.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum += a.conj() * b);
+    for ((sum, a), b) in sum.iter_mut().zip(a).zip(b) {
+        *sum += a.conj() * b;
+    }
 }
 
 /// The signal, with each frequency scaled by `response(hz)`, and as long as it was.

@@ -24,7 +24,8 @@ impl Probe {
     /// For signals of up to `frames` frames.
     pub fn new(frames: usize) -> Self {
         let fourier = super::fourier_for(2 * frames.max(32));
-        let (narrowness, middle) = (50.0 / (fourier.size() as f64).powi(2), frames as f64 / 2.0);
+        let narrowness = 50.0 / (fourier.size() as f64).powi(2);
+        let middle = frames as f64 / 2.0;
         let weights = (0..frames).map(|frame| (narrowness * (frame as f64 - middle).powi(2)).exp()).collect();
         Self { fourier, narrowness, middle, weights }
     }
@@ -33,7 +34,8 @@ impl Probe {
     pub fn gains(&self, signal: &[f32], shares: &[f64]) -> Vec<Complex64> {
         let weighted: Vec<f64> =
             signal.iter().zip(&self.weights).map(|(&sample, weight)| f64::from(sample) * weight).collect();
-        let (bins, size) = (self.fourier.forward(&weighted), self.fourier.size());
+        let bins = self.fourier.forward(&weighted);
+        let size = self.fourier.size();
         let bin = |index: isize| {
             let index = index.rem_euclid(size as isize) as usize;
             bins.get(index).copied().unwrap_or_else(|| bins[size - index].conj())

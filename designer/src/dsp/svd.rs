@@ -72,7 +72,9 @@ impl Svd {
 pub(crate) fn combine(modes: &[Vec<Complex64>], amounts: impl Iterator<Item = Complex64>) -> Vec<Complex64> {
     let mut sum = vec![Complex64::ZERO; modes.first().map_or(0, Vec::len)];
     for (mode, amount) in modes.iter().zip(amounts) {
-        sum.iter_mut().zip(mode).for_each(|(sum, entry)| *sum += amount * entry);
+        for (sum, entry) in sum.iter_mut().zip(mode) {
+            *sum += amount * entry;
+        }
     }
     sum
 }

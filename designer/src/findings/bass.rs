@@ -13,7 +13,8 @@ const LEAST_DIP_DB: f64 = 5.0;
 const DIPS_HZ: [f64; 2] = [40.0, 300.0];
 
 pub fn subwoofers(evidence: &Evidence) -> Vec<Finding> {
-    let (subwoofers, fronts) = (evidence.subwoofers(), evidence.mains().into_iter().take(2));
+    let subwoofers = evidence.subwoofers();
+    let fronts = evidence.mains().into_iter().take(2);
     let level_db = |speaker: usize| {
         evidence.grid.mean_within(&evidence.mean_db(speaker), evidence.speakers[speaker].heart_hz())
     };
@@ -56,8 +57,8 @@ fn dip(name: &str, grid: &Grid, input: &Comparison) -> Option<(f64, Finding)> {
         levels_db.iter().zip(&input.target_db).map(|(db, target)| db - target).collect()
     };
     let best = |at: usize| input.after.heard.iter().map(|heard| heard.levels_db[at]).fold(f64::MIN, f64::max);
-    let (best_db, mean_db) =
-        (off(&(0..grid.hz.len()).map(best).collect::<Vec<f64>>()), off(&input.after.mean_db));
+    let best_db = off(&(0..grid.hz.len()).map(best).collect::<Vec<f64>>());
+    let mean_db = off(&input.after.mean_db);
     // Unlike a speaker's own roll-off, a dip has sound on both sides.
     let is_filled = |band_hz: [f64; 2]| mean_db[grid.within(band_hz)].iter().any(|&db| db > -3.0);
     let is_dip = |&at: &usize| {
@@ -68,7 +69,8 @@ fn dip(name: &str, grid: &Grid, input: &Comparison) -> Option<(f64, Finding)> {
     if input.band_hz[1] < 2.0 * DIPS_HZ[1] || band_hz[0] >= band_hz[1] || best_db[deepest] > -LEAST_DIP_DB {
         return None;
     }
-    let (hz, depth_db) = (grid.hz[deepest], -best_db[deepest]);
+    let hz = grid.hz[deepest];
+    let depth_db = -best_db[deepest];
     let cause = Cause::Hole { speaker: name.into(), hz, depth_db, wall_cm: 100.0 * SOUND_SPEED / (4.0 * hz) };
     let lines = [("The mean".into(), mean_db), ("The best position".into(), best_db)];
     let picture =

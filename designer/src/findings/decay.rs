@@ -72,8 +72,9 @@ fn modes(evidence: &Evidence, length_s: f64) -> Option<Finding> {
     if last_s < TIMES_S[1] {
         return None;
     }
-    let (rate, grid, fourier) =
-        (evidence.room.rate, Grid::up_to(300.0), dsp::fourier_for(evidence.room.rate as usize));
+    let rate = evidence.room.rate;
+    let grid = Grid::up_to(300.0);
+    let fourier = dsp::fourier_for(evidence.room.rate as usize);
     let powers = |(seat, speaker): (usize, usize)| {
         let response = evidence.response(seat, speaker);
         let scale_db =

@@ -59,7 +59,8 @@ impl<'a> Evidence<'a> {
 
     /// The levels of these speakers when they play together.
     pub fn levels_of(&self, seat: usize, speakers: &[usize]) -> Vec<f64> {
-        let (rate, fourier) = (self.room.rate as usize, dsp::fourier_for(self.room.rate as usize * 2 / 3));
+        let rate = self.room.rate as usize;
+        let fourier = dsp::fourier_for(self.room.rate as usize * 2 / 3);
         let start = dsp::onset(self.response(seat, speakers[0])) as isize - rate as isize / 20;
         let parts: Vec<_> = speakers
             .iter()

@@ -19,7 +19,8 @@ const OTHER_MAKE_DB: f64 = 14.0;
 const MIDRANGE_HZ: [f64; 2] = [300.0, 3000.0];
 
 pub fn all(evidence: &Evidence) -> Vec<Finding> {
-    let (pairs, mut findings) = (evidence.pairs(), Vec::new());
+    let pairs = evidence.pairs();
+    let mut findings = Vec::new();
     for &pair in &pairs {
         let weak = weak_driver(evidence, pair, Relation::Pair);
         // A broken speaker's arrival and level say nothing of where it stands.
@@ -58,7 +59,8 @@ fn spectra(evidence: &Evidence, title: &str, pair: [usize; 2], levels_db: [Vec<f
 
 /// Each speaker's sound at the main seat, from 1 ms before its start.
 fn arrivals(evidence: &Evidence, pair: [usize; 2], starts: [usize; 2], last_ms: f64) -> Picture {
-    let (rate, frames) = (evidence.room.rate, |ms: f64| dsp::frames_in(ms / 1000.0, evidence.room.rate));
+    let rate = evidence.room.rate;
+    let frames = |ms: f64| dsp::frames_in(ms / 1000.0, evidence.room.rate);
     let wave = |side: usize| {
         let wave = dsp::excerpt(
             evidence.response(0, pair[side]),
@@ -92,7 +94,8 @@ fn backwards(evidence: &Evidence, pair: [usize; 2], relation: Relation) -> Optio
     }
     // The other speakers tell which is wrong. With none, it is the one that has negative polarity.
     let others = evidence.mains().into_iter().filter(|main| !pair.contains(main));
-    let (support, first) = (others.map(|other| votes([pair[0], other])).sum::<i32>(), direct(0, pair[0]));
+    let support = others.map(|other| votes([pair[0], other])).sum::<i32>();
+    let first = direct(0, pair[0]);
     let is_first = is_pair && if support == 0 { first[dsp::onset(&first)] < 0.0 } else { support < 0 };
     let [speaker, partner] = evidence.names(pair, if is_first { pair[0] } else { pair[1] });
     let picture =
@@ -108,7 +111,8 @@ fn weak_driver(evidence: &Evidence, pair: [usize; 2], relation: Relation) -> Opt
     let is_lone = relation == Relation::FrontAndLone;
     let levels_db = pair.map(|speaker| evidence.mean_db(speaker));
     let [low_hz, high_hz] = [0, 1].map(|end| pair.map(|speaker| evidence.speakers[speaker].band_hz[end]));
-    let (low_hz, high_hz) = (low_hz[0].min(low_hz[1]), high_hz[0].max(high_hz[1]));
+    let low_hz = low_hz[0].min(low_hz[1]);
+    let high_hz = high_hz[0].max(high_hz[1]);
     let compare = |(driver, band_hz, least_db): (&'static str, [f64; 2], f64)| {
         let band_hz = [band_hz[0].max(low_hz), band_hz[1].min(high_hz)];
         let [a, b] = [0, 1].map(|side| evidence.grid.mean_within(&levels_db[side], band_hz));
@@ -128,10 +132,8 @@ fn weak_driver(evidence: &Evidence, pair: [usize; 2], relation: Relation) -> Opt
         .iter()
         .max_by(|a, b| excess_db(a).total_cmp(&excess_db(b)))
         .filter(|worst| excess_db(worst) > 0.0)?;
-    let (weak, severity) = (
-        if worst.3 > 0.0 { 1 } else { 0 },
-        if excess_db(worst) > BROKEN_DB { Severity::Serious } else { Severity::Advice },
-    );
+    let weak = if worst.3 > 0.0 { 1 } else { 0 };
+    let severity = if excess_db(worst) > BROKEN_DB { Severity::Serious } else { Severity::Advice };
     let [speaker, partner] = [weak, 1 - weak].map(|side| evidence.name(pair[side]));
     let cause =
         Cause::WeakDriver { speaker, partner, driver: worst.0, weaker_db: (worst.3 - shared_db).abs() };
@@ -175,7 +177,8 @@ fn distortion(evidence: &Evidence, pair: [usize; 2]) -> Option<Finding> {
 /// The main seat's value, if it is beyond `least` and the seats as a whole lean the same way. Otherwise the microphone
 /// stood to one side, and the speakers are not to blame.
 fn leaning(evidence: &Evidence, least: f64, at: impl Fn(usize) -> f64) -> Option<f64> {
-    let (main, typical) = (at(0), dsp::median((0..evidence.seats.len()).map(&at)));
+    let main = at(0);
+    let typical = dsp::median((0..evidence.seats.len()).map(&at));
     (main.abs() >= least && typical / main > 0.6).then_some(main)
 }
 

@@ -29,7 +29,8 @@ fn envelope_db(response: &[f32], rate: u32) -> Vec<f64> {
 }
 
 pub fn strongest(evidence: &Evidence) -> Option<Finding> {
-    let (rate, frames) = (evidence.room.rate, |ms: f64| dsp::frames_in(ms / 1000.0, evidence.room.rate));
+    let rate = evidence.room.rate;
+    let frames = |ms: f64| dsp::frames_in(ms / 1000.0, evidence.room.rate);
     let of_speaker = |speaker: usize| {
         let levels_db = envelope_db(evidence.response(0, speaker), rate);
         // It is a sound of its own only if the direct one has died away before it.
@@ -50,7 +51,8 @@ pub fn strongest(evidence: &Evidence) -> Option<Finding> {
         .max_by(|a, b| a.0.total_cmp(&b.0));
     let (level_db, at, speaker, levels_db) = found.filter(|found| found.0 > MOST_DB)?;
     let delay_ms = 1000.0 * (at - frames(LEAD_MS)) as f64 / f64::from(rate);
-    let (name, extra_path_cm) = (evidence.name(speaker), delay_ms * SOUND_SPEED / 10.0);
+    let name = evidence.name(speaker);
+    let extra_path_cm = delay_ms * SOUND_SPEED / 10.0;
     let picture = Picture::waves(
         "From 1 to 8 kHz, after the direct sound",
         [-LEAD_MS, LATEST_MS + 1.0],

@@ -49,7 +49,9 @@ fn better(evidence: &Evidence) -> Option<Finding> {
 }
 
 fn close(evidence: &Evidence) -> Option<Finding> {
-    let (speaker, rate, count) = (*evidence.mains().first()?, evidence.room.rate, evidence.seats.len());
+    let speaker = *evidence.mains().first()?;
+    let rate = evidence.room.rate;
+    let count = evidence.seats.len();
     if count < 3 || !evidence.has_true_waves() {
         return None;
     }

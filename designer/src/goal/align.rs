@@ -15,7 +15,8 @@ const LFE_HEART_HZ: f64 = 60.0;
 impl Goals {
     /// The nearest main speaker gets all of the delay, and the others as much less as they are further away.
     pub(super) fn align_in_time(&mut self, survey: &Survey) {
-        let (budget, rate) = (self.preferences.max_delay_frames as f64, f64::from(survey.rate));
+        let budget = self.preferences.max_delay_frames as f64;
+        let rate = f64::from(survey.rate);
         let nearest = self.full_range().map(|goal| survey.arrival_frame(goal.main)).reduce(f64::min);
         for goal in &mut self.inputs {
             let behind = nearest
@@ -35,7 +36,9 @@ impl Goals {
     pub fn without_spare_delay(&self) -> Self {
         let spare = self.full_range().map(|goal| goal.delay_frames).min().unwrap_or(usize::MAX);
         let mut goals = self.clone();
-        goals.inputs.iter_mut().for_each(|goal| goal.delay_frames = goal.delay_frames.saturating_sub(spare));
+        for goal in &mut goals.inputs {
+            goal.delay_frames = goal.delay_frames.saturating_sub(spare);
+        }
         goals
     }
 

@@ -50,7 +50,9 @@ impl Goals {
             mixes.push(Mix { inputs: (0..count).collect(), weight: PAIR_WEIGHT, top_hz: LFE_TOP_HZ });
         }
         let total: f64 = mixes.iter().map(|mix| mix.weight).sum();
-        mixes.iter_mut().for_each(|mix| mix.weight /= total);
+        for mix in &mut mixes {
+            mix.weight /= total;
+        }
         mixes
     }
 }

@@ -104,10 +104,13 @@ impl Goals {
 
 impl Goal {
     fn new(survey: &Survey, main: usize, natural: Natural, preferences: &Preferences) -> Self {
-        let (grid, speaker, average_db) = (&survey.grid, &survey.speakers[main], survey.average_db(main));
-        let (kind, natural, level_hz, top_hz) = match speaker.subwoofer {
-            true => (Kind::Lfe, Natural::FLAT, speaker.heart_hz(), speaker.band_hz[1].min(LFE_TOP_HZ)),
-            false => (Kind::FullRange, natural, speaker.part_within(VOICE_HZ), speaker.band_hz[1]),
+        let grid = &survey.grid;
+        let speaker = &survey.speakers[main];
+        let average_db = survey.average_db(main);
+        let (kind, natural, level_hz, top_hz) = if speaker.subwoofer {
+            (Kind::Lfe, Natural::FLAT, speaker.heart_hz(), speaker.band_hz[1].min(LFE_TOP_HZ))
+        } else {
+            (Kind::FullRange, natural, speaker.part_within(VOICE_HZ), speaker.band_hz[1])
         };
         let line_db = levelled(grid, level_hz, &average_db, |hz| natural.db_at(hz));
         let floor_db = preferences.target.db_at(1000.0, natural) - 30.0;

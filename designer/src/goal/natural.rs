@@ -33,9 +33,12 @@ impl Natural {
 
     /// That of the main speakers together.
     pub fn of(survey: &Survey, mains: &[usize]) -> Self {
-        let (grid, mut tilts, mut basses_db) = (&survey.grid, Vec::new(), Vec::new());
+        let grid = &survey.grid;
+        let mut tilts = Vec::new();
+        let mut basses_db = Vec::new();
         for &main in mains {
-            let (speaker, average_db) = (&survey.speakers[main], survey.average_db(main));
+            let speaker = &survey.speakers[main];
+            let average_db = survey.average_db(main);
             let [low_hz, high_hz] = speaker.part_within([HINGE_HZ, VOICE_HZ[1]]);
             let high_hz = high_hz.min(speaker.band_hz[1] / CLEAR_OF_TOP);
             if speaker.subwoofer
@@ -71,10 +74,8 @@ impl Natural {
         if hz >= HINGE_HZ {
             return self.line_db(hz);
         }
-        let (hinge_db, way) = (
-            self.line_db(HINGE_HZ),
-            (hz.max(DEEPEST_HZ) / HINGE_HZ).ln() / (middle(BASS_HZ) / HINGE_HZ).ln(),
-        );
+        let hinge_db = self.line_db(HINGE_HZ);
+        let way = (hz.max(DEEPEST_HZ) / HINGE_HZ).ln() / (middle(BASS_HZ) / HINGE_HZ).ln();
         (hinge_db + way * (self.bass_db - hinge_db)).max(self.bass_db.min(hinge_db))
     }
 }

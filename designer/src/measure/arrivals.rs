@@ -7,7 +7,8 @@ use crate::{Error, Result, dsp};
 impl Recording<'_> {
     /// Every playing of the sweep, from the marks if there are any, and otherwise by listening.
     pub fn arrivals(&self, named: usize, spacing_s: Option<f64>) -> Result<Vec<Arrival>> {
-        let (slots, rate) = (&self.signal.slots, self.signal.rate);
+        let slots = &self.signal.slots;
+        let rate = self.signal.rate;
         let as_played = |latency: f64| {
             slots
                 .iter()
@@ -64,7 +65,8 @@ impl Recording<'_> {
         spacing_s: Option<f64>,
     ) -> Result<()> {
         let rate = self.signal.rate;
-        let (repeats, mut model) = (arrivals.len() / named.max(1), arrivals[0]);
+        let repeats = arrivals.len() / named.max(1);
+        let mut model = arrivals[0];
         for index in 1..arrivals.len() {
             let (lag, likeness) =
                 dsp::lag_between(&self.response(loudest, model), &self.response(loudest, arrivals[index]));

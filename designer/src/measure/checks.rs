@@ -50,7 +50,8 @@ pub(super) fn find_click(recorded: &[f64], explained: &[f64], rate: u32) -> Opti
             .map(|part| part.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum())
             .collect::<Vec<f64>>()
     };
-    let (clicks, least) = (powers(&residual), 1e-5 * dsp::peak(recorded).height.powi(2));
+    let clicks = powers(&residual);
+    let least = 1e-5 * dsp::peak(recorded).height.powi(2);
     let stands_out = |&at: &usize| {
         let sides = [&clicks[at - AROUND..at], &clicks[at + 1..=at + AROUND]]
             .map(|side| dsp::median(side.iter().copied()));
@@ -83,7 +84,8 @@ impl Noise {
     /// `before` frames of the response come before the arrival, and its sound `starts` there or earlier.
     pub fn of(response: &[f64], before: usize, starts: usize, rate: u32, band_hz: [f64; 2]) -> Self {
         const GUARD_S: f64 = 0.02;
-        let (peak, fifth) = (dsp::peak(response), (response.len() - before) / 5);
+        let peak = dsp::peak(response);
+        let fifth = (response.len() - before) / 5;
         let late = &response[response.len() - fifth..];
         let quiet = starts.saturating_sub(dsp::frames_in(GUARD_S, rate));
         let early = if quiet > rate as usize / 25 { &response[..quiet] } else { late };
@@ -91,11 +93,12 @@ impl Noise {
             levels_db(&dsp::excerpt(response, peak.frame as isize - fifth as isize / 5, fifth), rate, 1.0);
         let [late_db, early_db] = [late, early].map(|part| levels_db(part, rate, 1.0));
         let longer_db = dsp::power_db(fifth as f64 / early.len() as f64);
-        let (mut bands, mut has_sound) = (Vec::new(), false);
+        let mut bands = Vec::new();
+        let mut has_sound = false;
         for hz in dsp::octaves(rate).filter(|hz| (band_hz[0]..band_hz[1]).contains(hz)) {
             let level_db = Grid::at(&signal_db, hz);
-            let (over_late_db, over_early_db) =
-                (level_db - Grid::at(&late_db, hz), level_db - Grid::at(&early_db, hz) - longer_db);
+            let over_late_db = level_db - Grid::at(&late_db, hz);
+            let over_early_db = level_db - Grid::at(&early_db, hz) - longer_db;
             // The early stretch is short, so chance moves it further.
             has_sound |= over_late_db >= 12.0 || over_early_db >= 22.0;
             bands.push(BandNoise { hz, level_db, snr_db: over_late_db.max(over_early_db) });
@@ -127,7 +130,8 @@ pub(super) fn distortion(
                 1.0 / 3.0,
             )
         };
-        let (linear_db, harmonic_db) = (window(0.0), window(lag_frames * (order as f64).ln()));
+        let linear_db = window(0.0);
+        let harmonic_db = window(lag_frames * (order as f64).ln());
         let thirds = (-14..14)
             .map(|step| 1000.0 * (f64::from(step) / 3.0).exp2())
             .filter(|hz| *hz > 1.5 * band_hz[0] && 1.15 * hz * (order as f64) < band_hz[1]);

@@ -79,10 +79,9 @@ impl Deconvolved {
     /// A room with a position for each microphone, which remembers when it is saved which responses share a time base.
     pub fn room(&self, positions: &[String]) -> Result<Room> {
         let mut room = Room::new(self.rate, &self.speakers, positions, self.responses.clone())?;
-        room.speakers
-            .iter_mut()
-            .zip(&self.time_bases)
-            .for_each(|(speaker, base)| speaker.time_base = Some(base.clone()));
+        for (speaker, base) in room.speakers.iter_mut().zip(&self.time_bases) {
+            speaker.time_base = Some(base.clone());
+        }
         for speaker in &mut room.speakers {
             speaker.harmonics = self
                 .sweeps
@@ -133,7 +132,8 @@ pub fn deconvolve(path: &Path, recording: &Audio, signal: &Signal, options: &Opt
     let arrivals = recording.arrivals(given.len(), options.spacing_s)?;
     let speakers = speaker_names(given, &arrivals)?;
 
-    let (mut sweeps, mut warnings) = (Vec::new(), Vec::new());
+    let mut sweeps = Vec::new();
+    let mut warnings = Vec::new();
     for (microphone, channel) in channels.iter().enumerate() {
         let place = if channels.len() > 1 { format!(" on channel {}", channel + 1) } else { String::new() };
         for &arrival in &arrivals {

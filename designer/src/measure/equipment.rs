@@ -78,7 +78,9 @@ pub(super) fn listen(
 pub(super) fn append(whole: &mut Audio, piece: Audio) {
     whole.rate = piece.rate;
     whole.channels.resize(piece.channels.len(), Vec::new());
-    whole.channels.iter_mut().zip(piece.channels).for_each(|(channel, fresh)| channel.extend(fresh));
+    for (channel, fresh) in whole.channels.iter_mut().zip(piece.channels) {
+        channel.extend(fresh);
+    }
 }
 
 pub(super) fn seconds_of(audio: &Audio) -> f64 {

@@ -69,7 +69,8 @@ impl Recording<'_> {
         who: &str,
         warnings: &mut Vec<String>,
     ) -> Result<FoundSweep> {
-        let (Self { signal, shape, .. }, rate) = (self, self.signal.rate);
+        let Self { signal, shape, .. } = self;
+        let rate = self.signal.rate;
         let [start, end] = self.sounding(arrival);
         // The very ends of a sweep are outside the band, and a loop-back may have no frames to spare.
         let spare = signal.sounding.len() as isize / 100;
@@ -118,7 +119,8 @@ impl Recording<'_> {
     }
 
     fn fault(&self, channel: usize, arrival: Arrival, response: &[f64], starts: usize) -> Option<String> {
-        let (original, rate) = (&self.original.channels[channel], self.signal.rate);
+        let original = &self.original.channels[channel];
+        let rate = self.signal.rate;
         let [from, to] =
             self.sounding(arrival).map(|frame| ((frame as f64 * self.step) as usize).min(original.len()));
         if checks::is_clipped(&original[from..to]) {
@@ -143,8 +145,10 @@ impl Recording<'_> {
 
     /// When the recording has a click that the response does not explain.
     fn click_s(&self, channel: usize, arrival: Arrival) -> Option<f64> {
-        let (signal, whole) = (self.signal, Arrival { frame: arrival.frame.round(), gain: 1.0, ..arrival });
-        let (explained, start) = (self.explain(channel, whole, &signal.sweep), self.sounding(whole)[0]);
+        let signal = self.signal;
+        let whole = Arrival { frame: arrival.frame.round(), gain: 1.0, ..arrival };
+        let explained = self.explain(channel, whole, &signal.sweep);
+        let start = self.sounding(whole)[0];
         let frames =
             signal.sounding.len().min((self.recorded[channel].len() as isize - start).max(0) as usize);
         let heard = dsp::excerpt(&self.recorded[channel], start, frames);
@@ -156,7 +160,9 @@ impl Recording<'_> {
     /// Compares the first mark with what its speaker's sweep says it should have been. Steady drift moves both
     /// alike, and lost frames do not; a fixed gain scales both alike, and an automatic one does not.
     pub fn check_marks(&self, channel: usize, arrivals: &[Arrival]) -> Option<String> {
-        let (signal, latency, stretch) = (self.signal, self.clock.latency?, self.clock.stretch?);
+        let signal = self.signal;
+        let latency = self.clock.latency?;
+        let stretch = self.clock.stretch?;
         let (mark, [first, _]) = signal.marks.as_ref()?;
         let Some(&arrival) = arrivals.iter().find(|arrival| Some(arrival.speaker) == signal.reference) else {
             let ppm = 1e6 * (stretch - 1.0);

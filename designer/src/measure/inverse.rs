@@ -31,11 +31,13 @@ pub(super) struct Shape {
 
 impl Shape {
     pub fn of(signal: &Signal) -> Self {
-        let (fourier, rate) = (dsp::fourier_for(signal.sweep.len()), f64::from(signal.rate));
+        let fourier = dsp::fourier_for(signal.sweep.len());
+        let rate = f64::from(signal.rate);
         let timed: Vec<f64> =
             signal.sweep.iter().zip(0..).map(|(sample, frame)| sample * f64::from(frame)).collect();
-        let (spectrum, timed, bin_hz) =
-            (fourier.forward(&signal.sweep), fourier.forward(&timed), rate / fourier.size() as f64);
+        let spectrum = fourier.forward(&signal.sweep);
+        let timed = fourier.forward(&timed);
+        let bin_hz = rate / fourier.size() as f64;
         // At 48 points an octave: the frequency, the power, and the frame at which it sounds.
         let steps = (0..).map(|step| 5.0 * (f64::from(step) / 48.0).exp2()).take_while(|&hz| hz < 0.5 * rate);
         let point =
@@ -44,7 +46,8 @@ impl Shape {
             steps.map(|hz| point(((hz / bin_hz) as usize).max(1))).collect();
         let strongest =
             |weigh: &dyn Fn(&(f64, f64, f64)) -> f64| points.iter().map(weigh).fold(0.0, f64::max);
-        let (white, pink) = (strongest(&|point| point.1), strongest(&|point| point.0 * point.1));
+        let white = strongest(&|point| point.1);
+        let pink = strongest(&|point| point.0 * point.1);
         points.retain(|point| point.1 >= 0.5 * white || point.0 * point.1 >= 0.5 * pink);
         let dsp::Line { intercept: start, slope: lag } =
             dsp::fit_line(points.iter().map(|point| (point.0.ln(), point.2)));

@@ -13,7 +13,8 @@ const COPY: f64 = 0.998;
 pub(super) fn distinct(audio: &Audio) -> (Vec<usize>, Vec<String>) {
     let energies: Vec<f64> = audio.channels.iter().map(|channel| dsp::energy(channel)).collect();
     let loudest = dsp::peak(&energies).height;
-    let (mut kept, mut notes) = (Vec::<usize>::new(), Vec::new());
+    let mut kept = Vec::<usize>::new();
+    let mut notes = Vec::new();
     for (index, channel) in audio.channels.iter().enumerate() {
         let is_copy = |&&earlier: &&usize| {
             dsp::dot(channel, &audio.channels[earlier]).abs()

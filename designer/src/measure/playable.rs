@@ -19,7 +19,9 @@ impl Playable {
         }
         let scale = dsp::gain(level_db.min(0.0)) as f32 / audio.peak();
         if scale < 1.0 {
-            audio.channels.iter_mut().flatten().for_each(|sample| *sample *= scale);
+            for sample in audio.channels.iter_mut().flatten() {
+                *sample *= scale;
+            }
         }
         Ok(Self(audio))
     }

@@ -84,7 +84,8 @@ impl<'a> Recording<'a> {
         inversion: Inversion,
         length_s: f64,
     ) -> Result<Self> {
-        let (rate, shape) = (signal.rate, Shape::of(signal));
+        let rate = signal.rate;
+        let shape = Shape::of(signal);
         if inversion == Inversion::Farina && shape.lag_frames.is_none() {
             return Err(Error::Usage(
                 "Farina's inverse filter needs a rising exponential sweep; use --method division".into(),
@@ -115,8 +116,8 @@ impl<'a> Recording<'a> {
     }
 
     pub fn unfaded(&self, channel: usize, arrival: Arrival) -> Vec<f64> {
-        let (start, line) =
-            (arrival.frame + self.lead as f64 - self.before as f64, &self.deconvolved[channel]);
+        let start = arrival.frame + self.lead as f64 - self.before as f64;
+        let line = &self.deconvolved[channel];
         let part = if start.fract() == 0.0 {
             dsp::excerpt(line, start as isize, self.frames)
         } else {

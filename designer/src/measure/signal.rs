@@ -59,7 +59,8 @@ impl Signal {
     /// Finds the sweeps in audio that is in memory. `path` names it in errors.
     pub fn of(path: &Path, audio: &Audio) -> Result<Self> {
         evenfield_preset::limits::check_rate(path, audio.rate)?;
-        let (margin, threshold) = (audio.rate as usize / 8, 5e-4 * audio.peak());
+        let margin = audio.rate as usize / 8;
+        let threshold = 5e-4 * audio.peak();
         let each = audio.channels.iter().enumerate().flat_map(|(index, channel)| {
             sounds(channel, threshold, margin).into_iter().map(move |frames| (index, frames))
         });
@@ -82,20 +83,25 @@ impl Signal {
         };
         // Where a sound starts, if it is the same as `model`, and how much louder it is.
         let place = |model: &[f64], sound: &(usize, Range<usize>)| {
-            let (samples, energy) = (cut(sound), dsp::energy(model));
+            let samples = cut(sound);
+            let energy = dsp::energy(model);
             let likeness = dsp::correlate(&samples, model);
             let best = dsp::peak(&likeness).frame;
             let start = sound.1.start as isize - margin as isize + best as isize - model.len() as isize;
             (likeness[best].powi(2) > 0.98 * energy * dsp::energy(&samples))
                 .then_some((start, likeness[best] / energy))
         };
-        let (sweep, mut channels, mut slots) = (cut(&sweeps[0]), Vec::new(), Vec::new());
+        let sweep = cut(&sweeps[0]);
+        let mut channels = Vec::new();
+        let mut slots = Vec::new();
         for sound in &sweeps {
             let (start, gain) = place(&sweep, sound).ok_or_else(|| {
                 Error::in_file(path, "it holds sweeps that differ; give --sweep a file with one of them")
             })?;
             let speaker = channels.iter().position(|&channel| channel == sound.0).unwrap_or(channels.len());
-            channels.extend((speaker == channels.len()).then_some(sound.0));
+            if speaker == channels.len() {
+                channels.push(sound.0);
+            }
             slots.push(Slot { speaker, start, gain });
         }
         let marks = match &others[..] {

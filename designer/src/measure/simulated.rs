@@ -125,7 +125,9 @@ impl Equipment for SimulatedRig {
         if !world.is_connected {
             return Err(Error::Unplugged);
         }
-        let (rate, noise, gain) = (world.room.rate, world.noise, world.microphone);
+        let rate = world.room.rate;
+        let noise = world.noise;
+        let gain = world.microphone;
         let sample = |_| {
             (gain * (world.coming.pop_front().unwrap_or(0.0) + noise * (2.0 * self.hiss.f32() - 1.0)))
                 .clamp(-1.0, 1.0)

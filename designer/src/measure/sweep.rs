@@ -42,7 +42,8 @@ impl Sweep {
 
     /// Its samples, faded out well beyond each end of what a speaker can play.
     pub(super) fn within(&self, [low_hz, high_hz]: [f64; 2]) -> Result<Vec<f64>> {
-        let (mut samples, [start_hz, end_hz]) = (self.samples()?, self.ends_hz());
+        let mut samples = self.samples()?;
+        let [start_hz, end_hz] = self.ends_hz();
         let step = (end_hz / start_hz).log2() / samples.len() as f64;
         for (frame, sample) in samples.iter_mut().enumerate() {
             let hz = start_hz * (step * frame as f64).exp2();
@@ -91,7 +92,8 @@ impl Sweep {
 
     /// One channel: the sweep, with silence before it and time for the room to ring after it.
     pub fn audio(&self) -> Result<Audio> {
-        let (sweep, lead) = (self.samples()?, dsp::frames_in(LEAD_S, self.rate));
+        let sweep = self.samples()?;
+        let lead = dsp::frames_in(LEAD_S, self.rate);
         let padded =
             dsp::excerpt(&sweep, -(lead as isize), lead + sweep.len() + dsp::frames_in(GAP_S, self.rate));
         Ok(Playable::at_most(Audio { rate: self.rate, channels: vec![dsp::to_f32(&padded)] }, self.level_db)?
@@ -157,9 +159,10 @@ impl SweepSequence {
 
     /// The timing mark at any rate, and its band: 800 Hz to 9 kHz, as far as the sweep and its speaker go there.
     pub(super) fn mark(&self, rate: u32) -> Result<(Vec<f64>, [f64; 2])> {
-        let (own_hz, sweep_hz) = (self.band_of(self.reference()?), self.sweep.band_hz);
-        let (bottom_hz, top_hz) =
-            (own_hz[0].max(sweep_hz[0]), own_hz[1].min(sweep_hz[1]).min(0.4 * f64::from(self.sweep.rate)));
+        let own_hz = self.band_of(self.reference()?);
+        let sweep_hz = self.sweep.band_hz;
+        let bottom_hz = own_hz[0].max(sweep_hz[0]);
+        let top_hz = own_hz[1].min(sweep_hz[1]).min(0.4 * f64::from(self.sweep.rate));
         let low_hz = (top_hz / 4.0).min(800.0).max(bottom_hz);
         let band_hz = [low_hz, (4.0 * low_hz).max(9000.0).min(top_hz)];
         if band_hz[1] < 1.5 * band_hz[0] {
@@ -187,9 +190,11 @@ impl SweepSequence {
                 "a take needs a channel of its own for each speaker, and at least one sweep".into(),
             ));
         }
-        let (reference, sweep, rate) = (self.reference()?, self.sweep.samples()?, self.sweep.rate);
-        let (width, gap) =
-            (self.channels.iter().max().map_or(0, |last| last + 1), dsp::frames_in(GAP_S, rate));
+        let reference = self.reference()?;
+        let sweep = self.sweep.samples()?;
+        let rate = self.sweep.rate;
+        let width = self.channels.iter().max().map_or(0, |last| last + 1);
+        let gap = dsp::frames_in(GAP_S, rate);
         limits::OUTPUTS.check(Path::new("sweep"), width)?;
         limits::SAMPLES.check(
             Path::new("sweep"),
@@ -210,7 +215,9 @@ impl SweepSequence {
         for (channel, sound) in marked.into_iter().chain(sweeps).chain(marked) {
             channels[channel].extend(dsp::to_f32(sound));
             let frames = channels[channel].len() + gap;
-            channels.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
+            for channel in &mut channels {
+                channel.resize(frames, 0.0);
+            }
         }
         Ok(Playable::at_most(Audio { rate, channels }, self.sweep.level_db)?.into_audio())
     }

@@ -37,7 +37,8 @@ pub(super) fn find_marks(recording: &[f64], mark: &[f64], spacing: usize, rate: 
     };
     let dsp::Peak { frame: block, height } =
         dsp::peak(&(0..sharp.len()).map(|at| sharp[at].min(partner(at))).collect::<Vec<f64>>());
-    let (lead, length) = (slack * BLOCK + rate as usize / 50, 2 * slack * BLOCK + rate as usize / 8);
+    let lead = slack * BLOCK + rate as usize / 50;
+    let length = 2 * slack * BLOCK + rate as usize / 8;
     let start = (block * BLOCK) as isize - lead as isize;
     let window = |start: isize| {
         let mut part = dsp::excerpt(&lags, start, length);
@@ -61,7 +62,10 @@ pub(super) fn find_marks(recording: &[f64], mark: &[f64], spacing: usize, rate: 
 /// from each other, which passes over each one's harmonics and echoes.
 pub(super) fn find_responses(deconvolved: &[f64], apart: usize, rate: u32, band_hz: [f64; 2]) -> Vec<usize> {
     const MOST_FALSE_PEAKS: usize = 40;
-    let (mut rest, mut peaks, mut least, mut false_peaks) = (deconvolved.to_vec(), Vec::new(), 0.0_f64, 0);
+    let mut rest = deconvolved.to_vec();
+    let mut peaks = Vec::new();
+    let mut least = 0.0_f64;
+    let mut false_peaks = 0;
     while false_peaks < MOST_FALSE_PEAKS {
         let dsp::Peak { frame: at, height } = dsp::peak(&rest);
         if height <= least {
@@ -88,12 +92,14 @@ pub(super) fn find_responses(deconvolved: &[f64], apart: usize, rate: u32, band_
 fn is_broad(deconvolved: &[f64], at: usize, rate: u32, band_hz: [f64; 2]) -> bool {
     const RISE_DB: f64 = 10.0;
     const RANGE_DB: f64 = 30.0;
-    let (grid, frames) = (dsp::Grid::up_to(0.5 * f64::from(rate)), rate as usize / 6);
+    let grid = dsp::Grid::up_to(0.5 * f64::from(rate));
+    let frames = rate as usize / 6;
     let levels =
         |start: isize| super::checks::levels_db(&dsp::excerpt(deconvolved, start, frames), rate, 1.0 / 3.0);
-    let (here_db, before_db) =
-        (levels(at as isize - frames as isize / 3), levels(at as isize - 2 * frames as isize));
-    let (band, loudest_db) = (grid.within(band_hz), here_db.iter().copied().fold(f64::MIN, f64::max));
+    let here_db = levels(at as isize - frames as isize / 3);
+    let before_db = levels(at as isize - 2 * frames as isize);
+    let band = grid.within(band_hz);
+    let loudest_db = here_db.iter().copied().fold(f64::MIN, f64::max);
     let risen =
         band.clone().filter(|&at| here_db[at] > (before_db[at] + RISE_DB).max(loudest_db - RANGE_DB)).count();
     risen as f64 > (1.25 * dsp::Grid::PER_OCTAVE).min(0.4 * band.len() as f64)
@@ -104,6 +110,7 @@ pub(super) fn find_sound(recording: &[f64], sound: &[f64]) -> Option<usize> {
     // Differences leave out the rumble, which is where the noise is and the timing is not.
     let steps = |signal: &[f64]| signal.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<f64>>();
     let lags = dsp::correlate(&steps(recording), &steps(sound));
-    let (peak, rms) = (dsp::peak(&lags), (dsp::energy(&lags) / lags.len() as f64).sqrt());
+    let peak = dsp::peak(&lags);
+    let rms = (dsp::energy(&lags) / lags.len() as f64).sqrt();
     (peak.height > 15.0 * rms).then(|| (peak.frame + 1).saturating_sub(sound.len()))
 }

@@ -103,7 +103,8 @@ pub fn compare(
             "the preset was not designed from this room; name the room that it came from".into(),
         ));
     }
-    let (grid, fourier) = (Grid::for_rate(room.rate), dsp::fourier_for(2 * room.rate as usize));
+    let grid = Grid::for_rate(room.rate);
+    let fourier = dsp::fourier_for(2 * room.rate as usize);
     let levels = |response: &[f64]| {
         grid.levels_db(&fourier.forward(response), f64::from(room.rate) / fourier.size() as f64, 1.0 / 6.0)
     };

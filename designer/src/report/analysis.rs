@@ -60,7 +60,8 @@ fn whole_page(name: &str, headline: &str, analysis: &Analysis, findings: &[Findi
 }
 
 fn conditioning(conditioning: &Conditioning) -> String {
-    let (hz, decibels) = (&conditioning.hz, |value: f64| dsp::power_db(value * value));
+    let hz = &conditioning.hz;
+    let decibels = |value: f64| dsp::power_db(value * value);
     let axis = Axis::Hertz([hz[0], hz[hz.len() - 1].max(2.0 * hz[0])]);
     let top =
         |values: &mut dyn Iterator<Item = f64>| 10.0 * (decibels(values.fold(0.0, f64::max)) / 10.0).ceil();

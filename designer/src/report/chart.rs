@@ -89,8 +89,11 @@ impl Chart {
 
     /// The chart under its `title`, which is text.
     pub fn html(&self, title: &str) -> String {
-        let ([width, height], [left, top, ..], title) = (self.inner(), MARGIN, escape(title));
-        let (mut grid, mut labels) = (String::new(), String::new());
+        let [width, height] = self.inner();
+        let [left, top, ..] = MARGIN;
+        let title = escape(title);
+        let mut grid = String::new();
+        let mut labels = String::new();
         for (value, label) in self.x.ticks() {
             let x = left + self.x.share(value) * width;
             grid += &format!("M{x:.1} {top}v{height}");
@@ -110,7 +113,8 @@ impl Chart {
             );
         }
         let strip = |(strip, (at, text)): (&usize, &(f64, String))| {
-            let (x, text) = (*strip as f64 * STRIP, text.trim_end_matches(','));
+            let x = *strip as f64 * STRIP;
+            let text = text.trim_end_matches(',');
             format!(
                 "<g><rect x=\"{x}\" width=\"{STRIP}\" height=\"{height}\"/><path d=\"M{at:.0} 0v{height}\"/><text x=\"6\" y=\"14\">{text}</text></g>"
             )

@@ -21,8 +21,10 @@ pub fn verdict(design: &Design) -> (String, String) {
     let Some(figures) = &design.figures else {
         return ("These filters match a sound field.".into(), String::new());
     };
-    let (before, after) = (figures.before, figures.left_out.unwrap_or(figures.after));
-    let (tone, shorter) = (after.tonal_db / (before.tonal_db + 1e-9), before.late_db - after.late_db > 2.0);
+    let before = figures.before;
+    let after = figures.left_out.unwrap_or(figures.after);
+    let tone = after.tonal_db / (before.tonal_db + 1e-9);
+    let shorter = before.late_db - after.late_db > 2.0;
     let headline = match (tone, shorter) {
         (..0.6, true) => "Much more even, with tighter bass.",
         (..0.6, false) => "Much more even.",
@@ -109,16 +111,20 @@ pub fn tone_notes(design: &Design) -> Vec<String> {
     ];
     let inputs = design.preset.played_inputs().zip(&design.alignment);
     let phased: Vec<&str> = inputs.filter(|(_, input)| input.phase).map(|((_, name), _)| name).collect();
-    notes.extend(design.tuning.map(|_| match phased.is_empty() {
-        true => "The phase of the direct sound is left as it is.".into(),
-        false => format!("The phase of the direct sound is corrected for {}.", phased.join(", ")),
+    notes.extend(design.tuning.map(|_| {
+        if phased.is_empty() {
+            "The phase of the direct sound is left as it is.".into()
+        } else {
+            format!("The phase of the direct sound is corrected for {}.", phased.join(", "))
+        }
     }));
     notes
 }
 
 /// The report on a design.
 pub fn design_page(design: &Design) -> String {
-    let (preset, (headline, basis)) = (&design.preset, verdict(design));
+    let preset = &design.preset;
+    let (headline, basis) = verdict(design);
     let mut body = format!("<h1>{}</h1><p class=\"lead\">{}</p>\n", escape(&headline), escape(&basis));
     let calibration =
         if design.calibrations.is_empty() { "no file given".into() } else { design.calibrations.join(", ") };
@@ -134,7 +140,7 @@ pub fn design_page(design: &Design) -> String {
     if let Some(figures) = &design.figures {
         let inputs = || preset.played_inputs().map(|(_, name)| name).zip(&figures.inputs);
         let centre =
-            figures.centre.iter().map(|centre| ("Centred bass: one signal on left and right", centre));
+            figures.centre.as_ref().map(|centre| ("Centred bass: one signal on left and right", centre));
         let each = |show: &dyn Fn(&str, &Comparison) -> String| {
             centre.clone().chain(inputs()).map(|(name, signal)| show(name, signal)).collect::<String>()
         };
@@ -166,7 +172,8 @@ pub fn design_page(design: &Design) -> String {
 
 fn tiles(figures: &Assessment) -> String {
     let tile = |figure: Figure| {
-        let (Figure { name, meaning, unit, decimals, .. }, before) = (figure, figure.of(&figures.before)?);
+        let Figure { name, meaning, unit, decimals, .. } = figure;
+        let before = figure.of(&figures.before)?;
         let fitted = figure.of(&figures.after)?;
         let (after, basis) = match &figures.left_out {
             Some(left_out) => (figure.of(left_out)?, format!("left out (fitted: {fitted:.decimals$})")),
@@ -199,8 +206,9 @@ fn response(name: &str, hz: &[f64], input: &Comparison) -> String {
         };
         chart.area(class, hz, &shown(&extreme(f64::min)), &shown(&extreme(f64::max)));
     }
-    both.into_iter()
-        .for_each(|(class, label, listening)| chart.line(class, label, hz, &shown(&listening.mean_db)));
+    for (class, label, listening) in both {
+        chart.line(class, label, hz, &shown(&listening.mean_db));
+    }
     let band = Grid { hz: hz.into() }.within(input.band_hz);
     chart.line("target", "Target", &hz[band.clone()], &shown(&input.target_db[band]));
     chart.html(name)
@@ -208,7 +216,8 @@ fn response(name: &str, hz: &[f64], input: &Comparison) -> String {
 
 fn decay(name: &str, hz: &[f64], input: &Comparison) -> String {
     let picture = |class: &str, listening: &Listening| {
-        let (rows, step_ms) = (&listening.decay_db, DECAY_STEP_FRAMES as f64);
+        let rows = &listening.decay_db;
+        let step_ms = DECAY_STEP_FRAMES as f64;
         let hz = &hz[..rows[0].len()];
         let mut chart = Chart::half(
             Axis::Hertz([20.0, 300.0]),

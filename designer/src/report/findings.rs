@@ -6,7 +6,9 @@ use crate::findings::{Finding, Picture, Severity, summary};
 
 fn chart(picture: &Picture) -> String {
     let mut chart = Chart::half(picture.x, picture.y);
-    picture.marks.iter().for_each(|&at| chart.line("target", "", &[at; 2], &picture.y.ends()));
+    for &at in &picture.marks {
+        chart.line("target", "", &[at; 2], &picture.y.ends());
+    }
     for (index, line) in picture.lines.iter().enumerate() {
         chart.line(&format!("c{}", (index + 1) % 6), &line.name, &line.x, &line.y);
     }

@@ -36,7 +36,8 @@ pub(super) struct Catalogue {
 impl Catalogue {
     /// If only some speakers are `wanted`, the others' takes cannot stand in the way.
     pub fn of(source: &Path, wanted: &[String]) -> Result<Self> {
-        let (takes, settings) = (sources::takes(source)?, Settings::read(source)?);
+        let takes = sources::takes(source)?;
+        let settings = Settings::read(source)?;
         let reading = if settings.takes.is_empty() {
             by_names(source, &takes, wanted)?
         } else {

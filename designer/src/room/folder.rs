@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use evenfield_preset::audio::Reader;
-use evenfield_preset::{Curve, Wiring, atomic_write, text};
+use evenfield_preset::{Curve, Wiring, atomic_write};
 
 use super::layout::sort_for_bus;
 use super::{Settings, positions_in, refuse_to_overwrite};
@@ -145,7 +145,8 @@ impl Folder<'_> {
     /// Copies a microphone's calibration into the room, for designs to apply. One that the room has already, and that
     /// differs, is replaced only with `overwrite`.
     pub fn keep_calibration(self, file: &Path, overwrite: bool) -> Result<()> {
-        let (curve, settings) = (Curve::read(file)?, Settings::read(self.0)?);
+        let curve = Curve::read(file)?;
+        let settings = Settings::read(self.0)?;
         if let Some(named) = settings.beside(&settings.mic_cal).filter(|named| named.exists()) {
             if Curve::read(&named).is_ok_and(|known| known == curve) {
                 return Ok(());
@@ -154,8 +155,8 @@ impl Folder<'_> {
                 return Err(Problem::OtherCalibration { kept: named, given: file.into() }.into());
             }
         }
-        let (copy, bytes) =
-            (self.0.join(CALIBRATION), std::fs::read(file).map_err(evenfield_preset::Error::reading(file))?);
+        let copy = self.0.join(CALIBRATION);
+        let bytes = std::fs::read(file).map_err(evenfield_preset::Error::reading(file))?;
         refuse_to_overwrite(&copy, overwrite || std::fs::read(&copy).is_ok_and(|kept| kept == bytes))?;
         atomic_write::write(&copy, &bytes)?;
         Ok(Settings::edit(self.0, |settings| settings.mic_cal = Some(CALIBRATION.into()))?)

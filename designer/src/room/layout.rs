@@ -53,7 +53,8 @@ impl Routing {
     /// One input for each of `mains`, or else for room.toml's, or else as is [usual](Wiring::usual_inputs).
     /// Unless `mains` are given, an input that room.toml states for a speaker holds.
     pub fn new(room: &Room, mains: &[String], subwoofers: &[bool]) -> Result<Self> {
-        let (names, named) = (room.speaker_names(), if mains.is_empty() { &room.mains } else { mains });
+        let names = room.speaker_names();
+        let named = if mains.is_empty() { &room.mains } else { mains };
         let wiring: Wiring = room.wiring(&[])?;
         let mut inputs =
             if named.is_empty() { wiring.usual_inputs(subwoofers) } else { vec![None; names.len()] };
@@ -90,7 +91,8 @@ impl Routing {
         let channel = |role: Role| {
             Some(self.channels[self.inputs.iter().position(|name| Role::named(name) == Some(role))?])
         };
-        let (left, right) = (channel(Role::Left)?, channel(Role::Right)?);
+        let left = channel(Role::Left)?;
+        let right = channel(Role::Right)?;
         if right < left {
             return Some(Problem::ReversedInputs { left: left + 1, right: right + 1 });
         }

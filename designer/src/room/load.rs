@@ -35,8 +35,8 @@ impl Room {
     /// Reads a room folder, a REW or Audyssey session, or one file as a room of one speaker.
     pub fn load(source: &Path, options: &LoadOptions) -> Result<Self> {
         let catalogue = Catalogue::of(source, &options.speakers)?;
-        let (settings, mut all_speakers) =
-            (&catalogue.settings, Vec::from_iter(catalogue.reading.speakers().into_iter().map(String::from)));
+        let settings = &catalogue.settings;
+        let mut all_speakers = Vec::from_iter(catalogue.reading.speakers().into_iter().map(String::from));
         sort_for_bus(&mut all_speakers);
         let speakers = choose_speakers(source, &catalogue, &all_speakers, &options.speakers)?;
         let has_microphone = options.mic_cal.is_some() || settings.names_a_microphone();
@@ -51,13 +51,15 @@ impl Room {
         let table = TakeTable::read(&catalogue, &request)?;
 
         let mut room = Self::new(table.rate, &speakers, &table.positions, table.responses)?;
-        (room.source, room.takes, room.interpreted) =
-            (source.into(), table.takes, catalogue.reading.interpreted);
-        room.speakers
-            .iter_mut()
-            .zip(table.tops_hz)
-            .for_each(|(speaker, top_hz)| speaker.measured_to_hz = top_hz);
-        room.speakers.iter_mut().zip(table.harmonics).for_each(|(speaker, takes)| speaker.harmonics = takes);
+        room.source = source.into();
+        room.takes = table.takes;
+        room.interpreted = catalogue.reading.interpreted;
+        for (speaker, top_hz) in room.speakers.iter_mut().zip(table.tops_hz) {
+            speaker.measured_to_hz = top_hz;
+        }
+        for (speaker, takes) in room.speakers.iter_mut().zip(table.harmonics) {
+            speaker.harmonics = takes;
+        }
         room.warn_of_all(catalogue.problems());
         room.warn_of_all(table.problems);
         room.timing = if settings.timing == Some(true) && table.timing == Timing::Unknown {
@@ -104,7 +106,8 @@ impl Room {
         self.positions.truncate(1);
         self.speakers =
             ["L", "R"].map(|name| super::Speaker { name: name.into(), ..Default::default() }).into();
-        (self.takes[0].speaker, self.interpreted) = (Some("L and R".into()), true);
+        self.takes[0].speaker = Some("L and R".into());
+        self.interpreted = true;
         self.takes[0].positions.truncate(1);
     }
 
@@ -126,8 +129,11 @@ impl Room {
         for (name, stated) in &settings.speakers {
             if let Ok(index) = self.speaker(name) {
                 let speaker = &mut self.speakers[index];
-                (speaker.band, speaker.subwoofer) = (stated.band, stated.subwoofer);
-                (speaker.input, speaker.channel, speaker.at) = (stated.input, stated.channel, stated.at);
+                speaker.band = stated.band;
+                speaker.subwoofer = stated.subwoofer;
+                speaker.input = stated.input;
+                speaker.channel = stated.channel;
+                speaker.at = stated.at;
             }
         }
         Ok(())
@@ -147,8 +153,8 @@ impl Room {
             }
             if let Ok(index) = self.position(name) {
                 self.timing_lost |= stated.timing == Some(false);
-                (self.positions[index].weight, self.positions[index].at) =
-                    (stated.weight.unwrap_or(1.0), stated.at);
+                self.positions[index].weight = stated.weight.unwrap_or(1.0);
+                self.positions[index].at = stated.at;
                 microphones[index] = settings.beside(&stated.mic_cal).or(microphones[index].take());
             }
         }
@@ -170,7 +176,9 @@ impl Room {
             }
             self.calibrate(position, &curve);
             let name = file.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            self.calibrations.extend((!self.calibrations.contains(&name)).then_some(name));
+            if !self.calibrations.contains(&name) {
+                self.calibrations.push(name);
+            }
         }
         Ok(())
     }

@@ -129,7 +129,9 @@ impl Room {
             return Err(Error::Usage("a room needs one response for each speaker at each position".into()));
         }
         evenfield_preset::limits::check_rate(Path::new("room"), rate)?;
-        responses.iter_mut().flatten().for_each(|response| response.resize(frames, 0.0));
+        for response in responses.iter_mut().flatten() {
+            response.resize(frames, 0.0);
+        }
         Ok(Self {
             source: "room".into(),
             rate,
@@ -223,7 +225,8 @@ impl Room {
 
     /// Keeps the positions for which `keep` is true.
     pub fn retain_positions(&mut self, keep: &[bool]) {
-        let (mut rows, mut positions) = (keep.iter(), keep.iter());
+        let mut rows = keep.iter();
+        let mut positions = keep.iter();
         self.responses.retain(|_| rows.next() == Some(&true));
         self.positions.retain(|_| positions.next() == Some(&true));
     }

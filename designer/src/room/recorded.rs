@@ -26,7 +26,8 @@ fn holds_a_rising_tone(samples: &[f32], rate: u32) -> bool {
         return false;
     }
     let fourier = dsp::fourier_for(dsp::frames_in(PIECE_S, rate));
-    let (size, hop) = (fourier.size(), fourier.size().max(samples.len() / (2 * MOST_PIECES)));
+    let size = fourier.size();
+    let hop = fourier.size().max(samples.len() / (2 * MOST_PIECES));
     let powers = |start: usize| -> Vec<f64> {
         let mut piece = dsp::excerpt(samples, start as isize, size);
         dsp::fade(&mut piece, size / 2, size / 2);

@@ -116,18 +116,23 @@ impl Room {
     /// The responses are already calibrated, so it names no calibration.
     pub fn save_whole(mut self, folder: &Path, overwrite: bool) -> Result<()> {
         let mains = self.mains.iter().map(|name| self.speaker(name)).collect::<Result<Vec<_>>>()?;
-        let (speakers, positions) =
-            (all_portable(self.speaker_names().into_iter()), all_portable(self.position_names().into_iter()));
+        let speakers = all_portable(self.speaker_names().into_iter());
+        let positions = all_portable(self.position_names().into_iter());
         self.mains = mains.into_iter().map(|main| speakers[main].clone()).collect();
-        self.speakers.iter_mut().zip(speakers).for_each(|(speaker, name)| speaker.name = name);
-        self.positions.iter_mut().zip(positions).for_each(|(position, name)| position.name = name);
+        for (speaker, name) in self.speakers.iter_mut().zip(speakers) {
+            speaker.name = name;
+        }
+        for (position, name) in self.positions.iter_mut().zip(positions) {
+            position.name = name;
+        }
         self.save_with(folder, &self.settings().text(), overwrite)
     }
 
     fn settings(&self) -> Settings {
         let mut settings = Settings::default();
-        (settings.order, settings.mains, settings.first_output) =
-            (self.speaker_names(), self.mains.clone(), self.first_output);
+        settings.order = self.speaker_names();
+        settings.mains = self.mains.clone();
+        settings.first_output = self.first_output;
         settings.timing = (self.timing_lost || self.timing == Timing::Stated).then_some(!self.timing_lost);
         for speaker in &self.speakers {
             let &super::Speaker { band, subwoofer, input, channel, at, .. } = speaker;
@@ -135,7 +140,8 @@ impl Room {
         }
         for position in &self.positions {
             let stated = settings.position_mut(&position.name);
-            (stated.weight, stated.at) = ((position.weight != 1.0).then_some(position.weight), position.at);
+            stated.weight = (position.weight != 1.0).then_some(position.weight);
+            stated.at = position.at;
         }
         settings
     }

@@ -46,10 +46,8 @@ impl Shoebox {
         );
         let around = |index: usize| {
             // A sunflower's spiral covers a disc evenly with any number of points.
-            let (radius, angle) = (
-                0.5 * spread * (index as f64 / (positions as f64 - 1.0).max(1.0)).sqrt(),
-                2.4 * index as f64,
-            );
+            let radius = 0.5 * spread * (index as f64 / (positions as f64 - 1.0).max(1.0)).sqrt();
+            let angle = 2.4 * index as f64;
             [
                 seat[0] + 0.7 * radius * angle.cos(),
                 seat[1] + radius * angle.sin(),
@@ -71,7 +69,8 @@ impl Shoebox {
             }
             let (degrees, is_high) =
                 Role::named(name).and_then(Role::direction).unwrap_or((47.0 * index as f32, false));
-            let (angle, metres) = (f64::from(degrees).to_radians(), if is_high { 1.3 } else { 1.9 });
+            let angle = f64::from(degrees).to_radians();
+            let metres = if is_high { 1.3 } else { 1.9 };
             [SEAT[0] - metres * angle.cos(), SEAT[1] + metres * angle.sin(), if is_high { 2.4 } else { 1.2 }]
         };
         shoebox.speakers =
@@ -113,8 +112,12 @@ impl Shoebox {
             (1..=self.positions.len()).map(|number| format!("p{number:02}")).collect();
         let mut room =
             Room::new(self.rate, &names, &positions, self.positions.par_iter().map(row).collect())?;
-        room.speakers.iter_mut().zip(&self.speakers).for_each(|(speaker, given)| speaker.at = Some(given.1));
-        room.positions.iter_mut().zip(&self.positions).for_each(|(position, &at)| position.at = Some(at));
+        for (speaker, given) in room.speakers.iter_mut().zip(&self.speakers) {
+            speaker.at = Some(given.1);
+        }
+        for (position, &at) in room.positions.iter_mut().zip(&self.positions) {
+            position.at = Some(at);
+        }
         Ok(room)
     }
 
@@ -128,7 +131,8 @@ impl Shoebox {
     }
 
     fn response(&self, name: &str, speaker: [f64; 3], microphone: [f64; 3]) -> Vec<f32> {
-        let ([x, y, z], frames_per_metre) = (self.size, f64::from(self.rate) / SOUND_SPEED);
+        let [x, y, z] = self.size;
+        let frames_per_metre = f64::from(self.rate) / SOUND_SPEED;
         // Eyring: each reflection keeps exp(-0.161 V / (S T)) of the energy.
         let reflection = (-0.161 * x * y * z / (2.0 * (x * y + y * z + z * x) * self.decay_s) / 2.0).exp();
         let mut response = vec![0.0; self.frames()];
@@ -146,7 +150,8 @@ impl Shoebox {
         for (a, b) in along.iter().flat_map(|a| across.iter().map(move |b| (a, b))) {
             for c in up.iter().filter(|c| a.0 + b.0 + c.0 < reach * reach) {
                 let metres = (a.0 + b.0 + c.0).sqrt().max(0.05);
-                let (at, height) = (metres * frames_per_metre, a.1 * b.1 * c.1 / (4.0 * PI * metres));
+                let at = metres * frames_per_metre;
+                let height = a.1 * b.1 * c.1 / (4.0 * PI * metres);
                 // Later echoes are so dense that the nearest sample will do.
                 if metres < 20.0 {
                     dsp::add_impulse(&mut response, at, height);
@@ -179,9 +184,11 @@ fn darkening(hz: f64) -> Complex64 {
 pub fn coordinates(room: &Room) -> String {
     let rounded = |at: Option<[f64; 3]>| at.map(|at| at.map(|metres| (1e4 * metres).round() / 1e4));
     let mut settings = Settings::default();
-    room.speakers.iter().for_each(|speaker| settings.speaker_mut(&speaker.name).at = rounded(speaker.at));
-    room.positions
-        .iter()
-        .for_each(|position| settings.position_mut(&position.name).at = rounded(position.at));
+    for speaker in &room.speakers {
+        settings.speaker_mut(&speaker.name).at = rounded(speaker.at);
+    }
+    for position in &room.positions {
+        settings.position_mut(&position.name).at = rounded(position.at);
+    }
     settings.text()
 }

@@ -93,7 +93,8 @@ impl TakeTable {
         let used = table.choose(catalogue, request.speakers);
         let mut cells: BTreeMap<(String, usize), Cell> = BTreeMap::new();
         for (used, (audio, rew, timing)) in used.iter().zip(table.load(&used, request)?) {
-            let (channels, base) = (audio.channels.len(), TimeBase::in_file(&used.take.path));
+            let channels = audio.channels.len();
+            let base = TimeBase::in_file(&used.take.path);
             table.harmonics[used.speaker]
                 .extend(base.as_ref().and_then(|_| Harmonics::in_file(&used.take.path)));
             let top_hz = used.take.measurement.as_ref().and_then(|measurement| measurement.top_hz);
@@ -216,7 +217,8 @@ impl TakeTable {
         if let Some((used_there, (audio, ..))) =
             used.iter().zip(&loaded).find(|(_, (audio, ..))| audio.rate != self.rate)
         {
-            let (rate, first) = (self.rate, used[0].take.path.display());
+            let rate = self.rate;
+            let first = used[0].take.path.display();
             let problem = format!(
                 "its sample rate is {} Hz, but that of {first} is {rate} Hz; measure or export them all at one rate",
                 audio.rate
@@ -248,9 +250,9 @@ impl TakeTable {
             }
             let shown = TimeBase::timing(row.iter().flatten().map(|cell| cell.base.as_ref()))
                 .filter(|_| !request.is_timed);
-            row.iter()
-                .flatten()
-                .for_each(|cell| self.note_timing(shown.unwrap_or(cell.timing), &takes[cell.take].label));
+            for cell in row.iter().flatten() {
+                self.note_timing(shown.unwrap_or(cell.timing), &takes[cell.take].label);
+            }
             self.responses.push(on_one_time_base(row.into_iter().flatten().collect(), self.rate));
             self.positions.push(position);
         }
@@ -266,7 +268,7 @@ impl TakeTable {
         match (self.timing, timing) {
             (Timing::Lost(_), _) | (_, Timing::Stated) => return,
             (_, Timing::Lost(reason)) => {
-                self.problems.push(Problem::TakeUntimed { take: label.into(), reason })
+                self.problems.push(Problem::TakeUntimed { take: label.into(), reason });
             }
             (_, Timing::Unknown) => {}
         }

@@ -60,7 +60,9 @@ impl AtSeat {
         let arrival = goal.arrival_frame(survey, position) as f64 / survey.decimation as f64;
         let low = dsp::fourier(survey.fourier.size() / survey.decimation);
         let mut levels_db = survey.grid.levels_db(spectrum, survey.bin_hz(), 1.0 / 6.0);
-        levels_db.iter_mut().for_each(|db| *db -= goal.offsets_db[position]);
+        for db in &mut levels_db {
+            *db -= goal.offsets_db[position];
+        }
         let attack_hz = [ATTACK_HZ[0].max(goal.own_band_hz[0]), ATTACK_HZ[1].min(goal.own_band_hz[1])];
         let smear = (attack_hz[1] > 2.0 * attack_hz[0] && goal.measured_to_hz.is_infinite()).then(|| {
             let sound = survey.fourier.inverse(spectrum.into());
@@ -84,7 +86,9 @@ pub(crate) struct Seat {
 pub(super) fn centred<'a>(goals: &'a Goals, spectra: &Spectra) -> Option<(&'a Goal, Vec<FilterSpectrum>)> {
     let &[left, right] = goals.pairs.first()?;
     let mut paths: Vec<FilterSpectrum> = spectra[left].iter().chain(&spectra[right]).cloned().collect();
-    paths.iter_mut().flat_map(|path| &mut path.bins).for_each(|bin| *bin *= 0.5);
+    for bin in paths.iter_mut().flat_map(|path| &mut path.bins) {
+        *bin *= 0.5;
+    }
     Some((&goals.inputs[left], paths))
 }
 
@@ -126,7 +130,8 @@ impl Seat {
 
     /// The centred bass against the line that the pair follow alone, with its level left free.
     fn centre_residual_db(&self, survey: &Survey, goals: &Goals) -> Option<Vec<f64>> {
-        let (centre, pair) = (self.centre.as_ref()?, goals.pairs.first()?);
+        let centre = self.centre.as_ref()?;
+        let pair = goals.pairs.first()?;
         let goal = &goals.inputs[pair[0]];
         let range = survey.grid.within(goal.judged_hz());
         let alone = |at: usize| dsp::mean(pair.map(|input| self.inputs[input].levels_db[at]));
@@ -144,7 +149,10 @@ impl Figures {
     pub(crate) fn of(survey: &Survey, goals: &Goals, seats: &[Seat]) -> Self {
         let weights: Vec<f64> = seats.iter().map(|seat| survey.weights[seat.position]).collect();
         let over_seats = |values: Vec<f64>| dsp::mean_row(&values.chunks(1).collect::<Vec<_>>(), &weights)[0];
-        let (mut tonal, mut bass, mut spread, mut late) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut tonal = Vec::new();
+        let mut bass = Vec::new();
+        let mut spread = Vec::new();
+        let mut late = Vec::new();
         for (input, goal) in goals.inputs.iter().enumerate() {
             let residuals: Vec<Vec<f64>> =
                 seats.iter().map(|seat| seat.residual_db(survey, goals, input)).collect();

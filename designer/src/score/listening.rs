@@ -28,11 +28,14 @@ pub(crate) struct Listening {
 
 impl Listening {
     pub(super) fn of(survey: &Survey, goal: &Goal, paths: &[FilterSpectrum]) -> Self {
-        let (favourite, grid) = (dsp::peak(&survey.weights).frame, Grid::up_to(320.0));
-        let (mut heard, mut impulse) = (Vec::new(), Vec::new());
+        let favourite = dsp::peak(&survey.weights).frame;
+        let grid = Grid::up_to(320.0);
+        let mut heard = Vec::new();
+        let mut impulse = Vec::new();
         let mut decay = vec![vec![0.0; grid.hz.len()]; DECAY_STEPS];
         for position in 0..survey.positions() {
-            let (spectrum, arrival) = (survey.hear(position, paths), goal.arrival_frame(survey, position));
+            let spectrum = survey.hear(position, paths);
+            let arrival = goal.arrival_frame(survey, position);
             heard.push(AtSeat::of(survey, goal, position, &spectrum));
             add_decay(&mut decay, survey, &grid, &spectrum, arrival);
             if position == favourite {
@@ -52,13 +55,16 @@ impl Listening {
 
     pub(super) fn amplify(&mut self, db: f64) {
         let levels = self.heard.iter_mut().map(|heard| &mut heard.levels_db);
-        levels.chain([&mut self.mean_db]).chain(&mut self.decay_db).flatten().for_each(|level| *level += db);
+        for level in levels.chain([&mut self.mean_db]).chain(&mut self.decay_db).flatten() {
+            *level += db;
+        }
     }
 }
 
 /// Adds one position's share of the power at each step after `arrival`.
 fn add_decay(decay: &mut [Vec<f64>], survey: &Survey, grid: &Grid, spectrum: &[Complex64], arrival: usize) {
-    let (low, short) = (dsp::fourier(survey.fourier.size() / survey.decimation), dsp::fourier(512));
+    let low = dsp::fourier(survey.fourier.size() / survey.decimation);
+    let short = dsp::fourier(512);
     let bins = spectrum.iter().zip(survey.frequencies()).take(low.bins());
     let bass = low.inverse(bins.map(|(bin, hz)| bin * dsp::low_pass(8, 400.0, hz)).collect());
     let short_bin_hz = survey.bin_hz() * low.size() as f64 / short.size() as f64;

@@ -93,7 +93,8 @@ impl<T: Real> pulp::WithSimd for Product<'_, T> {
     fn with_simd<S: pulp::Simd>(self, _: S) {
         let Self { entries, vector, sums } = self;
         for (t, &own) in vector.iter().enumerate() {
-            let (column, mut mirrored) = (&entries[block_index(0, t)..=block_index(t, t)], Bins::default());
+            let column = &entries[block_index(0, t)..=block_index(t, t)];
+            let mut mirrored = Bins::default();
             mirrored.add_product(&column[t], T::one(), &own);
             for ((&entry, &other), sum) in column[..t].iter().zip(vector).zip(&mut *sums) {
                 sum.add_product(&entry, T::one(), &own);
@@ -107,7 +108,8 @@ impl<T: Real> pulp::WithSimd for Product<'_, T> {
 impl<T: Real> Circulant<T> {
     fn of(size: usize, speakers: usize, entries: Vec<Bins<T>>, scale: f64) -> Self {
         let mut planner = RealFftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        let forward = planner.plan_fft_forward(size);
+        let inverse = planner.plan_fft_inverse(size);
         Self { forward, inverse, speakers, entries, scale }
     }
 
@@ -122,17 +124,22 @@ impl<T: Real> Circulant<T> {
 
     /// Each filter's spectrum, indexed `[speaker][run]`.
     fn spectra(&self, filters: &[f64], taps: usize, gain: f64) -> Vec<Bins<T>> {
-        let (plan, runs) = (&self.forward, self.entries.len() / self.blocks());
+        let plan = &self.forward;
+        let runs = self.entries.len() / self.blocks();
         let mut spectra = vec![Bins::default(); self.speakers * runs];
         let buffers = || (plan.make_input_vec(), plan.make_output_vec(), plan.make_scratch_vec());
         let speakers = spectra.par_chunks_mut(runs).zip(filters.par_chunks(taps));
         speakers.with_min_len(self.fair_share()).for_each_init(
             buffers,
             |(signal, bins, scratch), (runs, filter)| {
-                signal.iter_mut().zip(filter).for_each(|(sample, tap)| *sample = T::of(gain * tap));
+                for (sample, tap) in signal.iter_mut().zip(filter) {
+                    *sample = T::of(gain * tap);
+                }
                 signal[taps..].fill(T::zero());
                 plan.process_with_scratch(signal, bins, scratch).expect("the plan made the buffers");
-                runs.iter_mut().enumerate().for_each(|(run, place)| *place = Bins::of(bins, run));
+                for (run, place) in runs.iter_mut().enumerate() {
+                    *place = Bins::of(bins, run);
+                }
             },
         );
         spectra
@@ -140,7 +147,9 @@ impl<T: Real> Circulant<T> {
 
     /// The first `frames` of each of `count` signals, end to end, from spectra that are indexed `[run][signal]`.
     fn signals(&self, spectra: &[Bins<T>], count: usize, frames: usize, gain: f64) -> Vec<f64> {
-        let (plan, gain, mut signals) = (&self.inverse, gain / self.size() as f64, vec![0.0; count * frames]);
+        let plan = &self.inverse;
+        let gain = gain / self.size() as f64;
+        let mut signals = vec![0.0; count * frames];
         let padded = || vec![[Complex::default(); LANES]; spectra.len() / count];
         let buffers = || (padded(), plan.make_output_vec(), plan.make_scratch_vec());
         let parts = signals.par_chunks_mut(frames).enumerate().with_min_len(self.fair_share());
@@ -154,7 +163,9 @@ impl<T: Real> Circulant<T> {
                 signal,
                 scratch,
             ));
-            part.iter_mut().zip(&*signal).for_each(|(frame, sample)| *frame = gain * sample.as_());
+            for (frame, sample) in part.iter_mut().zip(&*signal) {
+                *frame = gain * sample.as_();
+            }
         });
         signals
     }
@@ -173,8 +184,10 @@ impl<T: Real> Circulant<T> {
     pub fn apply(&self, filters: &[f64], taps: usize) -> Vec<f64> {
         // Brought near 1, to stay within the range of f32.
         let largest = ColRef::from_slice(filters).norm_max().max(1e-150);
-        let (spectra, arch) = (self.spectra(filters, taps, 1.0 / largest), pulp::Arch::new());
-        let (mut sums, count) = (vec![Bins::default(); spectra.len()], spectra.len() / self.speakers);
+        let spectra = self.spectra(filters, taps, 1.0 / largest);
+        let arch = pulp::Arch::new();
+        let mut sums = vec![Bins::default(); spectra.len()];
+        let count = spectra.len() / self.speakers;
         let runs = sums.par_chunks_mut(self.speakers).zip(self.entries.par_chunks(self.blocks())).enumerate();
         runs.with_min_len(8).for_each_init(Vec::new, |vector, (run, (sums, entries))| {
             vector.clear();
@@ -190,7 +203,9 @@ impl Circulant<f64> {
     pub fn new(size: usize, speakers: usize, blocks: Vec<Vec<Complex64>>) -> Self {
         let runs = 0..(size / 2 + 1).div_ceil(LANES);
         let mut entries = Vec::with_capacity(runs.len() * blocks.len());
-        runs.for_each(|run| entries.extend(blocks.iter().map(|block| Bins::of(block, run))));
+        for run in runs {
+            entries.extend(blocks.iter().map(|block| Bins::of(block, run)));
+        }
         Self::of(size, speakers, entries, 1.0)
     }
 
@@ -213,8 +228,10 @@ impl Circulant<f64> {
 
     /// With each bin's matrix replaced by its inverse. They must be positive semidefinite.
     pub fn inverted(mut self) -> Self {
-        let (speakers, blocks, largest, bins) =
-            (self.speakers, self.blocks(), self.largest(), self.size() / 2 + 1);
+        let speakers = self.speakers;
+        let blocks = self.blocks();
+        let largest = self.largest();
+        let bins = self.size() / 2 + 1;
         self.entries.par_chunks_mut(blocks).enumerate().for_each(|(index, run)| {
             for lane in 0..LANES.min(bins - index * LANES) {
                 let entry = |s: usize, t: usize| {
@@ -232,7 +249,8 @@ impl Circulant<f64> {
                 for (bins, (s, t)) in run.iter_mut().zip(upper_triangle(speakers)) {
                     let plain = Complex64::from(if s == t { 1.0 / largest } else { 0.0 });
                     let bin = inverse.as_ref().map_or(plain, |inverse| inverse[(s, t)]);
-                    (bins.re[lane], bins.im[lane]) = (bin.re, bin.im);
+                    bins.re[lane] = bin.re;
+                    bins.im[lane] = bin.im;
                 }
             }
         });

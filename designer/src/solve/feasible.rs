@@ -33,7 +33,8 @@ pub fn eigen_pseudo_inverse(
     let size = matrix.len();
     let eigen = matrix.iter().all(|row| row.len() == size).then(|| to_faer(matrix).eigen().ok())??;
     let mut values: Vec<Complex64> = (0..size).map(|n| eigen.S()[n]).collect();
-    let (vectors, back) = (eigen.U(), eigen.U().partial_piv_lu().inverse());
+    let vectors = eigen.U();
+    let back = eigen.U().partial_piv_lu().inverse();
     let least = share * values.iter().map(|value| value.norm()).fold(0.0, f64::max);
     let entry = |row, column| {
         (0..size)
@@ -93,9 +94,8 @@ pub fn fit(samples: &[Sample], share: f64, most: usize) -> Fit {
     let worst: Vec<&Sample> = peaks.into_iter().take(most).map(|at| &samples[at]).collect();
     let unreachable = |shape: &Shape| {
         dsp::mean(worst.iter().map(|sample| {
-            let (wanted, power) = (shape.apply(sample), |gains: &[Complex64]| {
-                gains.iter().map(Complex64::norm_sqr).sum::<f64>() + 1e-300
-            });
+            let wanted = shape.apply(sample);
+            let power = |gains: &[Complex64]| gains.iter().map(Complex64::norm_sqr).sum::<f64>() + 1e-300;
             (1.0 - power(&project(&sample.svd, &wanted, share)) / power(&wanted)).max(1e-20)
         }))
     };

@@ -73,7 +73,8 @@ pub fn solve(
             .zip(&scales)
             .map(|(row, scale)| row.iter().map(|response| scale * response[bin]).collect())
             .collect();
-        let (svd, regularisation) = (Svd::of(&matrix), regularise(bin as f64 / fourier.size() as f64));
+        let svd = Svd::of(&matrix);
+        let regularisation = regularise(bin as f64 / fourier.size() as f64);
         let pressures = |target: &Vec<Vec<Complex64>>| {
             target.iter().zip(&scales).map(|(response, scale)| scale * response[bin]).collect::<Vec<_>>()
         };

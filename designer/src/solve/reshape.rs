@@ -46,7 +46,8 @@ impl Masking {
 
     /// `w_u`, the paper's equation 4: 10 dB after the direct window, and 70 dB at 200 ms.
     pub fn unwanted(&self, frame: usize) -> f64 {
-        let (end, masked) = (self.end() as f64, self.direct as f64 + 0.2 * f64::from(self.rate));
+        let end = self.end() as f64;
+        let masked = self.direct as f64 + 0.2 * f64::from(self.rate);
         if frame < self.end() {
             0.0
         } else {
@@ -118,7 +119,8 @@ impl Problem {
                 "reshaping needs responses that go on for more than 4 ms after their direct sound".into(),
             ));
         }
-        let (fourier, total) = (dsp::fourier_for(frames), plant.weights.iter().sum::<f64>());
+        let fourier = dsp::fourier_for(frames);
+        let total = plant.weights.iter().sum::<f64>();
         Ok(Self {
             taps,
             spectra: plant.spectra(&fourier)?,
@@ -140,7 +142,8 @@ impl Problem {
         for (window, mask) in self.unwanted.iter_mut().zip(&self.masks) {
             window[..mask.direct.saturating_sub(rate as usize / 1000)].fill(EARLY_WEIGHT);
         }
-        let (grid, bin_hz) = (Grid::for_rate(rate), f64::from(rate) / self.fourier.size() as f64);
+        let grid = Grid::for_rate(rate);
+        let bin_hz = f64::from(rate) / self.fourier.size() as f64;
         let centres = grid.hz[grid.within(band)].iter().step_by(4);
         self.bands = centres
             .map(|&hz| (Grid::shares(hz, 1.0 / 3.0, bin_hz, self.fourier.bins()).collect(), target_db(hz)))
@@ -154,13 +157,15 @@ impl Problem {
         let mut gradients = vec![vec![Complex64::ZERO; self.fourier.bins()]; filters.len()];
         let mut cost = 0.0;
         for (position, row) in self.spectra.iter().enumerate() {
-            let (mask, weight) = (self.masks[position], self.weights[position]);
+            let mask = self.masks[position];
+            let weight = self.weights[position];
             let mut heard = vec![Complex64::ZERO; self.fourier.bins()];
-            row.iter()
-                .zip(&filters)
-                .for_each(|(response, filter)| dsp::add_product(&mut heard, response, filter));
+            for (response, filter) in row.iter().zip(&filters) {
+                dsp::add_product(&mut heard, response, filter);
+            }
             let g = self.fourier.inverse(heard.clone());
-            let (mut slope, direct) = (vec![0.0; g.len()], mask.direct..mask.end());
+            let mut slope = vec![0.0; g.len()];
+            let direct = mask.direct..mask.end();
             cost += weight * log_norm::<UNWANTED_P>(&g, &self.unwanted[position], weight, &mut slope);
             cost -= weight
                 * log_norm::<DESIRED_P>(
@@ -171,10 +176,9 @@ impl Problem {
                 );
             let mut slope = self.fourier.forward(&slope);
             cost += self.spectrum_cost(&heard, weight, &mut slope);
-            gradients
-                .iter_mut()
-                .zip(row)
-                .for_each(|(gradient, response)| dsp::add_correlation(gradient, response, &slope));
+            for (gradient, response) in gradients.iter_mut().zip(row) {
+                dsp::add_correlation(gradient, response, &slope);
+            }
         }
         (
             cost,
@@ -194,14 +198,14 @@ impl Problem {
             .collect();
         let errors_db: Vec<f64> =
             powers.iter().zip(&self.bands).map(|(&power, band)| dsp::power_db(power) - band.1).collect();
-        let (offset_db, scale) =
-            (dsp::mean(errors_db.iter().copied()), weight * SPECTRUM_WEIGHT / self.bands.len().max(1) as f64);
+        let offset_db = dsp::mean(errors_db.iter().copied());
+        let scale = weight * SPECTRUM_WEIGHT / self.bands.len().max(1) as f64;
         for (((bins, _), power), error_db) in self.bands.iter().zip(powers).zip(&errors_db) {
             let by_power =
                 scale * 2.0 * (error_db - offset_db) * 10.0 / std::f64::consts::LN_10 / (power + 1e-30);
-            bins.iter().for_each(|&(bin, share)| {
-                slope[bin] += by_power * share * self.fourier.size() as f64 * heard[bin]
-            });
+            for &(bin, share) in bins {
+                slope[bin] += by_power * share * self.fourier.size() as f64 * heard[bin];
+            }
         }
         scale * errors_db.iter().map(|error_db| (error_db - offset_db).powi(2)).sum::<f64>()
     }
@@ -230,7 +234,8 @@ impl Problem {
             // A descent that could not start leaves the cost infinite, which the caller sees.
             (scaled(&best.at), best.cost, best.evaluations)
         } else {
-            let ((mut cost, mut gradient), mut step) = (self.cost(&filters), 1e-3);
+            let (mut cost, mut gradient) = self.cost(&filters);
+            let mut step = 1e-3;
             for _ in 1..budget {
                 let tried: Vec<f64> = filters
                     .iter()
@@ -240,7 +245,10 @@ impl Problem {
                     .collect();
                 let (tried_cost, tried_gradient) = self.cost(&tried);
                 if tried_cost < cost {
-                    (filters, cost, gradient, step) = (tried, tried_cost, tried_gradient, 1.1 * step);
+                    filters = tried;
+                    cost = tried_cost;
+                    gradient = tried_gradient;
+                    step *= 1.1;
                 } else {
                     step *= 0.5;
                 }
@@ -263,10 +271,8 @@ fn log_norm<const P: i32>(g: &[f64], window: &[f64], scale: f64, slope: &mut [f6
     };
     let sum = ratios().map(|ratio| ratio.powi(P)).sum::<f64>().max(1e-300);
     let factor = scale / (sum * largest);
-    slope
-        .iter_mut()
-        .zip(ratios())
-        .zip(window)
-        .for_each(|((slope, ratio), w)| *slope += factor * w * ratio.powi(P - 1));
+    for ((slope, ratio), w) in slope.iter_mut().zip(ratios()).zip(window) {
+        *slope += factor * w * ratio.powi(P - 1);
+    }
     largest.ln() + sum.ln() / f64::from(P)
 }

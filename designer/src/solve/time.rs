@@ -93,9 +93,10 @@ impl pulp::WithSimd for Correlate<'_> {
 
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, simd: S) {
-        let ((sums, last_sums), weight) =
-            (S::as_mut_simd_c64s(self.sum), simd.splat_c64s(self.weight.into()));
-        let ((a, last_a), (b, last_b)) = (S::as_simd_c64s(self.a), S::as_simd_c64s(self.b));
+        let (sums, last_sums) = S::as_mut_simd_c64s(self.sum);
+        let weight = simd.splat_c64s(self.weight.into());
+        let (a, last_a) = S::as_simd_c64s(self.a);
+        let (b, last_b) = S::as_simd_c64s(self.b);
         for ((sum, &a), &b) in sums.iter_mut().zip(a).zip(b) {
             *sum = simd.conj_mul_add_e_c64s(a, simd.mul_e_c64s(weight, b), *sum);
         }

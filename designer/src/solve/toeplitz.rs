@@ -72,8 +72,8 @@ impl NormalEquations {
             (spectrum(&|_| 1.0), spectrum(&|x| if frames > taps { bohman(x) } else { 1.0 }))
         };
         // The blocks of a square share their speakers' responses, which are then read once for all of them.
-        let (square, mut pairs) =
-            (|&(s, t): &(usize, usize)| (t / SQUARE, s / SQUARE), Vec::from_iter(upper_triangle(speakers)));
+        let square = |&(s, t): &(usize, usize)| (t / SQUARE, s / SQUARE);
+        let mut pairs = Vec::from_iter(upper_triangle(speakers));
         pairs.sort_by_key(square);
         let squares = pairs.par_chunk_by(|a, b| square(a) == square(b));
         let mut made: Vec<_> =
@@ -106,7 +106,8 @@ impl NormalEquations {
 
     /// Solves by Cholesky factorisation, unless the matrix is singular.
     pub fn solve_directly(&self, right: &[f64]) -> Option<Vec<f64>> {
-        let (taps, size) = (self.taps, self.matrix.size());
+        let taps = self.taps;
+        let size = self.matrix.size();
         let lags = self.matrix.lags();
         let entry = |row: usize, column: usize| {
             let (row, column) = (row.min(column), row.max(column));
@@ -137,10 +138,14 @@ impl NormalEquations {
         const REFRESH: f64 = 1e-4;
         let dot =
             |a: &[f64], b: &[f64]| faer::ColRef::from_slice(a).transpose() * faer::ColRef::from_slice(b);
-        let (mut solution, mut residual) = (vec![0.0; right.len()], right.to_vec());
+        let mut solution = vec![0.0; right.len()];
+        let mut residual = right.to_vec();
         let mut direction = self.precondition(&residual);
-        let (mut alignment, mut gains, floor) = (dot(&residual, &direction), Vec::new(), 1e-9 * energy);
-        let (mut objective, mut refreshed) = (energy, alignment);
+        let mut alignment = dot(&residual, &direction);
+        let mut gains = Vec::new();
+        let floor = 1e-9 * energy;
+        let mut objective = energy;
+        let mut refreshed = alignment;
         while gains.len() < max_iterations {
             let image = self.multiply(&direction);
             let step = alignment / dot(&direction, &image);
@@ -149,19 +154,25 @@ impl NormalEquations {
             if settled || !step.is_normal() || step < 0.0 {
                 return (solution, Convergence { iterations: gains.len(), converged: true });
             }
-            solution.iter_mut().zip(&direction).for_each(|(w, d)| *w += step * d);
-            residual.iter_mut().zip(&image).for_each(|(r, q)| *r -= step * q);
+            for (w, d) in solution.iter_mut().zip(&direction) {
+                *w += step * d;
+            }
+            for (r, q) in residual.iter_mut().zip(&image) {
+                *r -= step * q;
+            }
             gains.push(step * alignment);
             objective -= step * alignment;
             if alignment < REFRESH * refreshed && matches!(self.precision, Precision::Single { .. }) {
                 let reached = self.matrix.apply(&solution, self.taps);
                 residual = right.iter().zip(reached).map(|(wanted, reached)| wanted - reached).collect();
-                (objective, refreshed) =
-                    (energy - dot(&solution, right) - dot(&solution, &residual), alignment);
+                objective = energy - dot(&solution, right) - dot(&solution, &residual);
+                refreshed = alignment;
             }
             let guess = self.precondition(&residual);
             let next = dot(&residual, &guess);
-            direction.iter_mut().zip(guess).for_each(|(d, z)| *d = z + next / alignment * *d);
+            for (d, z) in direction.iter_mut().zip(guess) {
+                *d = z + next / alignment * *d;
+            }
             alignment = next;
         }
         (solution, Convergence { iterations: max_iterations, converged: false })

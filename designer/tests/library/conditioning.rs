@@ -7,7 +7,8 @@ use evenfield::solve::feasible::{self, Sample};
 
 #[test]
 fn fazi_and_nelsons_two_channels_have_an_even_and_an_odd_mode() {
-    let (speakers, wavenumber) = ([[2.0, 1.0, 0.0], [2.0, -1.0, 0.0]], 9.24);
+    let speakers = [[2.0, 1.0, 0.0], [2.0, -1.0, 0.0]];
+    let wavenumber = 9.24;
     for half in [0.001, 0.05, 0.3] {
         let modes =
             Modes::of(0.0, &free_field(&speakers, &[[0.0, half, 0.0], [0.0, -half, 0.0]], wavenumber));
@@ -33,7 +34,8 @@ fn fazi_and_nelsons_two_channels_have_an_even_and_an_odd_mode() {
 fn their_spheres_are_ill_conditioned_at_the_zeros_of_bessel_functions() {
     let sphere = |radius: f64| -> Vec<[f64; 3]> {
         let point = |n: i32| {
-            let (z, angle) = (1.0 - f64::from(2 * n + 1) / 81.0, PI * (1.0 + 5_f64.sqrt()) * f64::from(n));
+            let z = 1.0 - f64::from(2 * n + 1) / 81.0;
+            let angle = PI * (1.0 + 5_f64.sqrt()) * f64::from(n);
             [(1.0 - z * z).sqrt() * angle.cos(), (1.0 - z * z).sqrt() * angle.sin(), z].map(|x| radius * x)
         };
         (0..81).map(point).collect()
@@ -52,7 +54,7 @@ fn korst_fagundes_three_by_three_example() {
     let matrix =
         [[1.0, 2.0, 3.0], [4.0, 5.0, 6.0], [5.0, 7.0, 9.0]].map(|row| row.map(Complex64::from).to_vec());
     let close = |found: &[Complex64], expected: &[f64], within: f64| {
-        assert!(found.iter().zip(expected).all(|(a, b)| (a - b).norm() < within), "{found:?}")
+        assert!(found.iter().zip(expected).all(|(a, b)| (a - b).norm() < within), "{found:?}");
     };
     close(
         &feasible::project(&Svd::of(&matrix), &[Complex64::ONE; 3], 1e-6),
@@ -69,7 +71,8 @@ fn a_gain_and_a_delay_that_meet_every_constraint_are_found_and_conflicts_are_lef
     // At every other frequency, the second position can only hear `ratio` times what the first does.
     let samples = |ratio: &dyn Fn(f64) -> Complex64| -> Vec<Sample> {
         let sample = |step: i32| {
-            let (hz, apart) = (40.0 * f64::from(step), if step % 2 == 1 { 1e-3 } else { 1.0 });
+            let hz = 40.0 * f64::from(step);
+            let apart = if step % 2 == 1 { 1e-3 } else { 1.0 };
             Sample {
                 hz,
                 svd: Svd::of(&[vec![Complex64::ONE; 2], vec![ratio(hz) + apart, ratio(hz) - apart]]),

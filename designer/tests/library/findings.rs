@@ -12,25 +12,34 @@ const RATE: u32 = 32_000;
 /// Symmetrical, but for positions that are a little off the axis.
 fn shoebox(subwoofer: bool) -> Shoebox {
     let mut shoebox = Shoebox::furnished([5.3, 4.2, 2.6], subwoofer.into(), 1, 0.0, 1);
-    (shoebox.speakers[0].1, shoebox.speakers[1].1) = ([1.0, 3.0, 1.2], [1.0, 1.2, 1.2]);
+    shoebox.speakers[0].1 = [1.0, 3.0, 1.2];
+    shoebox.speakers[1].1 = [1.0, 1.2, 1.2];
     shoebox.positions = vec![[3.0, 2.11, 1.2], [3.1, 2.4, 1.25], [2.8, 1.82, 1.1], [3.3, 2.08, 1.3]];
-    (shoebox.rate, shoebox.decay_s) = (RATE, 0.25);
+    shoebox.rate = RATE;
+    shoebox.decay_s = 0.25;
     shoebox
 }
 
 fn changed(room: &Room, speaker: usize, change: impl Fn(&mut Vec<f32>)) -> Room {
     let mut room = room.clone();
-    room.responses.iter_mut().for_each(|row| change(&mut row[speaker]));
+    for row in &mut room.responses {
+        change(&mut row[speaker]);
+    }
     room
 }
 
 fn scaled(room: &Room, speaker: usize, by: f32) -> Room {
-    changed(room, speaker, |response| response.iter_mut().for_each(|sample| *sample *= by))
+    changed(room, speaker, |response| {
+        for sample in response.iter_mut() {
+            *sample *= by;
+        }
+    })
 }
 
 /// One pole, at about `hz`.
 fn low_pass(response: &mut [f32], hz: f64) {
-    let (share, mut state) = (1.0 - (-TAU * hz / f64::from(RATE)).exp() as f32, 0.0);
+    let share = 1.0 - (-TAU * hz / f64::from(RATE)).exp() as f32;
+    let mut state = 0.0;
     for sample in response {
         state += share * (*sample - state);
         *sample = state;
@@ -61,7 +70,8 @@ fn sound_speakers_are_never_blamed_wherever_they_stand() {
     for seed in 1..=6 {
         let size = [4.2 + 0.4 * seed as f64, 3.3 + 0.25 * seed as f64, 2.5];
         let mut shoebox = Shoebox::furnished(size, seed as usize % 3, 4, 0.7, seed);
-        (shoebox.rate, shoebox.decay_s) = (RATE, 0.25);
+        shoebox.rate = RATE;
+        shoebox.decay_s = 0.25;
         for finding in found(&shoebox.simulate().unwrap()) {
             let is_wrong = matches!(
                 finding.cause,
@@ -77,12 +87,18 @@ fn a_speaker_that_is_backwards_or_lacks_a_driver_is_named_and_the_verdict_says_s
     let room = shoebox(false).simulate().unwrap();
     for (speaker, name) in ["L", "R"].into_iter().enumerate() {
         assert_eq!(cause!(found(&scaled(&room, speaker, -1.0)), Backwards { speaker }).unwrap().0, name);
-        let dull = changed(&room, speaker, |response| (0..2).for_each(|_| low_pass(response, 2000.0)));
+        let dull = changed(&room, speaker, |response| {
+            for _ in 0..2 {
+                low_pass(response, 2000.0);
+            }
+        });
         let thin = changed(&room, speaker, |response| {
             for _ in 0..2 {
                 let mut bass = response.clone();
                 low_pass(&mut bass, 300.0);
-                response.iter_mut().zip(bass).for_each(|(sample, bass)| *sample -= bass);
+                for (sample, bass) in response.iter_mut().zip(bass) {
+                    *sample -= bass;
+                }
             }
         });
         for (room, expected) in [(&dull, "tweeter"), (&thin, "woofer")] {
@@ -123,7 +139,8 @@ fn a_subwoofer_that_is_turned_as_advised_is_then_left_alone() {
         cause!(found(&scaled(&room, 2, 10_f64.powf(by_db / 20.0) as f32)), Subwoofer { turn_db })
             .map(|cause| cause.0)
     };
-    let (up_db, down_db) = (turn_db(-18.0).unwrap(), turn_db(18.0).unwrap());
+    let up_db = turn_db(-18.0).unwrap();
+    let down_db = turn_db(18.0).unwrap();
     assert!(up_db > 0.0 && (up_db - down_db - 36.0).abs() < 0.1 && turn_db(up_db - 18.0).is_none());
 }
 
@@ -144,7 +161,9 @@ fn a_wall_behind_a_speaker_leaves_a_hole_that_gives_its_distance() {
         let mut echo = room.responses[0][0].clone();
         echo.rotate_right(157);
         low_pass(&mut echo, 1500.0);
-        room.responses[0][0].iter_mut().zip(echo).for_each(|(sample, echo)| *sample += height * echo);
+        for (sample, echo) in room.responses[0][0].iter_mut().zip(echo) {
+            *sample += height * echo;
+        }
         cause!(design(room, &Options::default(), &()).unwrap().findings, Hole { wall_cm })
     };
     assert!((hole(0.95).unwrap().0 - 86.0).abs() < 4.0 && hole(0.2).is_none());
@@ -153,7 +172,8 @@ fn a_wall_behind_a_speaker_leaves_a_hole_that_gives_its_distance() {
 #[test]
 fn decay_and_modes_have_their_true_times_and_hum_is_no_mode() {
     let room = |decay_s: f64, tones: &[(f64, f64)]| {
-        let (mut rng, mut room) = (fastrand::Rng::with_seed(5), clicks(&[]));
+        let mut rng = fastrand::Rng::with_seed(5);
+        let mut room = clicks(&[]);
         for (frame, sample) in room.responses[0][0].iter_mut().skip(330).enumerate() {
             let seconds = frame as f64 / f64::from(RATE);
             let left = |decay_s: f64| 10_f64.powf(-3.0 * seconds / decay_s);
@@ -194,7 +214,8 @@ fn a_better_seat_and_huddled_positions_are_pointed_out() {
     );
     for (spread, is_close) in [(0.08, true), (0.5, false)] {
         let mut shoebox = Shoebox::furnished([5.0, 4.0, 2.6], 0, 4, spread, 2);
-        (shoebox.rate, shoebox.decay_s) = (RATE, 0.25);
+        shoebox.rate = RATE;
+        shoebox.decay_s = 0.25;
         assert_eq!(cause!(found(&shoebox.simulate().unwrap()), ClosePositions {}).is_some(), is_close);
     }
 }

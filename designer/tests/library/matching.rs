@@ -32,8 +32,12 @@ fn gradient(
             })
         };
         let mut miss: Vec<f64> = (0..taps + row[0].len()).map(|t| -wanted.get(t).unwrap_or(&0.0)).collect();
-        terms().for_each(|(s, n, t, h)| miss[t] += h * filters[s][n]);
-        terms().for_each(|(s, n, t, h)| gradient[s * taps + n] += weight * h * miss[t]);
+        for (s, n, t, h) in terms() {
+            miss[t] += h * filters[s][n];
+        }
+        for (s, n, t, h) in terms() {
+            gradient[s * taps + n] += weight * h * miss[t];
+        }
     }
     gradient
 }
@@ -50,7 +54,9 @@ fn dense(unknowns: usize, gradient: impl Fn(&[f64]) -> Vec<f64>) -> Vec<f64> {
         let unit: Vec<f64> = rows[pivot].iter().map(|value| value / rows[pivot][pivot]).collect();
         for row in &mut rows {
             let factor = row[pivot];
-            row.iter_mut().zip(&unit).for_each(|(value, unit)| *value -= factor * unit);
+            for (value, unit) in row.iter_mut().zip(&unit) {
+                *value -= factor * unit;
+            }
         }
         rows[pivot] = unit;
     }
@@ -65,8 +71,10 @@ fn norm(values: &[f64]) -> f64 {
 fn the_time_solution_is_the_dense_one_with_weights_and_effort_by_frequency() {
     for seed in 0..20 {
         let mut rng = Rng::with_seed(seed);
-        let (positions, speakers, frames, taps) =
-            (rng.usize(1..5), rng.usize(1..4), rng.usize(1..30), rng.usize(1..25));
+        let positions = rng.usize(1..5);
+        let speakers = rng.usize(1..4);
+        let frames = rng.usize(1..30);
+        let taps = rng.usize(1..25);
         let room = random_room(&mut rng, positions, speakers, frames);
         let weights: Vec<f64> = (0..positions).map(|_| 0.2 + rng.f64()).collect();
         let target: Vec<Vec<f64>> =
@@ -91,7 +99,8 @@ fn the_time_solution_is_the_dense_one_with_weights_and_effort_by_frequency() {
 #[test]
 fn conjugate_gradients_reach_the_optimum_or_say_that_they_did_not() {
     for (frames, taps) in [(60, 400), (900, 400)] {
-        let (room, weights) = (random_room(&mut Rng::with_seed(1), 4, 3, frames), [1.0, 2.0, 0.5, 1.0]);
+        let room = random_room(&mut Rng::with_seed(1), 4, 3, frames);
+        let weights = [1.0, 2.0, 0.5, 1.0];
         let target: Vec<Vec<f64>> =
             (0..4).map(|position| [vec![0.0; 40 + position], vec![1.0]].concat()).collect();
         let mut solver = Solver::new(Plant::new(&room, &weights).unwrap(), taps, |_, _| 0.01).unwrap();
@@ -113,9 +122,13 @@ fn conjugate_gradients_are_as_exact_at_any_scale_and_conditioning() {
     for (seed, (scale, price)) in
         [(1.0, 1.0), (1e-12, 1e-2), (1e9, 1e-3), (1.0, 1e-4), (1.0, 1e-6)].into_iter().enumerate()
     {
-        let (mut room, weights) = (random_room(&mut Rng::with_seed(seed as u64), 2, 3, 40), [1.0; 2]);
-        room.iter_mut().flatten().flatten().for_each(|sample| *sample *= scale as f32);
-        let (target, lambda) = (vec![[vec![0.0; 90], vec![1.0]].concat(); 2], price * scale * scale);
+        let mut room = random_room(&mut Rng::with_seed(seed as u64), 2, 3, 40);
+        let weights = [1.0; 2];
+        for sample in room.iter_mut().flatten().flatten() {
+            *sample *= scale as f32;
+        }
+        let target = vec![[vec![0.0; 90], vec![1.0]].concat(); 2];
+        let lambda = price * scale * scale;
         let plant = Plant::new(&room, &weights).unwrap();
         let mut solver = Solver::new(plant, 400, |_, _| lambda).unwrap();
         solver.tolerance = 1e-13;

@@ -32,7 +32,7 @@ fn devices_are_still_reached_through_the_library() {
     use evenfield::measure::device::{Choice, DeviceInfo, Opened, Rig, list, server_variable};
     let _: fn(Option<&str>) -> Vec<DeviceInfo> = list;
     let _: fn(&Rig) -> &Opened = Rig::output;
-    let _: [fn(&Choice) -> Option<(&'static str, String)>; 2] =
-        [Choice::server_variable, |_| server_variable()];
+    let _: fn(&Choice) -> Option<(&'static str, String)> = Choice::server_variable;
+    let _: fn() -> Option<(&'static str, String)> = server_variable;
     assert!(Choice::default().input.is_none());
 }

@@ -45,9 +45,10 @@ impl Faders {
             self.bypassed_dip = Ramp::default();
         } else if bypass != self.bypass.target() && !self.bypass.is_moving() {
             // The side that is left may itself still be held down.
-            let (left, entered, rise_db) = match controls.bypass {
-                true => (&self.engaged_dip, &mut self.bypassed_dip, rise_db),
-                false => (&self.bypassed_dip, &mut self.engaged_dip, -rise_db),
+            let (left, entered, rise_db) = if controls.bypass {
+                (&self.engaged_dip, &mut self.bypassed_dip, rise_db)
+            } else {
+                (&self.bypassed_dip, &mut self.engaged_dip, -rise_db)
             };
             let rise_db = rise_db - left.at(0);
             entered.aim(if rise_db > STARTLING_DB { -rise_db } else { 0.0 }, 0);
@@ -68,9 +69,10 @@ impl Faders {
         if !self.bypass.rests_at(0.0) || !is_up(&self.engaged_dip) {
             return None;
         }
-        match mixes.covered? {
-            true => (self.compare.rests_at(0.0) && self.gain.rests_at(1.0)).then_some(mixes.corrected),
-            false => (self.gain.at(0) >= 1.0 && self.gain.target() >= 1.0).then_some(mixes.passed),
+        if mixes.covered? {
+            (self.compare.rests_at(0.0) && self.gain.rests_at(1.0)).then_some(mixes.corrected)
+        } else {
+            (self.gain.at(0) >= 1.0 && self.gain.target() >= 1.0).then_some(mixes.passed)
         }
     }
 
@@ -110,8 +112,8 @@ impl Faders {
 
     pub fn advance(&mut self, frames: usize) {
         let Self { compare, bypass, gain, tone_match, engaged_dip, bypassed_dip } = self;
-        [compare, bypass, gain, tone_match, engaged_dip, bypassed_dip]
-            .into_iter()
-            .for_each(|ramp| ramp.advance(frames));
+        for ramp in [compare, bypass, gain, tone_match, engaged_dip, bypassed_dip] {
+            ramp.advance(frames);
+        }
     }
 }

@@ -104,7 +104,10 @@ impl Processor {
         }
         if let Some(program) = incoming.pop() {
             match self.convolver.swap(program.filter, (SWAP_S * self.bus.rate as f32) as usize) {
-                Ok(()) => (self.facts, self.toned) = (program.facts, None),
+                Ok(()) => {
+                    self.facts = program.facts;
+                    self.toned = None;
+                }
                 Err(filter) => drop(retired.push(filter)),
             }
         }
@@ -166,12 +169,15 @@ impl Processor {
             input.clear();
             input.extend_from_slice(&channel[chunk.clone()]);
         }
-        self.mixes.iter_mut().for_each(|mix| mix.resize(chunk.len(), 0.0));
+        for mix in &mut self.mixes {
+            mix.resize(chunk.len(), 0.0);
+        }
         let settled = !self.convolver.is_swapping();
         if self.convolver.process(&self.inputs, &mut self.mixes).is_err() {
             return;
         }
-        let (outputs, width) = (self.bus.outputs, self.facts.width);
+        let outputs = self.bus.outputs;
+        let width = self.facts.width;
         let corrected = Mix::Corrected.output(0, outputs);
         self.shelves.process(&mut self.mixes[corrected..corrected + outputs], self.bus.rate);
         // A host that has yet to read a new latency does not make up for it.

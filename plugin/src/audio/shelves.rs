@@ -42,7 +42,9 @@ pub struct Shelves {
 
 impl Shelves {
     pub fn new(channels: usize, chunk_frames: usize) -> Self {
-        let (bass, treble, frames) = (Ramp::default(), Ramp::default(), Vec::with_capacity(chunk_frames));
+        let bass = Ramp::default();
+        let treble = Ramp::default();
+        let frames = Vec::with_capacity(chunk_frames);
         Self { bass, treble, frames, states: vec![Default::default(); channels] }
     }
 
@@ -68,8 +70,11 @@ impl Shelves {
         let [low, high] = [BASS_HZ, TREBLE_HZ].map(|hz| (PI * (hz / f64::from(rate)).min(0.45)).tan());
         self.frames.clear();
         for frame in 0..frames {
-            let (bass, treble) = (f64::from(self.bass.at(frame)), f64::from(self.treble.at(frame)));
-            let (a, b, headroom) = (bass * bass, treble * treble, bass.max(treble).max(1.0).powi(-4));
+            let bass = f64::from(self.bass.at(frame));
+            let treble = f64::from(self.treble.at(frame));
+            let a = bass * bass;
+            let b = treble * treble;
+            let headroom = bass.max(treble).max(1.0).powi(-4);
             self.frames.push([
                 Shelf::new(low / bass, [1.0, SQRT_2 * (a - 1.0), a * a - 1.0]),
                 Shelf::new(
@@ -83,11 +88,9 @@ impl Shelves {
                 *sample = treble.run(high_state, bass.run(low_state, f64::from(*sample))) as f32;
             }
             // Left to die away, the states would turn into denormals.
-            low_state
-                .iter_mut()
-                .chain(high_state)
-                .filter(|value| value.abs() < 1e-30)
-                .for_each(|value| *value = 0.0);
+            for value in low_state.iter_mut().chain(high_state).filter(|value| value.abs() < 1e-30) {
+                *value = 0.0;
+            }
         }
         self.bass.advance(frames);
         self.treble.advance(frames);

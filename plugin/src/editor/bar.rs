@@ -40,7 +40,8 @@ pub fn show(ui: &mut Ui, rect: Rect, screen: &Screen, tone_db: f32, commands: &m
             switch(ui, &mut controls.correct_renders, "Correct Renders", WARNING, Prominence::Quiet, hint);
         });
     });
-    let (mut tone, third) = (screen.tone, lower.width() / 3.0);
+    let mut tone = screen.tone;
+    let third = lower.width() / 3.0;
     let place = |index: f32| {
         Rect::from_min_size(lower.min + vec2(index * third, 0.0), vec2(third - 12.0, lower.height()))
     };
@@ -60,8 +61,12 @@ pub fn show(ui: &mut Ui, rect: Rect, screen: &Screen, tone_db: f32, commands: &m
             .map(|(_, hold)| hold)
     };
     commands.extend(holds(true));
-    commands.extend((controls != screen.model.controls).then_some(Action::Set(controls).into()));
-    commands.extend((tone != screen.tone).then_some(Command::SetTone(tone)));
+    if controls != screen.model.controls {
+        commands.push(Action::Set(controls).into());
+    }
+    if tone != screen.tone {
+        commands.push(Command::SetTone(tone));
+    }
     commands.extend(holds(false));
 }
 
@@ -100,7 +105,8 @@ fn fader(ui: &mut Ui, rect: Rect, name: &str, db: &mut f32, range: RangeInclusiv
     painter.vline(at(0.0).x, track.center().y - 6.0..=track.center().y + 6.0, Stroke::new(1.0, SOFT));
     painter.circle_filled(at(*db), KNOB_RADIUS + f32::from(response.hovered() || response.dragged()), INK);
 
-    let (mut typed, mut label) = (*db, None);
+    let mut typed = *db;
+    let mut label = None;
     row(ui, rect.with_max_x(track.left()), |ui| label = Some(ui.label(RichText::new(name).color(SOFT)).id));
     let mut number = None;
     row(ui, rect.with_min_x(rect.right() - NUMBER_WIDTH), |ui| {

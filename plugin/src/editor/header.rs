@@ -25,13 +25,16 @@ impl Header {
                 return self.path_field(ui, commands);
             }
             if ui.button("Open file").clicked() {
-                (self.typed, self.just_opened) = (Some(String::new()), true);
+                self.typed = Some(String::new());
+                self.just_opened = true;
             }
             if screen.model.status.preset.is_some() {
                 let button = ui
                     .button("Edit in the app")
                     .on_hover_text("Opens this preset's room in the Evenfield app");
-                commands.extend(button.clicked().then_some(Command::OpenApp));
+                if button.clicked() {
+                    commands.push(Command::OpenApp);
+                }
             }
             if let Some(name) = &screen.newer {
                 let button = ui.button(RichText::new("Play the newer preset").color(WARNING));
@@ -39,7 +42,9 @@ impl Header {
                     "{} was installed after this one. Click to follow the installed preset.",
                     one_line(name)
                 );
-                commands.extend(button.on_hover_text(hint).clicked().then_some(Action::Follow(None).into()));
+                if button.on_hover_text(hint).clicked() {
+                    commands.push(Action::Follow(None).into());
+                }
             }
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| chooser(ui, &screen.model, commands));
         });
@@ -52,7 +57,9 @@ impl Header {
     fn path_field(&mut self, ui: &mut Ui, commands: &mut Vec<Command>) {
         let Some(typed) = &mut self.typed else { return };
         let cancelled = ui.button("Cancel").clicked() || ui.input(|input| input.key_pressed(Key::Escape));
-        commands.extend(ui.button("Browse").clicked().then_some(Action::Browse.into()));
+        if ui.button("Browse").clicked() {
+            commands.push(Action::Browse.into());
+        }
         let opening = ui.button("Open").clicked();
         let field = ui.add(
             TextEdit::singleline(typed)
@@ -85,15 +92,15 @@ fn chooser(ui: &mut Ui, model: &Model, commands: &mut Vec<Command>) {
     ui.allocate_ui(vec2(280.0, 28.0), |ui| {
         let shown = menu.show_ui(ui, |ui| {
             let mut entry = |ui: &mut Ui, path: Option<&Path>, text: String| {
-                commands.extend(
-                    ui.selectable_label(pinned == path, text)
-                        .clicked()
-                        .then(|| Action::Follow(path.map(Into::into)).into()),
-                );
+                if ui.selectable_label(pinned == path, text).clicked() {
+                    commands.push(Action::Follow(path.map(Into::into)).into());
+                }
             };
             entry(ui, None, "Follow the installed preset".into());
             ui.separator();
-            model.presets.iter().for_each(|path| entry(ui, Some(path), one_line(&stem(path))));
+            for path in &model.presets {
+                entry(ui, Some(path), one_line(&stem(path)));
+            }
         });
         widgets::name_menu(&shown.response, "Preset");
     });

@@ -25,13 +25,13 @@ impl Levels {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 commands.extend(
                     widgets::clip_light(ui, model.clipped).clicked().then_some(Action::ClearClip.into()),
-                )
+                );
             });
         };
         card(ui, rect, "Levels", light, |ui| {
             let area = ui.max_rect().with_min_y(ui.max_rect().top() + 8.0);
-            let (input, output) =
-                (area.with_max_x(area.center().x - 16.0), area.with_min_x(area.center().x + 16.0));
+            let input = area.with_max_x(area.center().x - 16.0);
+            let output = area.with_min_x(area.center().x + 16.0);
             widgets::meters(ui, input, "IN", self.levels_db.iter().map(|levels| levels[0]));
             widgets::meters(ui, output, "OUT", self.levels_db.iter().map(|levels| levels[1]));
             for db in (0..60).step_by(if area.height() > 100.0 { 12 } else { 24 }) {

@@ -136,7 +136,8 @@ impl Screen {
     }
 
     pub(super) fn notices(&self) -> Vec<Notice> {
-        let (status, mut notices) = (&self.model.status, Vec::new());
+        let status = &self.model.status;
+        let mut notices = Vec::new();
         let mut add = |text: &str, button| notices.push(Notice { text: text.into(), button });
         if self.may_insist {
             add(
@@ -156,7 +157,9 @@ impl Screen {
                 Some(("OK", Command::DismissNoDialog)),
             );
         }
-        notices.extend(status.preset.iter().flat_map(|preset| self.wiring_notices(preset)));
+        if let Some(preset) = &status.preset {
+            notices.extend(self.wiring_notices(preset));
+        }
         notices
     }
 

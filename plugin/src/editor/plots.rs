@@ -49,7 +49,9 @@ impl Plotted {
         let mut tabs = Some(|ui: &mut Ui| tabs(ui, &names, signal));
         let mut graph = |rect: Rect, title: &str, hz: &[f32], traces: &[Trace], range_db: [f32; 2]| {
             let beside = |ui: &mut Ui| {
-                tabs.take().into_iter().for_each(|mut tabs| tabs(ui));
+                if let Some(mut tabs) = tabs.take() {
+                    tabs(ui);
+                }
                 legend(ui, traces.iter().map(|trace| (trace.name, trace.colour)));
             };
             card(ui, rect, title, beside, |ui| drop(graph::show(ui, hz, traces, range_db)));
@@ -71,7 +73,8 @@ impl Plotted {
 
     /// An input's paths, or for the centred signal each input's own.
     fn filter_traces(&self, signal: usize, tone: Tone) -> Vec<Trace<'_>> {
-        let (preset, mut traces) = (&self.preset, Vec::new());
+        let preset = &self.preset;
+        let mut traces = Vec::new();
         for (path, gains_db) in preset.paths.iter().zip(&self.gains_db) {
             let is_main = preset.mains[path.input] == path.output;
             if path.input == signal || (signal == preset.inputs.len() && is_main && path.input < 2) {
@@ -105,7 +108,9 @@ fn tabs(ui: &mut Ui, names: &[(usize, &str)], chosen: &mut usize) {
     ui.spacing_mut().button_padding = vec2(8.0, 2.0);
     let shown = names.iter().find(|(signal, _)| signal == chosen).map_or("", |(_, name)| name);
     let mut choices = |ui: &mut Ui| {
-        names.iter().for_each(|&(signal, name)| drop(ui.selectable_value(chosen, signal, name)))
+        for &(signal, name) in names {
+            ui.selectable_value(chosen, signal, name);
+        }
     };
     if names.len() <= 4 {
         choices(ui);

@@ -35,7 +35,8 @@ fn described(preset: &Preset, wiring: Wiring) -> String {
 /// it below. Clicking a row chooses that input.
 pub fn show(ui: &mut Ui, preset: &Preset, wiring: Wiring, chosen: &mut usize) {
     let (whole, response) = ui.allocate_exact_size(ui.available_size(), Sense::click());
-    let (inputs, outputs) = (preset.inputs.len(), preset.outputs.len());
+    let inputs = preset.inputs.len();
+    let outputs = preset.outputs.len();
     response.widget_info(|| {
         WidgetInfo::labeled(Role::Figure, true, format!("{inputs} inputs to {outputs} outputs"))
     });
@@ -54,12 +55,16 @@ pub fn show(ui: &mut Ui, preset: &Preset, wiring: Wiring, chosen: &mut usize) {
             let colour = if input == *chosen { INK } else { SOFT };
             text(cell(input, 0).left_center() - vec2(6.0, 0.0), Align2::RIGHT_CENTER, &label, colour);
         }
-        (0..outputs).for_each(|output| _ = painter.rect_filled(cell(input, output), 3.0, BACKGROUND));
+        for output in 0..outputs {
+            painter.rect_filled(cell(input, output), 3.0, BACKGROUND);
+        }
     }
-    let (roles, mismatches) = (wiring.roles(), wiring.mismatches(preset));
+    let roles = wiring.roles();
+    let mismatches = wiring.mismatches(preset);
     let fits = |label: &str| label.chars().count() as f32 * LETTER < pitch.x;
     for (output, name) in preset.outputs.iter().enumerate() {
-        let (top, number) = (cell(0, output).center_top() - vec2(0.0, 3.0), (output + 1).to_string());
+        let top = cell(0, output).center_top() - vec2(0.0, 3.0);
+        let number = (output + 1).to_string();
         if fits(&number) {
             text(top - vec2(0.0, if fits(name) { LINE } else { 0.0 }), Align2::CENTER_BOTTOM, &number, SOFT);
         }

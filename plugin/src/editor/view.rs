@@ -48,7 +48,8 @@ impl View {
     /// Draws one frame over all of `ui`, and returns what the user did.
     pub fn show_screen(&mut self, ui: &mut Ui, screen: &Screen) -> Vec<Command> {
         theme::apply(ui);
-        let (window, mut commands) = (ui.max_rect(), Vec::new());
+        let window = ui.max_rect();
+        let mut commands = Vec::new();
         ui.painter().rect_filled(window, 0.0, BACKGROUND);
         // A test harness or a host may keep a margin of its own.
         if (window.size() + Vec2::splat(20.0) - LEAST_SIZE).min_elem() >= 0.0 {
@@ -68,7 +69,8 @@ impl View {
     }
 
     fn lay_out(&mut self, ui: &mut Ui, window: Rect, screen: &Screen, commands: &mut Vec<Command>) {
-        let (model, inner) = (&screen.model, window.shrink2(vec2(14.0, 8.0)));
+        let model = &screen.model;
+        let inner = window.shrink2(vec2(14.0, 8.0));
         let (header, mut body) = inner.split_top_bottom_at_y(inner.top() + 40.0);
         row(ui, header, |ui| self.header.show(ui, screen, commands));
         let status = strip(&mut body, 34.0);
@@ -139,9 +141,9 @@ fn status_line(ui: &mut Ui, screen: &Screen, commands: &mut Vec<Command>) {
     };
     ui.painter().circle_filled(light.center(), 4.0, light_colour);
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-        commands.extend(
-            (screen.may_dismiss && ui.button("Dismiss").clicked()).then_some(Command::DismissProblem),
-        );
+        if screen.may_dismiss && ui.button("Dismiss").clicked() {
+            commands.push(Command::DismissProblem);
+        }
         let line = Label::new(RichText::new(line).size(12.0).color(text_colour)).wrap();
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(line));
     });

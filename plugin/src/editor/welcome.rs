@@ -38,8 +38,9 @@ pub fn show(ui: &mut Ui, rect: Rect, model: &Model, commands: &mut Vec<Command>)
                 let button =
                     Button::new(RichText::new("Open the Evenfield app").size(15.0).color(BACKGROUND))
                         .fill(ACCENT);
-                commands
-                    .extend(ui.add(button.min_size(vec2(220.0, 36.0))).clicked().then_some(Command::OpenApp));
+                if ui.add(button.min_size(vec2(220.0, 36.0))).clicked() {
+                    commands.push(Command::OpenApp);
+                }
                 ui.add_space(8.0);
                 ui.label(RichText::new("Its correction plays here as soon as it is installed.").color(SOFT));
             });

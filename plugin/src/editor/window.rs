@@ -171,7 +171,9 @@ impl Window {
             Command::Hold(Fader::Treble, held) => self.hold(setter, &params.treble, held),
             Command::Act(Action::Follow(path)) => self.mailbox.requests.push(Request::Follow(path)),
             Command::Insist => {
-                report.too_loud.into_iter().for_each(|hash| self.mailbox.requests.push(Request::Insist(hash)))
+                if let Some(hash) = report.too_loud {
+                    self.mailbox.requests.push(Request::Insist(hash));
+                }
             }
             Command::Act(Action::Browse) => self.browse(parent),
             Command::Act(Action::ClearClip) => self.gauges.clipped.store(false, Relaxed),
@@ -208,7 +210,8 @@ impl Window {
     }
 
     fn set(&self, setter: &ParamSetter, controls: Controls) {
-        let (params, old) = (&self.params, self.params.controls());
+        let params = &self.params;
+        let old = self.params.controls();
         self.change(setter, &params.bypass, [old.bypass, controls.bypass]);
         self.change(setter, &params.compare, [old.compare, controls.compare]);
         self.change(setter, &params.correct_renders, [old.correct_renders, controls.correct_renders]);
@@ -249,7 +252,8 @@ impl Window {
         if std::mem::replace(&mut self.marked_edits, report.edits) != report.edits {
             (self.mark_dirty)();
         }
-        let (screen, setter) = (self.screen(&report), host.param_setter());
+        let screen = self.screen(&report);
+        let setter = host.param_setter();
         for command in self.opening.view.show_screen(ui, &screen) {
             self.obey(&setter, &report, parent, command);
         }

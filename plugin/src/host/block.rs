@@ -39,7 +39,9 @@ impl Block {
     /// null or points to `frames` samples.
     pub unsafe fn new(frames: usize, input: Channels, buses: impl Iterator<Item = Channels>) -> Self {
         let mut outputs = [Channels::NONE; MOST_BUSES];
-        outputs.iter_mut().zip(buses).for_each(|(place, bus)| *place = bus);
+        for (place, bus) in outputs.iter_mut().zip(buses) {
+            *place = bus;
+        }
         Self { frames, input, outputs }
     }
 
@@ -72,7 +74,7 @@ impl Block {
         match Self::samples(self.input, channel) {
             // SAFETY: the frames are within the block, and `to` is ours.
             Some(from) => unsafe {
-                to.as_mut_ptr().copy_from_nonoverlapping(from.as_ptr().add(start), to.len())
+                to.as_mut_ptr().copy_from_nonoverlapping(from.as_ptr().add(start), to.len());
             },
             None => to.fill(0.0),
         }

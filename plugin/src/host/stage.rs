@@ -69,7 +69,9 @@ impl Stage {
         }
         if played < block.frames {
             let gain = instance.fallback_gain();
-            block.outlets().for_each(|outlet| block.pass(outlet, played..block.frames, gain));
+            for outlet in block.outlets() {
+                block.pass(outlet, played..block.frames, gain);
+            }
         }
     }
 }
@@ -93,7 +95,8 @@ impl Buffers {
 
     /// Returns how many frames were played.
     fn play(&mut self, instance: &Instance, block: &Block, forward: &mut dyn FnMut(Work) -> bool) -> usize {
-        let (Bus { inputs, outputs, .. }, room) = (self.bus, self.channels[0].len());
+        let Bus { inputs, outputs, .. } = self.bus;
+        let room = self.channels[0].len();
         let absent = (0..outputs).filter(|&output| !block.leads_somewhere(self.outlet(output)));
         // A block with no outputs at all says nothing about the bus.
         if absent.clone().count() < outputs {
@@ -103,13 +106,14 @@ impl Buffers {
             let frames = room.min(block.frames - start);
             for (index, (channel, pointer)) in self.channels.iter_mut().zip(&mut self.pointers).enumerate() {
                 if index < inputs {
-                    block.read(index, start, &mut channel[..frames])
+                    block.read(index, start, &mut channel[..frames]);
                 } else {
-                    channel[..frames].fill(0.0)
+                    channel[..frames].fill(0.0);
                 }
                 *pointer = channel.as_mut_ptr();
             }
-            let (mut buses, pointers) = ([Channels::NONE; MOST_BUSES], self.pointers.as_mut_ptr());
+            let mut buses = [Channels::NONE; MOST_BUSES];
+            let pointers = self.pointers.as_mut_ptr();
             let count = 1 + (outputs - inputs) / 2;
             buses[0] = Channels { pointers, count: inputs };
             for (further, bus) in buses[1..count].iter_mut().enumerate() {
@@ -142,13 +146,14 @@ mod tests {
     fn after_a_panic(bypass: Option<Bypass>, offline: bool) -> [f32; 2] {
         let home = tempfile::tempdir().unwrap();
         if let Some(bypass) = bypass {
-            let (path, names) =
-                (FilterPath { input: 0, output: 0, taps: vec![0.25] }, Preset::channel_names(1));
+            let path = FilterPath { input: 0, output: 0, taps: vec![0.25] };
+            let names = Preset::channel_names(1);
             let mut preset = Preset::new(Path::new("p"), 48_000, names.clone(), names, vec![path]).unwrap();
             preset.bypass = bypass;
             preset.write(&home.path().join("current.wav")).unwrap();
         }
-        let (instance, stage) = (Instance::at(home.path().into()), Stage::default());
+        let instance = Instance::at(home.path().into());
+        let stage = Stage::default();
         let bus = Bus { inputs: 1, outputs: 1, rate: 48_000, block_frames: 64, dead: 0 };
         stage.activate(&instance, || instance.activate(bus, || {}));
         instance.link.offline.store(offline, Relaxed);

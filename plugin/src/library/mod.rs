@@ -91,7 +91,8 @@ impl Library {
 
     /// Leaves the right program on the conveyor, unless it was the last one sent.
     pub fn activate(&mut self, bus: Bus, report_delay: bool) {
-        (self.bus, self.watch) = (Some(bus), None);
+        self.bus = Some(bus);
+        self.watch = None;
         self.update(report_delay);
     }
 
@@ -118,7 +119,9 @@ impl Library {
 
     /// Takes a project's state. It plays from the next update on.
     pub fn restore(&mut self, saved: &Saved) {
-        (self.sources, self.watch, self.failed_pin) = (Sources::restored(saved, &self.current), None, None);
+        self.sources = Sources::restored(saved, &self.current);
+        self.watch = None;
+        self.failed_pin = None;
     }
 
     pub fn save(&mut self) -> Saved {
@@ -149,8 +152,8 @@ impl Library {
     }
 
     fn read(&mut self) {
-        let (contents, before) =
-            (Contents::of(&self.path()), self.sources.file.source().map(|source| source.hash));
+        let contents = Contents::of(&self.path());
+        let before = self.sources.file.source().map(|source| source.hash);
         // The same contents keep their fitting, and new ones are newer news than a pin that failed.
         if before.is_none() || before != contents.source().map(|source| source.hash) {
             self.failed_pin.take_if(|_| contents.source().is_some());
@@ -162,14 +165,16 @@ impl Library {
         let failed = self.failed_pin.take();
         match request {
             Request::Dismiss => return,
-            Request::Follow(None) => (self.sources.pinned, self.watch) = (None, None),
+            Request::Follow(None) => {
+                self.sources.pinned = None;
+                self.watch = None;
+            }
             Request::Follow(Some(path)) => self.pin(path),
             Request::Insist(hash) => {
                 self.sources.insisted = Some(hash);
-                failed
-                    .filter(|failed| failed.hash == Some(hash))
-                    .into_iter()
-                    .for_each(|failed| self.pin(failed.path));
+                if let Some(failed) = failed.filter(|failed| failed.hash == Some(hash)) {
+                    self.pin(failed.path);
+                }
             }
         }
         if self.failed_pin.is_none() {
@@ -179,7 +184,8 @@ impl Library {
 
     /// Follows a file if it can play. Otherwise nothing changes, but for the message.
     fn pin(&mut self, path: PathBuf) {
-        let (watch, mut contents) = (Watch::new(path.clone()), Contents::of(&path));
+        let watch = Watch::new(path.clone());
+        let mut contents = Contents::of(&path);
         let hash = contents.source().map(|source| source.hash);
         let refusal = match self.bus {
             Some(bus) => contents.fit(&path, bus, self.sources.insisted).err(),
@@ -188,7 +194,9 @@ impl Library {
         match refusal {
             Some(refusal) => self.failed_pin = Some(FailedPin { path, hash, refusal }),
             None => {
-                (self.sources.pinned, self.sources.file, self.watch) = (Some(path), contents, Some(watch))
+                self.sources.pinned = Some(path);
+                self.sources.file = contents;
+                self.watch = Some(watch);
             }
         }
     }
@@ -200,7 +208,8 @@ impl Library {
         let key = Some(Key { hash, bus, report_delay: self.report_delay });
         if key != self.sent {
             let program = Program::new(choice.preset.as_deref(), bus, self.report_delay)?;
-            let (latency_frames, tail_frames) = (program.facts.latency_frames, program.filter.taps() as u32);
+            let latency_frames = program.facts.latency_frames;
+            let tail_frames = program.filter.taps() as u32;
             self.link.fallback_gain.store(program.facts.fallback_gain, Relaxed);
             self.conveyor.incoming.force_push(program);
             self.link.latency_frames.store(latency_frames, Relaxed);

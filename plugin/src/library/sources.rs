@@ -117,8 +117,8 @@ impl Sources {
                 Ok(preset) => choice.preset = Some(preset),
                 // With no file to speak of, the reason that the copy cannot play is the one to act on.
                 Err(refusal) if self.file.source().is_none() => {
-                    (choice.problem, choice.too_loud) =
-                        (Some(refusal.reason), refusal.too_loud.then_some(kept.hash));
+                    choice.problem = Some(refusal.reason);
+                    choice.too_loud = refusal.too_loud.then_some(kept.hash);
                 }
                 Err(_) => {}
             }

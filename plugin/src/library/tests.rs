@@ -20,7 +20,8 @@ struct Rig {
 
 impl Rig {
     fn new() -> Self {
-        let (folder, mailbox) = (tempfile::tempdir().unwrap(), Arc::<Mailbox>::default());
+        let folder = tempfile::tempdir().unwrap();
+        let mailbox = Arc::<Mailbox>::default();
         Self {
             library: Library::new(folder.path(), mailbox.clone(), Arc::default(), Arc::default()),
             folder,
@@ -41,7 +42,9 @@ impl Rig {
 
     /// Enough rounds for a change to be seen and to come to rest.
     fn settle(&mut self) -> Report {
-        (0..3).for_each(|_| self.library.poll(false, false));
+        for _ in 0..3 {
+            self.library.poll(false, false);
+        }
         self.mailbox.report().clone()
     }
 
@@ -59,9 +62,12 @@ struct Known {
 #[test]
 fn the_file_plays_if_it_can_and_otherwise_the_last_good_filters_in_any_order_of_events() {
     for seed in 0..150 {
-        let (mut rig, mut rng) = (Rig::new(), fastrand::Rng::with_seed(seed));
+        let mut rig = Rig::new();
+        let mut rng = fastrand::Rng::with_seed(seed);
         let current = rig.file(home::CURRENT);
-        let (mut file, mut kept, mut channels) = (None::<Known>, None::<Known>, 0);
+        let mut file = None::<Known>;
+        let mut kept = None::<Known>;
+        let mut channels = 0;
         for step in 0..12 {
             // Names differ in length, so that each file does from the last even where clocks are coarse.
             let fresh = Known { name: "n".repeat(4 * step + 1), wide: rng.bool() };
@@ -133,7 +139,8 @@ fn a_pin_that_fails_changes_nothing_and_a_loud_one_plays_only_when_insisted_on()
     rig.mailbox.requests.push(Request::Insist(hash));
     assert_eq!((rig.playing().as_deref(), rig.settle().edits), (Some("loud"), 1));
 
-    let (saved, mut reopened) = (rig.library.save(), Rig::new());
+    let saved = rig.library.save();
+    let mut reopened = Rig::new();
     reopened.library.restore(&saved);
     reopened.activate(2);
     assert_eq!(reopened.playing().as_deref(), Some("loud"));
@@ -154,7 +161,9 @@ fn a_mistyped_path_can_be_dismissed_and_a_pinned_instance_hears_of_a_newer_prese
     assert!(!report.pin_failed && report.status.problem.is_none() && report.edits == 0);
 
     let newer = |rig: &mut Rig| {
-        (0..4).for_each(|_| rig.library.poll(false, true));
+        for _ in 0..4 {
+            rig.library.poll(false, true);
+        }
         rig.mailbox.report().newer.clone()
     };
     rig.mailbox.requests.push(Request::Follow(Some(rig.file("old.wav"))));

@@ -43,7 +43,8 @@ impl Watch {
 
     /// Notes that the file is about to be read.
     fn mark_read(&mut self) {
-        (self.read, self.again_at) = (self.stamp(), Some(Instant::now() + COARSEST_CLOCK));
+        self.read = self.stamp();
+        self.again_at = Some(Instant::now() + COARSEST_CLOCK);
     }
 
     /// Whether to read it now: it differs from the last reading, and not from the last poll.

@@ -42,7 +42,8 @@ pub(super) fn open(path: &Path, file: File, has_exact_length: bool) -> Result<Re
         track.num_frames.and_then(|frames| usize::try_from(frames).ok()).filter(|_| has_exact_length);
     let id = track.id;
     let decoder = symphonia::default::get_codecs().make_audio_decoder(codec, &AudioDecoderOptions::default());
-    let (mut decoder, name) = (decoder.map_err(|failure| explain(path, failure))?, path.to_owned());
+    let mut decoder = decoder.map_err(|failure| explain(path, failure))?;
+    let name = path.to_owned();
     // Some containers leave the rate and the channels to the stream, so its first piece is decoded at once.
     let mut next = move |samples: &mut Vec<f32>| {
         while let Some(packet) = format.next_packet().map_err(|failure| explain(&name, failure))? {

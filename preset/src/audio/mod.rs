@@ -117,7 +117,8 @@ fn magic(path: &Path) -> Result<(File, [u8; 8])> {
     if std::fs::metadata(path).is_ok_and(|found| !found.is_file()) {
         return Err(Error::invalid(path, "this is a folder or a device; name a file"));
     }
-    let (mut file, mut start) = (File::open(path).map_err(Error::reading(path))?, Vec::new());
+    let mut file = File::open(path).map_err(Error::reading(path))?;
+    let mut start = Vec::new();
     (&mut file).take(8).read_to_end(&mut start).and_then(|_| file.rewind()).map_err(Error::reading(path))?;
     if start.is_empty() {
         return Err(Error::invalid(path, "the file is empty; copy or export it again"));
@@ -188,7 +189,8 @@ impl<'a> Reader<'a> {
         self.interleaved.clear();
         (self.decode)(&mut self.interleaved)?;
         if let Some(index) = self.interleaved.iter().position(|sample| !sample.is_finite()) {
-            let (frame, channel) = (self.frames_read + index / self.channels, index % self.channels + 1);
+            let frame = self.frames_read + index / self.channels;
+            let channel = index % self.channels + 1;
             let problem = format!(
                 "frame {frame} of channel {channel} is not a finite number (NaN or infinity); export the file again"
             );
@@ -224,7 +226,9 @@ impl<'a> Reader<'a> {
         if self.frames_read == 0 {
             return Err(Error::invalid(&self.path, "it holds no samples; export it again"));
         }
-        channels.iter_mut().for_each(Vec::shrink_to_fit);
+        for channel in &mut channels {
+            channel.shrink_to_fit();
+        }
         Ok(Audio { rate: self.rate, channels })
     }
 }

@@ -61,7 +61,8 @@ pub(super) fn open<'a>(path: &Path, mut source: impl Read + Seek + 'a) -> Result
     let (Some(format), Some((start, claimed))) = (layout.format, layout.data) else {
         return Err(truncated("it ends before its format or its samples".into()));
     };
-    let (channels, rate) = (order.number(&format, 2, 2) as usize, order.number(&format, 4, 4) as u32);
+    let channels = order.number(&format, 2, 2) as usize;
+    let rate = order.number(&format, 4, 4) as u32;
     let encoding = encoding(&format, order)
         .map_err(|problem| Error::invalid(path, format!("{problem}; export it as PCM or float")))?;
     let frame_bytes = channels.max(1) * encoding.bytes();
@@ -70,14 +71,18 @@ pub(super) fn open<'a>(path: &Path, mut source: impl Read + Seek + 'a) -> Result
     // Reported on the first read, so that the caller can refuse a size past its limits by name first.
     let mut missing = (claimed > length - start)
         .then(|| truncated(format!("it holds {} of {claimed} bytes of samples", length - start)));
-    let (name, mut left, mut bytes) = (path.to_owned(), frames, Vec::new());
+    let name = path.to_owned();
+    let mut left = frames;
+    let mut bytes = Vec::new();
     let decode = move |samples: &mut Vec<f32>| {
         missing.take().map_or(Ok(()), Err)?;
         let piece = left.min(PIECE_BYTES.div_ceil(frame_bytes));
         bytes.resize(piece * frame_bytes, 0);
         source.read_exact(&mut bytes).map_err(Error::reading(&name))?;
         if order.big_endian {
-            bytes.chunks_exact_mut(encoding.bytes()).for_each(<[u8]>::reverse);
+            for sample in bytes.chunks_exact_mut(encoding.bytes()) {
+                sample.reverse();
+            }
         }
         encoding.decode(&bytes, samples);
         left -= piece;
@@ -100,7 +105,9 @@ fn walk(
     length: u64,
     mut riff_size: u64,
 ) -> io::Result<Layout> {
-    let (mut layout, mut at, mut long_size) = (Layout::default(), 12_u64, None);
+    let mut layout = Layout::default();
+    let mut at = 12_u64;
+    let mut long_size = None;
     while at.saturating_add(8) <= length {
         let header = bytes_at(source, at, 8)?;
         let Some(id) =
@@ -108,14 +115,16 @@ fn walk(
         else {
             break;
         };
-        let (start, mut size) = (at + 8, order.number(&header, 4, 4));
+        let start = at + 8;
+        let mut size = order.number(&header, 4, 4);
         match id {
             b"fmt " => {
-                layout.format = Some(bytes_at(source, start, size)?).filter(|format| format.len() >= 16)
+                layout.format = Some(bytes_at(source, start, size)?).filter(|format| format.len() >= 16);
             }
             b"ds64" => {
                 let sizes = bytes_at(source, start, size)?;
-                (riff_size, long_size) = (order.number(&sizes, 0, 8), Some(order.number(&sizes, 8, 8)));
+                riff_size = order.number(&sizes, 0, 8);
+                long_size = Some(order.number(&sizes, 8, 8));
             }
             b"data" if layout.data.is_none() => {
                 if size == UNSTATED {
@@ -163,7 +172,8 @@ fn encoding(format: &[u8], order: ByteOrder) -> std::result::Result<Encoding, St
     let extensible = field(0, 2) == 0xFFFE;
     // The tag is the low half of the sub-format's first field, wherever the byte order puts that.
     let tag = if extensible { field(24, 2).max(field(26, 2)) } else { field(0, 2) };
-    let (bits, stated_bytes) = (field(14, 2), field(12, 2) / field(2, 2).max(1));
+    let bits = field(14, 2);
+    let stated_bytes = field(12, 2) / field(2, 2).max(1);
     match (tag, stated_bytes.max(bits.div_ceil(8))) {
         (1, 1) => Ok(Encoding::U8),
         (1, 2) => Ok(Encoding::S16),

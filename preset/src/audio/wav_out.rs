@@ -76,7 +76,8 @@ pub(crate) fn write_integers(
 ) -> io::Result<()> {
     const INTEGERS: [u8; 16] = *b"\x01\0\0\0\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\x71";
     const FULL_SCALE: f32 = 8_388_607.0;
-    let (count, frames) = (channels.len(), channels.iter().map(Vec::len).max().unwrap_or(0));
+    let count = channels.len();
+    let frames = channels.iter().map(Vec::len).max().unwrap_or(0);
     let [tag, width, align, bits] =
         [if count > 2 { 0xFFFE } else { 1 }, count as u16, 3 * count as u16, 24].map(u16::to_le_bytes);
     let mut format =
@@ -139,7 +140,8 @@ impl WavWriter {
 
     /// Fills in the length and puts the file in its place.
     pub fn finish(mut self) -> Result<()> {
-        let (out, header) = (&mut self.out, header(self.rate, self.channels, self.frames, &self.extra));
+        let out = &mut self.out;
+        let header = header(self.rate, self.channels, self.frames, &self.extra);
         out.rewind().and_then(|()| out.write_all(&header)).map_err(Error::writing(&self.path))?;
         self.draft.close(self.out)?.commit()
     }

@@ -27,7 +27,8 @@ fn quoted(text: &str) -> String {
 /// Short enough for parsers with a fixed line buffer, and without the backtick that APO evaluates.
 fn comment(preset: &Preset) -> String {
     let safe = |text: &str| one_line(text).replace('`', "'").chars().take(200).collect::<String>();
-    let (inputs, outputs) = (safe(&preset.inputs.join(", ")), safe(&preset.outputs.join(", ")));
+    let inputs = safe(&preset.inputs.join(", "));
+    let outputs = safe(&preset.outputs.join(", "));
     format!(
         "# Evenfield preset \"{}\" at {} Hz.\n# Inputs: {inputs}.\n# Outputs: {outputs}.\n",
         safe(&preset.name),
@@ -37,7 +38,8 @@ fn comment(preset: &Preset) -> String {
 
 /// With no comments, which older readers refuse.
 pub(super) fn convolver(preset: &Preset, wav: &str) -> String {
-    let (inputs, outputs) = (preset.inputs.len(), preset.outputs.len());
+    let inputs = preset.inputs.len();
+    let outputs = preset.outputs.len();
     let delays = |count| vec!["0"; count].join(" ");
     let paths = joined(numbered(preset), "", |(index, path)| {
         format!("{wav}\r\n{index}\r\n{}.0\r\n{}.0\r\n", path.input, path.output)
@@ -49,7 +51,9 @@ pub(super) fn jconvolver(preset: &Preset, folder: &str, wav: &str) -> String {
     let paths = joined(numbered(preset), "", |(index, path)| {
         format!("/impulse/read {} {} 1 0 0 0 {} {wav}\n", path.input + 1, path.output + 1, index + 1)
     });
-    let (inputs, outputs, taps) = (preset.inputs.len(), preset.outputs.len(), preset.taps());
+    let inputs = preset.inputs.len();
+    let outputs = preset.outputs.len();
+    let taps = preset.taps();
     format!(
         "{}/convolver/new {inputs} {outputs} 256 {taps}\n/cd {}\n{paths}",
         comment(preset),
@@ -90,7 +94,9 @@ pub(super) fn brutefir(preset: &Preset, files: &[String]) -> String {
 }
 
 pub(super) fn camilladsp(preset: &Preset, wav: &str) -> String {
-    let (inputs, outputs, paths) = (preset.inputs.len(), preset.outputs.len(), preset.paths.len());
+    let inputs = preset.inputs.len();
+    let outputs = preset.outputs.len();
+    let paths = preset.paths.len();
     let mapping = |dest: usize, sources: &[usize]| {
         format!(
             "      - {{dest: {dest}, sources: [{}]}}\n",
@@ -126,8 +132,8 @@ pub(super) fn camilladsp(preset: &Preset, wav: &str) -> String {
 /// So each input also goes through a filter of silence, and is taken off again wherever it is added: nothing
 /// while the filters work, and all of it when they do not.
 pub(super) fn apo(preset: &Preset, wav: &str) -> String {
-    let (path_channel, silence_channel) =
-        (|index: usize| format!("P{}", index + 1), |input: usize| format!("Z{}", input + 1));
+    let path_channel = |index: usize| format!("P{}", index + 1);
+    let silence_channel = |input: usize| format!("Z{}", input + 1);
     let scratch: Vec<(String, usize)> = numbered(preset)
         .map(|(index, path)| (path_channel(index), path.input))
         .chain((0..preset.inputs.len()).map(|input| (silence_channel(input), input)))
@@ -165,7 +171,8 @@ pub(super) fn apo(preset: &Preset, wav: &str) -> String {
 
 pub(super) fn pipewire(preset: &Preset, wav: &str) -> String {
     const MIXER_INPUTS: usize = 8;
-    let (mut nodes, mut links) = (Vec::new(), Vec::new());
+    let mut nodes = Vec::new();
+    let mut links = Vec::new();
     let node = |name: &str, label: &str, config: &str| {
         format!("{{ type = builtin name = {name} label = {label}{config} }}")
     };

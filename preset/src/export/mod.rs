@@ -75,7 +75,8 @@ pub fn export(preset: &Preset, format: Format, out: &Path) -> Result<Vec<PathBuf
         Format::Apo => configs::apo(preset, &wav),
         Format::PipeWire => configs::pipewire(preset, &absolute(&wav)?),
     };
-    let (mut written, mut drafts) = (Vec::new(), Vec::new());
+    let mut written = Vec::new();
+    let mut drafts = Vec::new();
     let mut add =
         |path: PathBuf, fill: &dyn Fn(&mut std::io::BufWriter<std::fs::File>) -> std::io::Result<()>| {
             drafts.push(Draft::filled(&path, fill)?);
@@ -118,7 +119,8 @@ fn plain_name(out: &Path) -> String {
 }
 
 fn packed(preset: &Preset, out: &Path) -> Result<()> {
-    let (taps, inputs) = (preset.taps(), preset.inputs.len());
+    let taps = preset.taps();
+    let inputs = preset.inputs.len();
     // Absent paths take room here, so a sparse preset can be too large to pack.
     crate::limits::check_taps(out, inputs * preset.outputs.len(), taps)?;
     let mut channels = vec![vec![0.0; inputs * taps]; preset.outputs.len()];

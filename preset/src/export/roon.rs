@@ -24,9 +24,11 @@ pub(super) fn export(preset: &Preset, out: &Path) -> Result<()> {
         }
     }
     let fill = |file: &mut std::io::BufWriter<std::fs::File>| {
-        let (mut archive, options) = (zip::ZipWriter::new(file), SimpleFileOptions::default());
+        let mut archive = zip::ZipWriter::new(file);
+        let options = SimpleFileOptions::default();
         for version in &versions {
-            let (stem, mut wav) = (format!("evenfield-{}", version.rate), Vec::new());
+            let stem = format!("evenfield-{}", version.rate);
+            let mut wav = Vec::new();
             let channels: Vec<&[f32]> = version.paths.iter().map(|path| &path.taps[..]).collect();
             write_wav(&mut wav, version.rate, &channels, &[])?;
             let config = configs::convolver(version, &format!("{stem}.wav"));

@@ -90,9 +90,8 @@ pub(super) fn read(path: &Path, text: &str, rate: Option<u32>) -> Result<(Signal
     let states_a0 = sections.iter().any(|(_, section)| section[3].is_some());
     let usual = if states_a0 { 1.0 } else { -1.0 };
     let mut signal = Signal::of_input(0);
-    with_sign(usual)
-        .or_else(|error| with_sign(-usual).map_err(|_| error))?
-        .into_iter()
-        .for_each(|biquad| signal.filter(biquad, rate));
+    for biquad in with_sign(usual).or_else(|error| with_sign(-usual).map_err(|_| error))? {
+        signal.filter(biquad, rate);
+    }
     Ok((signal, rate))
 }

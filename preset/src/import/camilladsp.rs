@@ -68,7 +68,8 @@ fn gain(of: &Yaml) -> Option<f64> {
 }
 
 fn biquads(kind: &str, of: &Yaml, rate: u32) -> Option<Vec<Biquad>> {
-    let (value, own) = (|key: &str| number(&of[key]), of["type"].as_str()?);
+    let value = |key: &str| number(&of[key]);
+    let own = of["type"].as_str()?;
     if kind == "biquadcombo" {
         let family = match own {
             _ if own.starts_with("linkwitzriley") => Family::LinkwitzRiley,
@@ -163,19 +164,23 @@ impl Pipeline<'_> {
     }
 
     fn filter(&mut self, name: &Yaml, channel: usize) -> Option<Result<()>> {
-        let (filter, rate) = (self.config["filters"].as_hash()?.get(name)?, self.rate);
-        let (kind, of) = (filter["type"].as_str()?, &filter["parameters"]);
+        let filter = self.config["filters"].as_hash()?.get(name)?;
+        let rate = self.rate;
+        let kind = filter["type"].as_str()?;
+        let of = &filter["parameters"];
         let mut note = |what: String| {
             self.assembly.notes.push(format!(
                 "channel {}: {} {what}",
                 channel + 1,
                 excerpt(name.as_str().unwrap_or("a filter"))
-            ))
+            ));
         };
         let signal = self.channels.get_mut(channel)?;
         match kind {
             "biquad" | "biquadcombo" => {
-                biquads(kind, of, rate)?.into_iter().for_each(|biquad| signal.filter(biquad, rate))
+                for biquad in biquads(kind, of, rate)? {
+                    signal.filter(biquad, rate);
+                }
             }
             "gain" => {
                 signal.amplify(gain(of)?);
@@ -204,7 +209,8 @@ impl Pipeline<'_> {
         let mixer = self.config["mixers"].as_hash()?.get(name)?;
         let count = index(&mixer["channels"]["out"])
             .filter(|&count| count <= limits::INPUTS.max * limits::OUTPUTS.max)?;
-        let (mut mixed, mut size) = (vec![Signal::default(); count], 0);
+        let mut mixed = vec![Signal::default(); count];
+        let mut size = 0;
         for route in items(&mixer["mapping"]) {
             for source in items(&route["sources"]).iter().filter(|_| flag(&route["mute"]) == Some(false)) {
                 let from = self.channels.get(index(&source["channel"])?)?;
@@ -296,7 +302,8 @@ fn parse(path: &Path, text: &str) -> Result<Yaml> {
 pub(super) fn import(path: &Path, text: &str, hints: Hints) -> Result<Imported> {
     let config = &parse(path, text)?;
     let stated_rate = index(&config["devices"]["samplerate"]).and_then(|rate| rate.try_into().ok());
-    let (rate, steps) = (stated_rate.or(hints.rate).unwrap_or(USUAL_RATE), items(&config["pipeline"]));
+    let rate = stated_rate.or(hints.rate).unwrap_or(USUAL_RATE);
+    let steps = items(&config["pipeline"]);
     limits::check_rate(path, rate)?;
     let first_mixer = steps
         .iter()
@@ -314,7 +321,8 @@ pub(super) fn import(path: &Path, text: &str, hints: Hints) -> Result<Imported> 
     limits::INPUTS.check(path, inputs)?;
     let channels = (0..inputs).map(Signal::of_input).collect();
     let mut pipeline = Pipeline { path, config, assembly: Assembly::new(path, hints), rate, channels };
-    (pipeline.assembly.rate, pipeline.assembly.line) = (Some(rate), 0);
+    pipeline.assembly.rate = Some(rate);
+    pipeline.assembly.line = 0;
     let mut done = 0;
     steps.iter().try_for_each(|step| pipeline.step(step, &mut done))?;
     if steps.is_empty() {

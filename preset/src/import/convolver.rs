@@ -68,7 +68,8 @@ fn route(word: &str) -> Option<(usize, f64)> {
 }
 
 pub(super) fn import(config: &Path, text: &str, hints: Hints) -> Result<Imported> {
-    let (mut matrix, mut lines) = (Assembly::new(config, hints), lines(text).peekable());
+    let mut matrix = Assembly::new(config, hints);
+    let mut lines = lines(text).peekable();
     let Some((rate, inputs, outputs)) = lines.next().and_then(|(_, line)| header(line)) else {
         return Err(matrix.fault(
             "there is no header like \"48000 2 2 0\"; if this is a list of configs, import one of them",
@@ -102,7 +103,8 @@ pub(super) fn import(config: &Path, text: &str, hints: Hints) -> Result<Imported
         matrix.line = name_line;
         // The oldest configs state no rate, and no channel either.
         let channel = if rate.is_some() { next(&mut matrix, "channel")?[0].0 } else { 0 };
-        let (from, to) = (next(&mut matrix, "inputs")?, next(&mut matrix, "outputs")?);
+        let from = next(&mut matrix, "inputs")?;
+        let to = next(&mut matrix, "outputs")?;
         matrix.line = name_line;
         let taps = matrix.channel("", name.trim_matches('"'), channel)?;
         let rate = f64::from(matrix.rate.unwrap_or(0));

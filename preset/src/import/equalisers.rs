@@ -44,7 +44,8 @@ pub(super) fn import(files: &[PathBuf], options: Options) -> Result<Imported> {
     for file in files {
         all.extend(read(file, options)?.into_iter().map(|equaliser| (file, equaliser)));
         limits::INPUTS.check(file, all.len())?;
-        let (rate, first) = (all[all.len() - 1].1.rate, all[0].1.rate);
+        let rate = all[all.len() - 1].1.rate;
+        let first = all[0].1.rate;
         if rate != first {
             return Err(Error::invalid(
                 file,
@@ -65,10 +66,8 @@ pub(super) fn import(files: &[PathBuf], options: Options) -> Result<Imported> {
         _ => (placed(&all)?, "one parametric equaliser a channel"),
     };
     limits::INPUTS.check(&files[0], channels.len())?;
-    let (names, paths) = (
-        Preset::channel_names(channels.len()),
-        channels.iter().enumerate().flat_map(|(output, signal)| signal.paths(output)),
-    );
+    let names = Preset::channel_names(channels.len());
+    let paths = channels.iter().enumerate().flat_map(|(output, signal)| signal.paths(output));
     let paths: Vec<_> = paths.collect();
     let inputs = paths.iter().map(|path| path.input + 1).fold(channels.len(), usize::max);
     let preset = Preset::new(&files[0], all[0].1.rate, Preset::channel_names(inputs), names, paths)?;
@@ -86,9 +85,12 @@ fn placed(all: &[(&PathBuf, Equaliser)]) -> Result<Vec<Signal>> {
         all.iter().all(|(_, equaliser)| equaliser.named.iter().eq(&[0, 1]) && equaliser.notes.is_empty());
     let mut channels: Vec<Option<(&PathBuf, Signal)>> = Vec::new();
     for (index, (file, equaliser)) in all.iter().enumerate() {
-        let own = |&channel: &usize| match are_pairs {
-            true => (2 * index + channel, equaliser.channels[channel].for_input(2 * index + channel)),
-            false => (channel, equaliser.channels[channel].clone()),
+        let own = |&channel: &usize| {
+            if are_pairs {
+                (2 * index + channel, equaliser.channels[channel].for_input(2 * index + channel))
+            } else {
+                (channel, equaliser.channels[channel].clone())
+            }
         };
         let unnamed = equaliser.named.is_empty().then(|| (index, equaliser.common.for_input(index)));
         for (channel, signal) in equaliser.named.iter().map(own).chain(unnamed) {

@@ -21,8 +21,9 @@ struct Arguments<'a>(&'a str);
 
 impl Arguments<'_> {
     fn word(&mut self) -> &str {
-        let word;
-        (word, self.0) = self.0.trim_start().split_once([' ', '\t']).unwrap_or((self.0.trim_start(), ""));
+        let (first, rest) = self.0.trim_start().split_once([' ', '\t']).unwrap_or((self.0.trim_start(), ""));
+        let word = first;
+        self.0 = rest;
         word
     }
 
@@ -47,7 +48,8 @@ impl Arguments<'_> {
         let rest = self.0.trim();
         let quote = rest.chars().next().filter(|first| matches!(first, '"' | '\''));
         let rest = if quote.is_some() { &rest[1..] } else { rest.split(" #").next().unwrap_or(rest).trim() };
-        let (mut name, mut characters) = (String::new(), rest.chars().peekable());
+        let mut name = String::new();
+        let mut characters = rest.chars().peekable();
         while let Some(character) = characters.next().filter(|&character| Some(character) != quote) {
             let escaped =
                 characters.next_if(|next| character == '\\' && matches!(next, ' ' | '"' | '\'' | '\\'));
@@ -82,10 +84,13 @@ struct Reading<'a> {
 impl Reading<'_> {
     /// None if the arguments do not fit the command.
     fn command(&mut self, config: &Path, line: &str) -> Option<Result<()>> {
-        let (mut args, matrix) = (Arguments(line), &mut self.matrix);
+        let mut args = Arguments(line);
+        let matrix = &mut self.matrix;
         Some(match args.word().to_lowercase().as_str() {
             "/convolver/new" => {
-                let (inputs, outputs, _partition) = (args.count()?, args.count()?, args.count()?);
+                let inputs = args.count()?;
+                let outputs = args.count()?;
+                let _partition = args.count()?;
                 self.max_taps = Some(args.count()?);
                 matrix.set_shape(inputs, outputs)
             }
@@ -94,8 +99,11 @@ impl Reading<'_> {
                 Ok(())
             }
             "/impulse/read" => {
-                let (pair, gain, delay, offset, length) =
-                    (args.pair()?, args.gain()?, args.count()?, args.count()?, args.count()?);
+                let pair = args.pair()?;
+                let gain = args.gain()?;
+                let delay = args.count()?;
+                let offset = args.count()?;
+                let length = args.count()?;
                 let channel = args.channel()?;
                 matrix
                     .channel(&self.folder, &args.name(), channel)
@@ -103,7 +111,10 @@ impl Reading<'_> {
             }
             "/impulse/dirac" => matrix.add(args.pair()?, args.gain()?, args.count()?, &[1.0]),
             "/impulse/hilbert" => {
-                let (pair, gain, centre, length) = (args.pair()?, args.gain()?, args.count()?, args.count()?);
+                let pair = args.pair()?;
+                let gain = args.gain()?;
+                let centre = args.count()?;
+                let length = args.count()?;
                 let delay = centre.checked_sub(length / 2)?;
                 limits::TAPS
                     .check(config, length)
@@ -114,8 +125,11 @@ impl Reading<'_> {
                 Ok(())
             }
             "/impulse/packedmatrix" => {
-                let (inputs, gain, delay, offset, length) =
-                    (args.channel()? + 1, args.gain()?, args.count()?, args.count()?, args.count()?);
+                let inputs = args.channel()? + 1;
+                let gain = args.gain()?;
+                let delay = args.count()?;
+                let offset = args.count()?;
+                let length = args.count()?;
                 matrix.load(&self.folder, &args.name()).cloned().and_then(|audio| {
                     let uneven = format!(
                         "{} frames do not divide among {inputs} inputs; correct the number",

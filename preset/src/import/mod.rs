@@ -142,7 +142,8 @@ fn refuse_unread(file: &Path) -> Result<()> {
 
 /// The channels of all files in order, and how many each file has.
 fn read_channels(files: &[PathBuf], hints: Hints) -> Result<(Audio, Vec<usize>)> {
-    let (mut all, mut widths) = (Audio { rate: 0, channels: Vec::new() }, Vec::new());
+    let mut all = Audio { rate: 0, channels: Vec::new() };
+    let mut widths = Vec::new();
     for file in files {
         let fits = |channels: usize, frames: usize| {
             limits::INPUTS.check(file, all.channels.len() + channels)?;

@@ -51,7 +51,9 @@ impl Signal {
     }
 
     pub fn amplify(&mut self, gain: f64) {
-        self.0.values_mut().flatten().for_each(|tap| *tap *= gain);
+        for tap in self.0.values_mut().flatten() {
+            *tap *= gain;
+        }
     }
 
     /// None if that is negative, or too long.
@@ -60,7 +62,9 @@ impl Signal {
             .max
             .saturating_sub(self.0.values().map(|taps| heard_length(taps, UNHEARD)).max().unwrap_or(0));
         let frames = (0.0..room as f64).contains(&frames).then_some(frames.round() as usize)?;
-        self.0.values_mut().for_each(|taps| drop(taps.splice(0..0, vec![0.0; frames])));
+        for taps in self.0.values_mut() {
+            taps.splice(0..0, vec![0.0; frames]);
+        }
         Some(())
     }
 
@@ -68,7 +72,9 @@ impl Signal {
         for (&input, taps) in &other.0 {
             let sum = self.0.entry(input).or_default();
             sum.resize(sum.len().max(taps.len()), 0.0);
-            sum.iter_mut().zip(taps).for_each(|(sum, tap)| *sum += gain * tap);
+            for (sum, tap) in sum.iter_mut().zip(taps) {
+                *sum += gain * tap;
+            }
         }
     }
 
@@ -89,7 +95,8 @@ impl Signal {
 }
 
 fn heard_length(taps: &[f64], share: f64) -> usize {
-    let (floor, mut left) = (share * taps.iter().map(|tap| tap * tap).sum::<f64>(), 0.0);
+    let floor = share * taps.iter().map(|tap| tap * tap).sum::<f64>();
+    let mut left = 0.0;
     let last = taps.iter().rposition(|tap| {
         left += tap * tap;
         left > floor

@@ -39,7 +39,8 @@ impl Unzipped {
         let file = BufReader::new(File::open(path).map_err(Error::reading(path))?);
         let mut archive = zip::ZipArchive::new(file).map_err(|cause| damaged(&cause))?;
         let folder = tempfile::tempdir().map_err(Error::writing(&std::env::temp_dir()))?;
-        let (mut files, mut bytes_left) = (Vec::new(), MOST_BYTES);
+        let mut files = Vec::new();
+        let mut bytes_left = MOST_BYTES;
         for index in 0..archive.len() {
             let entry = archive.by_index(index).map_err(|cause| damaged(&cause))?;
             let is_hidden = |name: &PathBuf| {
@@ -51,7 +52,8 @@ impl Unzipped {
             if index >= MOST_FILES || entry.size() >= bytes_left {
                 return Err(damaged(&"it holds more than 1000 files or 512 MiB"));
             }
-            let (to, size) = (folder.path().join(name), entry.size());
+            let to = folder.path().join(name);
+            let size = entry.size();
             let copy = || {
                 fs::create_dir_all(to.parent().unwrap_or(&to))?;
                 io::copy(&mut entry.take(size + 1), &mut File::create(&to)?)

@@ -43,7 +43,8 @@ pub(super) struct Section {
 impl Section {
     /// The numerator and the denominator.
     fn coefficients(&self, rate: f64) -> [[f64; 3]; 2] {
-        let (a, omega) = (10_f64.powf(self.gain_db / 40.0), TAU * self.hz / rate);
+        let a = 10_f64.powf(self.gain_db / 40.0);
+        let omega = TAU * self.hz / rate;
         let (sin, cos) = omega.sin_cos();
         let alpha = match self.width {
             Width::Q(q) => sin / (2.0 * q),
@@ -52,8 +53,10 @@ impl Section {
         };
         let poles = [1.0 + alpha, -2.0 * cos, 1.0 - alpha];
         let shelf = |side: f64| {
-            let (beta, cos) = (2.0 * a.sqrt() * alpha, side * cos);
-            let (zeros, poles) = (a + 1.0 - (a - 1.0) * cos, a + 1.0 + (a - 1.0) * cos);
+            let beta = 2.0 * a.sqrt() * alpha;
+            let cos = side * cos;
+            let zeros = a + 1.0 - (a - 1.0) * cos;
+            let poles = a + 1.0 + (a - 1.0) * cos;
             [
                 [a * (zeros + beta), 2.0 * side * a * (a - 1.0 - (a + 1.0) * cos), a * (zeros - beta)],
                 [poles + beta, -2.0 * side * (a - 1.0 + (a + 1.0) * cos), poles - beta],
@@ -144,7 +147,8 @@ impl Biquad {
     }
 
     pub fn apply(&self, signal: &mut [f64]) {
-        let ([b, a], mut state) = (self.0, [0.0; 2]);
+        let [b, a] = self.0;
+        let mut state = [0.0; 2];
         for sample in signal {
             let output = b[0] * *sample + state[0];
             state = [b[1] * *sample - a[1] * output + state[1], b[2] * *sample - a[2] * output];

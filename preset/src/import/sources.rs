@@ -73,7 +73,8 @@ impl<'a> Assembly<'a> {
     }
 
     pub fn set_shape(&mut self, inputs: usize, outputs: usize) -> Result<()> {
-        (self.inputs, self.outputs) = (inputs, outputs);
+        self.inputs = inputs;
+        self.outputs = outputs;
         limits::INPUTS.check(self.config, inputs).and_then(|()| limits::OUTPUTS.check(self.config, outputs))
     }
 
@@ -105,7 +106,8 @@ impl<'a> Assembly<'a> {
     /// One channel of such a file, from 0.
     pub fn channel(&mut self, folder: &str, name: &str, channel: usize) -> Result<Vec<f32>> {
         let channels = &self.load(folder, name)?.channels;
-        let (count, taps) = (channels.len(), channels.get(channel).cloned());
+        let count = channels.len();
+        let taps = channels.get(channel).cloned();
         taps.ok_or_else(|| {
             self.fault(format!(
                 "{} has only {count} channel(s); correct the channel number",
@@ -117,8 +119,9 @@ impl<'a> Assembly<'a> {
     /// Paths from another machine are looked for beside the config, in any letter case, dropping one
     /// leading folder at a time.
     fn find(&self, folder: &str, name: &str) -> Result<PathBuf> {
-        let (beside, folder, name) =
-            (folder_of(self.config), folder.replace('\\', "/"), name.replace('\\', "/"));
+        let beside = folder_of(self.config);
+        let folder = folder.replace('\\', "/");
+        let name = name.replace('\\', "/");
         let as_written = beside.join(&folder).join(&name);
         let parts: Vec<&str> =
             folder.split('/').chain(name.split('/')).filter(|part| !part.is_empty()).collect();
@@ -171,10 +174,9 @@ impl<'a> Assembly<'a> {
         }
         let path = self.paths.entry((input, output)).or_default();
         path.resize(path.len().max(length), 0.0);
-        path[delay_frames..]
-            .iter_mut()
-            .zip(taps)
-            .for_each(|(sum, &tap)| *sum += (gain * f64::from(tap)) as f32);
+        for (sum, &tap) in path[delay_frames..].iter_mut().zip(taps) {
+            *sum += (gain * f64::from(tap)) as f32;
+        }
         Ok(())
     }
 

@@ -104,9 +104,9 @@ fn integer_wavs_read_as_hound_wrote_them() {
             sample_format: hound::SampleFormat::Int,
         };
         let mut writer = hound::WavWriter::create(&path, spec).unwrap();
-        [i32::MIN, 1 << 30, -(1 << 28)]
-            .into_iter()
-            .for_each(|sample| writer.write_sample(sample >> (32 - bits)).unwrap());
+        for sample in [i32::MIN, 1 << 30, -(1 << 28)] {
+            writer.write_sample(sample >> (32 - bits)).unwrap();
+        }
         writer.finalize().unwrap();
         assert_eq!(Audio::read(&path).unwrap().channels, [[-1.0], [0.5], [-0.125]], "{bits} bits");
     }

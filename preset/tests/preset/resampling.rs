@@ -40,8 +40,8 @@ fn the_response_is_kept_with_no_added_delay() {
                 .collect();
             let peak = band.iter().map(|(_, (old, _))| old.norm()).fold(0.0, f64::max);
             for (hz, (old, new)) in band.into_iter().filter(|(_, (old, _))| old.norm() > 0.01 * peak) {
-                let (gain_db, late_frames) =
-                    (20.0 * (new / old).norm().log10(), -(new / old).arg() / TAU * lower / hz);
+                let gain_db = 20.0 * (new / old).norm().log10();
+                let late_frames = -(new / old).arg() / TAU * lower / hz;
                 assert!(gain_db.abs() < 0.05, "filter {index}, {from} to {to}: {gain_db} dB at {hz} Hz");
                 assert!(
                     late_frames.abs() < 0.5 || old.norm() < 0.2 * peak,

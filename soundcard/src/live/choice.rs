@@ -169,7 +169,8 @@ pub fn list(host: Option<&str>) -> Vec<DeviceInfo> {
     let of_server = |node: Node| {
         let channels =
             |direction: Direction| if node.direction == direction { node.positions.len() as u16 } else { 0 };
-        let (inputs, outputs) = (channels(Direction::Input), channels(Direction::Output));
+        let inputs = channels(Direction::Input);
+        let outputs = channels(Direction::Output);
         DeviceInfo { host: "ALSA".into(), name: node.name, id: node.id, inputs, outputs, busy: false }
     };
     let nodes = if host.is_none_or(|host| host.eq_ignore_ascii_case("ALSA")) {
@@ -272,7 +273,8 @@ impl Choice {
             }
             None => self.device(host, direction)?,
         };
-        let (is_output, mut name) = (direction == Direction::Output, name_of(&device));
+        let is_output = direction == Direction::Output;
+        let mut name = name_of(&device);
         let ranges = direction.configs(&device).map_err(|error| explain(&name, &error))?;
         let is_server = host.id().name() == "ALSA" && layout::SERVERS.contains(&id_of(&device).as_str());
         let node = named.or_else(|| is_server.then(|| pipewire::default_node(direction)).flatten());

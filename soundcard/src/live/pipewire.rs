@@ -37,7 +37,8 @@ pub(super) fn nodes() -> Vec<Node> {
     let objects = dump();
     let settings = || objects.iter().filter_map(|object| object["metadata"].as_array()).flatten();
     let node = |object: &Value| {
-        let (info, properties) = (&object["info"], &object["info"]["props"]);
+        let info = &object["info"];
+        let properties = &object["info"]["props"];
         let (direction, key) = match properties["media.class"].as_str()? {
             "Audio/Sink" => (Direction::Output, "default.audio.sink"),
             "Audio/Source" | "Audio/Source/Virtual" => (Direction::Input, "default.audio.source"),

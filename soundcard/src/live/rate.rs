@@ -26,7 +26,8 @@ impl EarlierRate {
 
 impl Drop for EarlierRate {
     fn drop(&mut self) {
-        let (config, format) = (self.config.config(), self.config.sample_format());
+        let config = self.config.config();
+        let format = self.config.sample_format();
         drop(match self.direction {
             Direction::Input => self.device.build_input_stream_raw(config, format, |_, _| {}, |_| {}, None),
             Direction::Output => self.device.build_output_stream_raw(

@@ -36,7 +36,7 @@ impl Flags {
             ErrorKind::RealtimeDenied => {}
             // WASAPI calls a stream invalidated when another device becomes the default.
             ErrorKind::DeviceChanged | ErrorKind::DeviceNotAvailable | ErrorKind::StreamInvalidated => {
-                rerouted.store(true, Ordering::Relaxed)
+                rerouted.store(true, Ordering::Relaxed);
             }
             _ => drop(glitches.fetch_add(1, Ordering::Relaxed)),
         }
@@ -71,7 +71,9 @@ impl Speakers {
     fn feed(&mut self) {
         let (Some(sound), width) = (&self.sound, usize::from(self.output.config.channels)) else { return };
         let mut routed: Vec<&[f32]> = vec![&[]; width];
-        sound.iter().zip(&self.output.places).for_each(|(channel, &place)| routed[place] = channel);
+        for (channel, &place) in sound.iter().zip(&self.output.places) {
+            routed[place] = channel;
+        }
         let frames = self.queued
             ..sound.iter().map(Vec::len).max().unwrap_or(0).min(self.queued + self.to_play.slots() / width);
         if let Ok(room) = self.to_play.write_chunk_uninit(frames.len() * width) {
@@ -90,7 +92,8 @@ fn ring(config: StreamConfig) -> (Producer<f32>, Consumer<f32>) {
 }
 
 fn player<T: SizedSample + FromSample<f32>>(picked: &Picked, flags: &Flags) -> Built<Producer<f32>> {
-    let (Flags { stop, flush, rerouted, .. }, (to_play, mut source)) = (flags.clone(), ring(picked.config));
+    let Flags { stop, flush, rerouted, .. } = flags.clone();
+    let (to_play, mut source) = ring(picked.config);
     let play = move |buffer: &mut [T], _: &_| {
         if [&stop, &flush, &rerouted].iter().any(|flag| flag.load(Ordering::Relaxed))
             && let Ok(unwanted) = source.read_chunk(source.slots())
@@ -109,7 +112,8 @@ fn recorder<T: SizedSample>(picked: &Picked, flags: &Flags) -> Built<Consumer<f3
 where
     f32: FromSample<T>,
 {
-    let ((mut sink, recorded), glitches) = (ring(picked.config), flags.glitches.clone());
+    let (mut sink, recorded) = ring(picked.config);
+    let glitches = flags.glitches.clone();
     let record = move |buffer: &[T], _: &_| match sink.write_chunk_uninit(buffer.len()) {
         Ok(room) => drop(room.fill_from_iter(buffer.iter().map(|sample| sample.to_sample()))),
         Err(_) => drop(glitches.fetch_add(1, Ordering::Relaxed)),
@@ -124,7 +128,8 @@ fn build<End>(
     stream: fn(&Picked, &Flags) -> Built<End>,
 ) -> Result<(Stream, End)> {
     let built = stream(picked, flags).or_else(|_| {
-        (picked.config.buffer_size, picked.opened.buffer) = (BufferSize::Default, None);
+        picked.config.buffer_size = BufferSize::Default;
+        picked.opened.buffer = None;
         stream(picked, flags)
     });
     built.map_err(|error| choice::explain(&picked.opened.name, &error))
@@ -226,8 +231,8 @@ impl Streams {
     /// A sweep must not go on in whatever speakers, or with whatever microphone, the system falls back on.
     fn check_route(&mut self) -> Result<()> {
         if Instant::now() >= self.next_route_check {
-            let devices = self.speakers.iter().map(|speakers| &speakers.output).chain([&self.input]);
-            let nodes: Vec<_> = devices.filter_map(|device| device.node.as_ref()).collect();
+            let devices = [self.speakers.as_ref().map(|speakers| &speakers.output), Some(&self.input)];
+            let nodes: Vec<_> = devices.into_iter().filter_map(|device| device?.node.as_ref()).collect();
             self.flags.rerouted.fetch_or(pipewire::is_any_lost(&nodes), Ordering::Relaxed);
             self.next_route_check =
                 Instant::now() + if self.is_idle { ROUTE_CHECK_IDLE } else { ROUTE_CHECK_PLAYING };
@@ -241,14 +246,17 @@ impl Streams {
             stale.commit_all();
         }
         self.flags.glitches.store(0, Ordering::Relaxed);
-        (self.last_heard, self.next_route_check, self.is_idle) = (Instant::now(), Instant::now(), false);
+        self.last_heard = Instant::now();
+        self.next_route_check = Instant::now();
+        self.is_idle = false;
         if let Some(speakers) = &mut self.speakers {
             // A queue that could not be emptied in time stays shut.
             self.flags.flush.fetch_and(
                 speakers.to_play.slots() < speakers.to_play.buffer().capacity(),
                 Ordering::Relaxed,
             );
-            (speakers.sound, speakers.queued) = (Some(sound), 0);
+            speakers.sound = Some(sound);
+            speakers.queued = 0;
         }
     }
 

@@ -49,7 +49,7 @@ fn pointers(buses: &Option<Vec<Bus>>, memory: &mut [Vec<f32>]) -> Vec<Option<Vec
     let of = |bus: &Vec<Option<usize>>| {
         bus.iter().map(|place| place.map_or(null_mut(), |place| starts[place])).collect()
     };
-    buses.iter().flatten().map(|bus| bus.as_ref().map(of)).collect()
+    buses.as_deref().unwrap_or_default().iter().map(|bus| bus.as_ref().map(of)).collect()
 }
 
 fn array(bus: &mut Option<Vec<*mut f32>>) -> (*mut *mut f32, usize) {
@@ -69,7 +69,7 @@ pub(super) fn clap(plugin: &clap_plugin, call: Call) {
                 (*configs.cast::<clap_plugin_audio_ports_config>()).select.unwrap()(plugin, channels as u32);
             }
             Call::Activate { rate, most_frames } => {
-                _ = plugin.activate.unwrap()(plugin, rate, 1, most_frames as u32)
+                _ = plugin.activate.unwrap()(plugin, rate, 1, most_frames as u32);
             }
             Call::Deactivate => plugin.deactivate.unwrap()(plugin),
             Call::Start => _ = plugin.start_processing.unwrap()(plugin),
@@ -103,7 +103,8 @@ fn clap_block(plugin: &clap_plugin, block: &mut Block) {
     };
     let [mut inputs, mut outputs] =
         arrays.each_mut().map(|buses| buses.iter_mut().map(array).map(port).collect::<Vec<_>>());
-    let (inputs, outputs) = (listed(&mut inputs, &block.inputs), listed(&mut outputs, &block.outputs));
+    let inputs = listed(&mut inputs, &block.inputs);
+    let outputs = listed(&mut outputs, &block.outputs);
     let data = clap_process {
         frames_count: block.frames as u32,
         audio_inputs: inputs.0,
@@ -148,7 +149,8 @@ fn vst3_block(processor: &ComPtr<IAudioProcessor>, block: &mut Block) {
     };
     let [mut inputs, mut outputs] =
         arrays.each_mut().map(|buses| buses.iter_mut().map(array).map(bus).collect::<Vec<_>>());
-    let (inputs, outputs) = (listed(&mut inputs, &block.inputs), listed(&mut outputs, &block.outputs));
+    let inputs = listed(&mut inputs, &block.inputs);
+    let outputs = listed(&mut outputs, &block.outputs);
     let mut data = ProcessData {
         numSamples: block.frames as i32,
         inputs: inputs.0,

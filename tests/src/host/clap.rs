@@ -63,8 +63,8 @@ impl super::Host for Clap {
         self.set_offline(setup.offline);
         self.main_channels = setup.channels;
         let plugin = self.instance.plugin_handle();
-        let (layouts, mut buffer) =
-            (plugin.get_extension::<PluginAudioPortsConfig>().unwrap(), AudioPortsConfigBuffer::new());
+        let layouts = plugin.get_extension::<PluginAudioPortsConfig>().unwrap();
+        let mut buffer = AudioPortsConfigBuffer::new();
         let fitting = (0..layouts.count(&plugin)).find_map(|index| {
             let layout = layouts.get(&plugin, index, &mut buffer).unwrap();
             [layout.main_input, layout.main_output]
@@ -104,7 +104,8 @@ impl super::Host for Clap {
 
     fn parameters(&mut self) -> Vec<(String, u32)> {
         let plugin = self.instance.plugin_handle();
-        let (params, mut buffer) = (plugin.get_extension::<PluginParams>().unwrap(), ParamInfoBuffer::new());
+        let params = plugin.get_extension::<PluginParams>().unwrap();
+        let mut buffer = ParamInfoBuffer::new();
         let describe = |index| {
             params
                 .get_info(&plugin, index, &mut buffer)
@@ -125,7 +126,8 @@ impl super::Host for Clap {
             AudioPortBuffer { latency: 0, channels }
         });
         let mut output = output_ports.with_output_buffers(buses.collect::<Vec<_>>());
-        let (processor, events) = (self.processor.as_mut().unwrap(), self.events.as_input());
+        let processor = self.processor.as_mut().unwrap();
+        let events = self.events.as_input();
         super::processing(|| {
             processor.process(&input, &mut output, &events, &mut OutputEvents::void(), None, None)
         })
@@ -147,14 +149,16 @@ impl super::Host for Clap {
     }
 
     fn output_widths(&mut self) -> Vec<usize> {
-        let (plugin, mut buffer) = (self.instance.plugin_handle(), AudioPortInfoBuffer::new());
+        let plugin = self.instance.plugin_handle();
+        let mut buffer = AudioPortInfoBuffer::new();
         let ports = plugin.get_extension::<PluginAudioPorts>().unwrap();
         let width = |index| ports.get(&plugin, index, false, &mut buffer).unwrap().channel_count as usize;
         (0..ports.count(&plugin, false)).map(width).collect()
     }
 
     fn speakers(&mut self) -> u64 {
-        let (plugin, mut buffer) = (self.instance.plugin_handle(), [0; 64]);
+        let plugin = self.instance.plugin_handle();
+        let mut buffer = [0; 64];
         let map =
             plugin.get_extension::<PluginSurround>().unwrap().get_channel_map(&plugin, false, 0, &mut buffer);
         map.as_raw().iter().fold(0, |bits, speaker| bits | 1 << speaker)
@@ -170,14 +174,15 @@ impl super::Host for Clap {
     }
 
     fn save(&mut self) -> Vec<u8> {
-        let (plugin, mut state) = (self.instance.plugin_handle(), Vec::new());
+        let plugin = self.instance.plugin_handle();
+        let mut state = Vec::new();
         plugin.get_extension::<PluginState>().unwrap().save(&plugin, &mut state).unwrap();
         state.split_off(8)
     }
 
     fn load(&mut self, state: &[u8]) -> bool {
-        let (plugin, framed) =
-            (self.instance.plugin_handle(), [&(state.len() as u64).to_le_bytes(), state].concat());
+        let plugin = self.instance.plugin_handle();
+        let framed = [&(state.len() as u64).to_le_bytes(), state].concat();
         plugin.get_extension::<PluginState>().unwrap().load(&plugin, &mut &framed[..]).is_ok()
     }
 }

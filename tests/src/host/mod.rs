@@ -56,14 +56,16 @@ pub trait Host {
 
     /// Plays a signal in blocks of many sizes.
     fn play(&mut self, signal: &[Vec<f32>]) -> Vec<Vec<f32>> {
-        let (mut output, mut sizes) =
-            (vec![Vec::new(); signal.len()], [64, 1, 735, 48, MAX_BLOCK, 333].into_iter().cycle());
+        let mut output = vec![Vec::new(); signal.len()];
+        let mut sizes = [64, 1, 735, 48, MAX_BLOCK, 333].into_iter().cycle();
         while output[0].len() < signal[0].len() {
             let frames = output[0].len()..signal[0].len().min(output[0].len() + sizes.next().unwrap());
             let mut block: Vec<Vec<f32>> =
                 signal.iter().map(|channel| channel[frames.clone()].to_vec()).collect();
             self.process(&mut block);
-            output.iter_mut().zip(block).for_each(|(output, block)| output.extend(block));
+            for (output, block) in output.iter_mut().zip(block) {
+                output.extend(block);
+            }
         }
         output
     }

@@ -58,7 +58,8 @@ impl Vst3 {
         unsafe {
             let entry =
                 library.get::<unsafe extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory");
-            let (factory, mut object) = (ComPtr::from_raw(entry.unwrap()()).unwrap(), null_mut());
+            let factory = ComPtr::from_raw(entry.unwrap()()).unwrap();
+            let mut object = null_mut();
             assert_eq!(factory.countClasses(), if variant == EVENFIELD { 1 } else { 6 });
             let mut classes = (0..factory.countClasses()).map(|index| {
                 let mut class: PClassInfo = std::mem::zeroed();
@@ -76,8 +77,8 @@ impl Vst3 {
             factory.createInstance(class.cid.as_ptr(), IComponent::IID.as_ptr().cast(), &mut object);
             let component = ComPtr::<IComponent>::from_raw(object.cast()).unwrap();
             component.initialize(null_mut());
-            let (controller, handler) =
-                (component.cast::<IEditController>().unwrap(), ComWrapper::new(Handler::new()));
+            let controller = component.cast::<IEditController>().unwrap();
+            let handler = ComWrapper::new(Handler::new());
             controller.setComponentHandler(handler.as_com_ref().unwrap().as_ptr());
             let processor = component.cast().unwrap();
             Self {
@@ -119,7 +120,8 @@ impl super::Host for Vst3 {
             12 => SpeakerArr::k71_4,
             count => u64::MAX >> (64 - count),
         };
-        let (mut input, mut outputs) = (wanted, vec![wanted; self.output_widths().len()]);
+        let mut input = wanted;
+        let mut outputs = vec![wanted; self.output_widths().len()];
         self.main_channels = setup.channels;
         let mut process = ProcessSetup {
             processMode: self.mode,
@@ -183,7 +185,8 @@ impl super::Host for Vst3 {
         };
         let mut outputs: Vec<AudioBusBuffers> =
             [main].into_iter().chain(further.chunks_mut(2)).map(bus).collect();
-        let (mut input, changes) = (outputs[0], ComWrapper::new(Changes(std::mem::take(&mut self.changes))));
+        let mut input = outputs[0];
+        let changes = ComWrapper::new(Changes(std::mem::take(&mut self.changes)));
         // What a host has left there means nothing.
         outputs[0].silenceFlags = u64::MAX;
         let mut data = ProcessData {
@@ -225,7 +228,9 @@ impl super::Host for Vst3 {
 
     fn idle(&mut self) -> Option<usize> {
         let timer = self.handler.timer.lock().unwrap().clone();
-        timer.into_iter().for_each(|timer| unsafe { timer.onTimer() });
+        if let Some(timer) = timer {
+            unsafe { timer.onTimer() };
+        }
         let restarts = self.handler.restarts.lock().unwrap();
         assert!(
             restarts.iter().all(|&thread| thread == std::thread::current().id()),

@@ -10,7 +10,8 @@ pub const RATE: u32 = 16_000;
 pub fn design(scratch: &Scratch, flags: &str) -> (Value, Vec<Vec<Vec<f32>>>) {
     let design = scratch.json(&format!("design room -o p.wav {flags}"));
     scratch.json("export p.wav --format packed-wav -o packed.wav");
-    let (packed, taps) = (scratch.read("packed.wav"), number(&design, "/taps") as usize);
+    let packed = scratch.read("packed.wav");
+    let taps = number(&design, "/taps") as usize;
     let filters = (0..packed[0].len() / taps)
         .map(|input| packed.iter().map(|output| output[input * taps..][..taps].to_vec()).collect())
         .collect();

@@ -12,7 +12,8 @@ fn assert_plays(text: &str, model: impl Fn(Complex64) -> Complex64) {
     scratch.json("import eq.txt -o p.wav --rate 48000");
     let taps = scratch.read("p.wav").remove(0);
     for hz in [20.0, 45.0, 80.0, 110.0, 200.0, 400.0] {
-        let (played, expected) = (response_at(&taps, 48_000, hz), model(Complex64::new(0.0, hz / 100.0)));
+        let played = response_at(&taps, 48_000, hz);
+        let expected = model(Complex64::new(0.0, hz / 100.0));
         assert!(
             (played - expected).norm() < 2e-3 * expected.norm() + 1e-5,
             "{text}: {played} against {expected} at {hz} Hz"
@@ -135,9 +136,11 @@ fn crossover_rows_a_bell_called_bp_and_three_decimals_play_as_stated() {
 #[test]
 fn raw_biquads_play_with_either_sign_and_so_do_camilladsps_filters() {
     // The bilinear transform of a bell, worked out here.
-    let (k, a) = ((std::f64::consts::PI * 100.0 / 48_000.0).tan(), 10_f64.powf(-6.0 / 40.0));
+    let k = (std::f64::consts::PI * 100.0 / 48_000.0).tan();
+    let a = 10_f64.powf(-6.0 / 40.0);
     let [b, a] = [4.0 / a, 4.0 * a].map(|q| [1.0 + k / q + k * k, 2.0 * (k * k - 1.0), 1.0 - k / q + k * k]);
-    let ([b0, b1, b2], [_, a1, a2]) = (b.map(|b| b / a[0]), a.map(|value| value / a[0]));
+    let [b0, b1, b2] = b.map(|b| b / a[0]);
+    let [_, a1, a2] = a.map(|value| value / a[0]);
     for text in [
         format!(
             "biquad1,\nb0={b0},\nb1={b1},\nb2={b2},\na1={},\na2={},\nbiquad2,\nb0=1,\nb1=0,\nb2=0,\na1=0,\na2=0",
@@ -161,9 +164,9 @@ fn raw_biquads_play_with_either_sign_and_so_do_camilladsps_filters() {
         }),
         ("Gain, parameters: {gain: -6.0206, inverted: true}", |_| (-0.5).into()),
     ];
-    filters
-        .into_iter()
-        .for_each(|(filter, model)| assert_plays(&format!("filters:\n  a: {{type: {filter}}}"), model));
+    for (filter, model) in filters {
+        assert_plays(&format!("filters:\n  a: {{type: {filter}}}"), model);
+    }
 }
 
 #[test]

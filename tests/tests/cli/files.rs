@@ -6,7 +6,8 @@ use serde_json::json;
 
 #[test]
 fn render_is_the_convolution_with_its_tail_at_any_block_size() {
-    let (scratch, signal) = (Scratch::default(), noise(1, 2, 40_000));
+    let scratch = Scratch::default();
+    let signal = noise(1, 2, 40_000);
     let taps: Vec<Vec<f32>> = (0..4).map(|path| room_like(path, 3, 3000)).collect();
     scratch.write("in.wav", 48_000, &signal);
     scratch.write("left.wav", 48_000, &taps[..2]);
@@ -56,9 +57,12 @@ fn bad_input_gives_one_line_and_leaves_earlier_files() {
     scratch.write("wide.wav", 48_000, &noise(1, 65, 4));
     scratch.write("long.wav", 48_000, &[vec![0.5; (1 << 20) + 1]]);
     scratch.write("positions/A.wav", 48_000, &noise(1, 1025, 4));
-    (0..129).for_each(|speaker| scratch.write(&format!("speakers/{speaker}.wav"), 48_000, &[vec![1.0]]));
+    for speaker in 0..129 {
+        scratch.write(&format!("speakers/{speaker}.wav"), 48_000, &[vec![1.0]]);
+    }
     let good = fs::read(scratch.path("good.wav")).unwrap();
-    let (mut huge, at) = (good.clone(), good.windows(4).position(|id| id == b"data").unwrap() + 4);
+    let mut huge = good.clone();
+    let at = good.windows(4).position(|id| id == b"data").unwrap() + 4;
     huge[at..at + 4].copy_from_slice(&4_000_000_000_u32.to_le_bytes());
     fs::create_dir(scratch.path("samples")).unwrap();
     for (name, bytes) in [

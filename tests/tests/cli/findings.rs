@@ -11,7 +11,9 @@ fn measured(square: f32, hiss: f32) -> (Scratch, Value) {
     let played = scratch.read("take.wav");
     let peak = played[1].iter().fold(0.0_f32, |peak, sample| peak.max(sample.abs()));
     let mut heard = noise(1, 1, played[0].len() + 48_000).remove(0);
-    heard.iter_mut().for_each(|sample| *sample *= hiss);
+    for sample in &mut heard {
+        *sample *= hiss;
+    }
     for (frame, (left, right)) in played[0].iter().zip(&played[1]).enumerate() {
         heard[frame + 500] += left + right + square * right * right / peak;
     }

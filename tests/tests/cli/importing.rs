@@ -66,7 +66,8 @@ fn noise_is_imported_with_a_warning_and_never_installed() {
 /// What Equalizer APO's manual says a config does to one frame, when each convolution is a gain or fails to load.
 fn in_apo(config: &str, [rate, width]: [u32; 2], gains: Option<&[f64]>, frame: [f64; 3]) -> [f64; 3] {
     let mut channels: std::collections::HashMap<&str, f64> = ["1", "2", "3"].into_iter().zip(frame).collect();
-    let (mut chosen, mut is_on) = ("", true);
+    let mut chosen = "";
+    let mut is_on = true;
     for (command, rest) in config.lines().filter_map(|line| line.split_once(':')) {
         match command {
             "If" => {
@@ -75,12 +76,15 @@ fn in_apo(config: &str, [rate, width]: [u32; 2], gains: Option<&[f64]>, frame: [
                         ["sampleRate", "==", wanted] => wanted == rate.to_string(),
                         ["outputChannelCount", ">=", least] => width >= least.parse::<u32>().unwrap(),
                         _ => panic!("{test}"),
-                    })
+                    });
             }
             "EndIf" => is_on = true,
             "Channel" if is_on => chosen = rest,
-            "Convolution" if is_on => (chosen.split_whitespace().zip(gains.into_iter().flatten().cycle()))
-                .for_each(|(name, gain)| *channels.get_mut(name).unwrap() *= gain),
+            "Convolution" if is_on => {
+                for (name, gain) in chosen.split_whitespace().zip(gains.into_iter().flatten().cycle()) {
+                    *channels.get_mut(name).unwrap() *= gain;
+                }
+            }
             "Copy" if is_on => {
                 let before = channels.clone();
                 let term = |term: &str| match term.split_once('*') {

@@ -41,7 +41,9 @@ fn no_command_writes_over_a_take_a_recording_a_calibration_or_room_toml_unless_f
     ];
     for file in ["room/R/p01.wav", "room/room.toml", "recording.wav", "response.wav", "mic.txt"] {
         let before = fs::read(scratch.path(file)).unwrap();
-        commands.iter().for_each(|command| scratch.refuses(&format!("{command} {file}"), 2, "--force"));
+        for command in &commands {
+            scratch.refuses(&format!("{command} {file}"), 2, "--force");
+        }
         assert!(fs::read(scratch.path(file)).unwrap() == before, "{file}");
     }
     scratch.refuses("design room -o x --report ./x", 2, "would be lost");
@@ -51,7 +53,9 @@ fn no_command_writes_over_a_take_a_recording_a_calibration_or_room_toml_unless_f
     let formats = ["convolver", "camilladsp", "brutefir", "jconvolver", "pipewire", "roon"]
         .map(|format| format!("export p.wav --format {format} -o"));
     for (number, command) in commands.into_iter().chain(formats.iter().map(String::as_str)).enumerate() {
-        (0..2).for_each(|_| drop(scratch.json(&format!("{command} room/out{number}.wav"))));
+        for _ in 0..2 {
+            scratch.json(&format!("{command} room/out{number}.wav"));
+        }
         fs::remove_file(scratch.path(&format!("room/out{number}.wav"))).unwrap();
     }
     // Earlier releases left their renders and sweeps unmarked.
@@ -132,8 +136,8 @@ fn knocks_around_a_recorded_sweep_are_neither_a_sweep_nor_a_response() {
         })
         .collect();
     scratch.write("sweep.wav", 16_000, std::slice::from_ref(&sweep));
-    let (truth, after) =
-        (room_like(1, 50, 2000), |frames: usize, sound: Vec<f32>| [vec![0.0; frames], sound].concat());
+    let truth = room_like(1, 50, 2000);
+    let after = |frames: usize, sound: Vec<f32>| [vec![0.0; frames], sound].concat();
     let heard: Vec<f32> = convolve(&sweep, &truth).iter().map(|sample| 0.05 * sample).collect();
     let knock = |seed: u64| {
         noise(seed, 1, 3000)

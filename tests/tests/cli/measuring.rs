@@ -37,9 +37,10 @@ fn compare(found: &[f32], truth: &[f32]) -> (f64, f64) {
     let first = |signal: &[f32]| {
         signal.iter().position(|sample| f64::from(sample.abs()) == peak(signal)).unwrap() as f64
     };
-    let (rough, [found, truth]) =
-        (first(found) - first(truth), [found, truth].map(|signal| spectrum(signal, SIZE)));
-    let (bins, omega) = (82..27_306, |bin: usize| TAU * bin as f64 / SIZE as f64);
+    let rough = first(found) - first(truth);
+    let [found, truth] = [found, truth].map(|signal| spectrum(signal, SIZE));
+    let bins = 82..27_306;
+    let omega = |bin: usize| TAU * bin as f64 / SIZE as f64;
     let turned = |bin: usize, delay: f64| found[bin] * Complex64::cis(omega(bin) * delay);
     let slope = bins.clone().map(|bin| omega(bin) * (turned(bin, rough) / truth[bin]).arg()).sum::<f64>()
         / bins.clone().map(|bin| omega(bin).powi(2)).sum::<f64>();
@@ -134,7 +135,8 @@ fn drift_latency_and_another_rate_leave_the_delays_between_speakers() {
 
 #[test]
 fn repeats_are_averaged_and_each_channel_is_a_position() {
-    let (scratch, truth) = (Scratch::default(), [room_like(1, 100, 3000)]);
+    let scratch = Scratch::default();
+    let truth = [room_like(1, 100, 3000)];
     let noise_db = |repeats: usize| {
         scratch.json(&format!("sweep -o take.wav --speakers L --length 1000 --repeats {repeats}"));
         let take = scratch.read("take.wav");
@@ -156,7 +158,8 @@ fn repeats_are_averaged_and_each_channel_is_a_position() {
 
 #[test]
 fn another_programs_sweep_on_two_speakers_keeps_its_timing_with_spacing() {
-    let (scratch, truth) = (Scratch::default(), [room_like(1, 100, 3000), room_like(2, 140, 3000)]);
+    let scratch = Scratch::default();
+    let truth = [room_like(1, 100, 3000), room_like(2, 140, 3000)];
     let linear: Vec<f32> = (0..48_000)
         .map(|frame| f64::from(frame) / 48_000.0)
         .map(|t| (0.3 * (TAU * 11_500.0 * t * t).sin()) as f32)
@@ -188,9 +191,11 @@ fn a_bad_take_says_what_to_change() {
     let scratch = Scratch::default();
     scratch.json("sweep -o take.wav --speakers L,R --length 2000");
     scratch.json("sweep -o sweep.wav --length 2000");
-    let (take, truth) = (scratch.read("take.wav"), [room_like(1, 100, 3000), room_like(2, 140, 3000)]);
-    let (good, plain, middle) =
-        (record(&take, &truth, 999, 1e-5), record(&scratch.read("sweep.wav"), &truth, 999, 1e-5), 150_000);
+    let take = scratch.read("take.wav");
+    let truth = [room_like(1, 100, 3000), room_like(2, 140, 3000)];
+    let good = record(&take, &truth, 999, 1e-5);
+    let plain = record(&scratch.read("sweep.wav"), &truth, 999, 1e-5);
+    let middle = 150_000;
     let warned = [
         ("clipped; lower", good.iter().map(|sample| sample.clamp(-0.04, 0.04)).collect()),
         ("dropout or a click", [&good[..middle], &good[middle + 17..]].concat()),

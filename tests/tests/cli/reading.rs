@@ -96,7 +96,9 @@ fn the_sound_shows_an_equalised_take_an_average_and_a_target_in_any_language() {
         )
         .unwrap();
     };
-    ["mean", "target"].iter().for_each(|folder| fs::create_dir(scratch.path(folder)).unwrap());
+    for folder in &["mean", "target"] {
+        fs::create_dir(scratch.path(folder)).unwrap();
+    }
     for speaker in ["L", "R"] {
         export(&scratch, &format!("{speaker}/p01"), &format!("equalised/{speaker} ennen"), 7000.0, |_| 0.0);
         export(
@@ -109,10 +111,9 @@ fn the_sound_shows_an_equalised_take_an_average_and_a_target_in_any_language() {
         let takes = ["p01", "p02", "p03"]
             .map(|position| scratch.read(&format!("room/{speaker}/{position}.wav")).remove(0));
         let level_db = |take: &[f32], hz: f64| 90.0 + decibels(response_at(take, 16_000, hz).norm());
-        ["tuoli", "sohva", "ovi"]
-            .iter()
-            .zip(&takes)
-            .for_each(|(seat, take)| table(&format!("mean/{speaker} {seat}"), &|hz| level_db(take, hz)));
+        for (seat, take) in ["tuoli", "sohva", "ovi"].iter().zip(&takes) {
+            table(&format!("mean/{speaker} {seat}"), &|hz| level_db(take, hz));
+        }
         table(&format!("mean/{speaker} keskiarvo"), &|hz| {
             takes.iter().map(|take| level_db(take, hz)).sum::<f64>() / 3.0
         });
@@ -156,11 +157,11 @@ fn takes_of_speakers_that_are_left_out_never_block_a_design() {
 #[test]
 fn a_response_that_rises_all_the_way_is_no_speakers() {
     let scratch = with_room("--positions 1");
-    ["L", "R"].iter().for_each(|name| {
+    for name in &["L", "R"] {
         export(&scratch, &format!("{name}/p01"), &format!("wrong/{name}"), 7000.0, |hz| {
             4.0 * hz.log2() - 40.0
-        })
-    });
+        });
+    }
     scratch.refuses("design wrong -o p.wav", 1, "no speaker measures like this");
 }
 
@@ -180,12 +181,14 @@ fn responses_remember_whether_they_came_from_one_take() {
         scratch
             .json(&format!("deconvolve heard.wav --sweep take.wav --speakers {speakers} -o {room} --force"));
     };
-    ["L", "R"].iter().for_each(|speaker| deconvolve(speaker, "", "apart"));
+    for speaker in &["L", "R"] {
+        deconvolve(speaker, "", "apart");
+    }
     let apart = scratch.json("room apart");
     assert_warns(&apart, "separate recordings");
-    ["L,R", "L,Sub1"]
-        .iter()
-        .for_each(|speakers| deconvolve(speakers, &format!("--speakers {speakers}"), "marked"));
+    for speakers in &["L,R", "L,Sub1"] {
+        deconvolve(speakers, &format!("--speakers {speakers}"), "marked");
+    }
     assert!(apart["timed"] == false && scratch.json("room marked")["timed"] == true);
 }
 

@@ -102,10 +102,12 @@ fn version_1_of_room_toml_still_opens_however_it_is_saved() {
 #[test]
 fn faults_in_a_take_are_named() {
     let scratch = with_room("--positions 5 --spread 0.4");
-    let (name, design) = ("room/R/p03.wav", "design room -o p.wav --matrix-to 0");
+    let name = "room/R/p03.wav";
+    let design = "design room -o p.wav --matrix-to 0";
     assert_eq!(scratch.json(design)["warnings"], json!([]));
     let good = scratch.read(name).remove(0);
-    let (height, hiss) = (peak(&good) as f32, noise(1, 1, good.len()).remove(0));
+    let height = peak(&good) as f32;
+    let hiss = noise(1, 1, good.len()).remove(0);
     type Fault<'a> = (&'a str, &'a dyn Fn(f32, f32) -> f32);
     let faults: [Fault; 4] = [
         ("silent", &|_, _| 0.0),

@@ -76,7 +76,8 @@ fn frequency_responses_with_phase_are_as_good_as_impulse_responses() {
             let mut text =
                 String::from("* Measurement data measured by REW\n* Freq(Hz) SPL(dB) Phase(degrees)\n");
             for (index, bin) in spectrum(&take(&scratch, speaker, 1), SIZE).iter().enumerate().skip(4) {
-                let (hz, db) = (index as f64 * f64::from(RATE) / SIZE as f64, 100.0 + decibels(bin.norm()));
+                let hz = index as f64 * f64::from(RATE) / SIZE as f64;
+                let db = 100.0 + decibels(bin.norm());
                 let degrees = if has_phase { bin.arg().to_degrees() } else { 0.0 };
                 writeln!(text, "{hz:.6} {db:.3} {degrees:.3}").unwrap();
             }

@@ -75,10 +75,12 @@ fn what_leaves_the_response_alone_earns_no_warning() {
 #[test]
 fn what_spoils_it_is_named_for_what_it_is() {
     let studio = Studio::new();
-    let (good, gap) = (studio.good(), RATE + studio.start(1) - RATE / 10);
+    let good = studio.good();
+    let gap = RATE + studio.start(1) - RATE / 10;
     let mut asleep = studio.take.clone();
     asleep[2][..studio.start(2) + 3 * RATE / 2].fill(0.0);
-    let (mut power, floor) = (0.0, 0.016 * peak(&good) as f32);
+    let mut power = 0.0;
+    let floor = 0.016 * peak(&good) as f32;
     let levelled = good.iter().map(|&sample| {
         power += (sample * sample - power) / 14_400.0;
         0.02 * sample / power.sqrt().max(floor)

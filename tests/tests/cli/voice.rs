@@ -130,7 +130,8 @@ fn a_crossovers_smear_is_undone_at_an_unseen_seat_within_the_delay_unless_that_i
         assert!(largest_at(&filters[0][0]) <= 161, "{flags}");
         (result["tuning"]["phase"] == true, smear_deg(&hear(&scratch, &result, &filters[0], "p03")), filters)
     };
-    let ((on, on_deg, with), (off, off_deg, without)) = (smear(""), smear("--no-phase"));
+    let (on, on_deg, with) = smear("");
+    let (off, off_deg, without) = smear("--no-phase");
     assert!(on && !off && on_deg < 15.0 && off_deg > 30.0, "{on_deg} against {off_deg}");
     let worst_db =
         upper_db(&with).iter().zip(upper_db(&without)).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
@@ -141,7 +142,8 @@ fn a_crossovers_smear_is_undone_at_an_unseen_seat_within_the_delay_unless_that_i
 
 #[test]
 fn phase_that_the_positions_disagree_on_is_left_alone() {
-    let (scratch, mut rng): (Scratch, _) = (with_room(ROOM), fastrand::Rng::with_seed(1));
+    let scratch: Scratch = with_room(ROOM);
+    let mut rng = fastrand::Rng::with_seed(1);
     for speaker in ["L", "R"] {
         for entry in std::fs::read_dir(scratch.path(&format!("room/{speaker}"))).unwrap() {
             let name = format!("room/{speaker}/{}", entry.unwrap().file_name().display());

@@ -46,8 +46,8 @@ fn a_preset_with_subwoofers_plays_in_one_instance_on_a_six_channel_master() {
     scratch.json_with("design {} -o p.wav --install", &[&data("rooms/sim-studio")]);
     programme(&scratch, 6);
     scratch.json("render p.wav in.wav -o rendered.wav");
-    let (exported, rendered) =
-        (export(&scratch, "Evenfield 6", CORRECT_RENDERS), scratch.read("rendered.wav"));
+    let exported = export(&scratch, "Evenfield 6", CORRECT_RENDERS);
+    let rendered = scratch.read("rendered.wav");
     assert!(exported.len() == 6 && exported[5].len() == 96_000 && peak(&exported[5]) > 1e-3);
     assert!(error_db(&exported, &rendered) < -100.0);
 }
@@ -98,5 +98,9 @@ fn every_plugin_survives_every_bus_and_plays_all_of_the_preset_or_none() {
             }
         }
     };
-    std::thread::scope(|scope| names.for_each(|name| drop(scope.spawn(move || survey(name)))));
+    std::thread::scope(|scope| {
+        for name in names {
+            scope.spawn(move || survey(name));
+        }
+    });
 }

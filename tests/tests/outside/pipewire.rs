@@ -79,7 +79,8 @@ fn export(desktop: &Desktop, inputs: &str, outputs: &str) {
         output,
         taps: convolve(&room_like((8 * input + output) as u64, 30 * output, 3000), &[0.2]),
     };
-    let (paths, scratch) = (pairs.map(path).collect(), &desktop.0);
+    let paths = pairs.map(path).collect();
+    let scratch = &desktop.0;
     let silence = vec![0.0; 48_000];
     let signal =
         noise(1, inputs.len(), 48_000).into_iter().map(|part| [&silence[..], &part, &silence].concat());
@@ -158,7 +159,9 @@ fn studio(card: &str) -> Desktop {
 #[test]
 #[ignore = "needs pipewire, pipewire-alsa, wireplumber and a build that can measure"]
 fn a_subwoofer_stays_on_its_output_from_measuring_to_verifying() {
-    [SURROUND, "AUX0 AUX1 AUX2 AUX3 AUX4 AUX5"].into_iter().for_each(measure_design_and_verify);
+    for card in [SURROUND, "AUX0 AUX1 AUX2 AUX3 AUX4 AUX5"] {
+        measure_design_and_verify(card);
+    }
 }
 
 fn measure_design_and_verify(card: &str) {
@@ -167,8 +170,8 @@ fn measure_design_and_verify(card: &str) {
     assert_eq!(measured["devices"]["output"]["positions"], json!(card.split(' ').collect::<Vec<_>>()));
     for hz in [40.0, 70.0, 100.0] {
         let at = |name: &str| response_at(&desktop.0.read(&format!("{name}.wav"))[0], 48_000, hz);
-        let (found, truth) =
-            (at("room/Sub/centre") / at("room/L/centre"), at("truth/Sub1/p01") / at("truth/L/p01"));
+        let found = at("room/Sub/centre") / at("room/L/centre");
+        let truth = at("truth/Sub1/p01") / at("truth/L/p01");
         assert!((found / truth - 1.0).norm() < 0.02, "{hz} Hz: {found} {truth}, {}", measured["warnings"]);
     }
     assert_eq!(desktop.0.json("design room -o p.wav")["outputs"], json!(["L", "R", "", "Sub"]));
@@ -265,8 +268,10 @@ fn no_and_quit_end_it_and_an_enter_during_a_take_does_not_start_the_next_positio
         let mut measure = Running(
             command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap(),
         );
-        let (mut keys, screen) = (measure.0.stdin.take().unwrap(), measure.0.stderr.take().unwrap());
-        let (mut replies, mut seen) = (replies.iter(), String::new());
+        let mut keys = measure.0.stdin.take().unwrap();
+        let screen = measure.0.stderr.take().unwrap();
+        let mut replies = replies.iter();
+        let mut seen = String::new();
         for line in BufReader::new(screen).lines().map(Result::unwrap) {
             for typed in
                 line.contains("Press Enter").then(|| replies.next().unwrap().split(',')).into_iter().flatten()

@@ -11,7 +11,9 @@ use crate::{raw_floats, script};
 #[test]
 #[ignore = "needs the outside data, pedalboard and the bundles"]
 fn a_real_room_is_designed_installed_and_heard_in_both_hosts() {
-    let (scratch, room, signal) = (Scratch::default(), data("rooms/home-stereo"), noise(1, 2, 60_000));
+    let scratch = Scratch::default();
+    let room = data("rooms/home-stereo");
+    let signal = noise(1, 2, 60_000);
     scratch.json_with("design {} -o next.wav --target warm --max-delay 3", &[&room]);
     scratch.json_with("design {} -o room.wav --install", &[&room]);
     scratch.write("in.wav", 48_000, &signal);

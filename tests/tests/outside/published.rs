@@ -32,7 +32,8 @@ fn a_session_and_its_text_agree_with_what_rew_exported() {
                 let radians = row[2].to_radians() - std::f64::consts::TAU * row[0] * 0.25;
                 let exported = Complex64::from_polar(10_f64.powf((row[1] - 100.0) / 20.0), radians);
                 let ratio = response_at(&response, rate, row[0]) / exported;
-                let (db, degrees) = (decibels(ratio.norm()), ratio.arg().to_degrees());
+                let db = decibels(ratio.norm());
+                let degrees = ratio.arg().to_degrees();
                 assert!(
                     db.abs() < 0.5 && degrees.abs() < 5.0,
                     "{source}, {file:?}, {row:?}: {db} dB, {degrees} degrees"
@@ -45,8 +46,7 @@ fn a_session_and_its_text_agree_with_what_rew_exported() {
 #[test]
 #[ignore = "needs the outside data"]
 fn every_published_set_is_designed_as_it_is() {
-    let design =
-        |source: &str| Scratch::default().json_with("design {} -o p.wav", &[&data(&format!("{source}"))]);
+    let design = |source: &str| Scratch::default().json_with("design {} -o p.wav", &[&data(source)]);
     assert_eq!(design("published/stereo/session.mdat")["outputs"], json!(["L", "R"]));
     assert_eq!(design("published/two-subs/session.mdat")["positions"].as_array().unwrap().len(), 3);
     assert_eq!(design("published/moving-microphone")["paths"], json!([[0, 0], [1, 1]]));
@@ -68,13 +68,18 @@ fn positions_on_the_axis_are_not_taken_for_aligned_peaks() {
 #[test]
 #[ignore = "needs the outside data"]
 fn a_damaged_session_gets_one_line_within_a_gigabyte() {
-    let (scratch, mut rng) = (Scratch::default(), fastrand::Rng::with_seed(1));
+    let scratch = Scratch::default();
+    let mut rng = fastrand::Rng::with_seed(1);
     let whole = fs::read(data("published/two-subs/session.mdat")).unwrap();
     for round in 0..30 {
         let mut bytes = whole.clone();
         match round % 3 {
             0 => bytes.truncate(rng.usize(..whole.len())),
-            _ => (0..8).for_each(|_| bytes[rng.usize(..6000)] = rng.u8(..)),
+            _ => {
+                for _ in 0..8 {
+                    bytes[rng.usize(..6000)] = rng.u8(..);
+                }
+            }
         }
         fs::write(scratch.path("s.mdat"), bytes).unwrap();
         let script = "ulimit -v 1048576; exec \"$0\" room s.mdat";

@@ -54,7 +54,8 @@ fn the_default_holds_for_music_at_positions_it_did_not_see() {
         let figures = listen(room, &format!("{scoring} {flags}"));
         let limits: Vec<&str> = limits.split(' ').chain(everywhere.split(' ')).collect();
         for limit in limits.chunks(2) {
-            let (figure, most) = (limit[0], limit[1].parse::<f64>().unwrap());
+            let figure = limit[0];
+            let most = limit[1].parse::<f64>().unwrap();
             let value = number(&figures, &format!("/{figure}"));
             assert!(
                 if figure == "bright_db" { value.abs() } else { value } <= most,
@@ -95,8 +96,9 @@ fn the_cinema_gets_an_lfe_input_and_both_subwoofers() {
 #[test]
 #[ignore = "needs the outside data"]
 fn the_array_reaches_the_known_optimum() {
-    let (scratch, room, field) =
-        (Scratch::default(), data("rooms/sim-array"), data("fields/sim-array-plane-wave.wav"));
+    let scratch = Scratch::default();
+    let room = data("rooms/sim-array");
+    let field = data("fields/sim-array-plane-wave.wav");
     let objective = |method: &str| {
         let design = scratch.json_with(
             &format!("design {{}} --field {{}} --method {method} --taps 800 --lambda 0.0051138 -o p.wav"),
@@ -143,7 +145,8 @@ fn reshaping_reaches_the_known_figures() {
             "{default}"
         );
         assert!((number(&run("--optimiser gradient"), "/nprq_after_db") - plain_db).abs() < 0.3);
-        let (quick, papers) = (run("--iterations 400"), run("--optimiser weighted-gradient"));
+        let quick = run("--iterations 400");
+        let papers = run("--optimiser weighted-gradient");
         assert!(
             ["/cost", "/nprq_after_db"]
                 .iter()
@@ -185,7 +188,8 @@ fn audio_files_read_as_libsndfile_has_them() {
 #[test]
 #[ignore = "needs the outside data"]
 fn users_curves_and_responses_all_read() {
-    let (scratch, file) = (Scratch::default(), |name: &str| data(&format!("user-files/{name}")));
+    let scratch = Scratch::default();
+    let file = |name: &str| data(&format!("user-files/{name}"));
     for path in ["mic-cal", "targets", "rew-fr"]
         .into_iter()
         .flat_map(|folder| fs::read_dir(file(folder)).unwrap())
@@ -202,10 +206,8 @@ fn users_curves_and_responses_all_read() {
         let expected: Vec<Vec<f64>> = text.lines().filter_map(row).filter(|row| row.len() == 2).collect();
         assert_eq!(scratch.json_with("inspect {}", &[&path])["points"], json!(expected), "{path:?}");
     }
-    let (text, wav) = (
-        scratch.json_with("inspect {}", &[&file("rew-ir/w_L.ir-text.txt")]),
-        scratch.json_with("inspect {}", &[&file("rew-ir/w_L.wav-no-t0.wav")]),
-    );
+    let text = scratch.json_with("inspect {}", &[&file("rew-ir/w_L.ir-text.txt")]);
+    let wav = scratch.json_with("inspect {}", &[&file("rew-ir/w_L.wav-no-t0.wav")]);
     assert!(
         text["frames"] == wav["frames"]
             && text["rate"] == 96_000
@@ -233,9 +235,9 @@ fn users_convolver_configs_find_their_filters_beside_them() {
     for name in ["PerfectDiracDelta-44100-1-8191", "PerfectDiracDelta-44100-1-256", "H0e045a", "H0e135a"] {
         scratch.write(&format!("{name}.wav"), 44_100, &[vec![1.0], vec![0.5]]);
     }
-    ["XO2L44.pcm", "XO2R44.pcm"]
-        .into_iter()
-        .for_each(|name| fs::write(scratch.path(name), 1_f32.to_le_bytes()).unwrap());
+    for name in ["XO2L44.pcm", "XO2R44.pcm"] {
+        fs::write(scratch.path(name), 1_f32.to_le_bytes()).unwrap();
+    }
     for (config, paths, taps) in
         [("uli", 2, 1), ("xtc", 4, 1), ("Delay", 2, 442), ("binaural1comments", 8, 1), ("monomix", 4, 1)]
     {
@@ -257,7 +259,8 @@ fn users_convolver_configs_find_their_filters_beside_them() {
 #[ignore = "needs the outside data and Python with SciPy"]
 fn real_speakers_keep_their_bands_when_cut_short_and_small_ones_hand_over_above_a_mode() {
     for room in ["home-stereo", "cinema"] {
-        let (scratch, whole) = (Scratch::default(), data(&format!("rooms/{room}")));
+        let scratch = Scratch::default();
+        let whole = data(&format!("rooms/{room}"));
         scratch.python("-B {} {} changed", &[&tool("speakers.py"), &whole]);
         let [whole, short] = [whole, scratch.path("changed/cut-short")]
             .map(|room| scratch.json_with("design {} -o p.wav", &[&room]));

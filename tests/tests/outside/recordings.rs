@@ -59,7 +59,8 @@ fn what_phones_record_gives_the_same_room() {
                 };
                 (at(speaker).norm(), at(speaker) / at("L"))
             };
-            let (found, truth) = (ratio(file.split('.').next().unwrap()), ratio("good"));
+            let found = ratio(file.split('.').next().unwrap());
+            let truth = ratio("good");
             let is_near = (found.0 / truth.0 - 1.0).abs() < 0.06 && (found.1 / truth.1 - 1.0).norm() < 0.06;
             assert!(is_near, "{file}, {speaker} at {hz} Hz: {found:?} {truth:?}");
         }

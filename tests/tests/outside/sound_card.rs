@@ -122,7 +122,8 @@ fn measure_stop_resume_and_verify(lab: &Lab) {
             (left.norm(), right / left)
         };
         for hz in [70.0, 300.0, 2000.0, 9000.0] {
-            let (found, truth) = (ratio("room", position, hz), ratio("truth", "p01", hz));
+            let found = ratio("room", position, hz);
+            let truth = ratio("truth", "p01", hz);
             assert!(
                 (found.0 / truth.0 - 1.0).abs() < 0.01 && (found.1 / truth.1 - 1.0).norm() < 0.01,
                 "{position} at {hz} Hz: {found:?} {truth:?}"

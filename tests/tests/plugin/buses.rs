@@ -42,9 +42,12 @@ fn multi_out_sends_further_outputs_to_stereo_buses_and_bounces_without_them() {
         for channels in [16, 6] {
             host.activate(STEREO);
             let signal = noise(1, channels, 4000);
-            let (heard, mut expected) = (host.play(&signal), ideal(&with_subwoofers(), &signal));
+            let heard = host.play(&signal);
+            let mut expected = ideal(&with_subwoofers(), &signal);
             expected.resize(16, Vec::new());
-            expected.iter_mut().for_each(|channel| channel.resize(4000, 0.0));
+            for channel in &mut expected {
+                channel.resize(4000, 0.0);
+            }
             assert!(error_db(&heard, &expected[..channels]) < -120.0, "{channels} channels");
         }
         host.activate(STEREO);

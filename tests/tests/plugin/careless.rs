@@ -31,7 +31,9 @@ fn any_block(rng: &mut Rng, ids: &[u32]) -> Block {
     let frames = rng.choice([0, 1, 7, 64, 64, 300, 1025, 5000]).unwrap();
     let mut memory = noise(rng.u64(..), BUFFERS, frames);
     memory.resize(2 * BUFFERS, vec![FENCE; frames]);
-    memory.iter_mut().for_each(|buffer| buffer.extend([FENCE; 64]));
+    for buffer in &mut memory {
+        buffer.extend([FENCE; 64]);
+    }
     let change = |rng: &mut Rng| {
         let value = rng.choice([0.0, 0.0, 0.5, -3.0, f64::NAN, f64::NEG_INFINITY]).unwrap();
         (rng.choice(ids).copied().filter(|_| rng.u8(..8) > 0).unwrap_or(12_345), value, rng.u32(..6000))
@@ -48,7 +50,8 @@ fn no_buffers_and_no_order_of_calls_crash_it_or_make_it_loud_and_it_plays_right_
         let variants = [(EVENFIELD, 2), NUMBERED[0], NUMBERED[1], NUMBERED[4], (MULTI_OUT, 2)];
         for (seed, (variant, channels)) in variants.into_iter().cycle().take(15).enumerate() {
             studio.install(&if seed % 2 == 0 { stereo(1) } else { with_subwoofers() });
-            let (mut host, mut rng) = (studio.variant(variant), Rng::with_seed(seed as u64));
+            let mut host = studio.variant(variant);
+            let mut rng = Rng::with_seed(seed as u64);
             let ids: Vec<u32> = host.parameters().into_iter().map(|parameter| parameter.1).collect();
             for step in 0..150 {
                 let mut block = any_block(&mut rng, &ids);
@@ -67,8 +70,15 @@ fn no_buffers_and_no_order_of_calls_crash_it_or_make_it_loud_and_it_plays_right_
                 host.call(call);
                 let context = format!("{variant:?}, seed {seed}, step {step}");
                 assert!(block.memory.iter().all(|buffer| buffer[block.frames..] == [FENCE; 64]), "{context}");
-                for &place in
-                    block.outputs.iter().flatten().flatten().flatten().flatten().filter(|_| has_played)
+                for &place in block
+                    .outputs
+                    .as_deref()
+                    .unwrap_or_default()
+                    .iter()
+                    .flatten()
+                    .flatten()
+                    .flatten()
+                    .filter(|_| has_played)
                 {
                     assert!(peak(&block.memory[place][..block.frames]) < 2.0, "{context}");
                 }
@@ -77,7 +87,9 @@ fn no_buffers_and_no_order_of_calls_crash_it_or_make_it_loud_and_it_plays_right_
             host.call(Call::Deactivate);
             studio.install(&stereo(2));
             host.activate(Setup { channels, ..STEREO });
-            host.parameters().iter().for_each(|(name, _)| host.set(name, 0.0));
+            for (name, _) in &host.parameters() {
+                host.set(name, 0.0);
+            }
             let signal = noise(1, channels, 6000);
             assert!(error_db(&host.play(&signal)[..2], &ideal(&stereo(2), &signal)) < -120.0, "seed {seed}");
         }
@@ -88,7 +100,8 @@ fn no_buffers_and_no_order_of_calls_crash_it_or_make_it_loud_and_it_plays_right_
 fn a_block_that_is_longer_than_promised_is_played_whole() {
     in_both_formats(|studio| {
         studio.install(&stereo(1));
-        let (mut host, signal) = (studio.open(STEREO), noise(1, 2, 20_000));
+        let mut host = studio.open(STEREO);
+        let signal = noise(1, 2, 20_000);
         let mut heard = signal.clone();
         host.process(&mut heard);
         assert!(error_db(&heard, &ideal(&stereo(1), &signal)) < -120.0);
@@ -103,7 +116,8 @@ fn a_bus_that_is_narrower_than_agreed_gets_none_of_the_preset_from_its_first_sam
         for (preset, fits) in [(with_subwoofers(), false), (stereo(1), true)] {
             studio.install(&preset);
             for missing in &ways {
-                let (mut host, signal) = (studio.variant(NUMBERED[1].0), noise(1, 3, 20 * 480));
+                let mut host = studio.variant(NUMBERED[1].0);
+                let signal = noise(1, 3, 20 * 480);
                 host.activate(Setup { channels: 6, ..STEREO });
                 let buses = Some(vec![Some([vec![Some(0), Some(1)], missing.clone()].concat())]);
                 let mut heard = vec![Vec::new(); 2];
@@ -117,7 +131,9 @@ fn a_bus_that_is_narrower_than_agreed_gets_none_of_the_preset_from_its_first_sam
                         ..Block::default()
                     };
                     host.call(Call::Process(&mut block));
-                    heard.iter_mut().zip(block.memory).for_each(|(heard, block)| heard.extend(block));
+                    for (heard, block) in heard.iter_mut().zip(block.memory) {
+                        heard.extend(block);
+                    }
                     // The loader learns of it meanwhile.
                     std::thread::sleep(std::time::Duration::from_millis(6));
                 }

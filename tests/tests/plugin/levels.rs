@@ -41,7 +41,8 @@ fn output_gain_boosts_only_what_a_preset_has_made_room_for() {
 fn a_rise_from_bypass_fades_in_slowly_and_a_fall_is_prompt() {
     in_both_formats(|studio| {
         studio.install(&preset(2, 2, vec![(0, 0, vec![0.25]), (1, 1, vec![0.25])]));
-        let (mut host, steady) = (studio.open(STEREO), vec![vec![0.5; 96_000]; 2]);
+        let mut host = studio.open(STEREO);
+        let steady = vec![vec![0.5; 96_000]; 2];
         host.play(&steady);
         host.set("Bypass", 1.0);
         let heard = host.play(&steady).remove(0);
@@ -66,7 +67,8 @@ fn bass_and_treble_are_shelves_with_their_own_headroom() {
             host.set("Bass", bass_db);
             host.set("Treble", treble_db);
             host.play(&vec![vec![0.0; 20_000]; 3]);
-            let (toned, headroom_db) = (host.play(&impulse).remove(2), f64::max(bass_db, treble_db).max(0.0));
+            let toned = host.play(&impulse).remove(2);
+            let headroom_db = f64::max(bass_db, treble_db).max(0.0);
             for (hz, db) in [
                 (20.0, bass_db),
                 (120.0, 0.5 * bass_db),
@@ -92,9 +94,9 @@ fn bass_and_treble_stay_out_of_bypass_and_bounces_and_leave_no_trace_at_zero() {
         for (switch, offline) in [("Bypass", false), ("Compare", true)] {
             let [plain, toned] = [0.0, 4.0].map(|db| {
                 let mut host = studio.open(Setup { offline, ..STEREO });
-                [(switch, f64::from(!offline)), ("Bass", db), ("Treble", -db)]
-                    .into_iter()
-                    .for_each(|(name, value)| host.set(name, value));
+                for (name, value) in [(switch, f64::from(!offline)), ("Bass", db), ("Treble", -db)] {
+                    host.set(name, value);
+                }
                 host.play(&noise(1, 2, 9000))
             });
             assert!(plain == toned, "{switch}");
@@ -161,9 +163,9 @@ fn compare_is_as_loud_as_the_corrected_sound_at_any_bass_and_treble() {
             for (bass_db, treble_db) in [(0.0, 0.0), (6.0, 0.0), (-6.0, 4.0), (6.0, -4.0), (-6.0, -4.0)] {
                 let [corrected, compared] = [0.0, 1.0].map(|compare| {
                     let mut host = studio.open(STEREO);
-                    [("Compare", compare), ("Bass", bass_db), ("Treble", treble_db)]
-                        .into_iter()
-                        .for_each(|(name, value)| host.set(name, value));
+                    for (name, value) in [("Compare", compare), ("Bass", bass_db), ("Treble", treble_db)] {
+                        host.set(name, value);
+                    }
                     loudness_db(&host.play(&signal))
                 });
                 assert!(

@@ -8,7 +8,8 @@ use crate::{bits, delicate, ideal, in_both_formats, preset, stereo};
 fn the_first_sample_is_corrected_with_no_latency_however_blocks_are_sliced() {
     in_both_formats(|studio| {
         studio.install(&stereo(1));
-        let (mut host, signal) = (studio.open(STEREO), noise(1, 2, 20_480));
+        let mut host = studio.open(STEREO);
+        let signal = noise(1, 2, 20_480);
         let heard = host.play(&signal);
         assert!(error_db(&heard, &ideal(&stereo(1), &signal)) < -120.0);
         assert_eq!(host.latency(), 0);
@@ -35,8 +36,9 @@ fn with_no_preset_or_too_narrow_a_bus_audio_passes_untouched() {
 fn the_correction_is_not_printed_into_a_bounce() {
     in_both_formats(|studio| {
         studio.install(&stereo(1));
-        let (mut host, signal, offline) =
-            (studio.open(STEREO), delicate(2), Setup { offline: true, ..STEREO });
+        let mut host = studio.open(STEREO);
+        let signal = delicate(2);
+        let offline = Setup { offline: true, ..STEREO };
         host.set("Output Gain", -6.0);
         host.activate(offline);
         assert!(bits(&host.play(&signal)) == bits(&signal));
@@ -92,8 +94,8 @@ fn compare_is_matched_in_loudness_and_delay_and_bypass_nulls() {
             });
             from_spectrum(bins.collect(), 1 << 17, 1 << 17)
         };
-        let (mut host, pink): (_, Vec<_>) =
-            (studio.open(STEREO), noise(1, 2, 1 << 17).iter().map(pinken).collect());
+        let mut host = studio.open(STEREO);
+        let pink: Vec<_> = noise(1, 2, 1 << 17).iter().map(pinken).collect();
         let corrected = host.play(&pink);
         host.set("Compare", 1.0);
         host.activate(STEREO);
@@ -118,7 +120,8 @@ fn compare_is_matched_in_loudness_and_delay_and_bypass_nulls() {
 fn no_switch_clicks_and_the_filter_is_warm_on_return() {
     in_both_formats(|studio| {
         studio.install(&stereo(1));
-        let (mut host, tone) = (studio.open(STEREO), vec![sine(70.0, 48_000, 660_000); 2]);
+        let mut host = studio.open(STEREO);
+        let tone = vec![sine(70.0, 48_000, 660_000); 2];
         let steps = [
             ("Bypass", 0.0),
             ("Bypass", 1.0),
@@ -214,9 +217,11 @@ fn it_loads_on_every_bus_with_each_channel_in_its_place() {
 fn one_bad_sample_does_not_kill_the_sound() {
     in_both_formats(|studio| {
         studio.install(&stereo(1));
-        let (mut clean, mut broken) = (noise(1, 2, 9000), noise(1, 2, 9000));
+        let mut clean = noise(1, 2, 9000);
+        let mut broken = noise(1, 2, 9000);
         for (frame, sample) in [(100, f32::NAN), (101, f32::INFINITY), (3000, f32::MIN)] {
-            (clean[0][frame], broken[0][frame]) = (0.0, sample);
+            clean[0][frame] = 0.0;
+            broken[0][frame] = sample;
         }
         assert!(error_db(&studio.open(STEREO).play(&broken), &ideal(&stereo(1), &clean)) < -120.0);
     });
@@ -226,7 +231,8 @@ fn one_bad_sample_does_not_kill_the_sound() {
 fn a_reported_delay_also_delays_the_bypass_and_the_bounce() {
     in_both_formats(|studio| {
         studio.install(&stereo(1));
-        let (mut host, signal) = (studio.open(STEREO), noise(1, 2, 3000));
+        let mut host = studio.open(STEREO);
+        let signal = noise(1, 2, 3000);
         host.set("Report Delay", 1.0);
         assert!((0..2000).any(|_| crate::gain_now(&mut *host).is_finite() && host.latency() == 480));
         for (offline, bypass) in [(true, 0.0), (false, 1.0)] {

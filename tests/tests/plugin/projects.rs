@@ -37,7 +37,8 @@ fn the_filter_travels_with_the_project_and_the_file_wins_when_it_is_there() {
 fn state_loaded_while_active_takes_effect() {
     in_both_formats(|studio| {
         studio.install(&with_gain(0.25));
-        let (host, pinned) = (&mut *studio.open(STEREO), studio.scratch.path("pinned é.wav"));
+        let host = &mut *studio.open(STEREO);
+        let pinned = studio.scratch.path("pinned é.wav");
         with_gain(0.75).write(&pinned).unwrap();
         let following = host.save();
         assert!(host.load(&edited(&following, "pinned", json!(pinned))));
@@ -126,7 +127,8 @@ fn the_projects_copy_plays_when_the_file_is_too_wide_whichever_the_host_sends_fi
 fn a_bounce_just_after_loading_is_as_late_as_the_host_believes() {
     in_both_formats(|studio| {
         studio.install(&crate::stereo(1));
-        let (mut first, signal) = (studio.open(STEREO), crate::delicate(2));
+        let mut first = studio.open(STEREO);
+        let signal = crate::delicate(2);
         first.set("Report Delay", 1.0);
         gain_now(&mut *first);
         for asks in [false, true] {

@@ -12,12 +12,11 @@ fn a_new_filter_fades_in_without_a_click_and_with_the_whole_history() {
     in_both_formats(|studio| {
         studio.install(&with_gain(0.5));
         // A low tone shows clicks on one channel, and noise shows any missing history on the other.
-        let (mut host, next) = (
-            studio.open(STEREO),
-            preset(2, 2, vec![(0, 0, room_like(1, 100, 30_000)), (1, 1, room_like(2, 100, 30_000))]),
-        );
+        let mut host = studio.open(STEREO);
+        let next = preset(2, 2, vec![(0, 0, room_like(1, 100, 30_000)), (1, 1, room_like(2, 100, 30_000))]);
         let signal = [sine(70.0, 48_000, 1_000_000), noise(1, 1, 1_000_000).remove(0)];
-        let (old, new) = (ideal(&with_gain(0.5), &signal), ideal(&next, &signal));
+        let old = ideal(&with_gain(0.5), &signal);
+        let new = ideal(&next, &signal);
         let part = |frames: std::ops::Range<usize>| {
             signal.iter().map(|channel| channel[frames.clone()].to_vec()).collect::<Vec<_>>()
         };
@@ -26,7 +25,9 @@ fn a_new_filter_fades_in_without_a_click_and_with_the_whole_history() {
         while (heard[1].last().unwrap() - new[1][heard[1].len() - 1]).abs() > 1e-6 {
             std::thread::sleep(Duration::from_millis(10));
             let more = host.play(&part(heard[0].len()..heard[0].len() + 1000));
-            heard.iter_mut().zip(more).for_each(|(heard, more)| heard.extend(more));
+            for (heard, more) in heard.iter_mut().zip(more) {
+                heard.extend(more);
+            }
         }
         assert!(roughness(&heard[0][2000..]) < 1e-3);
         let clear = (0..heard[1].len()).filter(|&frame| (new[1][frame] - old[1][frame]).abs() > 0.05);
@@ -42,7 +43,8 @@ fn a_new_filter_fades_in_without_a_click_and_with_the_whole_history() {
 #[test]
 fn every_way_of_rewriting_the_file_ends_on_the_last_good_one() {
     in_both_formats(|studio| {
-        let (host, current) = (&mut *studio.open(STEREO), studio.current());
+        let host = &mut *studio.open(STEREO);
+        let current = studio.current();
         let bytes = |gain: f32| {
             with_gain(gain).write(&studio.scratch.path("other.wav")).unwrap();
             fs::read(studio.scratch.path("other.wav")).unwrap()
@@ -53,7 +55,8 @@ fn every_way_of_rewriting_the_file_ends_on_the_last_good_one() {
         studio.install(&with_gain(0.2));
         wait_for_gain(host, 0.2);
 
-        let (mut file, slow) = (fs::File::create(&current).unwrap(), bytes(0.3));
+        let mut file = fs::File::create(&current).unwrap();
+        let slow = bytes(0.3);
         for piece in slow.chunks(slow.len() / 3 + 1) {
             assert_gain_stays(host, 0.2);
             file.write_all(piece).unwrap();
@@ -67,7 +70,9 @@ fn every_way_of_rewriting_the_file_ends_on_the_last_good_one() {
         wait_for_gain(host, 0.4);
 
         let burst: Vec<Vec<u8>> = (1..=100).map(|step| bytes(0.4 + 0.001 * step as f32)).collect();
-        burst.iter().for_each(|bytes| fs::write(&current, bytes).unwrap());
+        for bytes in &burst {
+            fs::write(&current, bytes).unwrap();
+        }
         wait_for_gain(host, 0.5);
 
         fs::write(&current, b"RIFF, but not for long").unwrap();
@@ -85,7 +90,8 @@ fn every_way_of_rewriting_the_file_ends_on_the_last_good_one() {
 fn a_file_that_changed_while_inactive_plays_from_the_first_sample() {
     in_both_formats(|studio| {
         studio.install(&stereo(1));
-        let (mut host, signal) = (studio.open(STEREO), noise(1, 2, 6000));
+        let mut host = studio.open(STEREO);
+        let signal = noise(1, 2, 6000);
         host.play(&signal);
         studio.install(&stereo(2));
         host.activate(STEREO);

@@ -28,7 +28,8 @@ unsafe fn counted(old: *mut c_void, call: impl FnOnce() -> *mut c_void) -> *mut 
     if PROCESSING.get() { &CALLS_IN_PROCESS } else { &CALLS_ELSEWHERE }.fetch_add(1, Relaxed);
     // SAFETY: each block is glibc's, and alive when it is asked about.
     let bytes = |block| unsafe { libc::malloc_usable_size(block) } as isize;
-    let (freed, new) = (bytes(old), call());
+    let freed = bytes(old);
+    let new = call();
     BYTES_IN_USE.fetch_add(bytes(new) - freed, Relaxed);
     new
 }
@@ -74,14 +75,18 @@ fn open_and_close(rounds: usize) {
         studio.install(&stereo(1));
         let round = || {
             let mut hosts: Vec<_> = (0..20).map(|_| studio.open(STEREO)).collect();
-            hosts.iter_mut().for_each(|host| drop(host.play(&noise(1, 2, 100))));
+            for host in &mut hosts {
+                host.play(&noise(1, 2, 100));
+            }
             hosts
         };
         let hosts = round();
         assert!(plugin_threads() >= 20);
         drop(hosts);
         let before = bytes_in_use();
-        (0..rounds).for_each(|_| drop(round()));
+        for _ in 0..rounds {
+            round();
+        }
         assert_eq!(plugin_threads(), 0);
         assert!(bytes_in_use() < before + 200_000, "{} bytes more", bytes_in_use() - before);
     });
@@ -102,8 +107,9 @@ fn play_for(seconds: usize) {
     in_both_formats(|studio| {
         studio.install(&stereo(1));
         let before_opening = CALLS_ELSEWHERE.load(Relaxed);
-        let (mut host, signal, mut rng) =
-            (studio.open(STEREO), noise(1, 2, MAX_BLOCK), fastrand::Rng::with_seed(1));
+        let mut host = studio.open(STEREO);
+        let signal = noise(1, 2, MAX_BLOCK);
+        let mut rng = fastrand::Rng::with_seed(1);
         assert!(
             CALLS_ELSEWHERE.load(Relaxed) > before_opening + 200,
             "the plugin's allocations are not seen"

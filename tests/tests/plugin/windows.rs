@@ -17,7 +17,9 @@ use crate::{in_both_formats, stereo};
 
 /// Runs a host's message loop for a while, and counts the presses of the space bar that it sees.
 fn spaces_within(time: Duration) -> usize {
-    let (start, mut message, mut spaces) = (Instant::now(), MSG::default(), 0);
+    let start = Instant::now();
+    let mut message = MSG::default();
+    let mut spaces = 0;
     while start.elapsed() < time {
         if unsafe { PeekMessageW(&mut message, null_mut(), 0, 0, PM_REMOVE) } == 0 {
             std::thread::sleep(Duration::from_millis(2));
@@ -63,7 +65,8 @@ fn the_editor_fits_its_frame_at_any_scale_and_leaves_the_space_bar_to_the_host()
         drop(studio.inactive());
         let mut host = Vst3::new(&Format::Vst3.library(EVENFIELD), EVENFIELD);
         host.activate(STEREO);
-        let (view, mut asked) = (host.view(), ViewRect { left: 0, top: 0, right: 0, bottom: 0 });
+        let view = host.view();
+        let mut asked = ViewRect { left: 0, top: 0, right: 0, bottom: 0 };
         unsafe {
             view.getSize(&mut asked);
             let style = WS_POPUP | WS_VISIBLE;

@@ -54,10 +54,13 @@ pub(super) fn programme(context: &Context, plain: &Plain, decay: &Decay, mix: Mi
     let alone: Vec<(&Goal, Vec<f64>)> =
         members.map(|(goal, level_db)| (goal, low.bins.sample(|hz| wanted(goal, level_db, hz)))).collect();
     let aim = |position: usize| {
-        let (mut amplitudes, mut arrival) = (vec![0.0; low.bins.hz.len()], f64::INFINITY);
+        let mut amplitudes = vec![0.0; low.bins.hz.len()];
+        let mut arrival = f64::INFINITY;
         for (goal, wanted) in &alone {
             let offset = dsp::gain(goal.offsets_db[position]);
-            amplitudes.iter_mut().zip(wanted).for_each(|(sum, wanted)| *sum += offset * wanted);
+            for (sum, wanted) in amplitudes.iter_mut().zip(wanted) {
+                *sum += offset * wanted;
+            }
             arrival = arrival.min(goal.arrival_frame(survey, position) as f64 / survey.decimation as f64);
         }
         Aim { powers: level.powers(&amplitudes), arrival, window: decay.window(&amplitudes, arrival) }

@@ -66,7 +66,8 @@ impl Link {
 impl Context<'_> {
     /// The cut-offs between which a speaker takes part in an input's bass.
     fn band_of(&self, goal: &Goal, speaker: usize) -> [f64; 2] {
-        let (band, allowed_hz) = (&self.survey.speakers[speaker], self.goals.preferences.allowed_hz);
+        let band = &self.survey.speakers[speaker];
+        let allowed_hz = self.goals.preferences.allowed_hz;
         let cutoff_hz = match (speaker == goal.main, band.subwoofer) {
             (_, true) if goal.kind == Kind::Lfe => LFE_CUTOFF_HZ,
             (_, true) => self.matrix_top_hz / TOP_OVER_SUBWOOFER,

@@ -88,7 +88,8 @@ impl HeldOutScore {
 impl<'a> Bass<'a> {
     pub fn new(context: &'a Context<'a>, plain: &'a Plain) -> Self {
         let Context { survey, goals, low, .. } = *context;
-        let (links, decay) = (Link::all(context, plain), Decay::new(&low.bins, DECAY_TOP_HZ));
+        let links = Link::all(context, plain);
+        let decay = Decay::new(&low.bins, DECAY_TOP_HZ);
         let ceiling =
             |(goal, paths): (&Goal, &Vec<FilterSpectrum>)| path_ceiling(survey, goals, goal, &paths[0].bins);
         Self {
@@ -120,9 +121,12 @@ impl<'a> Bass<'a> {
         let total: f64 = weights.iter().sum();
         let weights: Vec<f64> = weights.iter().map(|weight| weight / total).collect();
         // A cost that is no number ends the descent.
-        let cost = |filters: &[f64]| match self.context.progress.is_cancelled() {
-            true => (f64::NAN, vec![0.0; filters.len()]),
-            false => self.cost(filters, &weights, stage.lambda),
+        let cost = |filters: &[f64]| {
+            if self.context.progress.is_cancelled() {
+                (f64::NAN, vec![0.0; filters.len()])
+            } else {
+                self.cost(filters, &weights, stage.lambda)
+            }
         };
         let minimum = minimise(&cost, start.0, stage.evaluations, MEMORY);
         if let Some(failure) = minimum.failure {
@@ -155,22 +159,25 @@ impl<'a> Bass<'a> {
         }
         let mixed = |programme: &Programme| {
             let mut sum = low.bins.zeros();
-            programme.mix.inputs.iter().for_each(|&input| add(&mut sum, &inputs[input]));
+            for &input in &programme.mix.inputs {
+                add(&mut sum, &inputs[input]);
+            }
             sum
         };
         self.programmes.iter().map(mixed).collect()
     }
 
     fn cost(&self, filters: &[f64], weights: &[f64], lambda: f64) -> (f64, Vec<f64>) {
-        let (fourier, spectra) = (&self.context.low.bins.fourier, self.spectra(filters));
+        let fourier = &self.context.low.bins.fourier;
+        let spectra = self.spectra(filters);
         let paths = Paths::new(self.paths(&spectra));
         let mut slopes = vec![self.context.low.bins.zeros(); self.links.len()];
         let mut cost = self.driven_cost(&paths, &mut slopes);
         for (position, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight > 0.0) {
             cost += self.heard_cost(position, weight, lambda, &paths, &mut slopes);
         }
-        let (mut gradient, price) =
-            (Vec::with_capacity(filters.len()), lambda / self.path_ceilings.len() as f64);
+        let mut gradient = Vec::with_capacity(filters.len());
+        let price = lambda / self.path_ceilings.len() as f64;
         for ((link, spectrum), path_slope) in self.links.iter().zip(&spectra).zip(&slopes) {
             let mut slope = vec![Complex64::ZERO; fourier.bins()];
             cost += self.effort.add(price, spectrum, &mut slope);
@@ -194,13 +201,17 @@ impl<'a> Bass<'a> {
     ) -> f64 {
         let low = self.context.low;
         let decay_weight = DECAY_WEIGHT + DECAY_WEIGHT_PER_LAMBDA * lambda;
-        let (mut cost, mut input_slopes) = (0.0, vec![low.bins.zeros(); self.path_ceilings.len()]);
+        let mut cost = 0.0;
+        let mut input_slopes = vec![low.bins.zeros(); self.path_ceilings.len()];
         for (programme, heard) in self.programmes.iter().zip(self.hear(position, &paths.spectra)) {
-            let (aim, weight, mut slope) =
-                (&programme.aims[position], weight * programme.mix.weight, low.bins.zeros());
+            let aim = &programme.aims[position];
+            let weight = weight * programme.mix.weight;
+            let mut slope = low.bins.zeros();
             cost += programme.level.add(weight, &heard, &aim.powers, &mut slope);
             cost += self.decay.add(weight * decay_weight, &heard, &aim.window, &mut slope);
-            programme.mix.inputs.iter().for_each(|&input| add(&mut input_slopes[input], &slope));
+            for &input in &programme.mix.inputs {
+                add(&mut input_slopes[input], &slope);
+            }
         }
         for (link, slope) in self.links.iter().zip(slopes) {
             dsp::add_correlation(slope, low.responses.at(position, link.speaker), &input_slopes[link.input]);
@@ -210,7 +221,8 @@ impl<'a> Bass<'a> {
 
     /// What the paths ask of the speakers, wherever anyone sits.
     fn driven_cost(&self, paths: &Paths, slopes: &mut [Vec<Complex64>]) -> f64 {
-        let (mut cost, each) = (0.0, 1.0 / self.path_ceilings.len() as f64);
+        let mut cost = 0.0;
+        let each = 1.0 / self.path_ceilings.len() as f64;
         for output in &self.outputs {
             cost +=
                 self.boost.add(each * BOOST_WEIGHT, paths, &output.links, |bin| output.ceiling[bin], slopes);
@@ -242,8 +254,8 @@ impl<'a> Bass<'a> {
         let mut score = HeldOutScore::default();
         for &position in positions {
             for (programme, heard) in self.programmes.iter().zip(self.hear(position, &paths)) {
-                let (aim, weight) =
-                    (&programme.aims[position], survey.weights[position] * programme.mix.weight);
+                let aim = &programme.aims[position];
+                let weight = survey.weights[position] * programme.mix.weight;
                 score.squared_error +=
                     programme.level.add(weight, &heard, &aim.powers, &mut low.bins.zeros());
                 score.late_share +=
@@ -277,5 +289,7 @@ impl<'a> Bass<'a> {
 }
 
 fn add(sum: &mut [Complex64], spectrum: &[Complex64]) {
-    sum.iter_mut().zip(spectrum).for_each(|(sum, bin)| *sum += bin);
+    for (sum, bin) in sum.iter_mut().zip(spectrum) {
+        *sum += bin;
+    }
 }

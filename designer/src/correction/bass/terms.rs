@@ -45,7 +45,8 @@ impl LevelTerm {
     }
 
     pub fn add(&self, weight: f64, heard: &[Complex64], wanted: &[f64], slope: &mut [Complex64]) -> f64 {
-        let (scale, mut cost) = (0.25 * weight / self.bands.len() as f64, 0.0);
+        let scale = 0.25 * weight / self.bands.len() as f64;
+        let mut cost = 0.0;
         for (band, wanted) in self.bands.iter().zip(wanted) {
             let power = Self::FLOOR * wanted + band.mean(|bin| heard[bin].norm_sqr());
             let error = (power / wanted).ln();
@@ -95,7 +96,8 @@ impl Decay {
     }
 
     pub fn add(&self, weight: f64, heard: &[Complex64], window: &[f64], slope: &mut [Complex64]) -> f64 {
-        let (mut sound, mut cost) = (self.bins.fourier.inverse(dsp::product(heard, &self.ear)), 0.0);
+        let mut sound = self.bins.fourier.inverse(dsp::product(heard, &self.ear));
+        let mut cost = 0.0;
         for (sample, window) in sound.iter_mut().zip(window) {
             cost += weight * window * *sample * *sample;
             *sample *= weight * window * 2.0 / SIZE as f64;
@@ -179,7 +181,9 @@ impl Travel {
         if excess > 0.0 {
             for (bin, share) in self.weights.iter().enumerate() {
                 let slope = 2.0 * weight * excess / travel * share * drive(bin);
-                summed.iter().for_each(|&path| slopes[path][bin] += slope);
+                for &path in summed {
+                    slopes[path][bin] += slope;
+                }
             }
         }
         weight * excess * excess
@@ -215,7 +219,9 @@ mod tests {
                 let mut bin = || Complex64::new(2.0 * rng.f64() - 1.0, 2.0 * rng.f64() - 1.0);
                 (0..paths).map(|_| bins.hz.iter().map(|_| bin()).collect()).collect()
             };
-            let (at, direction, mut slopes) = (random(), random(), vec![bins.zeros(); paths]);
+            let at = random();
+            let direction = random();
+            let mut slopes = vec![bins.zeros(); paths];
             let mut value = |step: f64| {
                 let moved = |(at, direction): (&Vec<Complex64>, &Vec<Complex64>)| {
                     at.iter().zip(direction).map(|(at, direction)| at + step * direction).collect()

@@ -40,15 +40,18 @@ pub struct Files {
 impl Plan {
     /// Writes the files for another player into the room's folder.
     pub fn write_files(&self) -> Result<Files> {
-        let (rate, level_db, stem) =
-            (self.rate(), self.direct.sweep.level_db, if self.through.is_some() { "verify" } else { "take" });
+        let rate = self.rate();
+        let level_db = self.direct.sweep.level_db;
+        let stem = if self.through.is_some() { "verify" } else { "take" };
         let write = |name: String, sound: Playable, comment: &str| -> Result<PathBuf> {
             let path = self.folder.join(FOLDER).join(name + ".wav");
             overwrite::check(&path, Writing::Sound)?;
             sound.audio().write_integers(&path, comment)?;
             Ok(path)
         };
-        let (take, mut rising, mut mono) = (self.playable()?, vec![Vec::new(); self.width()], Vec::new());
+        let take = self.playable()?;
+        let mut rising = vec![Vec::new(); self.width()];
+        let mut mono = Vec::new();
         for (speaker, (name, &output)) in self.speakers().iter().zip(self.outputs()).enumerate() {
             let mut own = take.audio().channels[output].clone();
             own.resize(take.audio().frames(), 0.0);
@@ -99,12 +102,15 @@ impl Guide {
             .marks
             .as_ref()
             .map_or(0.0, |(_, [first, last])| (last - first) as f64 / f64::from(signal.rate));
-        let (mut heard, mut chirps_s) =
-            (Audio { rate: signal.rate, channels: Vec::new() }, Vec::<f64>::new());
+        let mut heard = Audio { rate: signal.rate, channels: Vec::new() };
+        let mut chirps_s = Vec::<f64>::new();
         // Times count from the start of listening, and `heard` starts at `dropped_s`.
-        let (mut dropped_s, mut searched_s, mut first_s) = (0.0, 0.0, None);
+        let mut dropped_s = 0.0;
+        let mut searched_s = 0.0;
+        let mut first_s = None;
         equipment::listen(&mut *self.equipment, Playable::silence(signal.rate), &self.stop, |piece| {
-            let (peak, rate) = (piece.peak(), piece.rate);
+            let peak = piece.peak();
+            let rate = piece.rate;
             append(&mut heard, piece);
             let now_s = dropped_s + seconds_of(&heard);
             tell(Event::Meter(
@@ -139,7 +145,9 @@ impl Guide {
                     - 2.0 * LEAD_S
                     - dropped_s;
                 let frames = dsp::frames_in(spare_s.max(0.0), rate);
-                heard.channels.iter_mut().for_each(|channel| drop(channel.drain(..frames)));
+                for channel in &mut heard.channels {
+                    channel.drain(..frames);
+                }
                 dropped_s += frames as f64 / f64::from(rate);
             }
             now_s < chirps_s.last().map_or(PATIENCE_S, |last_s| last_s + apart_s + 2.0 * WINDOW_S)

@@ -87,10 +87,12 @@ pub(super) fn doubts(
     let common_db = mains.map(|(_, &db)| db).min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
     for (name, db) in speakers.iter().zip(changes_db) {
         let most_db = if is_subwoofer_name(name) { SUBWOOFER_DB } else { MAIN_DB };
-        doubts.extend(
-            ((db - common_db).abs() > most_db).then(|| Doubt::LevelChanged(name.clone(), db - common_db)),
-        );
+        if (db - common_db).abs() > most_db {
+            doubts.push(Doubt::LevelChanged(name.clone(), db - common_db));
+        }
     }
-    doubts.extend((common_db.abs() > ALL_DB).then_some(Doubt::AllLevelsChanged(common_db)));
+    if common_db.abs() > ALL_DB {
+        doubts.push(Doubt::AllLevelsChanged(common_db));
+    }
     doubts
 }

@@ -38,7 +38,8 @@ fn loudest_db(audio: &Audio, band_hz: [f64; 2]) -> f64 {
 
 /// One step's sweep, and the band in which to listen for it. A subwoofer's spends all its time in the bass.
 pub(super) fn step_of(take: &SweepSequence, speaker: usize, level_db: f64) -> Result<(Vec<f32>, [f64; 2])> {
-    let ([low_hz, high_hz], is_subwoofer) = (take.sweep.band_hz, is_subwoofer_name(&take.speakers[speaker]));
+    let [low_hz, high_hz] = take.sweep.band_hz;
+    let is_subwoofer = is_subwoofer_name(&take.speakers[speaker]);
     let top_hz = if is_subwoofer { high_hz.min(200.0).max(2.0 * low_hz) } else { high_hz };
     let sweep = Sweep { seconds: STEP_S, level_db, band_hz: [low_hz, top_hz], ..take.sweep };
     let bottom_hz = if is_subwoofer { 35.0 } else { (top_hz / 8.0).min(150.0) };
@@ -86,9 +87,11 @@ impl Guide {
         let may_wake = chain == Chain::Works && is_subwoofer_name(&self.plan.speakers()[speaker]);
         let enough_db = LOUD_ENOUGH_DB.min(decibels(noise.peak()).max(-90.0) + CLEAR_DB);
         let blind_db = most_db.min(if may_wake { UNHEARD_DB + STEP_DB } else { UNHEARD_DB });
-        let (mut level_db, mut tries) = (START_DB.min(most_db), if may_wake { WAKING_TRIES } else { 1 });
+        let mut level_db = START_DB.min(most_db);
+        let mut tries = if may_wake { WAKING_TRIES } else { 1 };
         loop {
-            let ((sound, band_hz), rate) = (step_of(&self.plan.direct, speaker, level_db)?, self.plan.rate());
+            let (sound, band_hz) = step_of(&self.plan.direct, speaker, level_db)?;
+            let rate = self.plan.rate();
             let mut channels = vec![Vec::new(); self.plan.outputs()[speaker]];
             channels.push(sound.clone());
             let audio = self.record(
@@ -103,8 +106,8 @@ impl Guide {
                 margin_db: loudest_db(&audio, band_hz) - loudest_db(noise, band_hz),
             };
             tell(Event::Step { played_db: level_db, heard_db: heard.peak_db, latency_s });
-            let (is_heard, is_exact_silence) =
-                (heard.margin_db >= HEARD_DB || latency_s.is_some(), audio.peak() == 0.0);
+            let is_heard = heard.margin_db >= HEARD_DB || latency_s.is_some();
+            let is_exact_silence = audio.peak() == 0.0;
             if !is_heard && level_db >= blind_db {
                 tries -= 1;
             }
@@ -124,10 +127,12 @@ impl Guide {
     pub(super) fn check_level(&mut self, tell: &mut dyn FnMut(Event)) -> Result<Question> {
         self.is_checked = false;
         self.count_down(tell)?;
-        let (noise, names) = (self.noise(tell)?, self.plan.speakers().to_vec());
+        let noise = self.noise(tell)?;
+        let names = self.plan.speakers().to_vec();
         let mut order: Vec<usize> = (0..names.len()).collect();
         order.sort_by_key(|&speaker| is_subwoofer_name(&names[speaker]));
-        let (mut level_db, mut rises) = (self.plan.request.sweep.level_db, Vec::<(usize, Rise)>::new());
+        let mut level_db = self.plan.request.sweep.level_db;
+        let mut rises = Vec::<(usize, Rise)>::new();
         for speaker in order {
             let chain = if rises.iter().any(|(_, rise)| rise.heard.is_some()) {
                 Chain::Works
@@ -149,7 +154,8 @@ impl Guide {
             }));
         }
         let lowered = |(_, rise): &(usize, Rise)| {
-            let (heard, by_db) = (rise.heard?, rise.level_db - level_db);
+            let heard = rise.heard?;
+            let by_db = rise.level_db - level_db;
             Some(SpeakerLevel { peak_db: heard.peak_db - by_db, margin_db: heard.margin_db - by_db })
         };
         self.plan.direct.sweep.level_db = level_db;

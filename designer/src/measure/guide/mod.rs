@@ -54,7 +54,9 @@ pub struct Guide {
 impl Guide {
     /// Makes no sound yet. Whoever sets `stop` clears it before the next answer.
     pub fn new(plan: Plan, equipment: Box<dyn Equipment>, stop: Arc<AtomicBool>) -> Result<Self> {
-        let (found, rate, is_checked) = (equipment.rate(), plan.rate(), plan.request.external);
+        let found = equipment.rate();
+        let rate = plan.rate();
+        let is_checked = plan.request.external;
         if found != rate && !is_checked {
             return Err(Error::Failed(format!(
                 "the output runs at {found} Hz, not {rate} Hz; set it to {rate} Hz, or measure a new room at {found} Hz"
@@ -148,7 +150,7 @@ impl Guide {
 
     fn record(&mut self, sound: Playable, after_s: f64, tell: &mut dyn FnMut(Event)) -> Result<Audio> {
         equipment::record(&mut *self.equipment, sound, after_s, &self.stop, |done, peak| {
-            tell(Event::Meter(peak, Some(done)))
+            tell(Event::Meter(peak, Some(done)));
         })
     }
 
@@ -167,22 +169,25 @@ impl Guide {
 
     /// A name in the recordings' folder that no earlier take has.
     fn recording_path(&self, position: usize) -> PathBuf {
-        let (name, kind) =
-            (&self.plan.spots[position].name, if self.plan.through.is_some() { "verify" } else { "take" });
+        let name = &self.plan.spots[position].name;
+        let kind = if self.plan.through.is_some() { "verify" } else { "take" };
         let path =
             |number: usize| self.plan.folder.join(RECORDINGS).join(format!("{name}-{kind}{number}.wav"));
         (1..).map(path).find(|path| !path.exists()).unwrap_or_default()
     }
 
     fn measure(&mut self, position: usize, tell: &mut dyn FnMut(Event)) -> Result<Question> {
-        let (take, path, sound) = (self.plan.take(), self.recording_path(position), self.plan.playable()?);
+        let take = self.plan.take();
+        let path = self.recording_path(position);
+        let sound = self.plan.playable()?;
         let unfaded = take.unfaded()?;
         let signal = Signal::of(&path, &unfaded)?;
         self.count_down(tell)?;
         tell(Event::Measuring(position));
-        let recording = match self.plan.request.external {
-            true => self.overhear(&signal, tell)?,
-            false => Ok(self.record(sound, self.latency.seconds, tell)?),
+        let recording = if self.plan.request.external {
+            self.overhear(&signal, tell)?
+        } else {
+            Ok(self.record(sound, self.latency.seconds, tell)?)
         };
         let (recording, dropouts) = match recording {
             Ok(recording) => (recording, self.equipment.glitches()),
@@ -212,7 +217,8 @@ impl Guide {
         let mut doubts = Vec::from_iter((dropouts > 0).then_some(Doubt::Dropouts(dropouts)));
         doubts.extend(result.warnings.drain(..).map(Doubt::Flawed));
         if self.plan.through.is_none() {
-            let (mut others, heard) = (Folder(&self.plan.folder).positions(), &result.responses[0]);
+            let mut others = Folder(&self.plan.folder).positions();
+            let heard = &result.responses[0];
             // Takes that are about to be replaced say nothing of how things should be.
             others.retain(|name| {
                 self.plan
@@ -240,7 +246,8 @@ impl Guide {
             tell(Event::Verified(through.judge(&result.responses[0])?));
             return Ok(Question::Done);
         }
-        let (folder, name) = (self.plan.folder.clone(), [self.plan.spots[position].name.clone()]);
+        let folder = self.plan.folder.clone();
+        let name = [self.plan.spots[position].name.clone()];
         let room = result.room(&name)?;
         room.save(&folder, self.plan.request.replace || self.chosen.contains(&position))?;
         self.plan.store_wiring()?;

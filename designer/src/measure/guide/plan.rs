@@ -79,8 +79,8 @@ impl Plan {
             given => given.into(),
         };
         let is_complete = speakers.iter().all(|name| settings.of_speaker(name).channel.is_some());
-        let (mut warnings, rate) =
-            (Vec::new(), request.rate.or(Folder(folder).rate()).unwrap_or(Sweep::default().rate));
+        let mut warnings = Vec::new();
+        let rate = request.rate.or(Folder(folder).rate()).unwrap_or(Sweep::default().rate);
         let wiring = rewired(&speakers, &outputs, &request, stored, is_complete, &mut warnings)?;
         let mut spots = MicPosition::all(&if request.positions.is_empty() {
             MicPosition::around_a_seat(7)?
@@ -181,7 +181,8 @@ fn rewired(
     warnings: &mut Vec<String>,
 ) -> Result<Option<Wiring>> {
     let own = Wiring::new(speakers, outputs, 0).map_err(usage)?;
-    let (mut all, mut all_outputs) = (speakers.to_vec(), outputs.to_vec());
+    let mut all = speakers.to_vec();
+    let mut all_outputs = outputs.to_vec();
     let mut is_unchanged = stored.is_some() && request.inputs.is_empty();
     if let Some(stored) = &stored {
         is_unchanged &= speakers.iter().all(|name| stored.card_output(name) == own.card_output(name));
@@ -200,9 +201,12 @@ fn rewired(
     if is_unchanged && (is_complete || request.outputs.is_empty()) {
         return Ok(stored.filter(|_| !is_complete));
     }
-    let wiring = Wiring::on_card(&all, &all_outputs).map_err(|fault| match all.len() > speakers.len() {
-        true => Error::Usage(format!("with the room's other speakers, that {fault}, and name them all")),
-        false => usage(fault),
+    let wiring = Wiring::on_card(&all, &all_outputs).map_err(|fault| {
+        if all.len() > speakers.len() {
+            Error::Usage(format!("with the room's other speakers, that {fault}, and name them all"))
+        } else {
+            usage(fault)
+        }
     })?;
     let given = |name: &String| {
         speakers.iter().zip(&request.inputs).find(|(known, _)| *known == name).map(|(_, &input)| input)

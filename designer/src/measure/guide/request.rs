@@ -33,8 +33,9 @@ pub struct Request {
 impl Request {
     pub(super) fn take(&self, speakers: Vec<String>, channels: Vec<usize>, rate: u32) -> SweepSequence {
         let mut take = SweepSequence::new(Sweep { rate, ..self.sweep }, speakers);
-        (take.channels, take.reference, take.repeats) =
-            (channels, self.reference.clone(), self.repeats.max(1));
+        take.channels = channels;
+        take.reference = self.reference.clone();
+        take.repeats = self.repeats.max(1);
         take
     }
 }

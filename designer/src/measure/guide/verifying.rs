@@ -21,7 +21,8 @@ impl Plan {
             Some(name) => room.position(name)?,
             None => room.position("centre").unwrap_or(0),
         };
-        let (preset, mut warnings) = (preset.at_rate(file, room.rate)?, Vec::new());
+        let preset = preset.at_rate(file, room.rate)?;
+        let mut warnings = Vec::new();
         let outputs = outputs(file, &preset.wiring(), &room, &request, &mut warnings)?;
         let direct = request.take(preset.wiring().speakers(), outputs, room.rate);
         let mut place = MicPosition::named(&room.positions[position].name);
@@ -43,7 +44,9 @@ fn room_of(source: &Path, mut preset: Preset) -> Result<(Room, Preset)> {
         && let Some(room) = Room::load(source, &options).ok().filter(|room| room.speakers.len() == 1)
     {
         preset.paths.retain(|path| (path.input, path.output) == (0, 0));
-        (preset.inputs, preset.outputs, preset.mains) = (room.speaker_names(), room.speaker_names(), vec![0]);
+        preset.inputs = room.speaker_names();
+        preset.outputs = room.speaker_names();
+        preset.mains = vec![0];
         preset.curves = None;
         return Ok((room, preset));
     }
@@ -59,7 +62,8 @@ fn outputs(
     request: &Request,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<usize>> {
-    let (speakers, first) = (own.speakers(), room.first_output.map_or(0, |first| first.saturating_sub(1)));
+    let speakers = own.speakers();
+    let first = room.first_output.map_or(0, |first| first.saturating_sub(1));
     let is_stated = room.speakers.iter().all(|speaker| speaker.channel.is_some());
     let measured = is_stated.then(|| room.wiring(&[])).transpose()?.map(|wiring| wiring.card_outputs());
     if request.outputs.is_empty() {

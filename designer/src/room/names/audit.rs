@@ -66,7 +66,9 @@ pub(super) fn sifted(mut reading: Reading, labels: &[Label]) -> Reading {
     };
     let aside: Vec<(usize, &'static str)> =
         takes.iter().filter_map(|cell| Some((cell.0, reason(cell)?))).collect();
-    aside.into_iter().for_each(|(take, reason)| reading.places[take] = Place::Aside(reason));
+    for (take, reason) in aside {
+        reading.places[take] = Place::Aside(reason);
+    }
     reading
 }
 
@@ -100,10 +102,8 @@ pub(super) fn objection(reading: &Reading, labels: &[Label]) -> Option<Objection
             .map(move |second| (second, first))
     });
     pairs.filter(|_| !is_filed).find_map(|(first, second)| {
-        let ([a, b], is_open) = (
-            [first.0, second.0].map(|take| labels[take]),
-            !(is_accounted_for(first.2) && is_accounted_for(second.2)),
-        );
+        let [a, b] = [first.0, second.0].map(|take| labels[take]);
+        let is_open = !(is_accounted_for(first.2) && is_accounted_for(second.2));
         let sounds = (is_open || reading.interpreted)
             .then(|| (a.sound)().zip((b.sound)()))
             .flatten()

@@ -72,7 +72,8 @@ pub(super) fn read(labels: &[Label]) -> Vec<Reading> {
 
 /// `R3` in `KEF R3 Left` is a model and no speaker: it is the only such word, and always stands beside another mention.
 fn pass_over_model(names: &mut [Name]) {
-    let (mut models, mut stands_alone) = (BTreeSet::new(), false);
+    let mut models = BTreeSet::new();
+    let mut stands_alone = false;
     for name in names.iter() {
         for model in name.mentions.iter().filter_map(|mention| name.with_number(mention)) {
             models.insert(model.to_lowercase());
@@ -109,7 +110,7 @@ fn find(name: &Name, mention: &Mention, tag: SubwooferTag) -> Found {
     };
     match tag {
         SubwooferTag::Neighbour | SubwooferTag::Joined if joined > 0 => {
-            last_byte = name.words[end - 1 + joined].bytes.end
+            last_byte = name.words[end - 1 + joined].bytes.end;
         }
         SubwooferTag::Digit if joined > 0 && name.words[end].is_number() => last_byte += 1,
         SubwooferTag::Neighbour
@@ -121,7 +122,7 @@ fn find(name: &Name, mention: &Mention, tag: SubwooferTag) -> Found {
         SubwooferTag::Neighbour
             if start > 0 && is_side(start - 1) && !name.gap_after(start - 1).contains('/') =>
         {
-            start -= 1
+            start -= 1;
         }
         _ => {}
     }
@@ -147,8 +148,9 @@ fn alone(name: &Name, habit: Habit) -> Option<Found> {
 /// The main speaker of a take that was made with the subwoofers playing too.
 fn with_subwoofers(name: &Name, parts: &[&Mention], habit: Habit) -> Option<Found> {
     let mut mains = parts.iter().filter(|part| part.role.is_some());
-    let (main, first, last) =
-        (mains.next()?, find(name, parts.first()?, habit.tag), find(name, parts.last()?, habit.tag));
+    let main = mains.next()?;
+    let first = find(name, parts.first()?, habit.tag);
+    let last = find(name, parts.last()?, habit.tag);
     mains
         .all(|other| other.role == main.role)
         .then(|| Found { bytes: first.bytes.start..last.bytes.end, ..find(name, main, habit.tag) })
@@ -176,7 +178,9 @@ fn read_as(names: &[Name], habit: Habit) -> Reading {
         };
         found[take].as_ref().ok().is_none_or(|own| has_plain(&own.key))
     };
-    averages.filter(is_spare).collect::<Vec<_>>().into_iter().for_each(|take| found[take] = Err(AVERAGE));
+    for take in averages.filter(is_spare).collect::<Vec<_>>() {
+        found[take] = Err(AVERAGE);
+    }
     let managed = names
         .iter()
         .enumerate()
@@ -186,12 +190,13 @@ fn read_as(names: &[Name], habit: Habit) -> Reading {
         let is_subwoofer = |take: &&mut Result<Found, &str>| {
             take.as_ref().is_ok_and(|found| Role::named(&found.key).is_none_or(|role| role == Role::Lfe))
         };
-        found
-            .iter_mut()
-            .filter(is_subwoofer)
-            .for_each(|take| *take = Err("already part of the main speakers' takes"));
+        for take in found.iter_mut().filter(is_subwoofer) {
+            *take = Err("already part of the main speakers' takes");
+        }
     }
-    managed.into_iter().for_each(|(take, main)| found[take] = Ok(main));
+    for (take, main) in managed {
+        found[take] = Ok(main);
+    }
     set_aside_treated(names, &mut found);
     place(names, &found, habit)
 }
@@ -215,7 +220,9 @@ fn drop_shared(mut rests: Vec<&mut Vec<String>>) {
     let has = |rest: &[String], word: &str| rest.iter().any(|other| other.eq_ignore_ascii_case(word));
     let mut shared = rests.first().map_or(Vec::new(), |first| first.to_vec());
     shared.retain(|word| rests.iter().all(|rest| has(rest, word)));
-    rests.iter_mut().for_each(|rest| rest.retain(|word| !has(&shared, word)));
+    for rest in &mut rests {
+        rest.retain(|word| !has(&shared, word));
+    }
 }
 
 /// The words of each take's position. None for those that are set aside.
@@ -231,13 +238,17 @@ fn positions(
             |name: &Name| name.words.first().filter(|word| word.is_number()).map(|word| word.text.clone());
         let numbers: Option<BTreeSet<String>> = names.iter().map(leading).collect();
         if numbers.is_some_and(|numbers| numbers.len() == names.len()) {
-            rests.iter_mut().flatten().filter(|rest| !rest.is_empty()).for_each(|rest| drop(rest.remove(0)));
+            for rest in rests.iter_mut().flatten().filter(|rest| !rest.is_empty()) {
+                rest.remove(0);
+            }
         }
         let mut by_speaker: BTreeMap<&str, Vec<&mut Vec<String>>> = BTreeMap::new();
         for (found, rest) in found.iter().flatten().zip(rests.iter_mut().flatten()) {
             by_speaker.entry(&found.key).or_default().push(rest);
         }
-        by_speaker.into_values().filter(|rests| rests.len() > 1).for_each(drop_shared);
+        for rests in by_speaker.into_values().filter(|rests| rests.len() > 1) {
+            drop_shared(rests);
+        }
     }
     drop_shared(rests.iter_mut().flatten().collect());
     rests
@@ -247,9 +258,9 @@ fn place(names: &[Name], found: &[Result<Found, &'static str>], habit: Habit) ->
     let rests = positions(names, found, habit);
     let mut spellings: BTreeMap<&str, &str> = BTreeMap::new();
     for (name, found) in names.iter().zip(found) {
-        found
-            .iter()
-            .for_each(|found| _ = spellings.entry(&found.key).or_insert(&name.text[found.spelling.clone()]));
+        for found in found {
+            spellings.entry(&found.key).or_insert(&name.text[found.spelling.clone()]);
+        }
     }
     let one_each = spellings.len() == found.iter().flatten().count();
     let place = |(found, rest): (&Result<Found, &'static str>, &Option<Vec<String>>)| match found {

@@ -75,7 +75,8 @@ pub(super) fn read(labels: &[Label]) -> Result<Reading, Unclear> {
 
 /// The leader, and then the others that fill as much of a table with as many speakers or more.
 fn candidates(labels: &[Label]) -> Result<Vec<Reading>, Unclear> {
-    let (layout, mut words) = (by_layout::read(labels), by_words::read(labels));
+    let layout = by_layout::read(labels);
+    let mut words = by_words::read(labels);
     if let Some(layout) =
         layout.as_ref().filter(|layout| words.first().is_none_or(|words| !overrules(words, layout, labels)))
     {
@@ -87,13 +88,17 @@ fn candidates(labels: &[Label]) -> Result<Vec<Reading>, Unclear> {
     let is_rival = |other: &Reading| {
         other.demerit() == leader.demerit() && other.speakers().len() >= leader.speakers().len()
     };
-    let with_aliases = |reading: Reading| layout.iter().fold(reading, Reading::with_aliases);
+    let with_aliases = |reading: Reading| match &layout {
+        Some(layout) => reading.with_aliases(layout),
+        None => reading,
+    };
     Ok(words.into_iter().filter(is_rival).map(with_aliases).collect())
 }
 
 /// The layout's reading, unless its names show that it is no table of speakers.
 fn as_laid_out(mut layout: Reading, labels: &[Label]) -> Result<Reading, Unclear> {
-    let (speakers, positions) = (layout.speakers(), layout.positions());
+    let speakers = layout.speakers();
+    let positions = layout.positions();
     let mut problems = Vec::new();
     if certainty(speakers.iter().copied()).is_none() {
         if speakers.len() > 1 && speakers.iter().all(|name| has_word(name, &POSITIONS)) {
@@ -122,15 +127,16 @@ fn as_laid_out(mut layout: Reading, labels: &[Label]) -> Result<Reading, Unclear
 
 /// Whether the words show that the layout would be misread.
 fn overrules(words: &Reading, layout: &Reading, labels: &[Label]) -> bool {
-    let (speakers, positions) = (layout.speakers(), layout.positions());
+    let speakers = layout.speakers();
+    let positions = layout.positions();
     let by_file = positions.is_empty();
     let is_driver = |label: &Label| has_word(label.text, &DRIVERS);
     if labels.iter().any(is_driver) && words.positions().iter().any(|name| has_word(name, &DRIVERS)) {
         return false;
     }
     if !by_file {
-        let (of_speakers, of_positions) =
-            (certainty(speakers.iter().copied()), certainty(positions.iter().copied()));
+        let of_speakers = certainty(speakers.iter().copied());
+        let of_positions = certainty(positions.iter().copied());
         // Seats are called left and right too, so against unknown names those need more to go on.
         let seats_first = speakers.len() == 1
             || speakers.iter().any(|name| has_word(name, &POSITIONS) || name.parse::<u32>().is_ok());

@@ -84,10 +84,12 @@ impl Reading {
     /// The speakers at each position, in any letter case, with any that is there twice listed twice.
     fn rows(&self) -> BTreeMap<Option<String>, Vec<&str>> {
         let mut rows: BTreeMap<_, Vec<&str>> = BTreeMap::new();
-        self.cells().for_each(|(speaker, position)| {
-            rows.entry(position.map(str::to_lowercase)).or_default().push(speaker)
-        });
-        rows.values_mut().for_each(|row| row.sort_unstable());
+        for (speaker, position) in self.cells() {
+            rows.entry(position.map(str::to_lowercase)).or_default().push(speaker);
+        }
+        for row in rows.values_mut() {
+            row.sort_unstable();
+        }
         rows
     }
 
@@ -155,7 +157,8 @@ impl Reading {
             }
             None => return Ok(self),
         };
-        let (mut guess, mut counts) = (self.places, BTreeMap::new());
+        let mut guess = self.places;
+        let mut counts = BTreeMap::new();
         for place in &mut guess {
             if let Place::At { speaker, position } = place {
                 *position = Some(

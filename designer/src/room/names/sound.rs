@@ -38,7 +38,8 @@ impl Sound {
     }
 
     pub fn of_response(response: &[f32], rate: u32) -> Self {
-        let (fourier, top_hz) = (dsp::fourier_for(rate as usize), 0.4 * f64::from(rate));
+        let fourier = dsp::fourier_for(rate as usize);
+        let top_hz = 0.4 * f64::from(rate);
         let part = dsp::excerpt(response, dsp::onset(response) as isize - rate as isize / 10, fourier.size());
         let own = Grid::up_to(top_hz).levels_db(
             &fourier.forward(&part),
@@ -50,12 +51,12 @@ impl Sound {
 
     /// The points within a band that were measured and that it plays, or all of those if the band has too few.
     fn points(&self, band_hz: [f64; 2]) -> Vec<usize> {
-        let (grid, floor_db) = (grid(), self.loudest_db() - 35.0);
-        let (played, wanted) = (
-            grid.within([self.band_hz[0].max(30.0), self.band_hz[1]])
-                .filter(|&at| self.broad_db[at] > floor_db),
-            grid.within(band_hz),
-        );
+        let grid = grid();
+        let floor_db = self.loudest_db() - 35.0;
+        let played = grid
+            .within([self.band_hz[0].max(30.0), self.band_hz[1]])
+            .filter(|&at| self.broad_db[at] > floor_db);
+        let wanted = grid.within(band_hz);
         let within: Vec<usize> = played.clone().filter(|at| wanted.contains(at)).collect();
         if within.len() < 2 * Grid::PER_OCTAVE as usize { played.collect() } else { within }
     }

@@ -145,9 +145,11 @@ fn any_habit_of_naming_gives_the_same_table_and_no_name_panics() {
         [["1", "2", "3"], ["seat1", "seat2", "seat3"], ["MLP", "sofa", "desk"], ["pos 1", "pos 2", "pos 3"]];
     for seed in 0..400 {
         let mut rng = fastrand::Rng::with_seed(seed);
-        let (speakers, positions) = (speakers[rng.usize(..4)], positions[rng.usize(..4)]);
+        let speakers = speakers[rng.usize(..4)];
+        let positions = positions[rng.usize(..4)];
         let gap = rng.choice([" ", "_", "-", " - ", "/"]).unwrap();
-        let (extra, swapped) = (rng.choice(["", " Mar 3", " 2025-01-14", " studio"]).unwrap(), rng.bool());
+        let extra = rng.choice(["", " Mar 3", " 2025-01-14", " studio"]).unwrap();
+        let swapped = rng.bool();
         let name = |speaker: &str, position: &str| {
             let [first, second] = if swapped { [position, speaker] } else { [speaker, position] };
             format!("{first}{gap}{second}{extra}")

@@ -62,7 +62,8 @@ pub(super) struct Name<'a> {
 
 fn split(text: &str) -> Vec<Word> {
     let characters: Vec<(usize, char)> = text.char_indices().collect();
-    let (mut words, mut cut): (Vec<Word>, Option<usize>) = (Vec::new(), None);
+    let mut words: Vec<Word> = Vec::new();
+    let mut cut: Option<usize> = None;
     for (index, &(at, c)) in characters.iter().enumerate() {
         let [before, after] =
             [index.wrapping_sub(1), index + 1].map(|at| characters.get(at).map_or(' ', |&(_, c)| c));
@@ -194,7 +195,8 @@ impl<'a> Name<'a> {
 
     /// The words of any date or time of day.
     pub fn dates(&self) -> Vec<usize> {
-        let (words, mut found) = (&self.words, Vec::new());
+        let words = &self.words;
+        let mut found = Vec::new();
         let number = |at: usize| words.get(at).and_then(Word::number);
         let is_day = |at: usize| number(at).is_some_and(|day| (1..=31).contains(&day));
         let is_year = |at: usize| number(at).is_some_and(|year| (1990..2100).contains(&year));

@@ -9,7 +9,8 @@ use super::Settings;
 /// Adds top-level settings, each a key and its value as TOML, to a room's room.toml. Keys that it has
 /// already stay as they are, and so does the rest of the user's text.
 pub fn note_in_settings(room: &Path, settings: &[(&str, String)]) -> Result<()> {
-    let (old, path) = (Settings::read(room)?, room.join("room.toml"));
+    let old = Settings::read(room)?;
+    let path = room.join("room.toml");
     let unfit = |cause: &dyn std::fmt::Display| {
         Error::invalid(&path, format!("{cause}; give keys that room.toml has"))
     };
@@ -32,6 +33,8 @@ pub fn stated_channels(room: &Path, speakers: &[String]) -> Result<Option<Vec<us
 /// Records in a room's room.toml which output each speaker is on, from 1. The rest of the user's text stays.
 pub fn note_channels(room: &Path, channels: &[(&str, usize)]) -> Result<()> {
     Settings::edit(room, |settings| {
-        channels.iter().for_each(|&(name, channel)| settings.speaker_mut(name).channel = Some(channel));
+        for &(name, channel) in channels {
+            settings.speaker_mut(name).channel = Some(channel);
+        }
     })
 }

@@ -84,7 +84,8 @@ pub(super) fn read(path: &Path, text: &str) -> Result<Vec<(String, Measurement)>
         .filter(|name| !name.is_empty());
     let includes_microphone =
         model.map(|name| UNCALIBRATED_MODELS.split_whitespace().any(|known| name.contains(known)));
-    let (mut takes, mut channels) = (Vec::new(), file.detected_channels);
+    let mut takes = Vec::new();
+    let mut channels = file.detected_channels;
     channels.retain(|channel| channel.response_data.values().any(|samples| !samples.is_empty()));
     let ids: Vec<String> = channels.iter().map(|channel| channel.command_id.clone()).collect();
     for (index, Channel { mut command_id, response_data }) in channels.into_iter().enumerate() {

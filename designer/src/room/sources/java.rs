@@ -63,10 +63,13 @@ pub(super) fn vet(mut stream: impl io::BufRead) -> Walked<usize> {
     if magic != [0xac, 0xed, 0, 5] {
         return Err(Flaw::Damaged);
     }
-    let (mut walker, mut records, mut copied) = (Walker { stream, handles: Vec::new(), values: 0 }, 0, 0);
+    let mut walker = Walker { stream, handles: Vec::new(), values: 0 };
+    let mut records = 0;
+    let mut copied = 0;
     while !walker.stream.fill_buf()?.is_empty() {
         let Item::Value { size, .. } = walker.item(0)? else { return Err(Flaw::Damaged) };
-        (records, copied) = (records + 1, copied + size);
+        records += 1;
+        copied += size;
         // Copying takes time too.
         if copied > 4 * MOST_VALUES {
             return Err(Flaw::TooLarge);
@@ -95,7 +98,8 @@ struct Sum {
 impl Sum {
     fn add(&mut self, item: &Item) -> Walked<()> {
         let &Item::Value { size, depth } = item else { return Err(Flaw::Damaged) };
-        (self.size, self.depth) = (self.size + size + OBJECT_COST, self.depth.max(depth + 1));
+        self.size = self.size + size + OBJECT_COST;
+        self.depth = self.depth.max(depth + 1);
         match self {
             _ if self.size > MOST_VALUES_IN_ONE => Err(Flaw::TooLarge),
             _ if self.depth > MOST_DEPTH => Err(Flaw::Damaged),
@@ -169,7 +173,8 @@ impl<R: Read> Walker<R> {
             0x77 => self.block(1),
             0x78 => Ok(Item::End),
             0x79 if depth == 0 => {
-                (self.handles, self.values) = (Vec::new(), 0);
+                self.handles = Vec::new();
+                self.values = 0;
                 // Counted as deeper, so that a run of resets ends.
                 self.item(1)
             }
@@ -196,7 +201,8 @@ impl<R: Read> Walker<R> {
         let mut name = vec![0; self.number(2)? as usize];
         self.stream.read_exact(&mut name)?;
         self.skip(8, name.len() as u64)?;
-        let (flags, mut own) = (self.number(1)?, Vec::new());
+        let flags = self.number(1)?;
+        let mut own = Vec::new();
         for _ in 0..self.number(2)? {
             own.push(self.number(1)? as u8);
             self.block(2)?;
@@ -238,7 +244,8 @@ impl<R: Read> Walker<R> {
     }
 
     fn array(&mut self, class: &Class, depth: usize) -> Walked<Item> {
-        let (length, mut sum) = (self.number(4)?, Sum::default());
+        let length = self.number(4)?;
+        let mut sum = Sum::default();
         if !matches!(class.element, b'L' | b'[') {
             return self.skip(length * width(class.element)?, length);
         }

@@ -110,7 +110,9 @@ pub(super) fn takes(source: &Path) -> Result<Vec<Take>> {
     let mut seen = std::collections::BTreeMap::new();
     for take in takes.iter_mut().filter(|take| take.is_in_session) {
         let count = seen.entry(take.label.clone()).and_modify(|count| *count += 1).or_insert(1);
-        take.label.extend((*count > 1).then(|| format!(" #{count}")));
+        if *count > 1 {
+            take.label += &format!(" #{count}");
+        }
     }
     Ok(takes)
 }

@@ -78,7 +78,8 @@ pub(super) fn read(path: &Path) -> Result<Vec<(String, Measurement)>> {
         return Err(explain(Flaw::TooLarge));
     }
     let records = java::vet(open()?).map_err(explain)?;
-    let (mut parser, mut takes) = (Parser::new(open()?).map_err(|_| explain(Flaw::Damaged))?, Vec::new());
+    let mut parser = Parser::new(open()?).map_err(|_| explain(Flaw::Damaged))?;
+    let mut takes = Vec::new();
     for _ in 0..records {
         let record = parser.read().map_err(|_| explain(Flaw::Damaged))?;
         let object = record.value().and_then(Value::object_data);
@@ -118,10 +119,9 @@ fn measurement(object: Object) -> std::result::Result<Option<Measurement>, Flaw>
     let peak_s = start_s + interval_s * dsp::peak(&samples).frame as f64;
     if let Some(window) = data.child("windows").and_then(Window::of).filter(|window| window.at(peak_s) == 1.0)
     {
-        samples
-            .iter_mut()
-            .zip(0..)
-            .for_each(|(sample, n)| *sample *= window.at(start_s + interval_s * f64::from(n)) as f32);
+        for (sample, n) in samples.iter_mut().zip(0..) {
+            *sample *= window.at(start_s + interval_s * f64::from(n)) as f32;
+        }
     }
     let sign = polarity(object, data, impulse, |hz| transfer(&samples, interval_s, start_s, hz));
     let mut timing = match data.flag("minPhase") {
@@ -129,7 +129,8 @@ fn measurement(object: Object) -> std::result::Result<Option<Measurement>, Flaw>
         _ => Timing::stated(data.flag("usedTimingRef")),
     };
     if !(ARRIVALS_S[0]..ARRIVALS_S[1]).contains(&peak_s) {
-        (start_s, timing) = (start_s - peak_s, Timing::Lost("arrives too far from its timing reference"));
+        start_s -= peak_s;
+        timing = Timing::Lost("arrives too far from its timing reference");
     }
     let stored =
         Stored::Timed { samples, interval_s, start_s, gain: sign * dsp::gain(offset_db - RMS_DB - UNITY_DB) };

@@ -26,8 +26,8 @@ impl Spectrum {
     /// phase. Only what the measured phase has beyond that is interpolated.
     pub fn response(&self, rate: u32) -> Vec<f64> {
         let fourier = dsp::fourier(self.transform_size(rate));
-        let (frequencies, bin_hz) =
-            (fourier.frequencies(rate.into()), f64::from(rate) / fourier.size() as f64);
+        let frequencies = fourier.frequencies(rate.into());
+        let bin_hz = f64::from(rate) / fourier.size() as f64;
         let minimum = fourier.minimum_phase(frequencies.clone().map(|hz| self.continued_db(hz)));
         let excess = self.excess_phase(&minimum, bin_hz);
         let bins = minimum.iter().zip(frequencies).map(|(bin, hz)| {
@@ -43,7 +43,8 @@ impl Spectrum {
 
     /// An export on the grid of an FFT gets that grid back, so that nothing is interpolated.
     fn transform_size(&self, rate: u32) -> usize {
-        let (points, usual) = (self.levels_db.points(), dsp::frames_in(2.0, rate).next_power_of_two());
+        let points = self.levels_db.points();
+        let usual = dsp::frames_in(2.0, rate).next_power_of_two();
         let step_hz = (points[points.len() - 1][0] - points[0][0]) / (points.len() - 1) as f64;
         let even = points.windows(2).all(|pair| (pair[1][0] - pair[0][0] - step_hz).abs() < 0.05 * step_hz);
         let size = f64::from(rate) / step_hz;
@@ -65,7 +66,8 @@ impl Spectrum {
     fn excess_phase(&self, minimum: &[Complex64], bin_hz: f64) -> Option<Excess> {
         let mut turns = Vec::new();
         for (&[hz, _], &radians) in self.levels_db.points().iter().zip(self.radians.as_ref()?) {
-            let (bin, share) = ((hz / bin_hz) as usize, (hz / bin_hz).fract());
+            let bin = (hz / bin_hz) as usize;
+            let share = (hz / bin_hz).fract();
             let Some(&[below, above]) = minimum.get(bin..).and_then(<[_]>::first_chunk) else { break };
             turns.push(Turn { hz, radians, excess: radians - (below * (1.0 - share) + above * share).arg() });
         }
@@ -114,8 +116,8 @@ impl Excess {
     fn through(turns: &[Turn], delay_s: f64) -> Self {
         let mut rest: Vec<[f64; 2]> = Vec::with_capacity(turns.len() + 1);
         for turn in turns.iter().filter(|turn| turn.hz > 0.0) {
-            let (radians, before) =
-                (turn.excess + TAU * turn.hz * delay_s, rest.last().map_or(0.0, |last| last[1]));
+            let radians = turn.excess + TAU * turn.hz * delay_s;
+            let before = rest.last().map_or(0.0, |last| last[1]);
             rest.push([turn.hz, radians - TAU * ((radians - before) / TAU).round()]);
         }
         // A real signal's phase at 0 Hz is a whole number of half turns.

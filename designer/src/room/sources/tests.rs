@@ -62,7 +62,8 @@ impl Java {
 
 /// A smooth pulse of unit area at `peak_s`, whose spectrum is a Gaussian, with a microphone that is 2 dB up.
 fn sweep(name: &'static str, rate: f64, peak_s: f64, offset_db: f64, inverted: bool) -> Java {
-    let (start_s, width) = (-0.050_123, 0.001 * rate);
+    let start_s = -0.050_123;
+    let width = 0.001 * rate;
     let pulse = |frame: u32| {
         (-0.5 * ((f64::from(frame) - (peak_s - start_s) * rate) / width).powi(2)).exp() / (width * TAU.sqrt())
     };
@@ -143,7 +144,8 @@ fn a_spoiled_session_is_read_or_refused_in_one_line() {
     let good = session(&[sweep("L", 1500.0, 0.004, 100.0, false), sweep("R", 1500.0, 0.005, 100.0, false)]);
     let mut refused = 0;
     for seed in 0..1500 {
-        let (mut rng, mut bytes) = (fastrand::Rng::with_seed(seed), good.clone());
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut bytes = good.clone();
         for _ in 0..rng.usize(1..4) {
             let at = rng.usize(..bytes.len());
             match rng.u8(..5) {
@@ -162,7 +164,7 @@ fn a_spoiled_session_is_read_or_refused_in_one_line() {
             ),
             Err(error) => {
                 refused +=
-                    usize::from(error.to_string().contains("s.mdat") && !error.to_string().contains('\n'))
+                    usize::from(error.to_string().contains("s.mdat") && !error.to_string().contains('\n'));
             }
         }
     }

@@ -30,7 +30,9 @@ fn external(studio: &Studio) -> (Guide, Audio) {
 fn play(studio: &Studio, guide: &mut Guide, reply: Answer, sounds: &[&Audio]) -> Question {
     let mut player = |event| {
         if matches!(event, Event::Measuring(_)) {
-            sounds.iter().for_each(|sound| studio.rig.world().play(sound));
+            for sound in sounds {
+                studio.rig.world().play(sound);
+            }
         }
     };
     guide.answer(reply, &mut player).unwrap();
@@ -57,7 +59,8 @@ fn a_take_from_another_player_is_found_after_talk_and_a_false_start() {
     assert_eq!(play(&studio, &mut guide, Answer::Yes, &[&take]), Question::Done);
     assert_eq!(studio.rig.world().played_peaks.len(), 6, "the guide itself played something");
 
-    let (room, truth) = (studio.room(), studio.rig.world().room.clone());
+    let room = studio.room();
+    let truth = studio.rig.world().room.clone();
     let at = |response: &[f32], hz: f64| -> evenfield::Complex64 {
         let term = |(frame, &sample): (usize, &f32)| {
             evenfield::Complex64::cis(-std::f64::consts::TAU * hz * frame as f64 / f64::from(RATE))

@@ -67,8 +67,8 @@ fn a_calibration_or_a_rate_that_differs_from_the_rooms_is_never_passed_over() {
     faster.rate = Some(48_000);
     assert!(Plan::measuring(studio.path(), faster).unwrap_err().to_string().contains("measured at 16000 Hz"));
 
-    let (folder, [old, new]) =
-        (evenfield::room::Folder(studio.path()), ["old.txt", "new.txt"].map(|name| studio.path().join(name)));
+    let folder = evenfield::room::Folder(studio.path());
+    let [old, new] = ["old.txt", "new.txt"].map(|name| studio.path().join(name));
     std::fs::write(&old, "20 0\n1000 0\n8000 0\n").unwrap();
     std::fs::write(&new, "20 -6\n1000 -6\n8000 -6\n").unwrap();
     evenfield::room::Settings::edit(studio.path(), |settings| settings.mic_cal = Some("old.txt".into()))

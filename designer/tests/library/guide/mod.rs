@@ -37,7 +37,8 @@ impl Studio {
         };
         shoebox.speakers =
             names(speakers).into_iter().enumerate().map(|(index, name)| (name, place(index))).collect();
-        (shoebox.rate, shoebox.decay_s) = (RATE, 0.2);
+        shoebox.rate = RATE;
+        shoebox.decay_s = 0.2;
         Self {
             rig: SimulatedRig::new(shoebox.simulate().unwrap()),
             folder: tempfile::tempdir().unwrap(),
@@ -99,14 +100,16 @@ impl Studio {
         self.rig.world().position = 0;
         let mut guide =
             self.start(Plan::verifying(self.path(), Path::new("p.wav"), preset.clone(), request).unwrap());
-        (0..2).for_each(|_| drop(answer(&mut guide, Answer::Yes)));
+        for _ in 0..2 {
+            answer(&mut guide, Answer::Yes);
+        }
         change();
         let mut verdict = None;
         for reply in [Answer::Yes, Answer::Keep] {
             guide
                 .answer(reply, &mut |event| {
                     if let Event::Verified(found) = event {
-                        verdict = Some(found)
+                        verdict = Some(found);
                     }
                 })
                 .unwrap();
@@ -130,10 +133,11 @@ impl Studio {
 /// `outputs` count from 1.
 fn request(speakers: &str, outputs: &[usize], positions: usize) -> Request {
     let mut request = Request::default();
-    (request.speakers, request.outputs) =
-        (names(speakers), outputs.iter().map(|output| output - 1).collect());
-    (request.positions, request.rate, request.sweep.seconds) =
-        (MicPosition::around_a_seat(positions).unwrap(), Some(RATE), 1.5);
+    request.speakers = names(speakers);
+    request.outputs = outputs.iter().map(|output| output - 1).collect();
+    request.positions = MicPosition::around_a_seat(positions).unwrap();
+    request.rate = Some(RATE);
+    request.sweep.seconds = 1.5;
     request
 }
 

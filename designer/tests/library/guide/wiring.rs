@@ -29,11 +29,13 @@ fn fed(studio: &Studio, preset: &Preset, input: usize, hz: f32) -> Vec<f32> {
 /// `bus` names the speaker of each channel, with `-` for none.
 #[track_caller]
 fn assert_each_input_has_its_speaker(studio: &Studio, bus: &str) {
-    let (preset, speakers) = (studio.preset(), studio.rig.world().room.speaker_names());
+    let preset = studio.preset();
+    let speakers = studio.rig.world().room.speaker_names();
     let case = format!("{speakers:?} on {:?}", studio.rig.world().outputs);
     assert_eq!(preset.inputs.len(), names(bus).len(), "{case}");
     for (input, own) in names(bus).iter().enumerate() {
-        let (bass, treble) = (fed(studio, &preset, input, 60.0), fed(studio, &preset, input, 2000.0));
+        let bass = fed(studio, &preset, input, 60.0);
+        let treble = fed(studio, &preset, input, 2000.0);
         for (speaker, name) in speakers.iter().enumerate() {
             let plays_treble = name == own && !is_subwoofer_name(name);
             assert!(
@@ -63,7 +65,8 @@ fn for_any_layout_and_order_of_outputs_each_input_is_heard_from_its_own_speaker(
         ("L R C Sub Ls Rs", "L R C Sub Ls Rs"),
     ] {
         for _ in 0..2 {
-            let (studio, count) = (Studio::new(speakers), names(speakers).len());
+            let studio = Studio::new(speakers);
+            let count = names(speakers).len();
             let mut outputs: Vec<usize> = (1..=8).collect();
             rng.shuffle(&mut outputs);
             outputs.truncate(count);
@@ -120,7 +123,8 @@ fn going_on_measures_the_rooms_own_speakers_and_keeps_the_users_text() {
     let mut more = request("", &[], 3);
     more.rate = None;
     studio.measure(more);
-    let (room, text) = (studio.room(), fs::read_to_string(studio.path().join("room.toml")).unwrap());
+    let room = studio.room();
+    let text = fs::read_to_string(studio.path().join("room.toml")).unwrap();
     assert_eq!(
         (room.speaker_names(), room.positions.len(), room.outputs(&[]).unwrap()),
         (names("L R Sub"), 3, vec![0, 1, 3])

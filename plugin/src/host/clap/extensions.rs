@@ -49,7 +49,8 @@ pub unsafe extern "C" fn get(plugin: *const clap_plugin, id: *const c_char) -> *
     }
     // SAFETY: the host passes a live plugin and a C string, and each ID goes with its own table.
     unsafe {
-        let (this, id) = (Plugin::at(plugin), text(id));
+        let this = Plugin::at(plugin);
+        let id = text(id);
         let amended = &this.amended;
         match id {
             _ if id == CLAP_EXT_RENDER => from_ref(&RENDER).cast(),

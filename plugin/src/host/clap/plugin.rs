@@ -83,7 +83,8 @@ impl Plugin {
         further_buses: usize,
         get_extension: unsafe extern "C" fn(*const clap_plugin, *const c_char) -> *const c_void,
     ) -> *const clap_plugin {
-        let (host, get_extension) = (Host(host), Some(get_extension));
+        let host = Host(host);
+        let get_extension = Some(get_extension);
         drop(instance.link.mark_dirty.set(Box::new(move || host.mark_dirty())));
         let table = clap_plugin {
             init: Some(init),
@@ -171,7 +172,9 @@ unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
     // SAFETY: the host gives back, once, what `create` returned.
     unsafe {
         let this = Box::from_raw(plugin.cast::<Plugin>().cast_mut());
-        this.original.destroy.into_iter().for_each(|destroy| destroy(&this.original));
+        if let Some(destroy) = this.original.destroy {
+            destroy(&this.original);
+        }
     }
 }
 
@@ -200,10 +203,11 @@ unsafe extern "C" fn process(plugin: *const clap_plugin, data: *const clap_proce
             };
             let mut ports: [clap_audio_buffer; MOST_BUSES] = std::mem::zeroed();
             for (port, bus) in ports.iter_mut().zip(buses) {
-                (port.data32, port.channel_count) = (bus.pointers, bus.count as u32);
+                port.data32 = bus.pointers;
+                port.channel_count = bus.count as u32;
             }
-            let (input, changes) =
-                (ports[0], Screened::new(if is_first { data.in_events } else { null() }, frames));
+            let input = ports[0];
+            let changes = Screened::new(if is_first { data.in_events } else { null() }, frames);
             let staged = clap_process {
                 steady_time: -1,
                 frames_count: frames as u32,
@@ -224,7 +228,9 @@ unsafe extern "C" fn process(plugin: *const clap_plugin, data: *const clap_proce
         let tail_frames = link.tail_frames.load(Relaxed);
         if this.known_tail_frames.swap(tail_frames, Relaxed) != tail_frames {
             let changed = this.host_tail.load(Relaxed).as_ref().and_then(|tail| tail.changed);
-            changed.into_iter().for_each(|changed| changed(this.host.0));
+            if let Some(changed) = changed {
+                changed(this.host.0);
+            }
         }
         CLAP_PROCESS_CONTINUE
     }

@@ -266,7 +266,8 @@ impl<V: Variant> IAudioProcessorTrait for Component<V> {
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
         // SAFETY: the host passes null or valid data.
         let Some(data) = (unsafe { data.as_ref() }) else { return kInvalidArgument };
-        let (link, marked) = (&self.instance.link, data.processMode == OFFLINE);
+        let link = &self.instance.link;
+        let marked = data.processMode == OFFLINE;
         link.offline.store(self.offline_by_setup.fetch_and(!marked, Relaxed) || marked, Relaxed);
         // We never offer 64-bit samples, so nothing is read as such.
         let frames = if data.symbolicSampleSize == 0 { data.numSamples.max(0) as usize } else { 0 };
@@ -286,11 +287,12 @@ impl<V: Variant> IAudioProcessorTrait for Component<V> {
                 let mut outputs: [AudioBusBuffers; MOST_BUSES] = std::mem::zeroed();
                 if let Work::Audio { buses, frames, is_first } = work {
                     for (output, bus) in outputs.iter_mut().zip(buses) {
-                        (output.__field0.channelBuffers32, output.numChannels) =
-                            (bus.pointers, bus.count as int32);
+                        output.__field0.channelBuffers32 = bus.pointers;
+                        output.numChannels = bus.count as int32;
                     }
-                    (staged.numSamples, staged.numInputs, staged.numOutputs) =
-                        (frames as int32, 1, buses.len() as int32);
+                    staged.numSamples = frames as int32;
+                    staged.numInputs = 1;
+                    staged.numOutputs = buses.len() as int32;
                     staged.outputs = outputs.as_mut_ptr();
                     staged.inputs = staged.outputs;
                     if !is_first {

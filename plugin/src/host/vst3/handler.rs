@@ -58,9 +58,11 @@ impl Handler {
     pub fn connect(this: &ComWrapper<Self>, handler: Option<ComPtr<IComponentHandler>>) {
         *locked(&this.ui_thread) = thread::current().id();
         this.offer_context(handler.as_ref().and_then(ComPtr::cast));
-        let (mut host, wanted) = (locked(&this.host), handler.is_some());
+        let mut host = locked(&this.host);
+        let wanted = handler.is_some();
         host.handler = handler;
-        let (run_loop, was_timing) = (host.run_loop.clone(), host.is_timing);
+        let run_loop = host.run_loop.clone();
+        let was_timing = host.is_timing;
         host.is_timing = wanted && run_loop.is_some();
         drop(host);
         if let Some((run_loop, timer)) =

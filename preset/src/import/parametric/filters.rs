@@ -89,7 +89,8 @@ fn section(words: &[&str], mark: DecimalMark) -> Option<Section> {
     // The last, since the Q of "LS Q" is part of the type.
     let after = |key: &str| words.get(words.iter().rposition(|word| *word == key)? + 1).copied();
     let value = |key: &str| mark.parse(after(key)?);
-    let (&kind, is_kilo) = (words.first()?, words.contains(&"khz"));
+    let &kind = words.first()?;
+    let is_kilo = words.contains(&"khz");
     let mut hz = if is_kilo { 1000.0 * value("fc")? } else { mark.parse_within(after("fc")?, AUDIBLE_HZ)? };
     let shape = match kind {
         "pk" | "peq" | "modal" => Shape::Peak,

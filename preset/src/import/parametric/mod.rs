@@ -66,7 +66,7 @@ impl Equaliser {
         } else {
             Some(words.iter().map(|word| self.channel(word)).collect::<Option<_>>()?)
         };
-        self.named.extend(self.selected.iter().flatten());
+        self.named.extend(self.selected.as_deref().unwrap_or_default());
         Some(())
     }
 
@@ -74,7 +74,8 @@ impl Equaliser {
     fn copy(&mut self, words: &[&str]) -> Option<()> {
         let mut sums = Vec::new();
         for word in words {
-            let ((target, terms), mut sum) = (word.split_once('=')?, Signal::default());
+            let (target, terms) = word.split_once('=')?;
+            let mut sum = Signal::default();
             for term in terms.split('+').filter(|term| term.replace(',', ".").parse() != Ok(0.0)) {
                 let (factor, source) = term
                     .split_once('*')
@@ -96,7 +97,9 @@ impl Equaliser {
             (sums.len() <= limits::OUTPUTS.max).then_some(())?;
         }
         self.named.extend(sums.iter().map(|(target, _)| target));
-        sums.into_iter().for_each(|(target, sum)| self.channels[target] = sum);
+        for (target, sum) in sums {
+            self.channels[target] = sum;
+        }
         (!words.is_empty() && self.channels.iter().map(Signal::size).sum::<usize>() <= limits::TOTAL_TAPS.max)
             .then_some(())
     }
@@ -109,7 +112,9 @@ impl Equaliser {
             _ => return None,
         };
         self.change(|signal| {
-            biquads.iter().for_each(|&biquad| signal.filter(biquad, rate));
+            for &biquad in &biquads {
+                signal.filter(biquad, rate);
+            }
             Some(())
         })
     }
@@ -126,7 +131,8 @@ pub(super) fn read(path: &Path, text: &str, rate: u32) -> Result<Equaliser> {
     const MOST_LINES: usize = 2000;
     limits::check_rate(path, rate)?;
     let mut chain = Equaliser::of_all(Signal::of_input(0), rate);
-    let (lines, mut device) = (Vec::from_iter(Line::all(text).take(MOST_LINES + 1)), None);
+    let lines = Vec::from_iter(Line::all(text).take(MOST_LINES + 1));
+    let mut device = None;
     let mark = Line::decimal_mark(&lines);
     if !lines.iter().any(|line| ["filter", "preamp", "graphiceq", "copy"].contains(&&*line.command)) {
         return Err(Error::invalid(path, "this equaliser holds no filters; export it again"));

@@ -39,8 +39,10 @@ pub fn list(host: Option<&str>) -> Printed {
 /// The devices that are named. At a terminal, each of the others is chosen from a menu.
 pub fn choose(arguments: &Measure) -> Result<Choice> {
     let mut choice = Choice::default();
-    (choice.host, choice.buffer) = (arguments.host.clone(), arguments.buffer);
-    (choice.input, choice.output) = (arguments.input.clone(), arguments.output.clone());
+    choice.host = arguments.host.clone();
+    choice.buffer = arguments.buffer;
+    choice.input = arguments.input.clone();
+    choice.output = arguments.output.clone();
     if arguments.unattended || !std::io::stdin().is_terminal() {
         return Ok(choice);
     }
@@ -58,7 +60,9 @@ fn menu(question: &str, devices: &[DeviceInfo]) -> Result<Option<String>> {
         return Ok(None);
     }
     say(question);
-    devices.iter().zip(1..).for_each(|(device, number)| say(&format!("  {number}. {}", device.name)));
+    for (device, number) in devices.iter().zip(1..) {
+        say(&format!("  {number}. {}", device.name));
+    }
     loop {
         say("Press Enter for the system's default, or type a number first; q quits.");
         let line = std::io::stdin().lines().next().and_then(std::io::Result::ok).unwrap_or("q".into());
@@ -89,9 +93,10 @@ fn describe(device: &Opened) -> String {
 /// Opens the devices, and says which they are.
 pub fn open(arguments: &Measure, choice: &Choice, plan: &Plan, stop: Arc<AtomicBool>) -> Result<Rig> {
     let microphone = [arguments.input_channel - 1];
-    let rig = match arguments.external {
-        true => Rig::listening(choice, plan.rate(), &microphone, stop)?,
-        false => Rig::open(choice, plan.rate(), plan.width(), &microphone, stop)?,
+    let rig = if arguments.external {
+        Rig::listening(choice, plan.rate(), &microphone, stop)?
+    } else {
+        Rig::open(choice, plan.rate(), plan.width(), &microphone, stop)?
     };
     if !arguments.external {
         say(&format!("Output: {}.", describe(rig.output())));

@@ -46,7 +46,9 @@ pub fn explain_files(plan: &Plan, files: &Files) {
     say(
         "    Once at each position, from its start to its end. Or put these on a track each, starting together:",
     );
-    files.mono.iter().for_each(|file| say(&format!("  {}", quoted(file))));
+    for file in &files.mono {
+        say(&format!("  {}", quoted(file)));
+    }
 }
 
 fn advice(unheard: &Unheard) -> String {
@@ -87,7 +89,8 @@ fn ask(guide: &Guide, prompt: &Prompt, is_external: bool, tries: usize) -> Resul
                 .ok_or_else(|| Error::Failed(advice(unheard)))?
         }
         &Question::Place(spot) => {
-            let (count, place) = (plan.spots().len(), &plan.spots()[spot]);
+            let count = plan.spots().len();
+            let place = &plan.spots()[spot];
             say(&format!("\nPosition {} of {count}, \"{}\": {}.", spot + 1, place.name, place.place));
             let then = if is_external { ", and then play the take" } else { "" };
             let text = format!(
@@ -96,7 +99,9 @@ fn ask(guide: &Guide, prompt: &Prompt, is_external: bool, tries: usize) -> Resul
             prompt.ask(&text, Answer::Yes, &[("y yes", Answer::Yes), SKIP, QUIT])?.unwrap_or(Answer::Yes)
         }
         Question::Doubtful(_, doubts) => {
-            doubts.iter().for_each(|doubt| say(&format!("  {doubt}")));
+            for doubt in doubts {
+                say(&format!("  {doubt}"));
+            }
             let unasked = if tries == 1 && !is_external && doubts.iter().any(Doubt::may_pass) {
                 Answer::Again
             } else {
@@ -129,9 +134,11 @@ pub fn hold(
     positions: &[String],
     outcome: &mut Outcome,
 ) -> Result<()> {
-    let (plan, mut tries) = (guide.plan().clone(), 0);
+    let plan = guide.plan().clone();
+    let mut tries = 0;
     while *guide.question() != Question::Done {
-        let (answer, bar) = (ask(&guide, prompt, is_external, tries)?, Bar::new());
+        let answer = ask(&guide, prompt, is_external, tries)?;
+        let bar = Bar::new();
         tries = if answer == Answer::Again { tries + 1 } else { 1 };
         bar.begin("Listening", 100);
         guide.answer(answer, &mut |event| match event {
@@ -146,10 +153,9 @@ pub fn hold(
                 } else {
                     "Measuring"
                 });
-                outcome
-                    .note(event, &plan, is_external, positions)
-                    .into_iter()
-                    .for_each(|line| bar.0.suspend(|| say(&line)));
+                if let Some(line) = outcome.note(event, &plan, is_external, positions) {
+                    bar.0.suspend(|| say(&line));
+                }
             }
         })?;
     }
@@ -161,7 +167,8 @@ impl Outcome {
     fn note(&mut self, event: Event, plan: &Plan, is_external: bool, positions: &[String]) -> Option<String> {
         match event {
             Event::Sounding(speaker) => {
-                let (name, output) = (&plan.speakers()[speaker], plan.outputs()[speaker]);
+                let name = &plan.speakers()[speaker];
+                let output = plan.outputs()[speaker];
                 let position =
                     positions.get(output).map_or(String::new(), |position| format!(" ({position})"));
                 return Some(format!("Now {name}, on output {}{position}. It starts quietly.", output + 1));
@@ -180,7 +187,8 @@ impl Outcome {
                 self.verdict = Some(verdict);
             }
             Event::Saved(spot) => {
-                let (take, position) = (self.latest.take()?, &plan.spots()[spot].name);
+                let take = self.latest.take()?;
+                let position = &plan.spots()[spot].name;
                 self.warnings.extend(take.warnings.iter().map(|warning| format!("at {position}, {warning}")));
                 self.measured.push(
                     json!({ "position": position, "drift_ppm": take.drift_ppm, "sweeps": take.sweeps }),

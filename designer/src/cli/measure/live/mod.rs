@@ -30,7 +30,8 @@ pub fn run(arguments: &Measure) -> Result<Printed> {
     if let Some(file) = arguments.mic_cal.as_ref().filter(|_| arguments.verify.is_none()) {
         Folder(folder).keep_calibration(file, arguments.force)?;
     }
-    let (done, wanted) = (plan.spots().iter().filter(|spot| spot.is_measured).count(), plan.spots().len());
+    let done = plan.spots().iter().filter(|spot| spot.is_measured).count();
+    let wanted = plan.spots().len();
     if done > 0 {
         say(&format!("{done} of {wanted} positions are measured already."));
     }
@@ -69,7 +70,9 @@ fn lead(arguments: &Measure, plan: Plan, outcome: &mut Outcome, facts: &mut Valu
     facts["devices"] = json!({ "output": (!arguments.external).then(|| rig.output()), "input": rig.input() });
     let positions = if arguments.external { Vec::new() } else { rig.output().positions.clone() };
     outcome.warnings.extend(devices::misplaced_subwoofer(&plan, &positions));
-    outcome.warnings.iter().for_each(|warning| say(warning));
+    for warning in &outcome.warnings {
+        say(warning);
+    }
     if arguments.external {
         let files = plan.write_files()?;
         dialogue::explain_files(&plan, &files);
@@ -81,7 +84,8 @@ fn lead(arguments: &Measure, plan: Plan, outcome: &mut Outcome, facts: &mut Valu
 
 impl Measure {
     fn request(&self) -> Result<Request> {
-        let (mut request, take) = (Request::default(), self.take.take(self.take.speakers.clone())?);
+        let mut request = Request::default();
+        let take = self.take.take(self.take.speakers.clone())?;
         request.positions = match &self.positions[..] {
             [count]
                 if self.verify.is_none()
@@ -92,9 +96,14 @@ impl Measure {
             names => names.into(),
         };
         request.outputs = self.take.channels.iter().map(|channel| channel - 1).collect();
-        (request.speakers, request.sweep, request.rate) = (take.speakers, take.sweep, self.take.rate);
-        (request.reference, request.repeats) = (take.reference, take.repeats);
-        (request.replace, request.external, request.wait_s) = (self.force, self.external, self.wait / 1000.0);
+        request.speakers = take.speakers;
+        request.sweep = take.sweep;
+        request.rate = self.take.rate;
+        request.reference = take.reference;
+        request.repeats = take.repeats;
+        request.replace = self.force;
+        request.external = self.external;
+        request.wait_s = self.wait / 1000.0;
         Ok(request)
     }
 }
@@ -117,7 +126,8 @@ fn measured(folder: &Path, measured: Vec<Value>, printed: &mut Printed) {
     {
         printed.say(format!("Its preset starts at the bus's first channel, so send that to output {first}."));
     }
-    (printed.json["measured"], printed.json["next"]) = (json!(measured), json!(next));
+    printed.json["measured"] = json!(measured);
+    printed.json["next"] = json!(next);
 }
 
 fn verified(verdict: &Verdict, is_strict: bool, printed: &mut Printed) {

@@ -26,7 +26,8 @@ impl Helper {
             _ => return None,
         };
         let window = id.try_into().ok()?;
-        let (keys, first_frame) = (KeyRelay::new(window)?, FirstFrame::ask_for(window));
+        let keys = KeyRelay::new(window)?;
+        let first_frame = FirstFrame::ask_for(window);
         context.data_mut(|data| {
             data.insert_temp(Id::NULL, Arc::new(keys));
             data.insert_temp(Id::NULL, Arc::new(first_frame));
