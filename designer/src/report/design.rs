@@ -142,7 +142,7 @@ pub fn design_page(design: &Design) -> String {
         let centre =
             figures.centre.as_ref().map(|centre| ("Centred bass: one signal on left and right", centre));
         let each = |show: &dyn Fn(&str, &Comparison) -> String| {
-            centre.clone().chain(inputs()).map(|(name, signal)| show(name, signal)).collect::<String>()
+            centre.into_iter().chain(inputs()).map(|(name, signal)| show(name, signal)).collect::<String>()
         };
         let note = "The mean of the measured positions, in sixths of an octave. The shading spans the positions. Point at a chart to read its values.";
         let note = format!("{} {note}", tone_notes(design).into_iter().take(2).collect::<Vec<_>>().join(" "));
