@@ -1,7 +1,7 @@
 //! The Evenfield app: a second front on the designer, with no acoustics of its own.
 //!
-//! `model` holds all state and knows nothing of drawing. Its work runs in tasks, which wake the window when they have
-//! news. Each of `screens` draws one step, and calls the model.
+//! The library's project owns the open room, and `model` holds the rest of the state. Their work runs on other threads,
+//! which wake the window when they have news. Each of `screens` draws one step, and sends the model intents.
 
 mod model;
 mod screens;
@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use model::{Config, prepare_sound};
-use model::{Model, Wake};
+use model::{Intent, Model, Wake, WindowWish};
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 use screens::Screens;
 pub use screens::icon;
@@ -39,7 +39,7 @@ impl App {
 
     /// Opens a room's folder, or makes one of files.
     pub fn open(&mut self, paths: Vec<PathBuf>) {
-        self.model.open(paths);
+        self.model.act(Intent::Open(paths));
     }
 
     /// Opens the room that an installed preset was made from.
@@ -47,13 +47,34 @@ impl App {
         self.model.open_room_of(preset);
     }
 
-    /// Takes in the tasks' news, and draws one frame over all of `ui`.
-    pub fn show(&mut self, ui: &mut egui::Ui) {
-        let frame = std::panic::AssertUnwindSafe(|| {
-            self.model.poll();
-            self.screens.show(ui, &mut self.model);
+    /// Takes in all news without drawing, as a hidden window must.
+    pub fn poll(&mut self, context: &egui::Context) {
+        self.survive(|app| {
+            if app.model.poll() == WindowWish::ComeToTheFront {
+                context.send_viewport_cmd(egui::ViewportCommand::Minimized(false));
+                context.send_viewport_cmd(egui::ViewportCommand::Focus);
+            }
         });
-        if std::panic::catch_unwind(frame).is_err() {
+    }
+
+    /// Takes in all news, and draws one frame over all of `ui`.
+    pub fn show(&mut self, ui: &mut egui::Ui) {
+        self.poll(ui.ctx());
+        self.survive(|app| {
+            for intent in app.screens.show(ui, &app.model) {
+                app.model.act(intent);
+                ui.ctx().request_repaint();
+            }
+            if !ui.input(|input| input.pointer.any_down()) {
+                app.model.let_go();
+            }
+        });
+        // What a click has asked for starts without waiting for another frame.
+        self.poll(ui.ctx());
+    }
+
+    fn survive(&mut self, work: impl FnOnce(&mut Self)) {
+        if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(self))).is_err() {
             self.model.close_after_a_bug();
         }
     }

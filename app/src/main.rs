@@ -19,7 +19,22 @@ usage: evenfield-app [ROOM | FILE...]    open a room's folder, or measurements
 
 struct Window(App);
 
+/// Whether the room that the arguments ask for is open already. Its window then comes to the front.
+fn is_open_elsewhere(arguments: &[OsString]) -> bool {
+    let folder = match arguments {
+        [flag, preset] if flag == "--preset" => evenfield_preset::home::origin(Path::new(preset)),
+        [folder] => Some(folder.into()),
+        _ => None,
+    };
+    folder.is_some_and(|folder| {
+        folder.is_dir() && evenfield::project::call_window_of(&folder, &evenfield_preset::home::folder())
+    })
+}
+
 impl eframe::App for Window {
+    fn logic(&mut self, context: &egui::Context, _: &mut eframe::Frame) {
+        self.0.poll(context);
+    }
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         self.0.show(ui);
     }
@@ -40,6 +55,9 @@ fn main() -> ExitCode {
                 .map_or_else(|error| say(&error.to_string(), ExitCode::FAILURE), |()| ExitCode::SUCCESS);
         }
         _ => {}
+    }
+    if is_open_elsewhere(&arguments) {
+        return say("That room is open in another window.", ExitCode::SUCCESS);
     }
     // SAFETY: no other thread has started.
     unsafe { prepare_sound() };

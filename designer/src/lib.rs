@@ -30,6 +30,8 @@
 //! into a preset through [`solve`] or [`correction`], [`score`] judges the result and [`report`]
 //! shows it. Responses are indexed `[position][speaker][frame]`, and filters `[input][speaker][tap]`.
 //!
+//! A program that keeps a room open, as the app does, uses a [`project::Project`].
+//!
 //! The `examples` folder has whole programs. The default feature `cli` builds the `evenfield` command, so a library's
 //! user turns it off.
 
@@ -47,6 +49,7 @@ pub mod measure;
 pub mod overwrite;
 pub mod problem;
 mod progress;
+pub mod project;
 pub mod render;
 pub mod report;
 pub mod room;

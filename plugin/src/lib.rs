@@ -18,6 +18,7 @@ mod loader;
 mod params;
 mod plugin;
 mod program;
+mod reporter;
 mod state;
 pub mod variant;
 mod wiring;

@@ -13,6 +13,10 @@ use crate::wiring::Wiring;
 pub struct HostLink {
     /// Whether the host is bouncing. nice-plug's own account of it comes late.
     pub offline: AtomicBool,
+    /// Whether it is between activation and deactivation.
+    pub active: AtomicBool,
+    /// Set before the first activation, if the host says.
+    pub host_name: OnceLock<String>,
     pub arrangement: AtomicU64,
     /// The further output buses that the host has switched off.
     pub inactive_buses: AtomicU32,
@@ -32,6 +36,12 @@ pub struct HostLink {
 }
 
 impl HostLink {
+    pub fn name_host(&self, name: &str) {
+        if !name.trim().is_empty() {
+            drop(self.host_name.set(evenfield_preset::text::one_line(name.trim())));
+        }
+    }
+
     pub fn wiring(&self) -> Wiring {
         Wiring {
             arrangement: self.arrangement.load(Relaxed),

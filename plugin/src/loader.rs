@@ -10,6 +10,7 @@ use crossbeam::channel::{RecvTimeoutError, Sender, bounded};
 
 use crate::instance::Instance;
 use crate::library::Pace;
+use crate::reporter::Reporter;
 
 const POLL: Duration = Duration::from_millis(40);
 
@@ -21,6 +22,7 @@ impl Loader {
         let run = move || {
             let gauges = &instance.gauges;
             let mut pace = Pace::default();
+            let mut reporter = Reporter::default();
             let mut last_round = Instant::now();
             while dropped.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
                 instance.conveyor.free_retired();
@@ -29,6 +31,7 @@ impl Loader {
                     gauges.raced.store(true, Relaxed);
                 }
                 instance.poll();
+                reporter.round(&instance);
                 gauges.watched.count_down();
                 gauges.bouncing.count_down();
             }

@@ -106,7 +106,12 @@ impl<V: Variant> Plugin for Evenfield<V> {
             .activate(bus, || self.processor = Processor::for_bus(self.processor.take(), &port, bus));
         // Hosts ask after each activation.
         context.set_latency_samples(self.instance.link.tell_latency());
+        self.instance.link.active.store(survived, Relaxed);
         survived
+    }
+
+    fn deactivate(&mut self) {
+        self.instance.link.active.store(false, Relaxed);
     }
 
     fn reset(&mut self) {

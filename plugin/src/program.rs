@@ -83,6 +83,29 @@ impl Mix {
     }
 }
 
+/// Something of each mix that can be heard while playing, for one channel.
+#[derive(Clone, Copy)]
+pub struct Mixes<T> {
+    pub corrected: T,
+    pub compared: T,
+    pub passed: T,
+    pub bypassed: T,
+}
+
+impl<T> Mixes<T> {
+    pub fn map<U>(self, of: impl Fn(T) -> U) -> Mixes<U> {
+        Mixes {
+            corrected: of(self.corrected),
+            compared: of(self.compared),
+            passed: of(self.passed),
+            bypassed: of(self.bypassed),
+        }
+    }
+}
+
+/// The levels on a channel that no preset covers.
+const PASSING: Mixes<f32> = Mixes { corrected: 0.0, compared: 0.0, passed: 1.0, bypassed: 1.0 };
+
 /// What the audio thread must know of a program besides its filter.
 #[derive(Clone, Copy)]
 pub struct Facts {
@@ -97,6 +120,21 @@ pub struct Facts {
     pub fed: u64,
     /// The gain at which the input is safe for the speakers, and no louder than the corrected sound.
     pub fallback_gain: f32,
+    /// How loud each mix is against the input, as a gain, on the channels that the preset covers.
+    levels: Mixes<f32>,
+}
+
+impl Facts {
+    /// How loud each mix is on a channel.
+    pub fn levels(&self, channel: usize) -> Mixes<f32> {
+        if channel < self.width { self.levels } else { PASSING }
+    }
+
+    /// How loud it plays with every control at rest.
+    pub fn plain_level(&self) -> f32 {
+        let levels = self.levels(0);
+        levels.corrected + levels.passed
+    }
 }
 
 pub struct Program {
@@ -161,7 +199,14 @@ impl Program {
             Filter::new(bus.inputs, Mix::COUNT * bus.outputs, &paths, Options::for_block(bus.block_frames))
                 .map_err(|error| error.to_string())?;
         let may_pass = preset.is_none_or(|preset| preset.bypass == Bypass::Pass);
+        let corrected = 10_f32.powf(loudness.db() / 20.0);
+        let levels = if preset.is_some_and(|preset| preset.bypass == Bypass::Filter) {
+            Mixes { corrected, compared: corrected, passed: 0.0, bypassed: corrected }
+        } else {
+            Mixes { corrected, compared: match_gain, passed: 0.0, bypassed: 1.0 }
+        };
         let facts = Facts {
+            levels,
             latency_frames: latency_frames as u32,
             width,
             preset_db: preset.map(loudness_db),

@@ -154,6 +154,18 @@ impl Preset {
     /// Writes the preset beside `path`, to be put in its place later.
     pub fn draft(&self, path: &Path) -> Result<Draft> {
         self.check(path)?;
+        Draft::filled(path, |out| self.write_to(out))
+    }
+
+    /// The bytes of its file. `path` names it in errors.
+    pub fn to_wav_bytes(&self, path: &Path) -> Result<Vec<u8>> {
+        self.check(path)?;
+        let mut bytes = Vec::new();
+        self.write_to(&mut bytes).map_err(Error::writing(path))?;
+        Ok(bytes)
+    }
+
+    fn write_to(&self, out: &mut impl std::io::Write) -> std::io::Result<()> {
         let description = Description {
             version: FORMAT_VERSION,
             name: self.name.clone(),
@@ -169,11 +181,9 @@ impl Preset {
             centre_curves: self.centre_curves.clone(),
         };
         let channels: Vec<&[f32]> = self.paths.iter().map(|path| &path.taps[..]).collect();
-        Draft::filled(path, |out| {
-            let mut json = serde_json::to_vec(&description)?;
-            // Some readers do not expect the byte that would follow a chunk of odd length.
-            json.resize(json.len().next_multiple_of(4), b' ');
-            audio::write_wav(out, self.rate, &channels, &audio::chunk(&PRESET_CHUNK, &json))
-        })
+        let mut json = serde_json::to_vec(&description)?;
+        // Some readers do not expect the byte that would follow a chunk of odd length.
+        json.resize(json.len().next_multiple_of(4), b' ');
+        audio::write_wav(out, self.rate, &channels, &audio::chunk(&PRESET_CHUNK, &json))
     }
 }

@@ -87,15 +87,17 @@ pub fn origin(preset: &Path) -> Option<PathBuf> {
 }
 
 /// As [`install`], into `folder`, for a preset that was made from `source`. An earlier one of that name is replaced if
-/// it came from there too, and otherwise kept under a new name.
+/// it came from there too, and otherwise kept under a numbered name, which its source then goes on using.
 pub fn install_from(preset: &Preset, named_like: &Path, source: &Path, folder: &Path) -> Result<Installed> {
-    let path = place_for(folder, named_like);
     let mut origins = origins(folder);
     let source = PathBuf::from(&*dunce::canonicalize(source).unwrap_or(source.into()).to_string_lossy());
+    let plain = place_for(folder, named_like);
+    let numbered = |number: usize| folder.join(format!("{} {number}.wav", text::stem(&plain)));
+    let mut places = [plain.clone()].into_iter().chain((2..=origins.len() + 1).map(numbered));
+    let path = places.find(|place| origins.get(&key(place)) == Some(&source)).unwrap_or(plain.clone());
     let is_own = origins.get(&key(&path)) == Some(&source) || key(&path) == CURRENT;
     let mut kept = None;
     if path.is_file() && !is_own && !Preset::read(&path).is_ok_and(|earlier| earlier == *preset) {
-        let numbered = |number: usize| folder.join(format!("{} {number}.wav", text::stem(&path)));
         let free = (2..).map(numbered).find(|other| !other.exists()).unwrap_or_default();
         atomic_write::write(&free, &std::fs::read(&path).map_err(Error::reading(&path))?)?;
         origins.extend(origins.get(&key(&path)).map(|origin| (key(&free), origin.clone())));
@@ -103,9 +105,22 @@ pub fn install_from(preset: &Preset, named_like: &Path, source: &Path, folder: &
     }
     write_both(preset, &path)?;
     origins.extend([(key(&path), source.clone()), (CURRENT.into(), source)]);
-    atomic_write::Draft::filled(&folder.join(ORIGINS), |out| Ok(serde_json::to_writer(out, &origins)?))?
-        .commit()?;
+    write_origins(&origins, folder)?;
     Ok(Installed { path, kept })
+}
+
+fn write_origins(origins: &Origins, folder: &Path) -> Result<()> {
+    atomic_write::Draft::filled(&folder.join(ORIGINS), |out| Ok(serde_json::to_writer(out, origins)?))?
+        .commit()
+}
+
+/// Notes that the source of presets in `folder` has moved.
+pub fn move_origin(from: &Path, to: &Path, folder: &Path) -> Result<()> {
+    let mut origins = origins(folder);
+    for origin in origins.values_mut().filter(|origin| *origin == from) {
+        *origin = to.into();
+    }
+    write_origins(&origins, folder)
 }
 
 /// The app's program where an installation puts it, for this user or for all.

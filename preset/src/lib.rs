@@ -16,6 +16,8 @@ pub mod fourier;
 mod gain;
 pub mod home;
 pub mod import;
+#[doc(hidden)]
+pub mod instances;
 pub mod limits;
 mod loudness;
 mod preset;

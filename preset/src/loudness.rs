@@ -34,6 +34,11 @@ impl Loudness {
         self.0.iter().sum::<f32>().max(1e-30)
     }
 
+    /// Against the input, in dB.
+    pub fn db(&self) -> f32 {
+        10.0 * self.power().log10()
+    }
+
     /// How much the loudness changes under a further gain that varies smoothly with frequency.
     pub fn change_db(&self, gain_db_at: impl Fn(f32) -> f32) -> f32 {
         let gain = |band: usize| 10_f32.powf(gain_db_at(centre_hz(band) as f32) / 10.0);

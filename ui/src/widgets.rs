@@ -115,3 +115,8 @@ pub fn clip_light(ui: &mut Ui, clipped: bool) -> Response {
     });
     response
 }
+
+/// A button's label, with how much louder it makes the sound if that can be heard.
+pub fn with_rise(label: &str, rise_db: f64) -> String {
+    if rise_db < 0.5 { label.into() } else { format!("{label}, {:.0} dB louder", rise_db.round()) }
+}

@@ -8,8 +8,8 @@ use evenfield::measure::Equipment;
 use evenfield::measure::device::{self, Choice, DeviceInfo, Rig};
 use evenfield::measure::guide::Plan;
 
+use super::devices::{Device, Offered};
 use super::memory::Devices;
-use super::session::{Device, Offered};
 
 /// Tells PipeWire, if it runs, not to mix a card's outputs together.
 ///
@@ -34,8 +34,10 @@ pub fn offered() -> Offered {
 
 /// The equipment, and what was opened in words.
 pub fn open(devices: &Devices, plan: &Plan, stop: Arc<AtomicBool>) -> Result<(Box<dyn Equipment>, String)> {
-    let (mut choice, microphone) = (Choice::default(), [devices.input_channel]);
-    (choice.input, choice.output) = (devices.input.clone(), devices.output.clone());
+    let mut choice = Choice::default();
+    choice.input.clone_from(&devices.input);
+    choice.output.clone_from(&devices.output);
+    let microphone = [devices.input_channel];
     let rig = if devices.external {
         Rig::listening(&choice, plan.rate(), &microphone, stop)?
     } else {

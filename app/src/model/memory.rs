@@ -43,8 +43,8 @@ impl Memory {
         let mut memory: Self =
             serde_json::from_slice(&std::fs::read(home.join(FILE)).unwrap_or_default()).unwrap_or_default();
         memory.recent.retain(|folder| folder.is_dir());
-        (memory.countdown_s, memory.devices.input_channel) =
-            (memory.countdown_s.clamp(0.0, 30.0), memory.devices.input_channel.min(63));
+        memory.countdown_s = memory.countdown_s.clamp(0.0, 30.0);
+        memory.devices.input_channel = memory.devices.input_channel.min(63);
         memory
     }
 

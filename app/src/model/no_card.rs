@@ -7,8 +7,8 @@ use evenfield::measure::Equipment;
 use evenfield::measure::guide::Plan;
 use evenfield::{Error, Result};
 
+use super::devices::Offered;
 use super::memory::Devices;
-use super::session::Offered;
 
 /// There is nothing to prepare in this build.
 ///

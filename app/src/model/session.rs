@@ -10,41 +10,32 @@ use evenfield::analysis::Curves;
 use evenfield::measure::guide::{Answer, Event, Files, Guide, MicPosition, Plan, Question, Request};
 use evenfield::measure::verify::Verdict;
 use evenfield::measure::{Equipment, SimulatedRig};
+use evenfield::project::Layout;
 use evenfield::room::Folder;
 use evenfield::room::simulate::Shoebox;
 use evenfield::{Error, Result};
 use evenfield_preset::Preset;
 use evenfield_preset::audio::Audio;
 
+use super::card;
+use super::config::Config;
+use super::layouts::ListeningArea;
 use super::memory::Devices;
-use super::setup::Setup;
 use super::task::{Activity, Reporter, Task, Wake};
-use super::{Config, card};
+
 use crate::words;
 
 /// How often the meter is read while nothing else goes on.
 const METER_EVERY: Duration = Duration::from_millis(40);
 const SIMULATED_SWEEP_S: f64 = 2.0;
 
-#[derive(Debug, Clone)]
-pub struct Device {
-    pub name: String,
-    pub id: String,
-    pub channels: usize,
-}
-
-#[derive(Debug, Clone, Default)]
-pub struct Offered {
-    pub inputs: Vec<Device>,
-    pub outputs: Vec<Device>,
-}
-
 /// All that a session depends on. When any of it changes, the level is checked afresh.
 #[derive(Clone, PartialEq)]
 pub struct Terms {
     pub folder: PathBuf,
     pub is_simulated: bool,
-    pub setup: Setup,
+    pub layout: Layout,
+    pub area: ListeningArea,
     pub devices: Devices,
     /// The preset to verify, in place of measuring.
     pub through: Option<Arc<Preset>>,
@@ -53,11 +44,13 @@ pub struct Terms {
 impl Terms {
     /// The speakers that sound.
     pub fn speakers(&self) -> Vec<String> {
-        self.through.as_ref().map_or_else(|| self.setup.speakers.clone(), |preset| preset.wiring().speakers())
+        self.through
+            .as_ref()
+            .map_or_else(|| self.layout.speakers().into(), |preset| preset.wiring().speakers())
     }
 }
 
-enum Order {
+enum Command {
     Answer(Answer, f64),
     Sound(usize),
 }
@@ -72,15 +65,18 @@ enum News {
 }
 
 /// The latest take at a position.
-pub struct Take {
+pub struct LatestTake {
     pub spot: usize,
     pub curves: Curves,
     /// Its least margin over the noise.
     pub clear_db: f64,
+    /// False while it is in doubt, and once it has been passed over.
+    pub is_saved: bool,
 }
 
+/// What the guide has said so far.
 #[derive(Default)]
-pub struct Heard {
+pub struct GuideState {
     /// None until the devices are open.
     pub question: Option<Question>,
     pub spots: Vec<MicPosition>,
@@ -94,16 +90,16 @@ pub struct Heard {
     /// The speaker that was last sounded on its own, and whether it was heard.
     pub sounded: Option<(usize, bool)>,
     pub measuring: Option<usize>,
-    pub take: Option<Take>,
+    pub take: Option<LatestTake>,
     pub verdict: Option<Verdict>,
     /// What went wrong last.
     pub trouble: Option<String>,
 }
 
 pub struct Session {
-    pub terms: Terms,
-    pub heard: Heard,
-    orders: Sender<Order>,
+    terms: Terms,
+    state: GuideState,
+    commands: Sender<Command>,
     stop: Arc<AtomicBool>,
     task: Option<Task<News>>,
 }
@@ -111,17 +107,22 @@ pub struct Session {
 impl Session {
     /// It opens the devices once an `earlier` session has let go of them.
     pub fn start(terms: Terms, config: &Config, wake: &Wake, earlier: Option<Self>) -> Self {
-        let ((orders, inbox), stop) = (channel(), Arc::new(AtomicBool::new(false)));
-        let (own, config, flag, earlier) =
-            (terms.clone(), config.clone(), stop.clone(), earlier.and_then(Self::end));
+        let (commands, inbox) = channel();
+        let stop = Arc::new(AtomicBool::new(false));
+        let own = terms.clone();
+        let config = config.clone();
+        let flag = stop.clone();
+        let earlier = earlier.and_then(Self::end);
         let task = Task::start(wake, "Opening the devices", move |reporter| {
-            earlier.into_iter().for_each(Task::finish);
+            if let Some(earlier) = earlier {
+                earlier.finish();
+            }
             work(&own, &config, flag, &inbox, reporter)
         });
         Self {
             terms,
-            heard: Heard { activity: Some(task.activity()), meter_db: -120.0, ..Heard::default() },
-            orders,
+            state: GuideState { activity: Some(task.activity()), meter_db: -120.0, ..GuideState::default() },
+            commands,
             stop,
             task: Some(task),
         }
@@ -133,7 +134,17 @@ impl Session {
 
     /// Silences it, and waits for a take that is being saved.
     pub fn finish(self) {
-        self.end().into_iter().for_each(Task::finish);
+        if let Some(task) = self.end() {
+            task.finish();
+        }
+    }
+
+    pub fn terms(&self) -> &Terms {
+        &self.terms
+    }
+
+    pub fn state(&self) -> &GuideState {
+        &self.state
     }
 
     pub fn is_alive(&self) -> bool {
@@ -141,24 +152,25 @@ impl Session {
     }
 
     pub fn is_waiting(&self) -> bool {
-        self.is_alive() && self.heard.activity.is_none()
+        self.is_alive() && self.state.activity.is_none()
     }
 
-    fn order(&mut self, order: Order) {
+    fn command(&mut self, command: Command) {
         if self.is_waiting() {
             self.stop.store(false, Ordering::Relaxed);
-            (self.heard.trouble, self.heard.sounded) = (None, None);
-            self.heard.activity = Some(Activity { what: "Listening to the room".into(), done: None });
-            drop(self.orders.send(order));
+            self.state.trouble = None;
+            self.state.sounded = None;
+            self.state.activity = Some(Activity { what: "Listening to the room".into(), done: None });
+            drop(self.commands.send(command));
         }
     }
 
     pub fn answer(&mut self, answer: Answer, countdown_s: f64) {
-        self.order(Order::Answer(answer, countdown_s));
+        self.command(Command::Answer(answer, countdown_s));
     }
 
     pub fn sound(&mut self, speaker: usize) {
-        self.order(Order::Sound(speaker));
+        self.command(Command::Sound(speaker));
     }
 
     pub fn stop(&self) {
@@ -167,25 +179,42 @@ impl Session {
 
     /// Takes in the news. True if a take has been saved.
     pub fn poll(&mut self) -> bool {
-        let (heard, mut is_saved) = (&mut self.heard, false);
+        let state = &mut self.state;
+        let mut is_saved = false;
         for news in Task::poll(&mut self.task) {
             match news {
-                Ok(News::Planned(spots)) => heard.spots = spots,
-                Ok(News::Opened(opened, files)) => (heard.opened, heard.files) = (opened, files),
-                Ok(News::Event(Event::Saved(_))) => is_saved = true,
-                Ok(News::Event(event)) => heard.note(event, &self.terms),
-                Ok(News::Take(spot, curves, clear_db)) => heard.take = Some(Take { spot, curves, clear_db }),
-                Ok(News::Sounded(speaker, was_heard)) => heard.sounded = Some((speaker, was_heard)),
+                Ok(News::Planned(spots)) => state.spots = spots,
+                Ok(News::Opened(opened, files)) => {
+                    state.opened = opened;
+                    state.files = files;
+                }
+                Ok(News::Event(Event::Saved(spot))) => {
+                    is_saved = true;
+                    if let Some(take) = state.take.as_mut().filter(|take| take.spot == spot) {
+                        take.is_saved = true;
+                    }
+                }
+                Ok(News::Event(event)) => state.note(event, &self.terms),
+                Ok(News::Take(spot, curves, clear_db)) => {
+                    state.take = Some(LatestTake { spot, curves, clear_db, is_saved: false })
+                }
+                Ok(News::Sounded(speaker, was_heard)) => state.sounded = Some((speaker, was_heard)),
                 Ok(News::Asking(question, spots)) => {
-                    (heard.question, heard.spots) = (Some(question), spots);
-                    (heard.activity, heard.countdown_s, heard.sounding, heard.measuring) =
-                        (None, None, None, None);
+                    // A take that is neither saved nor asked about has been passed over.
+                    let is_asked_about = |take: &LatestTake| matches!(question, Question::Doubtful(spot, _) if spot == take.spot);
+                    state.take.take_if(|take| !take.is_saved && !is_asked_about(take));
+                    state.question = Some(question);
+                    state.spots = spots;
+                    state.activity = None;
+                    state.countdown_s = None;
+                    state.sounding = None;
+                    state.measuring = None;
                 }
                 Err(Error::Cancelled) => {}
-                Err(error) => heard.trouble = Some(words::error(&error)),
+                Err(error) => state.trouble = Some(words::error(&error)),
             }
         }
-        heard.activity.take_if(|_| self.task.is_none());
+        state.activity.take_if(|_| self.task.is_none());
         is_saved
     }
 }
@@ -196,28 +225,33 @@ impl Drop for Session {
     }
 }
 
-impl Heard {
+impl GuideState {
     fn note(&mut self, event: Event, terms: &Terms) {
         let what = match event {
             Event::Meter(peak, done) => {
                 // It falls slowly enough to be read.
                 self.meter_db = (20.0 * peak.max(1e-6).log10()).max(self.meter_db - 2.0);
-                return self
-                    .activity
-                    .iter_mut()
-                    .for_each(|activity| activity.done = done.map(|done| done as f32));
+                if let Some(activity) = &mut self.activity {
+                    activity.done = done.map(|done| done as f32);
+                }
+                return;
             }
-            Event::Verified(verdict) => return self.verdict = Some(verdict),
+            Event::Verified(verdict) => {
+                self.verdict = Some(verdict);
+                return;
+            }
             Event::Countdown(seconds) => {
                 self.countdown_s = Some(seconds);
                 "Step aside".into()
             }
             Event::Sounding(speaker) => {
-                (self.countdown_s, self.sounding) = (None, Some(speaker));
+                self.countdown_s = None;
+                self.sounding = Some(speaker);
                 format!("Sounding {}, from quiet", terms.speakers()[speaker])
             }
             Event::Measuring(spot) => {
-                (self.countdown_s, self.measuring) = (None, Some(spot));
+                self.countdown_s = None;
+                self.measuring = Some(spot);
                 if terms.devices.external { "Play the take now" } else { "Measuring. Keep still" }.into()
             }
             Event::Chirp => "Heard the first chirp. Keep still".into(),
@@ -229,15 +263,17 @@ impl Heard {
 
 fn plan_at(terms: &Terms, rate: Option<u32>) -> Result<Plan> {
     let mut request = Request::default();
-    (request.external, request.rate) = (terms.devices.external, rate);
+    request.external = terms.devices.external;
+    request.rate = rate;
     if terms.is_simulated {
         request.sweep.seconds = SIMULATED_SWEEP_S;
     }
     if let Some(preset) = &terms.through {
         return Plan::verifying(&terms.folder, &terms.folder, Preset::clone(preset), request);
     }
-    (request.speakers, request.outputs) = (terms.setup.speakers.clone(), terms.setup.outputs.clone());
-    request.positions = terms.setup.positions();
+    request.speakers = terms.layout.speakers().into();
+    request.outputs = terms.layout.outputs().into();
+    request.positions = terms.area.positions();
     Plan::measuring(&terms.folder, request)
 }
 
@@ -254,7 +290,9 @@ fn simulated(plan: &Plan, config: &Config) -> Result<SimulatedRig> {
     shoebox.rate = config.simulated_rate;
     let rig = SimulatedRig::new(shoebox.simulate()?);
     let mut world = rig.world();
-    (world.outputs, world.speed, world.noise) = (outputs, config.simulated_speed, 2e-4);
+    world.outputs = outputs;
+    world.speed = config.simulated_speed;
+    world.noise = 2e-4;
     drop(world);
     Ok(rig)
 }
@@ -263,7 +301,7 @@ fn work(
     terms: &Terms,
     config: &Config,
     stop: Arc<AtomicBool>,
-    inbox: &Receiver<Order>,
+    inbox: &Receiver<Command>,
     reporter: &Reporter<News>,
 ) -> Result<()> {
     let mut plan = plan_at(terms, None)?;
@@ -287,7 +325,9 @@ fn work(
         // In the simulation, somebody moves the microphone and presses play.
         if let (Event::Measuring(spot), Some(rig)) = (&event, &rig) {
             rig.world().position = *spot;
-            files.iter().flat_map(|files| Audio::read(&files.take)).for_each(|take| rig.world().play(&take));
+            if let Some(Ok(take)) = files.as_ref().map(|files| Audio::read(&files.take)) {
+                rig.world().play(&take);
+            }
         }
         reporter.send(match event {
             Event::Heard(spot, take) => {
@@ -299,18 +339,18 @@ fn work(
     };
     loop {
         reporter.send(News::Asking(guide.question().clone(), guide.plan().spots().into()));
-        let order = loop {
+        let command = loop {
             match inbox.recv_timeout(METER_EVERY) {
-                Ok(order) => break order,
+                Ok(command) => break command,
                 Err(RecvTimeoutError::Timeout) => tell(Event::Meter(guide.meter()?, None)),
                 Err(RecvTimeoutError::Disconnected) => return Ok(()),
             }
         };
-        let done = match order {
-            Order::Sound(speaker) => guide
+        let done = match command {
+            Command::Sound(speaker) => guide
                 .sound(speaker, &mut tell)
                 .map(|heard| reporter.send(News::Sounded(speaker, heard.is_some()))),
-            Order::Answer(answer, countdown_s) => {
+            Command::Answer(answer, countdown_s) => {
                 let is_confirmed =
                     answer == Answer::Yes && matches!(guide.question(), Question::RightSpeakers(_));
                 // The level check needs the user's ears, and so no time to step aside.

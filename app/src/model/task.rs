@@ -1,11 +1,10 @@
 //! Work that runs off the window's thread, and reports back.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
-use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
 
-use evenfield::{Error, Progress, Result};
+use evenfield::{Error, Result};
 
 /// Has the window draw again.
 #[derive(Clone)]
@@ -28,17 +27,9 @@ pub struct Activity {
     pub done: Option<f32>,
 }
 
-#[derive(Default)]
-struct Shared {
-    cancelled: AtomicBool,
-    /// What, the steps that are done, and all of them.
-    steps: Mutex<(String, usize, usize)>,
-}
-
 /// The task's own end.
 pub struct Reporter<T> {
     news: Sender<Result<T>>,
-    shared: Arc<Shared>,
     wake: Wake,
 }
 
@@ -53,27 +44,11 @@ impl<T> Reporter<T> {
     }
 }
 
-impl<T: Send> Progress for Reporter<T> {
-    fn begin(&self, what: &str, steps: usize) {
-        *self.shared.steps.lock().unwrap_or_else(PoisonError::into_inner) = (what.into(), 0, steps);
-        self.wake.now();
-    }
-
-    fn step(&self) {
-        self.shared.steps.lock().unwrap_or_else(PoisonError::into_inner).1 += 1;
-        self.wake.now();
-    }
-
-    fn is_cancelled(&self) -> bool {
-        self.shared.cancelled.load(Ordering::Relaxed)
-    }
-}
-
-/// The window's end. Dropping it cancels the work, and its news is then never heard.
+/// The window's end. If it is dropped, the work's news is never heard.
 pub struct Task<T> {
     news: Receiver<Result<T>>,
-    shared: Arc<Shared>,
-    thread: Option<JoinHandle<()>>,
+    what: String,
+    thread: JoinHandle<()>,
 }
 
 impl<T: Send + 'static> Task<T> {
@@ -82,9 +57,9 @@ impl<T: Send + 'static> Task<T> {
         what: &str,
         work: impl FnOnce(&Reporter<T>) -> Result<()> + Send + 'static,
     ) -> Self {
-        let ((sender, news), shared, wake) = (channel(), Arc::new(Shared::default()), wake.clone());
-        let reporter = Reporter { news: sender, shared: shared.clone(), wake: wake.clone() };
-        reporter.begin(what, 0);
+        let (sender, news) = channel();
+        let wake = wake.clone();
+        let reporter = Reporter { news: sender, wake: wake.clone() };
         let thread = std::thread::spawn(move || {
             let bug = |_| {
                 Err(Error::Failed("Evenfield has a bug; please report it. Your room is as it was".into()))
@@ -97,7 +72,7 @@ impl<T: Send + 'static> Task<T> {
             drop(reporter);
             wake.now();
         });
-        Self { news, shared, thread: Some(thread) }
+        Self { news, what: what.into(), thread }
     }
 }
 
@@ -116,19 +91,11 @@ impl<T> Task<T> {
     }
 
     pub fn activity(&self) -> Activity {
-        let (what, done, steps) = self.shared.steps.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        Activity { what, done: (steps > 0).then(|| (done as f32 / steps as f32).min(1.0)) }
+        Activity { what: self.what.clone(), done: None }
     }
 
-    /// Cancels it, and waits for any file that it is writing.
-    pub fn finish(mut self) {
-        self.shared.cancelled.store(true, Ordering::Relaxed);
-        drop(self.thread.take().map(JoinHandle::join));
-    }
-}
-
-impl<T> Drop for Task<T> {
-    fn drop(&mut self) {
-        self.shared.cancelled.store(true, Ordering::Relaxed);
+    /// Waits for any file that it is writing.
+    pub fn finish(self) {
+        drop(self.thread.join());
     }
 }

@@ -1,117 +1,105 @@
 //! How the takes were read, as a grid of speakers and positions.
 
 use egui::{Rect, RichText, ScrollArea, Ui};
+use evenfield::project::TakeMap;
 use evenfield_ui::theme::{INK, WARNING};
 use evenfield_ui::widgets::card;
 
-use super::dialog::Purpose;
-use super::parts::{coloured, headline, menu, note, panel, primary, rows, secondary};
-use crate::model::setup::SPEAKERS;
-use crate::model::{Model, Step, Table};
-use crate::words;
+use super::parts::{headline, menu, note, panel, primary, rows, secondary};
+use super::{Intents, problems};
+use crate::model::layouts::SPEAKERS;
+use crate::model::{Intent, OpenRoom, RoomIntent, Step};
 
 /// A larger grid is no help, and would be slow to draw.
 const MOST_CELLS: usize = 600;
 
-pub fn show(ui: &mut Ui, rect: Rect, model: &mut Model) -> Option<Purpose> {
+pub fn show(ui: &mut Ui, rect: Rect, room: &OpenRoom, intents: &mut Intents) {
     let (top, bottom) = rows(rect, 0.36 * rect.height());
-    panel(ui, top, "Reading", |ui| summary(ui, model));
-    let table = &mut model.room.as_mut()?.table;
-    card(
-        ui,
-        bottom,
-        "Speakers and positions",
-        |_| {},
-        |ui| _ = ScrollArea::both().auto_shrink(false).show(ui, |ui| grid(ui, table)),
-    );
-    None
+    panel(ui, top, "Reading", |ui| summary(ui, room, intents));
+    let shown = room.take_map().cloned().unwrap_or_default();
+    let mut map = shown.clone();
+    let contents = |ui: &mut Ui| {
+        ScrollArea::both()
+            .auto_shrink(false)
+            .show(ui, |ui| ui.add_enabled_ui(room.view().is_read(), |ui| grid(ui, &mut map)));
+    };
+    card(ui, bottom, "Speakers and positions", |_| {}, contents);
+    if map != shown {
+        intents.send(RoomIntent::SortTakes(map));
+    }
 }
 
-fn summary(ui: &mut Ui, model: &mut Model) {
-    let Some(room) = model.room.as_mut().filter(|room| room.loading.is_none()) else { return };
-    let is_changed = room.table_in_use.as_ref() != Some(&room.table) && !room.table.entries.is_empty();
-    match &room.loaded {
-        Some(loaded) => {
-            let count = loaded.room.positions.len();
-            headline(
-                ui,
-                format!(
-                    "Read as {} at {count} position{}",
-                    loaded.room.speaker_names().join(", "),
-                    if count == 1 { "" } else { "s" }
-                ),
-            );
+fn summary(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
+    let view = room.view();
+    if !view.is_read() {
+        return;
+    }
+    match view.room() {
+        Some(read) => {
+            let count = read.positions.len();
+            let plural = if count == 1 { "" } else { "s" };
+            headline(ui, format!("Read as {} at {count} position{plural}", read.speaker_names().join(", ")));
         }
-        None => headline(
-            ui,
-            if room.table.entries.is_empty() { "This cannot be read" } else { "Whose is each take?" },
-        ),
+        None if room.has_unused_map() => headline(ui, "Whose is each take?"),
+        None => headline(ui, "This cannot be read"),
     }
-    for trouble in &room.trouble {
-        coloured(ui, trouble, WARNING);
+    if let Some(why) = view.unreadable() {
+        problems::show(ui, why, room, intents);
     }
-    let mut is_used = false;
-    let mut goes_on = false;
     ui.horizontal(|ui| {
-        is_used = is_changed && primary(ui, "Use this reading").clicked();
-        if let Some(table) = room.table_in_use.as_ref().filter(|_| is_changed)
-            && secondary(ui, "Put it back").clicked()
-        {
-            room.table = table.clone();
+        if room.has_unused_map() {
+            if primary(ui, "Use this reading").clicked() {
+                intents.send(RoomIntent::UseTakeMap);
+            }
+            if view.room().is_some() && secondary(ui, "Put it back").clicked() {
+                intents.send(RoomIntent::ForgetSorting);
+            }
+        } else if view.room().is_some() && primary(ui, "That is right, go on").clicked() {
+            intents.send(Intent::GoTo(Step::Shape));
         }
-        goes_on = !is_changed && room.loaded.is_some() && primary(ui, "That is right, go on").clicked();
     });
-    if let Some(loaded) = &room.loaded {
-        for problem in &loaded.room.problems {
-            coloured(ui, words::explained(&problem.explain()), WARNING);
+    if let Some(read) = view.room() {
+        for problem in &read.problems {
+            problems::show(ui, &problem.explain(), room, intents);
         }
-    }
-    if is_used {
-        model.change_room(|room| {
-            let table = room.table.clone();
-            room.edit(|settings| table.store(settings))
-        });
-    } else if goes_on {
-        model.go_to(Step::Shape);
     }
 }
 
-fn grid(ui: &mut Ui, table: &mut Table) {
-    if table.entries.is_empty() || table.speakers.len() * table.positions.len() > MOST_CELLS {
+fn grid(ui: &mut Ui, map: &mut TakeMap) {
+    if map.takes().is_empty() || map.speakers().len() * map.positions().len() > MOST_CELLS {
         return note(
             ui,
-            if table.entries.is_empty() {
+            if map.takes().is_empty() {
                 "There are no takes to show."
             } else {
                 "There are too many takes to show."
             },
         );
     }
-    let width = (ui.available_width() / (table.speakers.len() + 1) as f32 - 10.0).clamp(120.0, 240.0);
+    let width = (ui.available_width() / (map.speakers().len() + 1) as f32 - 10.0).clamp(120.0, 240.0);
     egui::Grid::new("takes").min_col_width(80.0).show(ui, |ui| {
         ui.label("");
-        for column in 0..table.speakers.len() {
+        for column in 0..map.speakers().len() {
             let names = SPEAKERS.split(' ').map(|name| (name, name.into()));
-            let shown = RichText::new(&table.speakers[column]).size(15.0).strong();
+            let shown = RichText::new(&map.speakers()[column]).size(15.0).strong();
             if let Some(name) = menu(ui, &format!("Speaker of column {}", column + 1), shown, width, names) {
-                table.rename(column, name);
+                map.rename(column, name);
             }
         }
         ui.end_row();
-        for row in 0..table.positions.len() {
-            ui.label(&table.positions[row]);
-            for column in 0..table.speakers.len() {
-                let shown =
-                    table.at([column, row]).map_or(RichText::new("No take").color(WARNING), |entry| {
-                        RichText::new(&table.entries[entry].take).color(INK)
-                    });
+        for row in 0..map.positions().len() {
+            ui.label(&map.positions()[row]);
+            for column in 0..map.speakers().len() {
+                let shown = map.at([column, row]).map_or(RichText::new("No take").color(WARNING), |entry| {
+                    RichText::new(&map.takes()[entry].take).color(INK)
+                });
                 let takes =
-                    table.entries.iter().enumerate().map(|(index, entry)| (Some(index), entry.take.clone()));
-                let name = format!("Take of {} at {}", table.speakers[column], table.positions[row]);
+                    map.takes().iter().enumerate().map(|(index, entry)| (Some(index), entry.take.clone()));
+                let name = format!("Take of {} at {}", map.speakers()[column], map.positions()[row]);
                 if let Some(entry) =
                     menu(ui, &name, shown, width, [(None, "No take".into())].into_iter().chain(takes))
                 {
-                    table.put([column, row], entry);
+                    map.put([column, row], entry);
                 }
             }
             ui.end_row();
@@ -119,15 +107,14 @@ fn grid(ui: &mut Ui, table: &mut Table) {
     });
     ui.horizontal(|ui| {
         if ui.button("Add a position").clicked() {
-            table.add_position();
+            map.add_position();
         }
         if ui.button("Add a speaker").clicked() {
-            table
-                .speakers
-                .extend(SPEAKERS.split(' ').map(String::from).find(|name| !table.speakers.contains(name)));
+            let free = SPEAKERS.split(' ').find(|name| map.speakers().iter().all(|known| known != name));
+            map.add_speaker(free.unwrap_or("L"));
         }
     });
-    for entry in table.entries.iter().filter(|entry| entry.cell.is_none()) {
+    for entry in map.takes().iter().filter(|entry| entry.cell.is_none()) {
         let reason = entry.reason.as_deref().filter(|reason| !reason.contains("room.toml"));
         note(
             ui,

@@ -114,7 +114,7 @@ impl Dialog {
                     ui.ctx().request_repaint();
                     return None;
                 }
-                files.iter().flatten().map(|file| file.path().into()).collect()
+                files.unwrap_or_default().iter().map(|file| file.path().into()).collect()
             }
             State::Typing(typed) => type_in(ui, typed, hint)?,
         };

@@ -7,25 +7,17 @@ use evenfield::report::verdict;
 use evenfield::score::Figure;
 use evenfield_ui::theme::{ACCENT, INK, SOFT, WARNING};
 
-use super::parts::{coloured, note};
-use crate::model::Shaping;
-use crate::words;
+use super::parts::note;
+use super::{Intents, problems};
+use crate::model::OpenRoom;
 
 const TILE_WIDTH: f32 = 98.0;
 
-pub fn show(ui: &mut Ui, shaping: &mut Shaping) {
-    for trouble in &shaping.trouble {
-        coloured(ui, trouble, WARNING);
-    }
-    if shaping.is_stopped() && ui.button("Design it again").clicked() {
-        shaping.restart();
-    }
-    let Some((design, figures)) =
-        shaping.validated.as_ref().and_then(|whole| Some((&whole.design, whole.design.figures.as_ref()?)))
-    else {
-        return;
-    };
-    let is_true = shaping.is_true();
+pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
+    problems::of_designing(ui, room, intents);
+    let Some(design) = room.view().validated().map(|whole| whole.design()) else { return };
+    let Some(figures) = &design.figures else { return };
+    let is_true = room.is_designed();
     ui.horizontal(|ui| {
         ui.label(RichText::new(verdict(design).0).size(16.0).color(if is_true { INK } else { SOFT }));
         let (basis, colour) = match (is_true, figures.left_out) {
@@ -36,7 +28,7 @@ pub fn show(ui: &mut Ui, shaping: &mut Shaping) {
         ui.add(Label::new(RichText::new(basis).size(11.5).color(colour)).truncate());
     });
     for problem in &design.problems {
-        coloured(ui, words::explained(&problem.explain()), WARNING);
+        problems::show(ui, &problem.explain(), room, intents);
     }
     let after = figures.left_out.unwrap_or(figures.after);
     let tiles = Figure::ALL

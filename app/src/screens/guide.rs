@@ -4,8 +4,9 @@ use egui::{RichText, Ui};
 use evenfield::measure::guide::{Answer, Level, Question, Unheard};
 use evenfield_ui::theme::{ACCENT, INK, WARNING};
 
+use super::Intents;
 use super::parts::{bar, coloured, headline, note, primary, secondary};
-use crate::model::{Heard, Model, Session};
+use crate::model::{GuideState, Intent, Session};
 use crate::words;
 
 /// A margin as wide as this fills its bar.
@@ -36,8 +37,8 @@ fn margins(ui: &mut Ui, level: &Level, names: &[String]) {
 }
 
 fn ask(ui: &mut Ui, session: &Session, question: &Question) -> Option<Answer> {
-    let heard = &session.heard;
-    let terms = &session.terms;
+    let state = session.state();
+    let terms = session.terms();
     let skip = if terms.through.is_some() {
         ("Give up", Answer::Finish)
     } else {
@@ -71,8 +72,8 @@ fn ask(ui: &mut Ui, session: &Session, question: &Question) -> Option<Answer> {
             buttons(ui, &[("Check again", Answer::Again)])
         }
         &Question::Place(index) => {
-            let spot = &heard.spots[index];
-            let count = heard.spots.len();
+            let spot = &state.spots[index];
+            let count = state.spots.len();
             headline(
                 ui,
                 if count > 1 {
@@ -95,7 +96,7 @@ fn ask(ui: &mut Ui, session: &Session, question: &Question) -> Option<Answer> {
             )
         }
         Question::Doubtful(spot, doubts) => {
-            headline(ui, format!("The take at {} is doubtful", heard.spots[*spot].name));
+            headline(ui, format!("The take at {} is doubtful", state.spots[*spot].name));
             let answer = buttons(ui, &[("Repeat it", Answer::Again), ("Keep it anyway", Answer::Keep), skip]);
             for doubt in doubts {
                 coloured(ui, words::sentence(&doubt.to_string()), WARNING);
@@ -103,7 +104,7 @@ fn ask(ui: &mut Ui, session: &Session, question: &Question) -> Option<Answer> {
             answer
         }
         Question::Failed(spot, failure) => {
-            headline(ui, format!("The take at {} cannot be used", heard.spots[*spot].name));
+            headline(ui, format!("The take at {} cannot be used", state.spots[*spot].name));
             coloured(ui, words::sentence(&failure.to_string()), WARNING);
             buttons(ui, &[("Repeat it", Answer::Again), skip])
         }
@@ -111,50 +112,47 @@ fn ask(ui: &mut Ui, session: &Session, question: &Question) -> Option<Answer> {
     }
 }
 
-fn busy(ui: &mut Ui, heard: &Heard, what: &str) {
-    match heard.countdown_s {
+fn busy(ui: &mut Ui, state: &GuideState, what: &str) {
+    match state.countdown_s {
         Some(seconds) => {
             headline(ui, "Step aside, and keep quiet");
             ui.label(RichText::new(format!("{:.0}", seconds.ceil())).size(54.0).color(WARNING));
         }
         None => {
             headline(ui, words::sentence(what));
-            super::parts::meter(ui, heard.meter_db);
+            super::parts::meter(ui, state.meter_db);
         }
     }
 }
 
 /// Returns the answer that was given.
-pub fn show(ui: &mut Ui, model: &mut Model) -> Option<Answer> {
-    let room = model.room.as_mut()?;
-    let session = room.session.as_mut()?;
-    for trouble in &session.heard.trouble {
+pub fn show(ui: &mut Ui, session: &Session, intents: &mut Intents) -> Option<Answer> {
+    let state = session.state();
+    if let Some(trouble) = &state.trouble {
         coloured(ui, trouble, WARNING);
     }
     if !session.is_alive() {
         if primary(ui, "Try again").clicked() {
-            room.session = None;
-            model.list_devices();
+            intents.send(Intent::Reconnect);
         }
         return None;
     }
-    if let Some(activity) = &session.heard.activity {
-        busy(ui, &session.heard, &activity.what);
+    if let Some(activity) = &state.activity {
+        busy(ui, state, &activity.what);
         return None;
     }
-    let answer = ask(ui, session, session.heard.question.as_ref()?)?;
-    session.answer(answer, model.memory.countdown_s);
+    let answer = ask(ui, session, state.question.as_ref()?)?;
+    intents.send(Intent::Answer(answer));
     if answer == Answer::No {
-        model.say("Choose the output that each speaker is really on. Sound each one to find out, and then check again.".into());
+        let advice = "Choose the output that each speaker is really on. Sound each one to find out, and then check again.";
+        intents.send(Intent::Say(advice.into()));
     }
     Some(answer)
 }
 
 /// The files for another player, if the user plays them.
-pub fn files(ui: &mut Ui, model: &mut Model) {
-    let Some(files) = model.room.as_ref().and_then(|room| room.session.as_ref()?.heard.files.clone()) else {
-        return;
-    };
+pub fn files(ui: &mut Ui, session: &Session, intents: &mut Intents) {
+    let Some(files) = &session.state().files else { return };
     let [level_check, take] =
         [&files.level_check, &files.take].map(|file| crate::model::folders::name_of(file));
     note(
@@ -164,6 +162,6 @@ pub fn files(ui: &mut Ui, model: &mut Model) {
         ),
     );
     if secondary(ui, "Show the files").clicked() {
-        model.reveal(evenfield_preset::atomic_write::folder_of(&files.take));
+        intents.send(Intent::Reveal(evenfield_preset::atomic_write::folder_of(&files.take).into()));
     }
 }

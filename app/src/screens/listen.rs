@@ -8,10 +8,9 @@ use evenfield::room::DesignSettings;
 use evenfield_preset::export::Format;
 use evenfield_ui::theme::{ACCENT, CLIP, INK, SOFT, WARNING};
 
-use super::dialog::Purpose;
-use super::guide;
-use super::parts::{coloured, columns, headline, menu, note, panel, primary, rows, secondary};
-use crate::model::{Model, folders};
+use super::parts::{coloured, columns, headline, menu, note, panel, rows, secondary};
+use super::{Intents, guide, plugin, problems};
+use crate::model::{Intent, Model, OpenRoom, RoomIntent, Session, folders};
 use crate::words;
 
 const VARIANTS: [&str; 3] = ["A", "B", "C"];
@@ -26,8 +25,6 @@ const PLAYERS: [(&str, Format, &str); 8] = [
     ("Packed matrix (WAV)", Format::PackedWav, "matrix.wav"),
 ];
 const RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
-/// So much unused headroom is worth a button that takes it back.
-const WASTED_DB: f64 = 4.0;
 
 #[derive(Default)]
 pub struct Listen {
@@ -36,32 +33,31 @@ pub struct Listen {
 }
 
 impl Listen {
-    pub fn show(&mut self, ui: &mut Ui, rect: Rect, model: &mut Model) -> Option<Purpose> {
+    pub fn show(&mut self, ui: &mut Ui, rect: Rect, model: &Model, room: &OpenRoom, intents: &mut Intents) {
         let (left, right) = columns(rect, 0.52 * rect.width());
-        let (plugin, compare) = rows(left, left.height() - 210.0);
+        let (daw, compare) = rows(left, left.height() - 210.0);
         let (verify, share) = rows(right, right.height() - 210.0);
-        let is_designed = model.room.as_ref()?.shaping.is_true();
-        panel(ui, plugin, "In your DAW", |ui| _ = install(ui, model));
-        panel(ui, compare, "Variants", |ui| _ = variants(ui, model));
-        panel(ui, verify, "Verify", |ui| {
-            drop(ui.add_enabled_ui(is_designed || model.verifying.is_some(), |ui| verifying(ui, model)));
+        let is_ready = room.is_designed() && room.view().fault().is_none();
+        panel(ui, daw, "In your DAW", |ui| in_the_daw(ui, room, intents));
+        panel(ui, compare, "Variants", |ui| variants(ui, room, intents));
+        panel(ui, verify, "Verify", |ui| match room.session().filter(|_| model.is_verifying()) {
+            Some(session) => verifying(ui, session, intents),
+            None => drop(ui.add_enabled_ui(is_ready, |ui| offer_to_verify(ui, intents))),
         });
         panel(ui, share, "Report and other players", |ui| {
-            drop(ui.add_enabled_ui(is_designed, |ui| self.share(ui, model)));
+            ui.add_enabled_ui(is_ready, |ui| self.share(ui, room, intents));
         });
-        None
     }
 
-    fn share(&mut self, ui: &mut Ui, model: &mut Model) -> Option<()> {
-        let room = model.room.as_ref()?;
-        let rate = self.rate.unwrap_or(room.loaded.as_ref()?.room.rate);
-        let folder = room.folder.clone();
+    fn share(&mut self, ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
+        let Some(read) = room.view().room() else { return };
+        let rate = self.rate.unwrap_or(read.rate);
         ui.horizontal(|ui| {
             if secondary(ui, "Open the report").clicked() {
-                model.open_report();
+                intents.send(Intent::OpenReport);
             }
             if secondary(ui, "Show the room's folder").clicked() {
-                model.reveal(&folder);
+                intents.send(Intent::Reveal(room.view().folder().into()));
             }
         });
         ui.add_space(6.0);
@@ -74,45 +70,23 @@ impl Listen {
                 menu(ui, "Sample rate", kilohertz(rate), 96.0, RATES.map(|rate| (rate, kilohertz(rate))))
                     .or(self.rate);
             if ui.button("Export").clicked() {
-                model.export(PLAYERS[self.player].1, PLAYERS[self.player].2, rate);
+                let (_, format, file) = PLAYERS[self.player];
+                intents.send(Intent::Export { format, file, rate });
             }
         });
-        Some(())
     }
 }
 
-fn install(ui: &mut Ui, model: &mut Model) -> Option<()> {
-    let room = model.room.as_mut()?;
-    for trouble in &room.shaping.trouble {
-        coloured(ui, trouble, WARNING);
-    }
-    if room.shaping.is_stopped() && ui.button("Design it again").clicked() {
-        room.shaping.restart();
-    }
-    let design = room.shaping.latest.as_ref()?.design.clone();
-    for finding in room
-        .shaping
-        .validated
-        .iter()
-        .flat_map(|whole| &whole.design.findings)
-        .filter(|finding| finding.severity == Severity::Serious)
-    {
+fn in_the_daw(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
+    let view = room.view();
+    problems::of_designing(ui, room, intents);
+    let findings = view.validated().map_or(&[][..], |whole| &whole.design().findings);
+    for finding in findings.iter().filter(|finding| finding.severity == Severity::Serious) {
         coloured(ui, format!("{}. {}", finding.title, finding.advice), CLIP);
     }
-    if room.is_followed {
-        headline(ui, "The plugin follows this room");
-        coloured(ui, "Each change that you make here is heard there, and they are all equally loud.", ACCENT);
-    } else {
-        headline(ui, "Hear it");
-        if room.is_simulated {
-            coloured(ui, "This corrects the simulated room, and will not suit yours.", WARNING);
-        }
-        if primary(ui, "Install the preset").clicked() {
-            room.is_followed = true;
-            room.is_unheard = true;
-        }
-    }
-    let first_output = room.settings.first_output.unwrap_or(1);
+    plugin::show(ui, room, intents);
+    let Some(design) = view.latest().map(|latest| latest.design()) else { return };
+    let first_output = view.settings().first_output.unwrap_or(1);
     for line in insertion::where_to_insert(&design.preset, Some(first_output)) {
         coloured(ui, line, INK);
     }
@@ -127,7 +101,7 @@ fn install(ui: &mut Ui, model: &mut Model) -> Option<()> {
         ui,
         "Judge it with the plugin's Compare, which is matched in loudness. The plugin stays out of offline bounces.",
     );
-    if let Some(loudness_db) = room.settings.loudness {
+    if let Some(loudness_db) = view.settings().loudness {
         note(
             ui,
             format!(
@@ -136,24 +110,19 @@ fn install(ui: &mut Ui, model: &mut Model) -> Option<()> {
             ),
         );
     }
-    if room.spare_db().is_some_and(|db| db > WASTED_DB)
-        && ui
-            .button("Play louder again")
-            .on_hover_text("An earlier choice needed more headroom than this one does")
-            .clicked()
-    {
-        room.is_unheard = true;
-        let stored = room.edit(|settings| settings.loudness = None);
-        model.report(stored);
+    if let Some(db) = view.loudness_to_regain_db() {
+        let button = ui.button(format!("Play {db:.0} dB louder"));
+        if button.on_hover_text("An earlier choice needed more headroom than this one does").clicked() {
+            intents.send(RoomIntent::PlayLouder);
+        }
     }
-    if !insertion::has_plugin_for(&design.preset) {
+    if view.instances().is_empty() && !insertion::has_plugin_for(&design.preset) {
         coloured(
             ui,
             "The plugin is not in the usual plugin folders yet. Start the app from the folder that you downloaded, and install it on the first screen.",
             WARNING,
         );
     }
-    Some(())
 }
 
 fn summary(choices: &DesignSettings) -> String {
@@ -176,53 +145,52 @@ fn summary(choices: &DesignSettings) -> String {
     parts.join(", ")
 }
 
-fn variants(ui: &mut Ui, model: &mut Model) -> Option<()> {
-    let room = model.room.as_mut()?;
+fn variants(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
     note(ui, "Keep the sound as it is now, change it under Shape, and switch between them here.");
-    // One that says nothing at all would leave no trace in room.toml.
-    let mut now = room.shaping.choices.clone();
+    // A variant always names its target.
+    let mut now = room.choices().clone();
     now.target.get_or_insert("natural".into());
-    let mut kept = None;
+
     for name in VARIANTS {
-        let variant = room.settings.variants.get(name);
+        let variant = room.view().settings().variants.get(name);
         ui.horizontal(|ui| {
             let play =
                 Button::selectable(variant == Some(&now), format!("Play {name}")).frame_when_inactive(true);
             if ui.add_enabled(variant.is_some(), play).clicked()
                 && let Some(variant) = variant
             {
-                room.shaping.choices = variant.clone();
-                room.shaping.choices.target.take_if(|name| name == "natural");
+                let mut choices = variant.clone();
+                choices.target.take_if(|name| name == "natural");
+                intents.send(RoomIntent::MoveControls(choices));
             }
             let keep = ui.button(if variant.is_some() { "Replace" } else { "Keep here" });
             keep.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, format!("Keep as {name}")));
-            kept = kept.or(keep.clicked().then_some(name));
+            if keep.clicked() {
+                intents.send(RoomIntent::KeepVariant(name));
+            }
             ui.add(
                 egui::Label::new(RichText::new(variant.map_or(String::new(), summary)).color(SOFT))
                     .truncate(),
             );
         });
     }
-    let name = kept?;
-    let stored = room.edit(|settings| drop(settings.variants.insert(name.into(), now.clone())));
-    model.report(stored)
 }
 
-fn verifying(ui: &mut Ui, model: &mut Model) -> Option<()> {
-    if model.verifying.is_none() {
-        headline(ui, "Does the room do what was predicted?");
-        note(
-            ui,
-            "This plays the sweeps through the correction, on the devices chosen under Set up. Keep the plugin out of their way.",
-        );
-        if secondary(ui, "Verify with the microphone").clicked() {
-            model.verify();
-        }
-        return None;
+fn offer_to_verify(ui: &mut Ui, intents: &mut Intents) {
+    headline(ui, "Does the room do what was predicted?");
+    note(
+        ui,
+        "This plays the sweeps through the correction, on the devices chosen under Set up. Keep the plugin out of their way.",
+    );
+    if secondary(ui, "Verify with the microphone").clicked() {
+        intents.send(Intent::Verify);
     }
-    let heard = &model.room.as_ref()?.session.as_ref()?.heard;
-    let is_done = heard.question == Some(Question::Done);
-    if let Some(verdict) = heard.verdict.as_ref().filter(|_| is_done) {
+}
+
+fn verifying(ui: &mut Ui, session: &Session, intents: &mut Intents) {
+    let state = session.state();
+    let is_done = state.question == Some(Question::Done);
+    if let Some(verdict) = state.verdict.as_ref().filter(|_| is_done) {
         headline(ui, if verdict.agrees { "It agrees" } else { "It does not agree" });
         coloured(ui, words::sentence(&verdict.to_string()), if verdict.agrees { ACCENT } else { WARNING });
         for input in &verdict.inputs {
@@ -235,10 +203,9 @@ fn verifying(ui: &mut Ui, model: &mut Model) -> Option<()> {
             );
         }
     }
-    guide::show(ui, model);
-    guide::files(ui, model);
+    guide::show(ui, session, intents);
+    guide::files(ui, session, intents);
     if ui.button(if is_done { "Close" } else { "Cancel" }).clicked() {
-        model.verifying = None;
+        intents.send(Intent::EndVerifying);
     }
-    Some(())
 }

@@ -7,10 +7,9 @@ use evenfield_ui::graph::{self, Trace};
 use evenfield_ui::theme::{ACCENT, output_colour};
 use evenfield_ui::widgets::{card, legend};
 
-use super::dialog::Purpose;
 use super::parts::{coloured, columns, headline, menu, note, panel, primary, rows, secondary};
-use super::{guide, pictures};
-use crate::model::{Model, Step};
+use super::{Intents, guide, pictures};
+use crate::model::{Intent, Model, OpenRoom, Session, Step};
 
 #[derive(Default)]
 pub struct Measure {
@@ -32,21 +31,22 @@ fn outlook(count: usize) -> &'static str {
 }
 
 impl Measure {
-    pub fn show(&mut self, ui: &mut Ui, rect: Rect, model: &mut Model) -> Option<Purpose> {
+    pub fn show(&mut self, ui: &mut Ui, rect: Rect, model: &Model, room: &OpenRoom, intents: &mut Intents) {
+        let Some(session) = room.session() else { return };
         let (left, right) = columns(rect, 0.4 * rect.width());
-        let height = if model.memory.devices.external { 250.0 } else { 190.0 };
+        let height = if model.memory().devices.external { 250.0 } else { 190.0 };
         let (plan, progress) = rows(left, left.height() - 150.0);
         let (question, take) = rows(right, height);
-        let heard = &model.room.as_ref()?.session.as_ref()?.heard;
-        let next = heard.measuring.or(match heard.question {
+        let state = session.state();
+        let next = state.measuring.or(match state.question {
             Some(Question::Place(spot) | Question::Doubtful(spot, _) | Question::Failed(spot, _)) => {
                 Some(spot)
             }
             _ => None,
         });
-        let is_done = heard.question == Some(Question::Done) && heard.activity.is_none();
-        let count = heard.spots.iter().filter(|spot| spot.is_measured).count();
-        self.chosen.take_if(|&mut spot| spot >= heard.spots.len() || heard.measuring.is_some());
+        let is_done = state.question == Some(Question::Done) && state.activity.is_none();
+        let count = state.spots.iter().filter(|spot| spot.is_measured).count();
+        self.chosen.take_if(|&mut spot| spot >= state.spots.len() || state.measuring.is_some());
         card(
             ui,
             plan,
@@ -54,7 +54,7 @@ impl Measure {
             |_| {},
             |ui| {
                 self.chosen =
-                    pictures::seat(ui, ui.max_rect(), &heard.spots, next, self.chosen).or(self.chosen);
+                    pictures::seat(ui, ui.max_rect(), &state.spots, next, self.chosen).or(self.chosen);
             },
         );
         panel(ui, question, "Now", |ui| {
@@ -62,10 +62,10 @@ impl Measure {
                 headline(ui, if count > 0 { "The measuring is done" } else { "Every position was skipped" });
                 note(ui, "Click a position to see its take, or to measure it again.");
             }
-            guide::show(ui, model);
-            guide::files(ui, model);
+            guide::show(ui, session, intents);
+            guide::files(ui, session, intents);
         });
-        self.take(ui, take, model);
+        self.take(ui, take, room, session, intents);
         panel(ui, progress, &format!("{count} measured"), |ui| {
             ui.horizontal(|ui| {
                 let button = if is_done { primary } else { secondary };
@@ -74,38 +74,37 @@ impl Measure {
                     .inner
                     .clicked()
                 {
-                    model.go_to(Step::Shape);
+                    intents.send(Intent::GoTo(Step::Shape));
                 }
                 let label = |seconds: f64| {
                     if seconds > 0.0 { format!("Count down {seconds:.0} s") } else { "No countdown".into() }
                 };
                 let choices = [0.0, 3.0, 5.0, 10.0, 20.0].map(|seconds| (seconds, label(seconds)));
-                model.memory.countdown_s =
-                    menu(ui, "Countdown", label(model.memory.countdown_s), 130.0, choices)
-                        .unwrap_or(model.memory.countdown_s);
+                if let Some(seconds) =
+                    menu(ui, "Countdown", label(model.memory().countdown_s), 130.0, choices)
+                {
+                    intents.send(Intent::SetCountdown(seconds));
+                }
             });
             note(ui, outlook(count));
         });
-        None
     }
 
-    fn take(&mut self, ui: &mut Ui, rect: Rect, model: &mut Model) -> Option<()> {
-        let room = model.room.as_mut()?;
-        let session = room.session.as_mut()?;
-        let heard = &session.heard;
-        let last = heard.spots.iter().rposition(|spot| spot.is_measured);
-        let shown = self.chosen.or(heard.take.as_ref().map(|take| take.spot)).or(last);
-        let spot = shown.map(|spot| &heard.spots[spot]);
-        let latest = heard.take.as_ref().filter(|take| Some(take.spot) == shown);
-        let saved = room
-            .loaded
-            .as_ref()
-            .and_then(|loaded| Some((loaded.curves.get(&spot?.name)?, loaded.room.speaker_names())));
+    fn take(&self, ui: &mut Ui, rect: Rect, room: &OpenRoom, session: &Session, intents: &mut Intents) {
+        let state = session.state();
+        let speakers = session.terms().speakers();
+        let last = state.spots.iter().rposition(|spot| spot.is_measured);
+        let shown = self.chosen.or(state.take.as_ref().map(|take| take.spot)).or(last);
+        let spot = shown.map(|spot| &state.spots[spot]);
+        let latest = state.take.as_ref().filter(|take| Some(take.spot) == shown);
+        let view = room.view();
+        let saved = spot
+            .and_then(|spot| view.curves_at(&spot.name))
+            .zip(view.room().map(|read| read.speaker_names()));
         let curves: Option<(&Curves, Vec<String>)> =
-            latest.map(|take| (&take.curves, room.setup.speakers.clone())).or(saved);
-        let colour = |name: &String| {
-            output_colour(room.setup.speakers.iter().position(|known| known == name).unwrap_or(0))
-        };
+            latest.map(|take| (&take.curves, speakers.clone())).or(saved);
+        let colour =
+            |name: &String| output_colour(speakers.iter().position(|known| known == name).unwrap_or(0));
         let traces: Vec<Trace> =
             (curves.iter().flat_map(|(curves, names)| names.iter().zip(&curves.levels_db)))
                 .map(|(name, levels_db)| Trace {
@@ -117,17 +116,17 @@ impl Measure {
                 })
                 .collect();
         let is_checked = !matches!(
-            heard.question,
+            state.question,
             None | Some(Question::Ready | Question::RightSpeakers(_) | Question::Unheard(_))
         );
-        let is_doubted = matches!(heard.question, Some(Question::Doubtful(doubted, _) | Question::Failed(doubted, _)) if Some(doubted) == shown);
+        let is_doubted = matches!(state.question, Some(Question::Doubtful(doubted, _) | Question::Failed(doubted, _)) if Some(doubted) == shown);
         let mut is_wanted = false;
         let beside = |ui: &mut Ui| {
             if let Some(spot) = spot.filter(|_| is_checked && !is_doubted && session.is_waiting()) {
                 is_wanted = ui
                     .small_button(if spot.is_measured { "Repeat this take" } else { "Measure this one now" })
                     .clicked();
-                if let Some(take) = latest.filter(|_| spot.is_measured) {
+                if let Some(take) = latest.filter(|take| take.is_saved) {
                     coloured(ui, format!("Saved, {:.0} dB clear of the noise", take.clear_db), ACCENT);
                 }
             }
@@ -142,9 +141,8 @@ impl Measure {
                 [-30.0, 24.0],
             ));
         });
-        if is_wanted {
-            session.answer(Answer::Measure(shown?), model.memory.countdown_s);
+        if let Some(spot) = shown.filter(|_| is_wanted) {
+            intents.send(Intent::Answer(Answer::Measure(spot)));
         }
-        Some(())
     }
 }

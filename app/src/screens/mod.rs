@@ -9,6 +9,8 @@ mod listen;
 mod measure;
 mod parts;
 mod pictures;
+mod plugin;
+mod problems;
 mod setup;
 mod shape;
 mod start;
@@ -23,7 +25,8 @@ use evenfield_ui::widgets::row;
 use parts::{bar, columns, rows};
 pub use pictures::icon;
 
-use crate::model::{Model, Step};
+use crate::model::{Intent, Model, Notice, RoomIntent, Step};
+use crate::words;
 
 const STEPS: [(Step, &str); 6] = [
     (Step::Start, "Start"),
@@ -34,6 +37,23 @@ const STEPS: [(Step, &str); 6] = [
     (Step::Listen, "Listen"),
 ];
 const SIDE_WIDTH: f32 = 132.0;
+
+/// What the user has asked for in one frame.
+#[derive(Default)]
+struct Intents {
+    for_the_model: Vec<Intent>,
+    dialog: Option<Purpose>,
+}
+
+impl Intents {
+    fn send(&mut self, intent: impl Into<Intent>) {
+        self.for_the_model.push(intent.into());
+    }
+
+    fn ask_for(&mut self, purpose: Purpose) {
+        self.dialog = Some(purpose);
+    }
+}
 
 /// What the screens remember between frames.
 #[derive(Default)]
@@ -47,112 +67,114 @@ pub struct Screens {
 }
 
 impl Screens {
-    pub fn show(&mut self, ui: &mut Ui, model: &mut Model) {
+    pub fn show(&mut self, ui: &mut Ui, model: &Model) -> Vec<Intent> {
+        let mut intents = Intents::default();
         theme::apply(ui);
         ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
         ui.painter().rect_filled(ui.max_rect(), 0.0, BACKGROUND);
-        self.take_input(ui, model);
+        take_keys(ui, model, &mut intents);
         let (side, main) = columns(ui.max_rect().shrink2(vec2(12.0, 10.0)), SIDE_WIDTH);
-        let (mut body, foot) = rows(main, main.height() - 32.0 - GAP);
-        steps(&mut ui.new_child(UiBuilder::new().max_rect(side)), model);
-        if model.notice.is_some() {
-            let strip;
-            (strip, body) = rows(body, 44.0);
-            notice(ui, strip, model);
+        let (body, foot) = rows(main, main.height() - 32.0 - GAP);
+        steps(&mut ui.new_child(UiBuilder::new().max_rect(side)), model, &mut intents);
+        let body = notice(ui, body, model, &mut intents);
+        let ui = &mut ui.new_child(UiBuilder::new().id_salt(model.step() as usize).max_rect(main));
+        match (model.step(), model.room()) {
+            (Step::Start, _) | (_, None) => self.start.show(ui, body, model, &self.dialog, &mut intents),
+            (Step::SetUp, Some(room)) => self.setup.show(ui, body, model, room, &mut intents),
+            (Step::Measure, Some(room)) => self.measure.show(ui, body, model, room, &mut intents),
+            (Step::Check, Some(room)) => check::show(ui, body, room, &mut intents),
+            (Step::Shape, Some(room)) => self.shape.show(ui, body, room, &mut intents),
+            (Step::Listen, Some(room)) => self.listen.show(ui, body, model, room, &mut intents),
         }
-        let ui = &mut ui.new_child(UiBuilder::new().id_salt(model.step as usize).max_rect(main));
-        let wanted = match model.step {
-            Step::Start => self.start.show(ui, body, model, &self.dialog),
-            Step::SetUp => self.setup.show(ui, body, model),
-            Step::Shape => self.shape.show(ui, body, model),
-            Step::Measure => self.measure.show(ui, body, model),
-            Step::Check => check::show(ui, body, model),
-            Step::Listen => self.listen.show(ui, body, model),
-        };
-        if let Some(purpose) = wanted {
-            self.dialog.ask(purpose, model.config.has_dialogs);
+        if let Some(purpose) = intents.dialog {
+            self.dialog.ask(purpose, model.config().has_dialogs);
         }
-        row(ui, foot, |ui| status(ui, model));
-        self.take_files(ui, model);
-        if !ui.input(|input| input.pointer.any_down()) {
-            model.settle();
-        }
-        // What a click has asked for starts without waiting for another frame.
-        model.poll();
+        row(ui, foot, |ui| status(ui, model, &mut intents));
+        self.take_files(ui, model, &mut intents);
+        intents.for_the_model
     }
 
-    fn take_input(&mut self, ui: &Ui, model: &mut Model) {
-        if ui.input(|input| input.key_pressed(Key::Escape)) {
-            model.stop();
-        }
-        if ui.input(|input| input.events.contains(&egui::Event::WindowFocused(true))) {
-            model.catch_up();
-        }
-        let pressed = |modifiers, key| {
-            ui.input_mut(|input| input.consume_shortcut(&KeyboardShortcut::new(modifiers, key)))
-        };
-        if model.step >= Step::Shape && !ui.ctx().text_edit_focused() {
-            if pressed(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z) || pressed(Modifiers::COMMAND, Key::Y) {
-                model.undo(false);
-            } else if pressed(Modifiers::COMMAND, Key::Z) {
-                model.undo(true);
-            }
-        }
-    }
-
-    fn take_files(&mut self, ui: &mut Ui, model: &mut Model) {
+    fn take_files(&mut self, ui: &mut Ui, model: &Model, intents: &mut Intents) {
         let dropped: Vec<_> =
             ui.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
-        let dropped = (!dropped.is_empty()).then(|| (Purpose::of_dropped(&dropped, model.step), dropped));
+        let dropped = (!dropped.is_empty()).then(|| (Purpose::of_dropped(&dropped, model.step()), dropped));
         match self.dialog.show(ui).or(dropped) {
-            Some((Purpose::Files | Purpose::Folder, paths)) => model.open(paths),
-            Some((Purpose::Calibration, paths)) => model.choose_calibration(&paths[0]),
-            Some((Purpose::Target, paths)) => model.choose_target(&paths[0]),
+            Some((Purpose::Files | Purpose::Folder, paths)) => intents.send(Intent::Open(paths)),
+            Some((Purpose::Calibration, paths)) => {
+                intents.send(RoomIntent::ChooseCalibration(Some(paths[0].clone())))
+            }
+            Some((Purpose::Target, paths)) => intents.send(RoomIntent::ChooseTarget(paths[0].clone())),
             None => {}
         }
     }
 }
 
-fn steps(ui: &mut Ui, model: &mut Model) {
+fn take_keys(ui: &Ui, model: &Model, intents: &mut Intents) {
+    if ui.input(|input| input.key_pressed(Key::Escape)) {
+        intents.send(Intent::Stop);
+    }
+    if model.room().is_some() && ui.input(|input| input.events.contains(&egui::Event::WindowFocused(true))) {
+        intents.send(RoomIntent::LookAgain);
+    }
+    let pressed =
+        |modifiers, key| ui.input_mut(|input| input.consume_shortcut(&KeyboardShortcut::new(modifiers, key)));
+    if model.step() >= Step::Shape && !ui.ctx().text_edit_focused() {
+        if pressed(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z) || pressed(Modifiers::COMMAND, Key::Y) {
+            intents.send(RoomIntent::Redo);
+        } else if pressed(Modifiers::COMMAND, Key::Z) {
+            intents.send(RoomIntent::Undo);
+        }
+    }
+}
+
+fn steps(ui: &mut Ui, model: &Model, intents: &mut Intents) {
     ui.add_space(6.0);
     ui.label(RichText::new("EVENFIELD").size(16.0).color(ACCENT).extra_letter_spacing(3.0));
     ui.add(
-        Label::new(RichText::new(model.room.as_ref().map_or("", |room| &room.name)).color(SOFT)).truncate(),
+        Label::new(RichText::new(model.room().map(|room| room.name()).unwrap_or_default()).color(SOFT))
+            .truncate(),
     );
     ui.add_space(12.0);
     ui.with_layout(Layout::top_down_justified(Align::LEFT), |ui| {
         for ((step, name), number) in STEPS.into_iter().zip(1..) {
             let button = Button::selectable(
-                model.step == step,
+                model.step() == step,
                 RichText::new(format!("{number}   {name}")).size(15.0),
             );
             let is_open = model.can_go_to(step);
-            let is_chosen = model.step == step;
+            let is_chosen = model.step() == step;
             let response = ui.add_enabled(is_open, button.min_size(vec2(0.0, 36.0)));
             response.widget_info(|| egui::WidgetInfo::selected(egui::Role::Tab, is_open, is_chosen, name));
             if response.clicked() {
-                model.go_to(step);
+                intents.send(Intent::GoTo(step));
             }
         }
     });
 }
 
-fn notice(ui: &mut Ui, rect: Rect, model: &mut Model) {
-    let Some(notice) = &model.notice else { return };
-    let colour = if notice.is_trouble { WARNING } else { ACCENT };
-    let mut is_dismissed = false;
-    ui.painter().rect_filled(rect, 8.0, colour.gamma_multiply(0.14));
-    row(ui, rect.shrink2(vec2(12.0, 0.0)), |ui| {
+/// Shows the newest notice, or else what is wrong with the room's folder, at the top of `body`. Returns the rest of that.
+fn notice(ui: &mut Ui, body: Rect, model: &Model, intents: &mut Intents) -> Rect {
+    let (text, colour) = match (model.notice(), model.room().and_then(|room| room.view().fault())) {
+        (Some(Notice::Trouble(text)), _) => (text.clone(), WARNING),
+        (_, Some(fault)) => (words::explained(fault), WARNING),
+        (Some(Notice::Said(text)), None) => (text.clone(), ACCENT),
+        (None, None) => return body,
+    };
+    let (strip, rest) = rows(body, 44.0);
+    ui.painter().rect_filled(strip, 8.0, colour.gamma_multiply(0.14));
+    row(ui, strip.shrink2(vec2(12.0, 0.0)), |ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            is_dismissed = ui.button("Dismiss").clicked();
-            let text = Label::new(RichText::new(&notice.text).size(12.5).color(colour)).wrap();
+            if model.notice().is_some() && ui.button("Dismiss").clicked() {
+                intents.send(Intent::DismissNotice);
+            }
+            let text = Label::new(RichText::new(text).size(12.5).color(colour)).wrap();
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(text));
         });
     });
-    model.notice.take_if(|_| is_dismissed);
+    rest
 }
 
-fn status(ui: &mut Ui, model: &mut Model) {
+fn status(ui: &mut Ui, model: &Model, intents: &mut Intents) {
     let activity = model.activity();
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         let text = RichText::new("Stop").size(14.5).color(if activity.is_some() { BACKGROUND } else { SOFT });
@@ -162,21 +184,25 @@ fn status(ui: &mut Ui, model: &mut Model) {
             .on_hover_text("Stops all sound and work. So does Escape.")
             .clicked()
         {
-            model.stop();
+            intents.send(Intent::Stop);
         }
-        ui.with_layout(Layout::left_to_right(Align::Center), |ui| match (&activity, &model.room) {
+        ui.with_layout(Layout::left_to_right(Align::Center), |ui| match (&activity, model.room()) {
             (Some(activity), _) => {
                 bar(ui, "Progress", 180.0, activity.done.unwrap_or(0.0), ACCENT);
                 ui.label(RichText::new(&activity.what).color(INK));
             }
-            (None, Some(room)) => drop(
-                ui.add(
-                    Label::new(
-                        RichText::new(format!("Kept in {}", room.folder.display())).size(11.5).color(SOFT),
-                    )
-                    .truncate(),
-                ),
-            ),
+            (None, Some(room)) => {
+                if let Some((text, colour)) = plugin::summary(room.view()) {
+                    ui.add(
+                        Label::new(RichText::new(evenfield_preset::text::one_line(&text)).color(colour))
+                            .truncate(),
+                    );
+                }
+                if ui.available_width() > 80.0 {
+                    let place = format!("Kept in {}", room.view().folder().display());
+                    ui.add(Label::new(RichText::new(place).size(11.5).color(SOFT)).truncate());
+                }
+            }
             (None, None) => {}
         });
     });

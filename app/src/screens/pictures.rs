@@ -9,7 +9,7 @@ use evenfield::room::is_subwoofer_name;
 use evenfield_preset::speaker::Role;
 use evenfield_ui::theme::{ACCENT, BACKGROUND, CONTROL, INK, RULE, SOFT, WARNING, output_colour};
 
-use crate::model::setup::Setup;
+use evenfield::project::Layout;
 
 /// The window's icon.
 pub fn icon() -> egui::IconData {
@@ -39,7 +39,7 @@ fn head(ui: &Ui, at: Pos2, radius: f32) {
 pub fn layout(
     ui: &mut Ui,
     rect: Rect,
-    setup: &Setup,
+    layout: &Layout,
     sounding: Option<usize>,
     can_sound: bool,
 ) -> Option<usize> {
@@ -50,7 +50,7 @@ pub fn layout(
     let mut corners =
         [vec2(-1.0, -1.0), vec2(1.0, 1.0), vec2(1.0, -1.0), vec2(-1.0, 1.0)].into_iter().cycle();
     let mut clicked = None;
-    for (speaker, (name, output)) in setup.speakers.iter().zip(&setup.outputs).enumerate() {
+    for (speaker, (name, output)) in layout.speakers().iter().zip(layout.outputs()).enumerate() {
         let (degrees, is_high) =
             Role::named(name).and_then(Role::direction).unwrap_or((47.0 * speaker as f32, false));
         let at = match is_subwoofer_name(name).then(|| corners.next()).flatten() {

@@ -6,15 +6,16 @@ use egui::{Button, Rect, Slider, Ui};
 use evenfield::correction::Target;
 use evenfield::design::{DEFAULT_BOOST_DB, DEFAULT_DELAY_MS, MATRIX_TOP_HZ};
 use evenfield::findings::summary;
+use evenfield::project::View;
 use evenfield::report::CENTRED_TO_HZ;
 use evenfield::room::DesignSettings;
 use evenfield_ui::widgets::{card, legend};
 
 use super::dialog::Purpose;
-use super::parts::{coloured, columns, menu, note, panel, primary, rows};
+use super::parts::{coloured, columns, menu, panel, primary, rows};
 use super::target::{self, MOST_BASS_DB, MOST_POINTS, MOST_TILT_DB, WHOLE_HZ};
-use super::{figures, findings};
-use crate::model::{Model, Shaping, Step, folders};
+use super::{Intents, figures, findings, plugin};
+use crate::model::{Intent, OpenRoom, RoomIntent, Step, folders};
 use crate::words::sentence;
 
 const SIDE_WIDTH: f32 = 264.0;
@@ -28,22 +29,20 @@ pub struct Shape {
 }
 
 impl Shape {
-    pub fn show(&mut self, ui: &mut Ui, rect: Rect, model: &mut Model) -> Option<Purpose> {
+    pub fn show(&mut self, ui: &mut Ui, rect: Rect, room: &OpenRoom, intents: &mut Intents) {
         let (left, side) = columns(rect, rect.width() - SIDE_WIDTH);
         let (graph, result) = rows(left, left.height() - 196.0);
-        let mut wanted = None;
-        let shaping = &mut model.room.as_mut()?.shaping;
-        let design = shaping.validated.as_ref().map(|whole| whole.design.clone());
-        let found = design.as_ref().map_or(&[][..], |design| &design.findings);
+        let mut choices = room.choices().clone();
+        let found = room.view().validated().map_or(&[][..], |whole| &whole.design().findings);
         match self.finding.as_mut().filter(|_| !found.is_empty()) {
             Some(chosen) => findings::show(ui, left, found, chosen),
             None => {
-                self.graph(ui, graph, shaping);
-                panel(ui, result, "Result", |ui| figures::show(ui, shaping));
+                self.graph(ui, graph, room.view(), &mut choices);
+                panel(ui, result, "Result", |ui| figures::show(ui, room, intents));
             }
         }
-        let (side, room) = rows(side, side.height() - 130.0);
-        panel(ui, room, "Your room", |ui| {
+        let (side, below) = rows(side, side.height() - 130.0);
+        panel(ui, below, "Your room", |ui| {
             let Some(worst) = found.first() else { return };
             coloured(ui, summary(found), findings::colour(worst.severity));
             if ui
@@ -53,13 +52,15 @@ impl Shape {
                 self.finding = self.finding.xor(Some(0));
             }
         });
-        panel(ui, side, "Sound", |ui| wanted = controls(ui, model));
-        wanted
+        panel(ui, side, "Sound", |ui| controls(ui, room.view(), &mut choices, intents));
+        if choices != *room.choices() {
+            intents.send(RoomIntent::MoveControls(choices));
+        }
     }
 
-    fn graph(&mut self, ui: &mut Ui, rect: Rect, shaping: &mut Shaping) {
+    fn graph(&mut self, ui: &mut Ui, rect: Rect, view: &View, choices: &mut DesignSettings) {
         let Some((latest, curves)) =
-            shaping.latest.as_ref().and_then(|latest| Some((latest, latest.design.preset.curves.as_ref()?)))
+            view.latest().and_then(|latest| Some((latest, latest.design().preset.curves.as_ref()?)))
         else {
             return card(
                 ui,
@@ -69,7 +70,7 @@ impl Shape {
                 |ui| drop(evenfield_ui::graph::show(ui, &[], &[], [-15.0, 18.0])),
             );
         };
-        let preset = &latest.design.preset;
+        let preset = &latest.design().preset;
         let mut signals: Vec<(usize, String)> =
             preset.played_inputs().map(|(input, name)| (input, name.into())).collect();
         signals.extend(preset.centre_curves.as_ref().map(|_| (preset.inputs.len(), "Centred bass".into())));
@@ -92,7 +93,7 @@ impl Shape {
             .map_or((preset.centre_curves.as_ref(), CENTRED_TO_HZ as f32), |own| (Some(own), f32::MAX));
         card(ui, rect, "Response", beside, |ui| {
             if let Some(own) = own {
-                target::show(ui, &curves.hz, own, top_hz, &latest.choices, &mut shaping.choices);
+                target::show(ui, &curves.hz, own, top_hz, latest.choices(), choices);
             }
         });
     }
@@ -130,7 +131,7 @@ fn grid(ui: &mut Ui, name: &str, contents: impl FnOnce(&mut Ui)) {
     ui.spacing_mut().button_padding = egui::vec2(10.0, 5.0);
 }
 
-fn target_controls(ui: &mut Ui, choices: &mut DesignSettings) -> Option<Purpose> {
+fn target_controls(ui: &mut Ui, choices: &mut DesignSettings, intents: &mut Intents) {
     let title = |name: &str| sentence(name).trim_end_matches('.').to_owned();
     let shown = title(&folders::name_of(choices.target.as_deref().unwrap_or("natural").as_ref()));
     let names =
@@ -183,7 +184,9 @@ fn target_controls(ui: &mut Ui, choices: &mut DesignSettings) -> Option<Purpose>
             .find(|&hz| choices.points.iter().all(|point| point[0] != hz));
         choices.points.push([free.unwrap_or(2000.0), 0.0]);
     }
-    (chosen.inner == Some(None)).then_some(Purpose::Target)
+    if chosen.inner == Some(None) {
+        intents.ask_for(Purpose::Target);
+    }
 }
 
 fn limits(ui: &mut Ui, choices: &mut DesignSettings) {
@@ -220,35 +223,25 @@ fn limits(ui: &mut Ui, choices: &mut DesignSettings) {
     });
 }
 
-fn controls(ui: &mut Ui, model: &mut Model) -> Option<Purpose> {
-    let room = model.room.as_mut()?;
-    let shaping = &mut room.shaping;
-    let is_followed = room.is_followed;
-    let mut goes = None;
+fn controls(ui: &mut Ui, view: &View, choices: &mut DesignSettings, intents: &mut Intents) {
+    plugin::offer_update(ui, view, intents);
     ui.horizontal(|ui| {
-        for (is_back, name) in [(true, "Undo"), (false, "Redo")] {
-            goes = goes
-                .or(ui.add_enabled(shaping.can_go(is_back), Button::new(name)).clicked().then_some(is_back));
+        if ui.add_enabled(view.can_undo(), Button::new("Undo")).clicked() {
+            intents.send(RoomIntent::Undo);
         }
-        if ui.add_enabled(shaping.choices != DesignSettings::default(), Button::new("Reset")).clicked() {
-            shaping.choices = DesignSettings::default();
+        if ui.add_enabled(view.can_redo(), Button::new("Redo")).clicked() {
+            intents.send(RoomIntent::Redo);
+        }
+        if ui.add_enabled(*choices != DesignSettings::default(), Button::new("Reset")).clicked() {
+            *choices = DesignSettings::default();
         }
     });
     ui.separator();
-    let wanted = target_controls(ui, &mut shaping.choices);
+    target_controls(ui, choices, intents);
     ui.separator();
-    limits(ui, &mut shaping.choices);
+    limits(ui, choices);
     ui.separator();
-    if let Some(is_back) = goes {
-        model.undo(is_back);
+    if primary(ui, "Go on to listen").clicked() {
+        intents.send(Intent::GoTo(Step::Listen));
     }
-    ui.horizontal(|ui| {
-        if primary(ui, "Go on to listen").clicked() {
-            model.go_to(Step::Listen);
-        }
-        if is_followed {
-            note(ui, "The plugin follows each change.");
-        }
-    });
-    wanted
 }

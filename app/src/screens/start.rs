@@ -3,9 +3,10 @@
 use egui::{Align, Button, Layout, Rect, RichText, Role, TextEdit, Ui, WidgetInfo, vec2};
 use evenfield_ui::theme::{GAP, SOFT};
 
+use super::Intents;
 use super::dialog::{Dialog, Purpose};
 use super::parts::{columns, headline, note, panel, primary, rows, secondary};
-use crate::model::{Model, folders};
+use crate::model::{Intent, Model, folders};
 
 pub struct Start {
     name: String,
@@ -22,17 +23,18 @@ impl Start {
         &mut self,
         ui: &mut Ui,
         mut rect: Rect,
-        model: &mut Model,
+        model: &Model,
         dialog: &Dialog,
-    ) -> Option<Purpose> {
-        if model.config.download.is_some() {
-            let offer;
-            (offer, rect) = rows(rect, 110.0);
-            panel(ui, offer, "Install", |ui| install(ui, model));
+        intents: &mut Intents,
+    ) {
+        if model.config().download.is_some() {
+            let (offer, rest) = rows(rect, 110.0);
+            rect = rest;
+            panel(ui, offer, "Install", |ui| install(ui, intents));
         }
         let (ways, recent) = rows(rect, 236.0);
         let third = (rect.width() - 2.0 * GAP) / 3.0;
-        let mut wanted = None;
+
         let (first, rest) = columns(ways, third);
         let (second, last) = columns(rest, third);
         panel(ui, first, "I have a microphone", |ui| {
@@ -43,7 +45,7 @@ impl Start {
             );
             at_the_foot(ui, |ui| {
                 if primary(ui, "Measure a room").clicked() {
-                    model.enter(folders::new_room(&model.config.rooms, &self.name));
+                    intents.send(Intent::NewRoom(self.name.clone()));
                 }
                 let field =
                     ui.add(TextEdit::singleline(&mut self.name).margin(6.0).hint_text("The room's name"));
@@ -62,8 +64,13 @@ impl Start {
             at_the_foot(ui, |ui| {
                 let row = vec2(ui.available_width(), 32.0);
                 ui.allocate_ui_with_layout(row, Layout::left_to_right(Align::Center), |ui| {
-                    wanted = wanted.or(secondary(ui, "Open files").clicked().then_some(Purpose::Files));
-                    wanted = wanted.or(secondary(ui, "Open a folder").clicked().then_some(Purpose::Folder));
+                    for (label, purpose) in
+                        [("Open files", Purpose::Files), ("Open a folder", Purpose::Folder)]
+                    {
+                        if secondary(ui, label).clicked() {
+                            intents.ask_for(purpose);
+                        }
+                    }
                 });
             });
         });
@@ -72,12 +79,11 @@ impl Start {
             note(ui, "Every step works in a computed room, with no microphone and no sound.");
             at_the_foot(ui, |ui| {
                 if secondary(ui, "Try the simulated room").clicked() {
-                    model.enter(folders::simulated_room(&model.config.rooms));
+                    intents.send(Intent::SimulatedRoom);
                 }
             });
         });
-        panel(ui, recent, "Recent rooms", |ui| recent_rooms(ui, model));
-        wanted
+        panel(ui, recent, "Recent rooms", |ui| recent_rooms(ui, model, intents));
     }
 }
 
@@ -87,30 +93,35 @@ fn at_the_foot(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
     ui.allocate_ui_with_layout(vec2(ui.available_width(), height), Layout::bottom_up(Align::LEFT), contents);
 }
 
-fn install(ui: &mut Ui, model: &mut Model) {
+fn install(ui: &mut Ui, intents: &mut Intents) {
     note(
         ui,
         "This puts the plugins where DAWs find them, the app in your menu, and the evenfield command beside it.",
     );
     ui.horizontal(|ui| {
         if primary(ui, "Install Evenfield").clicked() {
-            model.install_all();
+            intents.send(Intent::InstallEvenfield);
         }
-        model.config.download.take_if(|_| secondary(ui, "Not now").clicked());
+        if secondary(ui, "Not now").clicked() {
+            intents.send(Intent::DeclineInstallation);
+        }
     });
 }
 
-fn recent_rooms(ui: &mut Ui, model: &mut Model) {
-    if model.memory.recent.is_empty() {
+fn recent_rooms(ui: &mut Ui, model: &Model, intents: &mut Intents) {
+    if model.memory().recent.is_empty() {
         note(
             ui,
-            format!("Rooms that you measure are kept in {}, and listed here.", model.config.rooms.display()),
+            format!(
+                "Rooms that you measure are kept in {}, and listed here.",
+                model.config().rooms.display()
+            ),
         );
     }
-    for folder in model.memory.recent.clone() {
+    for folder in &model.memory().recent {
         ui.horizontal(|ui| {
-            if ui.add(Button::new(folders::name_of(&folder)).min_size(vec2(200.0, 26.0))).clicked() {
-                model.open(vec![folder.clone()]);
+            if ui.add(Button::new(folders::name_of(folder)).min_size(vec2(200.0, 26.0))).clicked() {
+                intents.send(Intent::Open(vec![folder.clone()]));
             }
             ui.add(
                 egui::Label::new(RichText::new(folder.to_string_lossy()).size(11.5).color(SOFT)).truncate(),

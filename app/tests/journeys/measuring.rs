@@ -155,3 +155,32 @@ fn a_cable_that_moves_after_measuring_moves_in_the_preset() {
     let preset = playing(&scratch);
     assert!(preset.outputs == ["Sub", "R", "L"] && preset.inputs == ["L", "R"] && preset.mains == [2, 1]);
 }
+
+#[test]
+fn a_change_under_set_up_is_delivered_although_the_window_closes_at_once() {
+    let scratch = Scratch::default();
+    let mut user = start(&scratch);
+    user.sets_up("Stereo with a subwoofer");
+    user.measures(1..=1);
+    for label in ["Listen", "Install the preset", "Set up"] {
+        user.clicks(label);
+    }
+    user.rests();
+    user.chooses("Output of Sub", "Output 1");
+    drop(user);
+    assert_eq!(playing(&scratch).outputs, ["Sub", "R", "L"]);
+
+    let mut user = start(&scratch);
+    for label in ["Simulated room", "Measure", "Start the level check", "Yes, go on"] {
+        user.clicks(label);
+    }
+    let before = playing(&scratch);
+    user.measures(2..=2);
+    user.clicks("Listen");
+    user.sees("The installed preset is out of date");
+    user.rests();
+    assert!(playing(&scratch) == before);
+    user.clicks("Update the preset");
+    user.sees("Installed, and up to date");
+    assert_the_command_agrees(&scratch, ROOM);
+}

@@ -52,7 +52,7 @@ fn the_wrong_file_is_named_and_the_app_goes_on() {
     // As the plugin's editor starts it.
     let mut user = start(&scratch);
     user.app().open_room_of(&scratch.path("home/current.wav"));
-    user.sees("The plugin follows each change");
+    user.sees("Installed. No plugin is running");
 }
 
 #[test]
@@ -109,8 +109,7 @@ fn the_speakers_of_opened_files_get_their_outputs() {
     assert_eq!(playing(&scratch).outputs, ["L", "R", "", "Sub1"]);
     user.clicks("Check");
     user.chooses("Speaker of column 3", "Sub");
-    for label in ["Use this reading", "That is right, go on", "Listen"] {
-        user.clicks(label);
-    }
+    // Leaving the step keeps what was sorted.
+    user.clicks("Listen");
     user.sees("L on 1, R on 2, Sub on 4");
 }

@@ -8,6 +8,7 @@ use evenfield::correction::Target;
 use evenfield::design::{Design, Field, Method, Options, design};
 use evenfield::findings::Severity;
 use evenfield::overwrite::Writing;
+use evenfield::project::Origin;
 use evenfield::report::{bass_notes, design_page, tone_notes, verdict};
 use evenfield::room::{DesignSettings, Settings};
 use evenfield::score::{Assessment, Figure, Figures};
@@ -191,11 +192,28 @@ impl DesignCommand {
         Ok(options)
     }
 
+    /// What the preset is about to be made from.
+    fn origin(&self, options: &Options, settings: &Settings) -> Result<Origin> {
+        let origin = Origin::room(&self.room.room)?;
+        let is_as_saved = Options::saved(&settings.design, settings).is_ok_and(|mut saved| {
+            saved.assess = options.assess;
+            saved == *options
+        });
+        if is_as_saved && !self.room.overrules() {
+            return Ok(origin);
+        }
+        Ok(origin.overruled(
+            self.field.iter().chain(&self.target).chain(&self.lambda_curve).chain(&self.room.mic_cal),
+        ))
+    }
+
     pub fn run(self) -> Result<Printed> {
         let out = &self.destination.output;
         let source = &self.room.room;
-        let settings =
-            if self.method() == Method::Room { Settings::read(source)? } else { Settings::default() };
+        let mut settings = Settings::read(source)?;
+        if self.method() != Method::Room {
+            settings.design = DesignSettings::default();
+        }
         let options = self.options(&settings)?;
         evenfield_preset::limits::TAPS.check(out.as_ref().unwrap_or(source), self.taps.unwrap_or(0))?;
         for (written, writing) in [(out, Writing::Preset), (&self.report, Writing::Document)] {
@@ -210,25 +228,26 @@ impl DesignCommand {
         if let (Some(out), Some(report)) = (out, &self.report) {
             shared::refuse_same_file(out, report)?;
         }
+        let origin = self.destination.install.then(|| self.origin(&options, &settings)).transpose()?;
         let room = self.room.load()?;
         let reading = room.interpreted.then(|| super::room::reading(&room));
         let mut design = design(room, &options, &Bar::new())?;
         design.preset.name = self.destination.name(source);
-        if let Some(db) = settings.loudness {
+        if let Some(db) = settings.loudness.filter(|_| !options.is_exact()) {
             design.turn_down_to(db);
         }
         let mut printed = summary(&design);
         if settings.design != DesignSettings::default() {
             printed.say_first("Going on from the design that room.toml keeps; flags overrule it.");
         }
-        for reading in &reading {
+        if let Some(reading) = &reading {
             printed.say_first(reading);
         }
         if let Some(report) = &self.report {
             atomic_write::write(report, design_page(&design).as_bytes())?;
             printed.wrote("report", report);
         }
-        self.destination.save(&design.preset, source, &mut printed)?;
+        self.destination.save(&design.preset, source, origin, &mut printed)?;
         Ok(printed)
     }
 }

@@ -80,7 +80,8 @@ impl Import {
             )));
         }
         let mut printed = summary(&imported);
-        self.destination.save(&imported.preset, &self.files[0], &mut printed)?;
+        let origin = self.destination.install.then(|| evenfield::project::Origin::import(&self.files[0]));
+        self.destination.save(&imported.preset, &self.files[0], origin, &mut printed)?;
         Ok(printed)
     }
 }

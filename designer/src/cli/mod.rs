@@ -14,6 +14,7 @@ mod render;
 mod room;
 mod shared;
 mod simulate;
+mod status;
 mod sweep;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -55,6 +56,9 @@ enum Command {
     Import(import::Import),
     Export(export::Export),
     Install(install::Install),
+    /// Say which preset is installed, whether it is up to date, and what each running plugin plays
+    #[command(after_help = "Example:\n  evenfield status --json")]
+    Status,
     /// Print a shell's completion script
     #[command(
         after_help = "Example:\n  evenfield completions bash > ~/.local/share/bash-completion/completions/evenfield"
@@ -81,6 +85,7 @@ impl Arguments {
             Command::Import(command) => command.run(),
             Command::Export(command) => command.run(),
             Command::Install(command) => command.run(),
+            Command::Status => Ok(status::run()),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Self::command(), "evenfield", &mut script);

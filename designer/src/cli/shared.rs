@@ -6,6 +6,7 @@ use clap::Args;
 use evenfield::findings::Finding;
 use evenfield::insertion;
 use evenfield::overwrite::Writing;
+use evenfield::project::{self, Origin};
 use evenfield::room::{LoadOptions, Room};
 use evenfield::{Error, Result};
 use evenfield_preset::audio::Encoding;
@@ -113,7 +114,7 @@ pub struct RoomArguments {
     speakers: Vec<String>,
     /// The microphone's calibration, in place of any in room.toml or the session
     #[arg(long, value_name = "FILE")]
-    mic_cal: Option<PathBuf>,
+    pub mic_cal: Option<PathBuf>,
     /// How much a position counts [default: 1]
     #[arg(long, value_name = "POSITION=W", value_delimiter = ',', value_parser = |text: &str| named(text, between(0.0, 1e6)))]
     weight: Vec<(String, f64)>,
@@ -126,6 +127,16 @@ impl RoomArguments {
     pub fn protect(&self, out: &Path, writing: Writing, force: Force) -> Result<()> {
         [&self.room].into_iter().chain(&self.mic_cal).try_for_each(|source| refuse_same_file(source, out))?;
         force.check(out, writing)
+    }
+
+    /// Whether a flag has the room read otherwise than its own files say.
+    pub fn overrules(&self) -> bool {
+        let Self { room: _, speakers, mic_cal, weight, raw } = self;
+        !speakers.is_empty()
+            || mic_cal.is_some()
+            || !weight.is_empty()
+            || raw.rate.is_some()
+            || raw.raw_format.is_some()
     }
 
     pub fn load(&self) -> Result<Room> {
@@ -212,13 +223,20 @@ impl Destination {
         self.name.clone().unwrap_or_else(|| text::stem(&self.file(source)))
     }
 
-    pub fn save(&self, preset: &Preset, source: &Path, printed: &mut Printed) -> Result<()> {
+    /// A preset is installed if it has an `origin`.
+    pub fn save(
+        &self,
+        preset: &Preset,
+        source: &Path,
+        origin: Option<Origin>,
+        printed: &mut Printed,
+    ) -> Result<()> {
         if let Some(output) = &self.output {
             preset.write(output)?;
             printed.wrote("output", output);
         }
-        if self.install {
-            let installed = home::install_from(preset, &self.file(source), source, &home::folder())?;
+        if let Some(origin) = origin {
+            let installed = project::install(preset, &self.file(source), &origin, &home::folder())?;
             printed.say(format!("Installed as {}", installed.path.display()));
             if let Some(kept) = &installed.kept {
                 printed.say(format!(

@@ -45,7 +45,7 @@ pub enum Field {
 }
 
 /// The options of [`design`](super::design). `None` leaves a choice to the method.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
     /// The method.
@@ -172,7 +172,7 @@ impl Options {
     }
 
     /// Whether the problem is to be solved exactly as given, with no shaping of the result.
-    pub(super) fn is_exact(&self) -> bool {
+    pub fn is_exact(&self) -> bool {
         self.fields.iter().any(|field| matches!(field, Field::File(_)))
     }
 

@@ -273,6 +273,21 @@ impl Problem {
                 "please report it",
             ),
 
+            Self::RoomMissing { folder } => manual(
+                format!("{}: the room's folder is not there", folder.display()),
+                "if it was renamed or moved, open it in its new place or put it back",
+            ),
+            Self::SettingsMissing { folder } => manual(
+                format!("{}: its room.toml has gone, with the wiring and the loudness", folder.display()),
+                "put it back, or open the room again to start from the defaults",
+            ),
+            Self::ReadOnly { path } => manual(
+                format!("{}: it is read-only, so nothing was changed", path.display()),
+                "make it writable, or work on a copy of the room",
+            ),
+            Self::OpenElsewhere { folder } => {
+                manual(format!("{}: this room is open in another window", folder.display()), "go on there")
+            }
             Self::WouldBeLost { file, what } => Explanation::new(
                 format!("{}: this is {what}, and would be lost", file.display()),
                 [Remedy::manual("write to another name"), Remedy::Force("replace it")],

@@ -117,6 +117,14 @@ pub enum Problem {
     PartlyMeasured { folder: PathBuf, position: String },
     /// A recording holds too few sweeps.
     SweepMissing { recording: PathBuf, found: usize, expected: usize },
+    /// An open room's folder has been moved or deleted.
+    RoomMissing { folder: PathBuf },
+    /// An open room's room.toml has been moved or deleted.
+    SettingsMissing { folder: PathBuf },
+    /// A room cannot be changed.
+    ReadOnly { path: PathBuf },
+    /// Another window has the room.
+    OpenElsewhere { folder: PathBuf },
     /// A sound device cannot be used.
     Device(evenfield_soundcard::Error),
 }

@@ -125,6 +125,12 @@ impl Folder<'_> {
 
     /// Makes a calibration the room's, in a copy of its own. The file of any earlier one stays.
     pub fn adopt_calibration(self, file: &Path) -> Result<()> {
+        let name = self.copy_calibration(file)?;
+        Ok(Settings::edit(self.0, |settings| settings.mic_cal = Some(name))?)
+    }
+
+    /// Returns the copy's name in the room.
+    pub(crate) fn copy_calibration(self, file: &Path) -> Result<String> {
         Curve::read(file)?;
         let bytes = std::fs::read(file).map_err(evenfield_preset::Error::reading(file))?;
         let name = |number: usize| {
@@ -139,7 +145,7 @@ impl Folder<'_> {
             .find(|name| std::fs::read(self.0.join(name)).ok().is_none_or(|kept| kept == bytes))
             .unwrap_or_default();
         atomic_write::write(&self.0.join(&name), &bytes)?;
-        Ok(Settings::edit(self.0, |settings| settings.mic_cal = Some(name))?)
+        Ok(name)
     }
 
     /// Copies a microphone's calibration into the room, for designs to apply. One that the room has already, and that

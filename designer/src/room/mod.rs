@@ -34,7 +34,7 @@ pub use settings::{
     note_in_settings, stated_channels,
 };
 pub(crate) use signature::Signature;
-pub(crate) use sources::Timing;
+pub(crate) use sources::{Timing, files_within_reach, take_files};
 pub use sources::{is_session, positions_in};
 pub(crate) use time_base::{RESPONSE_COMMENT, TimeBase};
 

@@ -5,6 +5,7 @@ mod findings;
 mod guide;
 mod matching;
 mod old_paths;
+mod project;
 mod refitting;
 mod reshaping;
 

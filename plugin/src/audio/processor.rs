@@ -8,16 +8,18 @@ use atomic_float::AtomicF32;
 use evenfield_convolver::Convolver;
 use evenfield_preset::limits;
 
-use super::faders::{Faders, Mixes};
+use super::faders::{Coverage, Faders, TONE_S};
+use super::governor::Governor;
 use super::shelves::Shelves;
-use crate::controls::{Controls, Tone, bypass_rise_db};
+use crate::controls::{Controls, Tone};
 use crate::gauges::Gauges;
 use crate::link::HostLink;
-use crate::program::{Bus, Conveyor, Facts, Mix};
+use crate::program::{Bus, Conveyor, Facts, Mix, Mixes};
 
 const CHUNK: usize = 256;
 const SWAP_S: f32 = 0.05;
-const TONE_S: f32 = 0.05;
+/// After a reset the controls are in place at once. A program that is louder by more than this, 1.5 dB, still rises.
+const LOUDER_PROGRAM: f32 = 1.19;
 /// How many of the loader's rounds the editor goes on showing a bounce for.
 const BOUNCE_ROUNDS: u32 = 10;
 
@@ -35,11 +37,16 @@ pub struct Processor {
     convolver: Convolver,
     /// Of the program that plays, or is fading in.
     facts: Facts,
+    /// Of the program that is fading out.
+    earlier: Facts,
     /// One chunk of the inputs, and of the program's outputs. They never outgrow their capacity.
     inputs: Vec<Vec<f32>>,
     mixes: Vec<Vec<f32>>,
     shelves: Shelves,
     faders: Faders,
+    governor: Governor,
+    /// The plain level of the program that was last heard, which a bounce is not.
+    heard_level: f32,
     /// False until the first block after a reset, which starts with the controls already in place.
     running: bool,
     bouncing: bool,
@@ -54,6 +61,9 @@ impl Processor {
     /// A processor that plays the newest program from its first sample. `old` is kept if it fits.
     pub fn for_bus(old: Option<Self>, port: &AudioPort, bus: Bus) -> Option<Self> {
         port.conveyor.free_retired();
+        let (governor, heard_level) = old
+            .as_ref()
+            .map_or((Governor::default(), f32::INFINITY), |old| (old.governor.clone(), old.heard_level));
         if let Some(mut old) =
             old.filter(|old| (old.bus.inputs, old.bus.outputs) == (bus.inputs, bus.outputs))
         {
@@ -68,10 +78,13 @@ impl Processor {
             bus,
             convolver: Convolver::swappable(*program.filter, limits::TAPS.max + 1),
             facts: program.facts,
+            earlier: program.facts,
             inputs: chunks(bus.inputs),
             mixes: chunks(Mix::COUNT * bus.outputs),
             shelves: Shelves::new(bus.outputs, CHUNK),
             faders: Faders::default(),
+            governor,
+            heard_level,
             running: false,
             bouncing: false,
             too_narrow: false,
@@ -103,9 +116,9 @@ impl Processor {
             drop(retired.push(filter));
         }
         if let Some(program) = incoming.pop() {
-            match self.convolver.swap(program.filter, (SWAP_S * self.bus.rate as f32) as usize) {
+            match self.convolver.swap(program.filter, swap_frames(self.bus)) {
                 Ok(()) => {
-                    self.facts = program.facts;
+                    self.earlier = std::mem::replace(&mut self.facts, program.facts);
                     self.toned = None;
                 }
                 Err(filter) => drop(retired.push(filter)),
@@ -123,13 +136,25 @@ impl Processor {
             return;
         }
         let offline = self.port.link.offline.load(Relaxed);
+        let was_running = self.running;
         self.begin_block(offline && !controls.correct_renders, controls, tone);
+        if !offline {
+            if !was_running && self.facts.plain_level() <= LOUDER_PROGRAM * self.heard_level {
+                self.governor = Governor::default();
+            }
+            self.heard_level = self.facts.plain_level();
+        }
         let metering = self.port.gauges.watched.is_up();
         if metering {
             meter(&channels[..self.bus.inputs], &self.port.gauges.input_peaks);
         }
         for start in (0..frames).step_by(CHUNK) {
-            self.process_chunk(channels, start..frames.min(start + CHUNK));
+            let chunk = start..frames.min(start + CHUNK);
+            let swap = self.process_chunk(channels, chunk.clone());
+            if !offline {
+                self.govern(channels, chunk.clone(), swap);
+            }
+            self.faders.advance(chunk.len());
         }
         let gauges = &self.port.gauges;
         if metering {
@@ -160,11 +185,11 @@ impl Processor {
         let known = self.toned.filter(|(last, _)| *last == tone);
         let (_, tone_db) =
             *self.toned.insert(known.unwrap_or_else(|| (tone, tone.loudness_db(&self.facts.loudness))));
-        self.faders.aim(controls, tone_db, bypass_rise_db(self.facts.preset_db, controls, tone_db), rate);
+        self.faders.aim(controls, tone_db, rate);
         self.shelves.aim(tone, rate.map_or(0, |rate| (TONE_S * rate as f32) as usize));
     }
 
-    fn process_chunk(&mut self, channels: &mut [&mut [f32]], chunk: Range<usize>) {
+    fn process_chunk(&mut self, channels: &mut [&mut [f32]], chunk: Range<usize>) -> Swap {
         for (input, channel) in self.inputs.iter_mut().zip(&*channels) {
             input.clear();
             input.extend_from_slice(&channel[chunk.clone()]);
@@ -173,11 +198,17 @@ impl Processor {
             mix.resize(chunk.len(), 0.0);
         }
         let settled = !self.convolver.is_swapping();
+        let faded_before = self.convolver.faded_frames();
         if self.convolver.process(&self.inputs, &mut self.mixes).is_err() {
-            return;
+            return Swap::Settled;
         }
+        let swap = match (faded_before, self.convolver.faded_frames()) {
+            _ if settled => Swap::Settled,
+            (Some(before), _) => Swap::Fading { done_frames: before as f32 },
+            (None, Some(after)) => Swap::Fading { done_frames: after as f32 - chunk.len() as f32 },
+            (None, None) => Swap::Waking,
+        };
         let outputs = self.bus.outputs;
-        let width = self.facts.width;
         let corrected = Mix::Corrected.output(0, outputs);
         self.shelves.process(&mut self.mixes[corrected..corrected + outputs], self.bus.rate);
         // A host that has yet to read a new latency does not make up for it.
@@ -186,22 +217,92 @@ impl Processor {
             let samples = &mut channel[chunk.clone()];
             let of = |mix: Mix| &self.mixes[mix.output(index, outputs)][..];
             if !self.bouncing && self.too_narrow {
-                self.faders.turn_down(samples);
+                turn_down(samples, |frame| self.faders.passing_gain(frame));
             } else if !self.bouncing {
                 let mixes = Mixes {
                     corrected: of(Mix::Corrected),
                     compared: of(Mix::Compared),
                     passed: of(Mix::Passed),
                     bypassed: of(Mix::Bypassed),
-                    covered: settled.then_some(index < width),
-                    rises: index < width || width == 0,
                 };
-                self.faders.mix(&mixes, samples);
+                let coverage = match swap {
+                    Swap::Settled if index < self.facts.width => Coverage::Covered,
+                    Swap::Settled => Coverage::Passed,
+                    _ => Coverage::Either,
+                };
+                self.faders.mix(&mixes, coverage, samples);
             } else if delayed || index >= self.bus.inputs {
                 samples.copy_from_slice(of(Mix::Bounced));
             }
         }
-        self.faders.advance(chunk.len());
+        swap
+    }
+
+    /// Holds down whatever has become louder. The channels of one preset rise together, so that an output which was
+    /// silent or passing, such as a new subwoofer's, does not run ahead of the first.
+    fn govern(&mut self, channels: &mut [&mut [f32]], chunk: Range<usize>, swap: Swap) {
+        let is_steady = matches!(swap, Swap::Settled) && !self.faders.is_moving();
+        let mut first_gains: Option<[f32; CHUNK]> = None;
+        for (index, channel) in channels.iter_mut().enumerate() {
+            let meant = |frame: usize| {
+                if self.too_narrow {
+                    return self.faders.passing_gain(frame);
+                }
+                let [from, to] =
+                    [&self.earlier, &self.facts].map(|facts| self.faders.level(frame, facts.levels(index)));
+                let share = swap.share(frame, self.bus);
+                from * (1.0 - share) + to * share
+            };
+            let shared_gains = first_gains.as_ref().filter(|_| index < self.facts.width);
+            if is_steady && shared_gains.is_none() && self.governor.admits(index, meant(0)) {
+                continue;
+            }
+            let mut gains = shared_gains.copied().unwrap_or([1.0; CHUNK]);
+            self.governor.hold(index, self.bus.rate, meant, &mut gains[..chunk.len()]);
+            turn_down(&mut channel[chunk.clone()], |frame| gains[frame]);
+            if index == 0 {
+                first_gains = Some(gains);
+            }
+        }
+    }
+}
+
+/// How far a change of program is at the start of a chunk.
+#[derive(Clone, Copy)]
+enum Swap {
+    Settled,
+    /// The new program is catching up, unheard.
+    Waking,
+    /// The frames are negative if the fade begins within the chunk.
+    Fading {
+        done_frames: f32,
+    },
+}
+
+impl Swap {
+    /// The new program's share of the sound at a frame of the chunk.
+    fn share(self, frame: usize, bus: Bus) -> f32 {
+        match self {
+            Self::Settled => 1.0,
+            Self::Waking => 0.0,
+            Self::Fading { done_frames } => {
+                ((done_frames + frame as f32 + 1.0) / swap_frames(bus) as f32).clamp(0.0, 1.0)
+            }
+        }
+    }
+}
+
+fn swap_frames(bus: Bus) -> usize {
+    (SWAP_S * bus.rate as f32) as usize
+}
+
+/// A sample whose gain is 1 keeps its very bits.
+fn turn_down(samples: &mut [f32], gain_at: impl Fn(usize) -> f32) {
+    for (frame, sample) in samples.iter_mut().enumerate() {
+        let gain = gain_at(frame);
+        if gain < 1.0 {
+            *sample *= gain;
+        }
     }
 }
 

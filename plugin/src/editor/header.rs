@@ -37,7 +37,8 @@ impl Header {
                 }
             }
             if let Some(name) = &screen.newer {
-                let button = ui.button(RichText::new("Play the newer preset").color(WARNING));
+                let label = widgets::with_rise("Play the newer preset", screen.newer_rise_db.into());
+                let button = ui.button(RichText::new(label).color(WARNING));
                 let hint = format!(
                     "{} was installed after this one. Click to follow the installed preset.",
                     one_line(name)

@@ -72,6 +72,8 @@ pub struct Screen {
     pub may_dismiss: bool,
     /// The name of an installed preset that is newer than the pinned one.
     pub newer: Option<String>,
+    /// How much louder that one is.
+    pub newer_rise_db: f32,
     /// Processing has met a bug. True if audio passes, and false if it is muted.
     pub failed_passing: Option<bool>,
     /// The user has said that the speakers are wired as the preset has them.

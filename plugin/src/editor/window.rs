@@ -132,7 +132,8 @@ impl Window {
             no_dialog: self.opening.no_dialog,
             no_app: self.opening.no_app,
             may_dismiss: report.pin_failed,
-            newer: report.newer.clone(),
+            newer: report.newer.as_ref().map(|offer| offer.name.clone()),
+            newer_rise_db: report.newer.as_ref().map_or(0.0, |offer| offer.rise_db),
             failed_passing: self
                 .link
                 .failed

@@ -5,6 +5,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crossbeam::queue::SegQueue;
 use evenfield_preset::Preset;
+use evenfield_preset::instances::Cause;
+
+use super::Offer;
+use crate::program::Bus;
 
 /// What is loaded.
 #[derive(Debug, Clone, Default)]
@@ -32,8 +36,15 @@ pub struct Report {
     pub edits: u64,
     /// The problem is with a file that the user asked for, and not with the one that is followed.
     pub pin_failed: bool,
-    /// The name of an installed preset that is newer than the pinned one.
-    pub newer: Option<String>,
+
+    /// An installed preset that is newer than the pinned one.
+    pub newer: Option<Offer>,
+    /// None before the first activation.
+    pub bus: Option<Bus>,
+    /// Of the file that plays.
+    pub digest: Option<u64>,
+    /// Why the file that is followed does not play.
+    pub refusal: Option<(Cause, String)>,
 }
 
 pub enum Request {

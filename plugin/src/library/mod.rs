@@ -17,6 +17,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use evenfield_preset::home;
 pub use mailbox::{Mailbox, Report, Request, Status};
 use newer::Newer;
+pub use newer::Offer;
 pub use pace::Pace;
 use source::Refusal;
 use sources::{Choice, Contents, Sources};
@@ -141,7 +142,7 @@ impl Library {
         let path = self.path();
         let mut choice = self.bus.map_or(Choice::default(), |bus| self.sources.choose(&path, bus));
         if let Err(problem) = self.send(&choice) {
-            choice = Choice { problem: Some(problem), ..Choice::default() };
+            choice = Choice { refusal: Some(Refusal::of(problem)), ..Choice::default() };
             drop(self.send(&choice));
         }
         *self.mailbox.report() = self.report(choice);
@@ -222,10 +223,11 @@ impl Library {
     fn report(&self, choice: Choice) -> Report {
         let (problem, too_loud) = match &self.failed_pin {
             Some(FailedPin { hash, refusal, .. }) => {
-                (Some(format!("not opened: {}", refusal.reason)), hash.filter(|_| refusal.too_loud))
+                (Some(format!("not opened: {}", refusal.reason)), hash.filter(|_| refusal.is_too_loud()))
             }
-            None => (choice.problem, choice.too_loud),
+            None => (choice.refusal.as_ref().map(|refusal| refusal.reason.clone()), choice.too_loud),
         };
+        let digest = self.sources.kept.as_ref().filter(|_| choice.preset.is_some()).map(|kept| kept.hash);
         let status = Status {
             from_project: choice.preset.is_some()
                 && self.sources.kept.as_ref().is_some_and(|kept| kept.from_project),
@@ -240,7 +242,10 @@ impl Library {
             too_loud,
             edits: self.edits,
             pin_failed: self.failed_pin.is_some(),
-            newer: self.newer.name.clone(),
+            newer: self.newer.offer.clone(),
+            bus: self.bus,
+            digest,
+            refusal: choice.refusal.map(|refusal| (refusal.cause, refusal.reason)),
         }
     }
 }

@@ -1,9 +1,9 @@
 //! The contents of a file of filters, and what they come to on a bus.
 
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use evenfield_preset::instances::{Cause, digest};
 use evenfield_preset::{Error, Preset, PresetFile, limits};
 
 use crate::program::Bus;
@@ -13,13 +13,18 @@ use crate::state::MAX_COPY_BYTES;
 #[derive(Clone, Default)]
 pub struct Refusal {
     pub reason: String,
-    /// Its gain is implausible, so the user may insist.
-    pub too_loud: bool,
+
+    pub cause: Cause,
 }
 
 impl Refusal {
     pub fn of(reason: impl ToString) -> Self {
-        Self { reason: reason.to_string(), too_loud: false }
+        Self { reason: reason.to_string(), cause: Cause::Unusable }
+    }
+
+    /// Whether the user may insist.
+    pub fn is_too_loud(&self) -> bool {
+        self.cause == Cause::TooLoud
     }
 }
 
@@ -48,7 +53,7 @@ impl Source {
         Ok(Self {
             path: path.into(),
             file: Arc::new(PresetFile::from_wav_bytes(path, &bytes)?),
-            hash: BuildHasherDefault::<DefaultHasher>::default().hash_one(&bytes),
+            hash: digest(&bytes),
             bytes: (bytes.len() <= MAX_COPY_BYTES).then(|| bytes.into()),
             from_project,
             fitting: None,
@@ -67,8 +72,10 @@ impl Source {
         Self::parse(path, std::fs::read(path).map_err(Error::reading(path))?, false)
     }
 
-    pub fn name(&self) -> Option<String> {
-        PresetFile::clone(&self.file).for_bus(2).ok().map(|preset| preset.name)
+    /// Its name, and its loudness in dB.
+    pub fn summary(&self) -> Option<(String, f32)> {
+        let preset = PresetFile::clone(&self.file).for_bus(2).ok()?;
+        Some((preset.name.clone(), preset.loudness().db()))
     }
 
     /// The preset at the bus's rate, if it fits there and is safe to play or is the one `insisted` on.
@@ -83,7 +90,7 @@ impl Source {
                 let reason = format!(
                     "{name} would boost by {db:.0} dB, which no correction does; it may be noise or music, and not a filter"
                 );
-                Err(Refusal { reason, too_loud: true })
+                Err(Refusal { reason, cause: Cause::TooLoud })
             }
         }
     }
@@ -91,7 +98,7 @@ impl Source {
     fn fitting_on(&self, bus: Bus) -> Fitting {
         let fit = || {
             let preset = PresetFile::clone(&self.file).for_bus(bus.width()).map_err(Refusal::of)?;
-            bus.check(&preset).map_err(Refusal::of)?;
+            bus.check(&preset).map_err(|reason| Refusal { reason, cause: Cause::TooNarrow })?;
             preset.at_rate(&self.path, bus.rate).map(Arc::new).map_err(Refusal::of)
         };
         let preset = fit();

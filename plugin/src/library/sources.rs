@@ -67,7 +67,7 @@ pub struct Sources {
 pub struct Choice {
     pub preset: Option<Arc<Preset>>,
     /// Why the file is not what plays.
-    pub problem: Option<String>,
+    pub refusal: Option<Refusal>,
     /// The hash of a source that would play if the user insisted.
     pub too_loud: Option<u64>,
 }
@@ -110,15 +110,15 @@ impl Sources {
         if matches!(self.file, Contents::Missing) && self.pinned.is_none() && self.kept.is_none() {
             return Choice::default();
         }
-        let too_loud = self.file.source().filter(|_| refusal.too_loud).map(|source| source.hash);
-        let mut choice = Choice { preset: None, problem: Some(refusal.reason), too_loud };
+        let too_loud = self.file.source().filter(|_| refusal.is_too_loud()).map(|source| source.hash);
+        let mut choice = Choice { preset: None, refusal: Some(refusal), too_loud };
         if let Some(kept) = &mut self.kept {
             match kept.fit(bus, self.insisted) {
                 Ok(preset) => choice.preset = Some(preset),
                 // With no file to speak of, the reason that the copy cannot play is the one to act on.
                 Err(refusal) if self.file.source().is_none() => {
-                    choice.problem = Some(refusal.reason);
-                    choice.too_loud = refusal.too_loud.then_some(kept.hash);
+                    choice.too_loud = refusal.is_too_loud().then_some(kept.hash);
+                    choice.refusal = Some(refusal);
                 }
                 Err(_) => {}
             }

@@ -164,7 +164,7 @@ fn a_mistyped_path_can_be_dismissed_and_a_pinned_instance_hears_of_a_newer_prese
         for _ in 0..4 {
             rig.library.poll(false, true);
         }
-        rig.mailbox.report().newer.clone()
+        rig.mailbox.report().newer.clone().map(|offer| offer.name)
     };
     rig.mailbox.requests.push(Request::Follow(Some(rig.file("old.wav"))));
     assert_eq!(newer(&mut rig), None);

@@ -103,3 +103,29 @@ fn from_inside_a_flatpak_the_users_own_presets_are_found() {
     succeed(command.env("FLATPAK_ID", "org.example.Daw").env("XDG_DATA_HOME", scratch.path(".var/app/data")));
     assert!(scratch.path(".local/share/Evenfield/current.wav").exists());
 }
+
+#[test]
+fn status_is_up_to_date_only_while_the_rooms_files_are_as_they_were() {
+    let scratch = crate::with_room("--positions 1");
+    let is_fresh = || scratch.json("status")["monitors"][0]["up_to_date"].as_bool().unwrap();
+    assert_eq!(scratch.json("status"), serde_json::json!({ "monitors": [], "instances": [] }));
+    let write = |name: &str, text: &str| std::fs::write(scratch.path(name), text).unwrap();
+    write("room/room.toml", "mic_cal = \"_mic.txt\"\nloudness = -20\n");
+    write("room/_mic.txt", "20 0\n20000 1\n");
+    write("house.txt", "20 3\n20000 0\n");
+    scratch.json("design room --install --target house.txt");
+    write("room/notes.txt", "Moved the desk");
+    scratch.json("design room -o room/copy.wav");
+    assert!(is_fresh());
+    for file in ["room/room.toml", "room/_mic.txt", "room/L/p01.wav", "house.txt"] {
+        let kept = std::fs::read(scratch.path(file)).unwrap();
+        write(file, "");
+        assert!(!is_fresh(), "{file}");
+        std::fs::write(scratch.path(file), kept).unwrap();
+        assert!(is_fresh(), "{file}");
+    }
+    let other_method = scratch.json("design room --method frequency -o other.wav");
+    assert!(other_method["match_gain_db"].as_f64().unwrap() < -19.99);
+    std::fs::copy(scratch.path("other.wav"), scratch.path("home/current.wav")).unwrap();
+    assert!(scratch.json("status")["monitors"][0]["room"].is_null());
+}

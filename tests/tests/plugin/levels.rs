@@ -1,4 +1,4 @@
-use evenfield_tests::host::{STEREO, Setup};
+use evenfield_tests::host::{Host, STEREO, Setup};
 use evenfield_tests::signal::*;
 
 use crate::{
@@ -105,7 +105,8 @@ fn bass_and_treble_stay_out_of_bypass_and_bounces_and_leave_no_trace_at_zero() {
             let mut host = studio.open(STEREO);
             for db in [db, 0.0] {
                 host.set("Bass", db);
-                host.play(&noise(1, 2, 4000));
+                // The headroom that is given back rises slowly.
+                host.play(&noise(1, 2, 30_000));
             }
             host.play(&delicate(2))
         });
@@ -190,5 +191,93 @@ fn a_matching_gain_that_was_edited_cannot_make_compare_loud() {
             host.set("Compare", 1.0);
             assert!((gain_now(host) - gain).abs() < 1e-3);
         }
+    });
+}
+
+/// A preset that plays each input on its own output, and the first also on any further ones.
+fn flat(outputs: usize, gain: f32) -> evenfield_preset::Preset {
+    preset(2, outputs, (0..outputs).map(|output| (usize::from(output == 1), output, vec![gain])).collect())
+}
+
+/// Each channel's gain on a steady signal, from now until the first one is at `gain`.
+fn gains_until(host: &mut dyn Host, channels: usize, gain: f32) -> Vec<Vec<f32>> {
+    let mut gains = vec![Vec::new(); channels];
+    for _ in 0..2000 {
+        std::thread::sleep(std::time::Duration::from_millis(2));
+        let mut steady = vec![vec![1.0; 2000]; 2];
+        steady.resize(channels, vec![0.0; 2000]);
+        for (gains, heard) in gains.iter_mut().zip(host.play(&steady)) {
+            gains.extend(heard);
+        }
+        if (gains[0].last().unwrap() / gain - 1.0).abs() < 1e-5 {
+            return gains;
+        }
+    }
+    panic!("the gain never came to {gain}");
+}
+
+/// In dB a second, over any 10 ms, starting at `from`.
+fn fastest_rise(from: f32, gains: &[f32], rate: usize) -> f64 {
+    let gains = [&[from], gains].concat();
+    let rises =
+        gains.windows(rate / 100 + 1).map(|span| 100.0 * decibels((span[rate / 100] / span[0]).into()));
+    rises.fold(0.0, f64::max)
+}
+
+#[test]
+fn whatever_makes_it_louder_rises_by_at_most_12_db_a_second() {
+    in_both_formats(|studio| {
+        studio.install(&flat(2, 0.05));
+        let host = &mut *studio.open(STEREO);
+        let mut gain = 0.05;
+        gains_until(host, 2, gain);
+        type Change<'a> = &'a dyn Fn(&mut dyn Host);
+        let changes: [(&str, Change, f32); 6] = [
+            ("another preset", &|_| studio.install(&flat(2, 0.1)), 0.1),
+            ("Output Gain", &|host| host.set("Output Gain", 6.0), 0.199_526_2),
+            ("Bypass", &|host| host.set("Bypass", 1.0), 1.0),
+            ("a fall", &|host| host.set("Bypass", 0.0), 0.199_526_2),
+            (
+                "a restart with another preset",
+                &|host| {
+                    studio.install(&flat(2, 0.2));
+                    host.activate(STEREO);
+                },
+                0.399_052_5,
+            ),
+            ("a bus on which it is refused", &|host| host.activate(Setup { channels: 1, ..STEREO }), 1.0),
+        ];
+        for (cause, change, next) in changes {
+            change(host);
+            let gains = gains_until(host, if cause.starts_with("a bus") { 1 } else { 2 }, next).remove(0);
+            let rise = fastest_rise(gain, &gains, 48_000);
+            let expected = if next > gain { 11.0..12.0 } else { 0.0..0.01 };
+            assert!(expected.contains(&rise), "{cause}: {rise} dB/s");
+            gain = next;
+        }
+    });
+}
+
+#[test]
+fn a_new_subwoofer_does_not_run_ahead_of_the_rising_mains() {
+    in_both_formats(|studio| {
+        studio.install(&flat(2, 0.05));
+        let host = &mut *studio.open(Setup { channels: 3, ..STEREO });
+        gains_until(host, 3, 0.05);
+        studio.install(&flat(3, 0.5));
+        let gains = gains_until(host, 3, 0.5);
+        assert!(gains[2].iter().zip(&gains[0]).all(|(subwoofer, left)| *subwoofer <= left * 1.001));
+    });
+}
+
+#[test]
+fn a_preset_that_is_as_loud_takes_over_within_its_fade() {
+    in_both_formats(|studio| {
+        studio.install(&flat(2, 0.25));
+        let host = &mut *studio.open(STEREO);
+        gains_until(host, 2, 0.25);
+        studio.install(&flat(2, -0.25));
+        let gains = gains_until(host, 2, -0.25).remove(0);
+        assert!(gains.iter().filter(|gain| gain.abs() < 0.2499).count() <= 2400);
     });
 }

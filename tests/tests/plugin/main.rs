@@ -8,6 +8,8 @@ mod projects;
 mod reloading;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod resources;
+mod status;
+mod studio_life;
 #[cfg(windows)]
 mod windows;
 

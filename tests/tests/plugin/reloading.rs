@@ -10,12 +10,15 @@ use crate::{assert_gain_stays, ideal, in_both_formats, preset, stereo, wait_for_
 #[test]
 fn a_new_filter_fades_in_without_a_click_and_with_the_whole_history() {
     in_both_formats(|studio| {
-        studio.install(&with_gain(0.5));
+        // It is louder than the next, so that nothing but the fade shapes the change.
+        let first = preset(2, 2, vec![(0, 0, vec![1.0]), (1, 1, vec![1.0])]);
+        studio.install(&first);
         // A low tone shows clicks on one channel, and noise shows any missing history on the other.
         let mut host = studio.open(STEREO);
         let next = preset(2, 2, vec![(0, 0, room_like(1, 100, 30_000)), (1, 1, room_like(2, 100, 30_000))]);
         let signal = [sine(70.0, 48_000, 1_000_000), noise(1, 1, 1_000_000).remove(0)];
-        let old = ideal(&with_gain(0.5), &signal);
+        assert!(next.loudness().db() < 0.0);
+        let old = ideal(&first, &signal);
         let new = ideal(&next, &signal);
         let part = |frames: std::ops::Range<usize>| {
             signal.iter().map(|channel| channel[frames.clone()].to_vec()).collect::<Vec<_>>()

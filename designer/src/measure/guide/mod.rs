@@ -45,7 +45,7 @@ pub struct Guide {
     latency: LatencyAllowance,
     /// Whether takes may be played.
     is_checked: bool,
-    /// The take that is waiting to be kept.
+    /// The take that the question is about, while that is whether to keep it.
     doubtful: Option<Deconvolved>,
     /// The positions that the user has asked to have measured, whatever they hold.
     chosen: Vec<usize>,
@@ -118,7 +118,10 @@ impl Guide {
             (Place(position) | Doubtful(position, _) | Failed(position, _), Answer::Skip) => {
                 self.next_from(position + 1)
             }
-            (Doubtful(position, _), Answer::Keep) => self.keep(position, tell)?,
+            (Doubtful(position, _), Answer::Keep) => match self.doubtful.clone() {
+                Some(result) => self.keep(position, &result, tell)?,
+                None => Place(position),
+            },
             (_, Answer::Measure(position)) if self.is_checked && position < self.plan.spots.len() => {
                 self.chosen.push(position);
                 self.measure(position, tell)?
@@ -177,6 +180,7 @@ impl Guide {
     }
 
     fn measure(&mut self, position: usize, tell: &mut dyn FnMut(Event)) -> Result<Question> {
+        self.plan.check_folder()?;
         let take = self.plan.take();
         let path = self.recording_path(position);
         let sound = self.plan.playable()?;
@@ -193,6 +197,7 @@ impl Guide {
             Ok(recording) => (recording, self.equipment.glitches()),
             Err(failure) => return Ok(Question::Failed(position, failure)),
         };
+        self.plan.check_folder()?;
         recording.write(&path)?;
         unfaded.write_with_comment(&path.with_extension("sweep.wav"), &take.comment())?;
         let options = Options { speakers: take.speakers.clone(), ..Options::default() };
@@ -236,12 +241,19 @@ impl Guide {
         }
         result.warnings = doubts.iter().map(Doubt::to_string).collect();
         tell(Event::Heard(position, Box::new(result.clone())));
+        if doubts.is_empty() {
+            return self.keep(position, &result, tell);
+        }
         self.doubtful = Some(result);
-        if doubts.is_empty() { self.keep(position, tell) } else { Ok(Question::Doubtful(position, doubts)) }
+        Ok(Question::Doubtful(position, doubts))
     }
 
-    fn keep(&mut self, position: usize, tell: &mut dyn FnMut(Event)) -> Result<Question> {
-        let Some(result) = &self.doubtful else { return Ok(Question::Place(position)) };
+    fn keep(
+        &mut self,
+        position: usize,
+        result: &Deconvolved,
+        tell: &mut dyn FnMut(Event),
+    ) -> Result<Question> {
         if let Some(through) = &self.plan.through {
             tell(Event::Verified(through.judge(&result.responses[0])?));
             return Ok(Question::Done);
@@ -249,9 +261,18 @@ impl Guide {
         let folder = self.plan.folder.clone();
         let name = [self.plan.spots[position].name.clone()];
         let room = result.room(&name)?;
+        self.plan.check_folder()?;
         room.save(&folder, self.plan.request.replace || self.chosen.contains(&position))?;
         self.plan.store_wiring()?;
-        Settings::edit(&folder, |settings| settings.set_timing(&name, &Folder(&folder).positions(), true))?;
+        Settings::edit(&folder, |settings| {
+            settings.set_timing(&name, &Folder(&folder).positions(), true);
+            // Once room.toml maps the takes, one that it does not list is left out.
+            if !settings.takes.is_empty() {
+                for speaker in room.speaker_names() {
+                    settings.takes.insert(format!("{speaker}/{}", name[0]), vec![speaker, name[0].clone()]);
+                }
+            }
+        })?;
         self.plan.spots[position].is_measured = true;
         tell(Event::Saved(position));
         Ok(self.next_from(if self.chosen.contains(&position) { 0 } else { position + 1 }))

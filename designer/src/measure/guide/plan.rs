@@ -15,6 +15,8 @@ use crate::{Error, Result};
 #[derive(Debug, Clone)]
 pub struct Plan {
     pub(super) folder: PathBuf,
+    /// Whether the folder was there when this was planned.
+    had_folder: bool,
     pub(super) request: Request,
     /// The speakers that sound, each on its output of the sound card and with any band that room.toml states.
     pub(super) direct: SweepSequence,
@@ -49,7 +51,25 @@ impl Plan {
     ) -> Result<Self> {
         let settings = Settings::read(folder)?;
         direct.bands_hz = direct.speakers.iter().map(|name| settings.of_speaker(name).band).collect();
-        Ok(Self { folder: folder.into(), request, direct, new_wiring: None, spots, through: None, warnings })
+        let had_folder = folder.is_dir();
+        Ok(Self {
+            folder: folder.into(),
+            had_folder,
+            request,
+            direct,
+            new_wiring: None,
+            spots,
+            through: None,
+            warnings,
+        })
+    }
+
+    /// Fails if the room has been moved, since writing would then start a second one under its old name.
+    pub(super) fn check_folder(&self) -> Result<()> {
+        if self.had_folder && !self.folder.is_dir() {
+            return Err(crate::problem::Problem::RoomMissing { folder: self.folder.clone() }.into());
+        }
+        Ok(())
     }
 
     /// Adds positions to a room, or starts one.
@@ -111,6 +131,7 @@ impl Plan {
 
     /// Stores the wiring in room.toml, if that does not have it yet.
     pub fn store_wiring(&mut self) -> Result<()> {
+        self.check_folder()?;
         if let Some(wiring) = &self.new_wiring {
             Settings::edit(&self.folder, |settings| settings.set_wiring(wiring))?;
         }

@@ -258,7 +258,7 @@ fn place(names: &[Name], found: &[Result<Found, &'static str>], habit: Habit) ->
     let rests = positions(names, found, habit);
     let mut spellings: BTreeMap<&str, &str> = BTreeMap::new();
     for (name, found) in names.iter().zip(found) {
-        for found in found {
+        if let Ok(found) = found {
             spellings.entry(&found.key).or_insert(&name.text[found.spelling.clone()]);
         }
     }

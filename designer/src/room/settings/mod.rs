@@ -88,9 +88,13 @@ pub struct PositionSettings {
     pub timing: Option<bool>,
 }
 
-fn path_in(room: &Path) -> Option<PathBuf> {
-    let mut entries = std::fs::read_dir(room).into_iter().flatten().flatten();
-    entries.find(|entry| entry.file_name().eq_ignore_ascii_case("room.toml")).map(|entry| entry.path())
+/// A folder that is there but cannot be listed may well hold one, so that is an error.
+fn path_in(room: &Path) -> Result<Option<PathBuf>> {
+    if !room.is_dir() {
+        return Ok(None);
+    }
+    let mut entries = std::fs::read_dir(room).map_err(Error::reading(room))?.flatten();
+    Ok(entries.find(|entry| entry.file_name().eq_ignore_ascii_case("room.toml")).map(|entry| entry.path()))
 }
 
 /// The entry of this name in any letter case, which is made if need be.
@@ -111,7 +115,12 @@ impl Settings {
 
     /// Whether a folder has one.
     pub fn is_in(folder: &Path) -> bool {
-        path_in(folder).is_some()
+        !matches!(path_in(folder), Ok(None))
+    }
+
+    /// False for the defaults that stand in where there is no room.toml.
+    pub(crate) fn is_from_a_file(&self) -> bool {
+        !self.path.as_os_str().is_empty()
     }
 
     /// A file that it names.
@@ -147,7 +156,9 @@ impl Settings {
 
     /// Reads a source's room.toml. With none, nothing is stated.
     pub fn read(source: &Path) -> Result<Self> {
-        let Some(path) = Self::folder_for(source).and_then(path_in) else { return Ok(Self::default()) };
+        let Some(path) = Self::folder_for(source).map_or(Ok(None), path_in)? else {
+            return Ok(Self::default());
+        };
         Self::parse(path.clone(), &document::read(&path)?)
     }
 
@@ -185,7 +196,7 @@ impl Settings {
     /// Changes a source's room.toml, or starts one. The comments stay, and so does every value that is not changed.
     pub fn edit(source: &Path, change: impl FnOnce(&mut Self)) -> Result<()> {
         let folder = Self::folder_for(source).unwrap_or(source);
-        let existing = path_in(folder);
+        let existing = path_in(folder)?;
         let old_text = existing.as_deref().map(document::read).transpose()?.unwrap_or_default();
         let old = Self::parse(existing.unwrap_or(folder.join("room.toml")), &old_text)?;
         let mut new = old.clone();
@@ -193,6 +204,13 @@ impl Settings {
         new.check("")?;
         if new == old && old.version > 0 {
             return Ok(());
+        }
+        // Renaming a new file into its place would succeed all the same.
+        if old.path.metadata().is_ok_and(|file| file.permissions().readonly()) {
+            return Err(Error::invalid(
+                &old.path,
+                "it is read-only, so nothing was changed; make it writable, or work on a copy of the room",
+            ));
         }
         let text = document::changed(&old_text, &old, &new).ok_or_else(|| {
             Error::invalid(

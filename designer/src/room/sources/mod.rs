@@ -104,7 +104,7 @@ fn files_at(folder: &Path, depth: usize) -> Result<Vec<(String, PathBuf)>> {
 }
 
 pub(super) fn takes(source: &Path) -> Result<Vec<Take>> {
-    let mut takes = if source.is_dir() { in_folder(source)? } else { in_file(source)? };
+    let mut takes = if source.is_dir() { in_folder(source, &in_session)? } else { in_file(source)? };
     limits::POSITIONS.check(source, takes.len() / limits::SPEAKERS.max)?;
     // A session may hold one name many times, and a label must say which is meant.
     let mut seen = std::collections::BTreeMap::new();
@@ -115,6 +115,25 @@ pub(super) fn takes(source: &Path) -> Result<Vec<Take>> {
         }
     }
     Ok(takes)
+}
+
+/// The files that hold a source's takes. Sessions are not opened for this.
+pub(crate) fn take_files(source: &Path) -> Result<Vec<PathBuf>> {
+    if !source.is_dir() {
+        std::fs::metadata(source).map_err(Error::reading(source))?;
+        return Ok(vec![source.into()]);
+    }
+    let unopened = |path: &Path, _: &str| Ok(vec![Take::of_file(String::new(), path.into(), None)]);
+    Ok(in_folder(source, &unopened)?.into_iter().map(|take| take.path).collect())
+}
+
+/// Every file that a search for a folder's takes may look at.
+pub(crate) fn files_within_reach(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for depth in 0..=MOST_DEPTH {
+        files.extend(files_at(folder, depth)?.into_iter().map(|(_, path)| path));
+    }
+    Ok(files)
 }
 
 fn in_file(path: &Path) -> Result<Vec<Take>> {
@@ -147,7 +166,7 @@ fn in_session(path: &Path, prefix: &str) -> Result<Vec<Take>> {
 
 /// Impulse responses come before sessions, and those before frequency responses, which are often exports of the
 /// same takes. Beside folders of takes, loose files are sweeps, presets and the like.
-fn in_folder(folder: &Path) -> Result<Vec<Take>> {
+fn in_folder(folder: &Path, in_session: &dyn Fn(&Path, &str) -> Result<Vec<Take>>) -> Result<Vec<Take>> {
     let is_preset = |path: &Path| Reader::open(path).is_ok_and(|reader| reader.is_preset());
     let impulses = |depth: usize| -> Result<Vec<Take>> {
         let files =

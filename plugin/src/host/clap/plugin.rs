@@ -39,6 +39,14 @@ impl Host {
         unsafe { (*self.0).get_extension?(self.0, id.as_ptr()).cast::<T>().as_ref() }
     }
 
+    fn name(self) -> String {
+        // SAFETY: the host is alive, and its name is null or a C string.
+        let name = unsafe {
+            self.0.as_ref().filter(|host| !host.name.is_null()).map(|host| CStr::from_ptr(host.name))
+        };
+        name.map(|name| name.to_string_lossy().into()).unwrap_or_default()
+    }
+
     fn mark_dirty(self) {
         // SAFETY: only the editor leads here, on the main thread.
         unsafe {
@@ -84,6 +92,7 @@ impl Plugin {
         get_extension: unsafe extern "C" fn(*const clap_plugin, *const c_char) -> *const c_void,
     ) -> *const clap_plugin {
         let host = Host(host);
+        instance.link.name_host(&host.name());
         let get_extension = Some(get_extension);
         drop(instance.link.mark_dirty.set(Box::new(move || host.mark_dirty())));
         let table = clap_plugin {

@@ -93,10 +93,19 @@ macro_rules! forward {
     (@refusal $refusal:expr) => { $refusal };
 }
 
+fn host_name(context: ComRef<FUnknown>) -> Option<String> {
+    let mut name: String128 = [0; 128];
+    // SAFETY: the host writes no more than a `String128`.
+    let result = unsafe { context.cast::<IHostApplication>()?.getName(&raw mut name) };
+    let length = name.iter().position(|&unit| unit == 0).unwrap_or(name.len());
+    (result == kResultOk).then(|| String::from_utf16_lossy(&name[..length]))
+}
+
 impl<V: Variant> IPluginBaseTrait for Component<V> {
     unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
         // SAFETY: the host passes null or a live object.
         unsafe {
+            self.instance.link.name_host(&ComRef::from_raw(context).and_then(host_name).unwrap_or_default());
             self.handler.offer_context(ComRef::from_raw(context).map(|context| context.to_com_ptr()));
             self.inner.initialize(context)
         }

@@ -1,24 +1,28 @@
 //! Whose each take is, as a grid that can be corrected.
 
-use evenfield::room::{Settings, Understood};
+use crate::room::{Settings, Understood};
 
 /// The position of a file that has a channel for each.
 const EACH_CHANNEL: &str = "each channel";
 
+/// One take of a [`TakeMap`].
 #[derive(Debug, Clone, PartialEq)]
-pub struct Entry {
+#[non_exhaustive]
+pub struct MappedTake {
+    /// Its name.
     pub take: String,
-    /// Its column and row, if it is used.
+    /// Its speaker's and its position's index, if it is used.
     pub cell: Option<[usize; 2]>,
     /// Why it was set aside.
     pub reason: Option<String>,
 }
 
+/// The takes of a room, by speaker and position.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Table {
-    pub speakers: Vec<String>,
-    pub positions: Vec<String>,
-    pub entries: Vec<Entry>,
+pub struct TakeMap {
+    speakers: Vec<String>,
+    positions: Vec<String>,
+    takes: Vec<MappedTake>,
 }
 
 fn index_of(names: &mut Vec<String>, name: &str) -> usize {
@@ -28,47 +32,64 @@ fn index_of(names: &mut Vec<String>, name: &str) -> usize {
     })
 }
 
-impl Table {
+impl TakeMap {
     fn add(&mut self, take: &str, speaker: Option<&String>, positions: &[String], reason: Option<String>) {
         let position = if let [only] = positions { only } else { EACH_CHANNEL };
         let cell = speaker
             .map(|speaker| [index_of(&mut self.speakers, speaker), index_of(&mut self.positions, position)]);
-        self.entries.push(Entry { take: take.into(), cell, reason });
+        self.takes.push(MappedTake { take: take.into(), cell, reason });
     }
 
     /// As a room was read, with its speakers in this order.
-    pub fn of_takes(speakers: Vec<String>, takes: &[Understood]) -> Self {
-        let mut table = Self { speakers, ..Self::default() };
-        takes.iter().for_each(|take| {
-            table.add(&take.take, take.speaker.as_ref(), &take.positions, take.set_aside.clone());
-        });
-        table
+    pub(super) fn of_takes(speakers: Vec<String>, takes: &[Understood]) -> Self {
+        let mut map = Self { speakers, ..Self::default() };
+        for take in takes {
+            map.add(&take.take, take.speaker.as_ref(), &take.positions, take.set_aside.clone());
+        }
+        map
     }
 
     /// As room.toml, or a guess at it, maps them.
-    pub fn of_settings(settings: &Settings) -> Self {
-        let mut table = Self::default();
-        settings
-            .takes
-            .iter()
-            .for_each(|(take, cell)| table.add(take, cell.first(), cell.get(1..).unwrap_or_default(), None));
-        table
+    pub(super) fn of_settings(settings: &Settings) -> Self {
+        let mut map = Self::default();
+        for (take, cell) in &settings.takes {
+            map.add(take, cell.first(), cell.get(1..).unwrap_or_default(), None);
+        }
+        map
     }
 
+    /// The columns.
+    pub fn speakers(&self) -> &[String] {
+        &self.speakers
+    }
+
+    /// The rows.
+    pub fn positions(&self) -> &[String] {
+        &self.positions
+    }
+
+    /// Every take, used or not.
+    pub fn takes(&self) -> &[MappedTake] {
+        &self.takes
+    }
+
+    /// The index of the take in a cell.
     pub fn at(&self, cell: [usize; 2]) -> Option<usize> {
-        self.entries.iter().position(|entry| entry.cell == Some(cell))
+        self.takes.iter().position(|take| take.cell == Some(cell))
     }
 
     /// Puts a take, or none, in a cell. The one that was there goes where that came from.
-    pub fn put(&mut self, cell: [usize; 2], entry: Option<usize>) {
-        let from = entry.and_then(|entry| self.entries[entry].cell);
+    pub fn put(&mut self, cell: [usize; 2], take: Option<usize>) {
+        let from = take.and_then(|take| self.takes[take].cell);
         if let Some(there) = self.at(cell) {
-            self.entries[there].cell = from;
+            self.takes[there].cell = from;
         }
-        entry.into_iter().for_each(|entry| self.entries[entry].cell = Some(cell));
+        if let Some(take) = take {
+            self.takes[take].cell = Some(cell);
+        }
     }
 
-    /// A column that had that name gets the other's.
+    /// Names a column. One that had that name gets the other's.
     pub fn rename(&mut self, column: usize, name: &str) {
         match self.speakers.iter().position(|known| known == name) {
             Some(other) => self.speakers.swap(column, other),
@@ -76,20 +97,26 @@ impl Table {
         }
     }
 
+    /// Adds a column, unless one has that name.
+    pub fn add_speaker(&mut self, name: &str) {
+        index_of(&mut self.speakers, name);
+    }
+
+    /// Adds a row, named by the first free number.
     pub fn add_position(&mut self) {
         let name = (1..).map(|number: usize| number.to_string()).find(|name| !self.positions.contains(name));
         self.positions.extend(name);
     }
 
-    pub fn store(&self, settings: &mut Settings) {
+    pub(super) fn store(&self, settings: &mut Settings) {
         let names = |[column, row]: [usize; 2]| {
             let position = Some(self.positions[row].clone()).filter(|name| name != EACH_CHANNEL);
             [self.speakers[column].clone()].into_iter().chain(position).collect()
         };
         settings.takes = self
-            .entries
+            .takes
             .iter()
-            .map(|entry| (entry.take.clone(), entry.cell.map(names).unwrap_or_default()))
+            .map(|take| (take.take.clone(), take.cell.map(names).unwrap_or_default()))
             .collect();
         let is_used = |name: &String| {
             settings

@@ -1,0 +1,116 @@
+//! Short jobs that run beside one another, and each say how they ended.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use evenfield::overwrite::{self, Writing};
+use evenfield::report::design_page;
+use evenfield::{Result, project};
+use evenfield_preset::atomic_write;
+use evenfield_preset::export::{Format, export};
+
+use super::task::Task;
+use super::{Model, OpenRoom};
+
+/// What a job comes to.
+pub(super) enum Done {
+    Opened(Box<OpenRoom>),
+    /// The room that was asked for is the one that is open.
+    AlreadyOpen,
+    Said(String),
+    /// Until this comes the offer stays, so that a failed installation can be tried again.
+    Installed(String),
+}
+
+impl Model {
+    fn start_job(&mut self, what: &str, work: impl FnOnce() -> Result<Done> + Send + 'static) {
+        self.jobs.push(Task::start(&self.wake, what, |reporter| work().map(|done| reporter.send(done))));
+    }
+
+    pub(super) fn poll_jobs(&mut self) {
+        let mut outcomes = Vec::new();
+        for job in std::mem::take(&mut self.jobs) {
+            let mut running = Some(job);
+            outcomes.extend(Task::poll(&mut running));
+            self.jobs.extend(running);
+        }
+        for outcome in outcomes {
+            match self.report(outcome) {
+                Some(Done::Opened(room)) => self.enter(*room),
+                Some(Done::AlreadyOpen) => self.arrive(),
+                Some(Done::Said(text)) => self.say(text),
+                Some(Done::Installed(text)) => {
+                    self.config.download = None;
+                    self.say(text);
+                }
+                None => {}
+            }
+        }
+    }
+
+    pub(super) fn open(&mut self, paths: Vec<PathBuf>) {
+        let config = self.config.clone();
+        let wake = self.wake.clone();
+        let open_folder = self.room.as_ref().and_then(|room| room.view().folder().canonicalize().ok());
+        // A room that has lost its room.toml starts afresh when it is opened again.
+        if self.room.as_ref().is_some_and(|room| room.view().fault().is_some()) {
+            self.close_room();
+            return self.open(paths);
+        }
+        self.start_job("Opening", move || {
+            let folder = project::room_of(&config.rooms, &paths)?;
+            if open_folder.is_some() && folder.canonicalize().ok() == open_folder {
+                return Ok(Done::AlreadyOpen);
+            }
+            Ok(Done::Opened(Box::new(OpenRoom::open(&folder, &config.home, &wake)?)))
+        });
+    }
+
+    pub(super) fn reveal(&mut self, path: &Path) {
+        if (self.config.reveal)(path).is_err() {
+            self.say(format!("No program opened it. It is at {}.", path.display()));
+        }
+    }
+
+    /// The finished design, and the room's folder as long as that is there.
+    fn finished(&self) -> Option<(evenfield::design::Design, PathBuf)> {
+        let view = self.room.as_ref()?.view();
+        Some((view.finished()?, view.folder().to_owned())).filter(|(_, folder)| folder.is_dir())
+    }
+
+    pub(super) fn open_report(&mut self) {
+        let Some((design, folder)) = self.finished() else { return };
+        let path = folder.join("report.html");
+        let reveal = self.config.reveal;
+        self.start_job("Writing the report", move || {
+            overwrite::check(&path, Writing::Document)?;
+            atomic_write::write(&path, design_page(&design).as_bytes())?;
+            let opened = if reveal(&path).is_ok() { "opens in your browser, and " } else { "" };
+            Ok(Done::Said(format!("The report {opened}is at {}.", path.display())))
+        });
+    }
+
+    pub(super) fn export(&mut self, format: Format, file: &str, rate: u32) {
+        let Some((design, folder)) = self.finished() else { return };
+        let path = folder.join("_exports").join(file);
+        self.start_job("Exporting", move || {
+            overwrite::check(&path, Writing::Document)?;
+            export(&design.preset.at_rate(&path, rate)?, format, &path)?;
+            Ok(Done::Said(format!("Exported to {}. Keep any filter files beside it.", path.display())))
+        });
+    }
+
+    pub(super) fn verify(&mut self) {
+        self.verifying = self.finished().map(|(design, _)| Arc::new(design.preset));
+    }
+
+    /// Installs the plugins, the command and the app itself.
+    pub(super) fn install_evenfield(&mut self) {
+        let Some(download) = self.config.download.clone() else { return };
+        self.start_job("Installing", move || {
+            let installed = download.install_asking()?;
+            let sentences = [installed.warnings.clone(), installed.next_steps()].concat();
+            Ok(Done::Installed(format!("Evenfield is installed. {}", sentences.join(" "))))
+        });
+    }
+}

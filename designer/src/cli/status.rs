@@ -1,0 +1,47 @@
+//! `evenfield status`.
+
+use evenfield::project::{Freshness, Instance, Monitor, Status};
+use evenfield_preset::home;
+use serde_json::json;
+
+use super::console::Printed;
+
+pub fn run() -> Printed {
+    let status = Status::read(&home::folder());
+    let mut printed = Printed::new("", json!(status));
+    if status.monitors.is_empty() {
+        printed.say(
+            "No preset is installed. Install one in the app, or with `evenfield design ROOM --install`.",
+        );
+    }
+    for monitor in &status.monitors {
+        printed.say(describe(monitor));
+    }
+    if status.instances.is_empty() {
+        printed.say(format!("{}.", Instance::NONE));
+    }
+    for instance in &status.instances {
+        printed.say(format!("{instance}."));
+    }
+    printed
+}
+
+fn describe(monitor: &Monitor) -> String {
+    const UPDATE: &str = "Update it in the app, or design the room again with --install";
+    let name = &monitor.name;
+    let Some(room) = monitor.room.as_deref().map(std::path::Path::display) else {
+        return format!("{name} is installed. It was not made from a room.");
+    };
+    match monitor.freshness {
+        Freshness::UpToDate => format!("{name} is installed, and up to date with {room}."),
+        Freshness::RoomMissing => {
+            format!(
+                "{name} is installed. Its room, {room}, is gone or cannot be read. If you moved it, open it in the app."
+            )
+        }
+        Freshness::Unrecorded => {
+            format!("{name} is installed, with no record of how {room} then was. {UPDATE}.")
+        }
+        _ => format!("{name} is installed, and out of date with {room}. {UPDATE}."),
+    }
+}

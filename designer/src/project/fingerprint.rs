@@ -1,0 +1,127 @@
+//! What a preset is made from, as numbers that change when it does.
+//!
+//! Only contents count. Dates, the folder's own name, comments and variants in room.toml, and files that are no takes
+//! do not.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use evenfield_preset::instances::digest;
+use serde::{Deserialize, Serialize};
+
+use crate::Result;
+use crate::correction::Target;
+use crate::room::{self, DesignSettings, Settings};
+
+/// Each part covers the parts before it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Fingerprint {
+    pub takes: u64,
+    /// With the calibrations, and all of room.toml that reading the room depends on.
+    pub room: u64,
+    /// With the design's choices and the target's file.
+    pub design: u64,
+    /// With the loudness.
+    pub preset: u64,
+}
+
+fn joined(parts: impl IntoIterator<Item = u64>) -> u64 {
+    digest(&parts.into_iter().flat_map(u64::to_le_bytes).collect::<Vec<u8>>())
+}
+
+/// A file that cannot be read counts as a contents of its own, which reading the room then names.
+pub(super) fn of_file(path: &Path) -> u64 {
+    const PIECE_BYTES: u64 = 1 << 20;
+    let Ok(mut file) = File::open(path) else { return 0 };
+    let mut pieces = Vec::new();
+    let mut piece = Vec::new();
+    while file.by_ref().take(PIECE_BYTES).read_to_end(&mut piece).is_ok_and(|count| count > 0) {
+        pieces.push(digest(&piece));
+        piece.clear();
+    }
+    joined(pieces)
+}
+
+/// Of take files in `source`, with their names there.
+pub(super) fn of_takes(source: &Path, files: &[PathBuf]) -> u64 {
+    let name = |file: &Path| file.strip_prefix(source).unwrap_or(file).to_string_lossy().replace('\\', "/");
+    joined(files.iter().flat_map(|file| [digest(name(file).as_bytes()), of_file(file)]))
+}
+
+/// The part of a fingerprint that follows from `settings`, which is quick to work out.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Stated([u64; 3]);
+
+impl Stated {
+    pub fn of(settings: &Settings) -> Self {
+        let of_named = |name: &Option<String>| settings.beside(name).map_or(0, |file| of_file(&file));
+        let mut reading = settings.clone();
+        reading.design = DesignSettings::default();
+        reading.variants.clear();
+        reading.loudness = None;
+        let calibrations =
+            settings.positions.values().map(|position| &position.mic_cal).chain([&settings.mic_cal]);
+        let room = joined(calibrations.map(of_named).chain([digest(reading.text().as_bytes())]));
+
+        let choices = &settings.design;
+        let is_file =
+            choices.target.as_ref().is_some_and(|name| !Target::NAMES.contains(&&*name.to_lowercase()));
+        let target = if is_file { of_named(&choices.target) } else { 0 };
+        let design = joined([target, digest(toml::to_string(choices).unwrap_or_default().as_bytes())]);
+        Self([room, design, settings.loudness.map_or(u64::MAX, f64::to_bits)])
+    }
+
+    pub fn with_takes(self, takes: u64) -> Fingerprint {
+        let Self([room, design, loudness]) = self;
+        let room = joined([takes, room]);
+        let design = joined([room, design]);
+        Fingerprint { takes, room, design, preset: joined([design, loudness]) }
+    }
+}
+
+impl Fingerprint {
+    /// Of a room as its files are now.
+    pub fn of(source: &Path) -> Result<Self> {
+        let takes = of_takes(source, &room::take_files(source)?);
+        Ok(Stated::of(&Settings::read(source)?).with_takes(takes))
+    }
+}
+
+/// Tells cheaply whether a file may have changed.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Stamp(PathBuf, u64, Option<SystemTime>, [i64; 2]);
+
+impl Stamp {
+    pub fn of(path: &Path) -> Option<Self> {
+        let metadata = path.metadata().ok()?;
+        // A copy may keep the size and the time of another file.
+        #[cfg(unix)]
+        let changed = [
+            std::os::unix::fs::MetadataExt::ctime(&metadata),
+            std::os::unix::fs::MetadataExt::ctime_nsec(&metadata),
+        ];
+        #[cfg(not(unix))]
+        let changed = [0; 2];
+        Some(Self(path.into(), metadata.len(), metadata.modified().ok(), changed))
+    }
+
+    /// Of every file in a folder that could be a take.
+    pub fn of_all_in(folder: &Path) -> Vec<Self> {
+        let files = room::files_within_reach(folder).unwrap_or_default();
+        let is_settings =
+            |file: &Path| file.file_name().is_some_and(|name| name.eq_ignore_ascii_case("room.toml"));
+        files.iter().filter(|file| !is_settings(file)).filter_map(|file| Self::of(file)).collect()
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn version_1_gives_the_same_numbers_in_every_release() {
+    let text = include_str!("../../../tests/fixtures/room-1-design.toml");
+    let fingerprint = Stated::of(&Settings::parse("nowhere/room.toml".into(), text).unwrap()).with_takes(1);
+    let stored: serde_json::Value =
+        serde_json::from_str(include_str!("../../../tests/fixtures/made-from-1.json")).unwrap();
+    assert_eq!(serde_json::json!(fingerprint), stored["presets"][0]["fingerprint"]);
+}

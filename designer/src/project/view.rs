@@ -1,0 +1,315 @@
+//! All that is known of an open room at one moment, and what follows from it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::facts::{Contents, Home, Reading, Stored, Takes};
+use super::fingerprint::Fingerprint;
+use super::installed::{Current, Making};
+use super::layout::Layout;
+use super::loudness;
+use super::status::Instance;
+use super::take_map::TakeMap;
+use crate::analysis::Curves;
+use crate::design::Design;
+use crate::problem::Explanation;
+use crate::room::{DesignSettings, Room, Settings};
+
+/// A design, and what it was made from.
+#[derive(Clone)]
+pub struct Designed {
+    pub(super) fingerprint: Fingerprint,
+    pub(super) making: Making,
+    pub(super) choices: DesignSettings,
+    pub(super) design: Arc<Design>,
+}
+
+impl Designed {
+    /// The choices that it was made with.
+    pub fn choices(&self) -> &DesignSettings {
+        &self.choices
+    }
+
+    /// The design, before it is turned down to the room's loudness.
+    pub fn design(&self) -> &Design {
+        &self.design
+    }
+
+    pub(super) fn is_whole(&self) -> bool {
+        self.making == Making::Designed
+    }
+}
+
+/// What the plugin is still owed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Owed {
+    Nothing,
+    /// The design, in place of whatever is installed.
+    Installation,
+    /// The design, as long as the installed preset is this room's.
+    Change,
+    /// The whole design, after the fit for this key.
+    WholeDesign(u64),
+}
+
+/// Whether designs are made.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Demand {
+    /// Only to deliver them.
+    Delivery,
+    /// Also to show them.
+    Display,
+}
+
+/// What the designer's thread is doing.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Work {
+    Reading,
+    Designing,
+    Delivering,
+}
+
+/// How the installed preset stands to this room.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Standing {
+    /// It is another's, or there is none.
+    NotInstalled,
+    /// This room's design is on its way to the plugin.
+    Delivering,
+    /// It is what the room's files give.
+    UpToDate,
+    /// The command made it from the same files, with flags of its own.
+    Overruled,
+    /// It is this room's, but not known to be what its files give now.
+    OutOfDate,
+}
+
+/// A [`Project`](super::Project) at one moment. It is cheap to take, and does not change.
+#[derive(Clone)]
+pub struct View {
+    pub(super) folder: PathBuf,
+    /// The folder's one true name, as it was when it was opened.
+    pub(super) identity: PathBuf,
+    /// From the last look that succeeded.
+    pub(super) stored: Stored,
+    /// Why the latest did not.
+    pub(super) fault: Option<Explanation>,
+    pub(super) takes: Arc<Takes>,
+    pub(super) home: Home,
+    pub(super) reading: Option<Arc<Reading>>,
+    /// The most recently wanted first.
+    pub(super) designs: Vec<Designed>,
+    /// A design's key, and why it failed.
+    pub(super) failure: Option<(u64, Explanation)>,
+    pub(super) owed: Owed,
+    pub(super) demand: Demand,
+    pub(super) is_stopped: bool,
+    pub(super) work: Option<Work>,
+    /// The part of a design that is under way, its steps that are done, and all of them.
+    pub(super) steps: (String, usize, usize),
+    pub(super) is_look_due: bool,
+    /// Each change of the design's choices, as they were before and after.
+    pub(super) undo: Arc<Vec<[DesignSettings; 2]>>,
+    pub(super) redo: Arc<Vec<[DesignSettings; 2]>>,
+}
+
+impl View {
+    /// Where the room is.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// Its room.toml, as it last could be read.
+    pub fn settings(&self) -> &Settings {
+        &self.stored.settings
+    }
+
+    /// Why the room's folder or its room.toml cannot be read now. Nothing is changed or delivered meanwhile.
+    pub fn fault(&self) -> Option<&Explanation> {
+        self.fault.as_ref()
+    }
+
+    /// What its folder holds.
+    pub fn contents(&self) -> Contents {
+        let is_in_place = |(take, cell): (&String, &Vec<String>)| cell.is_empty() || *take == cell.join("/");
+        let is_plain = match &self.settings().takes {
+            mapped if mapped.is_empty() => self.room().is_none_or(|room| !room.interpreted),
+            mapped => mapped.iter().all(is_in_place),
+        };
+        if self.takes.contents == Contents::Measured && !is_plain {
+            Contents::Imported
+        } else {
+            self.takes.contents
+        }
+    }
+
+    /// Its speakers and their outputs. None while measurements from elsewhere cannot be read.
+    pub fn layout(&self) -> Option<Layout> {
+        if self.contents() != Contents::Imported {
+            return Some(self.stored.layout.clone().unwrap_or_default());
+        }
+        let skeleton = Layout::skeleton(&self.room()?.speaker_names(), self.settings()).ok()?;
+        skeleton.wiring(&[]).ok().as_ref().map(Layout::of)
+    }
+
+    pub(super) fn fingerprint(&self) -> Fingerprint {
+        self.stored.stated.with_takes(self.takes.digest)
+    }
+
+    /// Whether the takes have been read as they now are, or have failed to be.
+    pub fn is_read(&self) -> bool {
+        self.takes.contents == Contents::Empty
+            || self.reading.as_ref().is_some_and(|reading| reading.key == self.fingerprint().room)
+    }
+
+    fn reading(&self) -> Option<&Reading> {
+        self.reading.as_deref().filter(|_| self.takes.contents != Contents::Empty)
+    }
+
+    /// The room as it was last read.
+    pub fn room(&self) -> Option<&Room> {
+        self.reading()?.room.as_ref().ok()
+    }
+
+    /// Why the takes could not be read.
+    pub fn unreadable(&self) -> Option<&Explanation> {
+        self.reading()?.room.as_ref().err()
+    }
+
+    /// Each speaker's response at a position.
+    pub fn curves_at(&self, position: &str) -> Option<&Curves> {
+        self.reading()?.curves.get(position)
+    }
+
+    /// Whose each take is: as they were read, or else as far as they can be guessed.
+    pub fn take_map(&self) -> Option<&TakeMap> {
+        self.reading().map(|reading| &reading.map)
+    }
+
+    fn designs_of_this_room(&self) -> impl Iterator<Item = &Designed> {
+        let room = self.fingerprint().room;
+        self.designs.iter().filter(move |designed| designed.fingerprint.room == room)
+    }
+
+    /// The newest design of the room as it is, whatever its choices. It may be a quick fit.
+    pub fn latest(&self) -> Option<&Designed> {
+        self.designs_of_this_room().next()
+    }
+
+    /// The newest whole design, which has findings and figures for left-out positions.
+    pub fn validated(&self) -> Option<&Designed> {
+        self.designs_of_this_room().find(|designed| designed.is_whole())
+    }
+
+    /// The best design so far for the choices as they are stored.
+    pub(super) fn present(&self) -> Option<&Designed> {
+        self.latest().filter(|designed| designed.fingerprint.design == self.fingerprint().design)
+    }
+
+    /// Whether there is a whole design for the choices as they are stored.
+    pub fn is_designed(&self) -> bool {
+        self.present().is_some_and(Designed::is_whole)
+    }
+
+    /// That design as the plugin and other players get it.
+    pub fn finished(&self) -> Option<Design> {
+        let mut design = self.present().filter(|designed| designed.is_whole())?.design().clone();
+        if let Some(db) = self.settings().loudness {
+            design.turn_down_to(db);
+        }
+        Some(design)
+    }
+
+    /// Why there is no design for the choices as they are stored.
+    pub fn design_failure(&self) -> Option<&Explanation> {
+        self.failure.as_ref().filter(|(key, _)| *key == self.fingerprint().design).map(|(_, why)| why)
+    }
+
+    /// Whether designing was stopped before it was done.
+    pub fn is_stopped(&self) -> bool {
+        self.is_stopped && self.room().is_some() && !self.is_designed()
+    }
+
+    /// Whether there is a change of the design to undo.
+    pub fn can_undo(&self) -> bool {
+        !self.undo.is_empty()
+    }
+
+    /// Whether there is one to redo.
+    pub fn can_redo(&self) -> bool {
+        !self.redo.is_empty()
+    }
+
+    /// The installed preset, if it was made from this room.
+    pub(super) fn own_preset(&self) -> Option<&Current> {
+        self.home.current.as_ref().filter(|current| current.room.as_ref() == Some(&self.identity))
+    }
+
+    /// How the installed preset stands to this room.
+    pub fn standing(&self) -> Standing {
+        let is_coming = self.owed != Owed::Nothing && !self.is_stopped && self.fault.is_none();
+        if is_coming || self.work == Some(Work::Delivering) {
+            return Standing::Delivering;
+        }
+        let Some(current) = self.own_preset() else { return Standing::NotInstalled };
+        match current
+            .origin
+            .as_ref()
+            .filter(|origin| self.fault.is_none() && origin.matches(self.fingerprint()))
+        {
+            Some(origin) if origin.making == Making::Overruled => Standing::Overruled,
+            Some(_) => Standing::UpToDate,
+            None => Standing::OutOfDate,
+        }
+    }
+
+    /// The installed preset's name, whichever room it is from.
+    pub fn installed_name(&self) -> Option<&str> {
+        self.home.current.as_ref().map(|current| &*current.name)
+    }
+
+    /// The running plugins, each with what it does with the installed preset.
+    pub fn instances(&self) -> &[Instance] {
+        &self.home.instances
+    }
+
+    /// How much louder than the installed preset this room's would play. None until there is a design to tell by.
+    pub fn rise_on_installing_db(&self) -> Option<f64> {
+        let own_db = self.present()?.design.preset.match_gain_db;
+        let installed_db = self.home.current.as_ref().and_then(|current| current.loudness_db).unwrap_or(0.0);
+        Some(loudness::for_design(own_db, self.settings().loudness) - installed_db)
+    }
+
+    /// How much [`play_louder`](super::Project::play_louder) would gain, if an earlier choice has left much headroom unused.
+    pub fn loudness_to_regain_db(&self) -> Option<f64> {
+        loudness::to_regain_db(self.present()?.design.preset.match_gain_db, self.settings().loudness?)
+    }
+
+    /// Whether a design is wanted and can be made, but has not been.
+    pub(super) fn needs_design(&self) -> bool {
+        let is_wanted = self.demand == Demand::Display || self.owed != Owed::Nothing;
+        is_wanted
+            && !self.is_stopped
+            && self.room().is_some()
+            && !self.is_designed()
+            && self.design_failure().is_none()
+    }
+
+    /// What is going on, and the share of it that is done. None once all that is due has been done.
+    pub fn activity(&self) -> Option<(&str, Option<f32>)> {
+        let (what, done, steps) = &self.steps;
+        let is_sound = self.fault.is_none();
+        match self.work {
+            Some(Work::Designing) => {
+                Some((what, (*steps > 0).then(|| (*done as f32 / *steps as f32).min(1.0))))
+            }
+            Some(Work::Delivering) => Some(("Handing it to the plugin", None)),
+            Some(Work::Reading) => Some(("Reading the room", None)),
+            None if self.is_look_due || (is_sound && !self.is_read()) => Some(("Reading the room", None)),
+            None if is_sound && self.needs_design() => Some(("Designing", None)),
+            None if self.standing() == Standing::Delivering => Some(("Handing it to the plugin", None)),
+            None => None,
+        }
+    }
+}
