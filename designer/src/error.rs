@@ -66,9 +66,10 @@ impl Error {
             Self::Problem(problem) => problem.explain(),
             Self::Unplugged => Problem::Device(DeviceError::Stalled).explain(),
             Self::Rerouted => Problem::Device(DeviceError::Rerouted).explain(),
-            Self::Unclear { .. } => {
-                Explanation::new("the takes' names do not show whose they are", [Remedy::MapTakes])
-            }
+            Self::Unclear { .. } => Explanation::new(
+                "the takes' names do not show whose each is, or which channel it belongs on",
+                [Remedy::MapTakes],
+            ),
             Self::File(evenfield_preset::Error::Fixable { path, found, fixes }) => Explanation::new(
                 format!("{}: {found}", path.display()),
                 fixes.iter().cloned().map(Remedy::File),

@@ -59,6 +59,17 @@ fn point_lines(text: &str) -> Vec<(usize, &str)> {
     text::lines(text).filter(|(_, line)| starts_like_number(line)).collect()
 }
 
+/// Open Sound Meter writes a star for the level at a frequency where it has none.
+fn is_starred(line: &str) -> bool {
+    let mut cells =
+        line.split(['\t', ',', ';', ' ']).map(|cell| cell.trim_matches('"')).filter(|cell| !cell.is_empty());
+    cells.any(|cell| cell == "*")
+        && line
+            .split('*')
+            .next()
+            .is_some_and(|start| fields(start.trim_end_matches([',', ';', '"', '\t', ' '])).len() == 1)
+}
+
 /// Whether a line above the first good row is a spoiled row. A title may begin with a digit too, as a date, a
 /// count or "90 degree" does, but not with a frequency that would come next.
 fn is_spoiled(row: &Row, mark: DecimalMark, next_hz: f64) -> bool {
@@ -87,8 +98,16 @@ impl CurveTable {
         };
         let text = &text.chars().map(narrow).collect::<String>();
         let swapped = names_level_first(text);
+        if crate::timed_text::recognises(text) {
+            return Err(Error::fixable(
+                path,
+                "these are rows of time and amplitude, and not of Hz and dB",
+                [crate::Fix::OpenAsRoom],
+            ));
+        }
         let rows: Vec<Row> = point_lines(text)
             .into_iter()
+            .filter(|(_, line)| !is_starred(line))
             .map(|(number, line)| Row { number, line, fields: fields(line) })
             .collect();
         let mark = DecimalMark::of(rows.iter().flat_map(|row| row.fields.iter().copied()));

@@ -21,11 +21,16 @@ pub enum Foreign {
 
 const REMEASURE: &str = "its format is closed, so measure with `evenfield measure` or REW";
 const AS_WAV: &str = "export its impulse response as WAV";
-const UNREAD: [(&str, &str, &str); 10] = [
+const UNREAD: [(&str, &str, &str); 11] = [
     (
         "mqx",
         "an Audyssey MultEQ-X project",
         "use the .ady file from the MultEQ app, or export its impulse responses as WAV",
+    ),
+    (
+        "oca",
+        "A1 Evo's settings for a receiver",
+        "design from the .ady or the REW session that they were made from",
     ),
     ("liveproject", "a Dirac Live project", REMEASURE),
     ("swproj swhp", "a Sonarworks profile", REMEASURE),

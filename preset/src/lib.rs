@@ -26,6 +26,7 @@ pub mod response;
 mod silence;
 pub mod speaker;
 pub mod text;
+mod timed_text;
 mod wiring;
 
 #[expect(deprecated, reason = "the old path stays")]

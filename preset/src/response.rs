@@ -1,11 +1,11 @@
-//! Impulse responses in any form: audio files, REW's text export, raw samples, or one tap a line.
+//! Impulse responses in any form: audio files, REW's text export, raw samples, one tap a line, or time and amplitude.
 
 use std::path::Path;
 
 use crate::audio::{self, Audio, Encoding, Reader};
 use crate::foreign::Foreign;
 use crate::text::{self, DecimalMark, excerpt, starts_like_number};
-use crate::{CurveTable, Error, Fix, Result, limits};
+use crate::{CurveTable, Error, Fix, Result, limits, timed_text};
 
 /// What a file with no header cannot say for itself.
 #[derive(Debug, Clone, Copy, Default)]
@@ -26,6 +26,8 @@ pub struct RewHeader {
     pub offset_db: Option<f64>,
     /// Whether it was windowed or made minimum phase, so that it is no longer the room's own response.
     pub altered: bool,
+    /// Whether it was made minimum phase.
+    pub is_minimum_phase: bool,
     /// Whether it was measured with a timing reference, if it says.
     pub referenced: Option<bool>,
 }
@@ -36,7 +38,7 @@ pub struct RewHeader {
 pub struct Response {
     /// Its samples.
     pub audio: Audio,
-    /// Present if it is a REW text export.
+    /// Present if it is text that states its times, as REW's export does.
     pub rew: Option<RewHeader>,
 }
 
@@ -51,6 +53,11 @@ pub fn is_rew(text: &str) -> bool {
         .take(40)
         .map(|(_, line)| line.to_lowercase())
         .any(|line| line.contains("impulse response data") || line.contains("// sample interval"))
+}
+
+/// Whether `text` is rows of time and amplitude.
+pub fn is_timed(text: &str) -> bool {
+    timed_text::recognises(text)
 }
 
 /// What REW's header, in lower case, says of a timing reference.
@@ -97,6 +104,17 @@ impl Response {
             if is_rew(&text) {
                 let (rate, samples, header) = parse_rew(path, &text)?;
                 (mono(rate, samples), Some(header))
+            } else if is_timed(&text) {
+                let (rate, samples, start_s) = timed_text::parse(path, &text, hints.rate)?;
+                let header = RewHeader {
+                    start_s,
+                    offset_db: None,
+                    altered: false,
+                    is_minimum_phase: false,
+                    referenced: None,
+                };
+                // A time of day, or of a long recording, is no time base.
+                (mono(rate, samples), Some(header).filter(|_| start_s.abs() < 2.0))
             } else if is_taps(&text) {
                 (mono(rate()?, parse_taps(path, text::lines(&text))?), None)
             } else {
@@ -242,6 +260,7 @@ fn parse_rew(path: &Path, text: &str) -> Result<(u32, Vec<f32>, RewHeader)> {
             start_s,
             offset_db,
             referenced: states_timing_reference(&header.join("\n")),
+            is_minimum_phase: says("min phase") || says("minimum phase"),
             altered: says("window") || says("min phase") || says("minimum phase"),
         },
     ))

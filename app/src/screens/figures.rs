@@ -34,8 +34,7 @@ pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
     let tiles = Figure::ALL
         .into_iter()
         .filter_map(|figure| Some((figure, figure.of(&figures.before)?, figure.of(&after)?)));
-    // One position has no spread.
-    let tiles: Vec<_> = tiles.filter(|&(_, before, after)| before.abs() + after.abs() > 1e-6).collect();
+    let tiles: Vec<_> = tiles.collect();
     let across = ((ui.available_width() / TILE_WIDTH) as usize).clamp(1, 7);
     for row in tiles.chunks(across) {
         ui.columns(across, |cells| {
@@ -66,4 +65,7 @@ pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
         ui,
         [evenfield::report::bass_notes(design), evenfield::report::tone_notes(design)].concat().join(" "),
     );
+    for omission in &design.omitted {
+        note(ui, omission.to_string());
+    }
 }

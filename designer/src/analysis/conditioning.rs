@@ -137,7 +137,7 @@ impl Conditioning {
         let trouble = |&at: &usize| Trouble {
             hz: hz[at],
             condition: condition[at],
-            cause: cause(room, &matrix(at), sunk[at]),
+            cause: cause(room, hz[at], &matrix(at), sunk[at]),
         };
         let worst = peaks.iter().take(6).map(trouble).collect();
         Self { singular_values: svds.into_iter().map(|svd| svd.values).collect(), hz, condition, worst }
@@ -162,7 +162,17 @@ fn weakest_and_closest(vectors: &[Vec<Complex64>]) -> ((usize, f64), (usize, usi
     )
 }
 
-fn cause(room: &Room, matrix: &[Vec<Complex64>], sunk: f64) -> String {
+/// Positions that are close for a wavelength hear alike all through its octave. Others do so only here and there, by chance.
+fn are_close(room: &Room, positions: [usize; 2], hz: f64) -> bool {
+    const ALIKE_DB: f64 = -8.0;
+    let apart_db = |step: i32| {
+        let matrix = transfer_matrix(room, hz * (f64::from(step) / 8.0).exp2());
+        weakest_and_closest(&positions.map(|position| matrix[position].clone())).1.2
+    };
+    dsp::median((-4..=4).map(apart_db)) < ALIKE_DB
+}
+
+fn cause(room: &Room, hz: f64, matrix: &[Vec<Complex64>], sunk: f64) -> String {
     let speakers = room.speaker_names();
     let positions = room.position_names();
     let columns: Vec<Vec<Complex64>> =
@@ -180,13 +190,11 @@ fn cause(room: &Room, matrix: &[Vec<Complex64>], sunk: f64) -> String {
             deaf_db,
             format!("a shared null: every speaker is weak here at position {}", positions[deaf]),
         ));
-        candidates.push((
-            near_db - 0.01,
-            format!(
-                "positions {} and {} are too close to tell apart at this wavelength",
-                positions[near_a], positions[near_b]
-            ),
-        ));
+        if near_db < -8.0 && are_close(room, [near_a, near_b], hz) {
+            let [a, b] = [near_a, near_b].map(|position| &positions[position]);
+            let cause = format!("positions {a} and {b} are too close to tell apart at this wavelength");
+            candidates.push((near_db - 0.01, cause));
+        }
     }
     if speakers.len() <= positions.len() {
         candidates.push((
@@ -204,14 +212,18 @@ fn cause(room: &Room, matrix: &[Vec<Complex64>], sunk: f64) -> String {
             ),
         ));
     }
-    if speakers.len() == positions.len() && speakers.len() == 2 && like_db < deaf_db.min(weak_db) {
+    if speakers.len() == positions.len()
+        && speakers.len() == 2
+        && candidates.len() == 5
+        && like_db < deaf_db.min(weak_db)
+    {
         // In a 2 x 2 matrix, parallel rows and parallel columns are the same thing.
         candidates.push((like_db.min(near_db) - 1.0, format!("{}, or {}", candidates[2].1, candidates[4].1)));
     }
     let likeliest =
         candidates.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).filter(|candidate| candidate.0 < -8.0);
     likeliest.map_or(
-        "no one pair is to blame: the positions span too little of a wavelength for so many speakers".into(),
+        "no one pair is to blame: together the positions cannot tell so many speakers apart here".into(),
         |candidate| candidate.1,
     )
 }

@@ -1,8 +1,9 @@
 //! Notices what people get wrong in measuring.
 
+use evenfield_preset::speaker::Role;
 use rayon::prelude::*;
 
-use super::floor::Floor;
+use super::noise::is_only_noise;
 use super::spectrum::Spectrum;
 use crate::dsp::Peak;
 use crate::problem::Problem;
@@ -60,7 +61,9 @@ pub fn screen(room: &mut Room) -> Result<Trust> {
         found.push(Problem::NoTimeBase);
     }
     room.warn_of_all(found);
-    check_polarity(room);
+    if room.fidelity.has_phase {
+        check_polarity(room);
+    }
     Ok(Trust { levels: !normalised, timing })
 }
 
@@ -103,16 +106,29 @@ fn look_aligned(room: &Room, peaks: &[Vec<Peak>]) -> bool {
     subwoofer_meets || (enough && agree(&mains, near(if room.positions.len() > 1 { 1.0 } else { 0.5 })))
 }
 
+/// A flat top with a corner. A quiet wave in few bits has a flat top too, but leaves it a step at a time.
 fn is_clipped(response: &[f32]) -> bool {
-    let peak = dsp::peak(response).height;
-    response.len() > 64 && response.iter().filter(|sample| f64::from(sample.abs()) == peak).count() >= 3
+    const LEAST_CORNER_STEPS: f32 = 5.0;
+    let peak = dsp::peak(response).height as f32;
+    let step =
+        response.iter().map(|sample| sample.abs()).filter(|&height| height > 0.0).fold(f32::MAX, f32::min);
+    let is_corner = |pair: &[f32]| {
+        pair.iter().any(|sample| sample.abs() == peak)
+            && (pair[0] - pair[1]).abs() > LEAST_CORNER_STEPS * step
+    };
+    response.len() > 64
+        && response.iter().filter(|sample| sample.abs() == peak).count() >= 3
+        && response.windows(2).any(is_corner)
 }
 
-/// A subwoofer's peak is low and hiss is wide, so the bass is looked at on its own too.
-fn is_only_noise(response: &[f32], rate: u32) -> bool {
-    let floor = Floor::of(response, rate.into());
-    let bass = || dsp::filtered(response, rate.into(), |hz| dsp::band_pass([30.0, 200.0], hz));
-    floor.is_noise && floor.below_peak_db > -18.0 && Floor::of(&bass(), rate.into()).below_peak_db > -26.0
+/// Whether a main speaker is so far under the loudest that it cannot have been playing.
+fn is_mute(room: &Room, position: usize, speaker: usize) -> bool {
+    const MUTE_DB: f64 = -35.0;
+    let is_main =
+        |speaker: usize| Role::named(&room.speakers[speaker].name).is_some_and(|role| role != Role::Lfe);
+    let energy = |speaker: usize| dsp::energy(&room.responses[position][speaker]);
+    let loudest = || (0..room.speakers.len()).filter(|&other| is_main(other)).map(energy).fold(0.0, f64::max);
+    is_main(speaker) && dsp::power_db(energy(speaker) / loudest()) < MUTE_DB
 }
 
 fn leave_out_silent(room: &mut Room, peaks: &[Vec<Peak>]) -> Result<()> {
@@ -121,6 +137,7 @@ fn leave_out_silent(room: &mut Room, peaks: &[Vec<Peak>]) -> Result<()> {
         let typical = dsp::median(peaks.iter().map(|row| row[speaker].height));
         for (position, keep) in keep.iter_mut().enumerate() {
             if peaks[position][speaker].height <= 0.003 * typical
+                || is_mute(room, position, speaker)
                 || is_only_noise(&room.responses[position][speaker], room.rate)
             {
                 *keep = false;

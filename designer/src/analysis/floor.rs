@@ -70,3 +70,19 @@ pub(crate) fn sounding_s(response: &[f32], rate: u32) -> f64 {
     let end = response.iter().rposition(|sample| sample.abs() > least).unwrap_or(0);
     end.saturating_sub(dsp::onset(response)) as f64 / f64::from(rate)
 }
+
+/// The power at which a response stops falling and stays for a third of its length, if it does. Unlike the [`Floor`],
+/// this is not misled by a window that fades the noise out at the end.
+pub(super) fn plateau_power(response: &[f64], rate: f64) -> Option<f64> {
+    const BLOCKS: usize = 9;
+    /// Three blocks in a row are level if the last is no further than this under the first.
+    const LEVEL_DB: f64 = 2.0;
+    let tail = &response[dsp::peak(response).frame..];
+    let size = tail.len() / BLOCKS;
+    if (tail.len() as f64) < 2.0 * LEAST_TAIL_S * rate {
+        return None;
+    }
+    let powers: Vec<f64> = tail.chunks_exact(size).map(|block| dsp::energy(block) / size as f64).collect();
+    let is_level = |run: &&[f64]| power_db(run[0] / (run[2] + 1e-300)) < LEVEL_DB;
+    powers[1..].windows(3).find(is_level).map(|run| dsp::mean(run.iter().copied()))
+}

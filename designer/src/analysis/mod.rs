@@ -8,18 +8,22 @@ pub(crate) mod direct;
 mod drivers;
 mod faults;
 mod floor;
+mod noise;
 mod response;
 mod speakers;
 mod spectrum;
+mod support;
 mod survey;
 
 pub use curves::Curves;
 pub(crate) use drivers::refuse_bare_drivers;
 pub use faults::{Trust, screen};
 pub(crate) use faults::{direct_sound, likeness};
-pub(crate) use floor::sounding_s;
+
 pub use response::{OctaveDecay, ResponseFigures};
 pub use speakers::SpeakerBand;
+pub(crate) use support::Support;
+pub use support::{Claim, Need, Omission};
 pub(crate) use survey::Survey;
 
 use rayon::prelude::*;
@@ -48,23 +52,39 @@ pub struct Analysis {
     pub modes: Vec<conditioning::Modes>,
     /// What was wrong with the measurements.
     pub warnings: Vec<String>,
+    /// What they cannot support, and what to measure for it.
+    pub omitted: Vec<Omission>,
 }
 
 impl Analysis {
+    /// Whether the measurements support a claim.
+    pub fn allows(&self, claim: Claim) -> bool {
+        self.omitted.iter().all(|omission| !omission.claims.contains(&claim))
+    }
     /// Analyses a room. Conditioning covers `band`, and the modes are given at each of `modes_hz`.
     pub fn of(room: &Room, band: [f64; 2], modes_hz: &[f64]) -> Self {
         let pairs = (0..room.positions.len() * room.speakers.len()).into_par_iter();
         let mut screened = room.clone();
-        let refusal = screen(&mut screened).err().map(|error| error.to_string());
+        let trust = screen(&mut screened);
+        let speakers = SpeakerBand::of_all(room);
+        let support = Support::of(&screened, &speakers, *trust.as_ref().unwrap_or(&Trust::WHOLE));
+        let refusal = trust.err().map(|error| error.to_string());
+        let mut conditioning = Conditioning::of(room, band);
+        let mut modes_hz = modes_hz;
+        if !support.allows(Claim::Conditioning) {
+            conditioning.worst.clear();
+            modes_hz = &[];
+        }
         Self {
+            omitted: support.omissions(),
             rate: room.rate,
             frames: room.frames(),
-            speakers: SpeakerBand::of_all(room),
+            speakers,
             positions: room.position_names(),
             responses: pairs
                 .map(|pair| ResponseFigures::of(room, pair / room.speakers.len(), pair % room.speakers.len()))
                 .collect(),
-            conditioning: Conditioning::of(room, band),
+            conditioning,
             modes: modes_hz
                 .iter()
                 .map(|&hz| conditioning::Modes::of(hz, &conditioning::transfer_matrix(room, hz)))

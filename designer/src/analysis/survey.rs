@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::direct::DirectEar;
 use super::floor::useful_frames;
-use super::{SpeakerBand, Trust};
+use super::{SpeakerBand, Support, Trust};
 use crate::dsp::{self, FilterSpectrum, Grid, Table};
 use crate::room::Room;
 use crate::{Complex64, Error, Result};
@@ -46,6 +46,7 @@ pub(crate) struct Survey {
     pub speakers: Vec<SpeakerBand>,
     pub weights: Vec<f64>,
     pub trust: Trust,
+    pub support: Support,
     /// The windows through which the figures hear the direct sound.
     pub ear: DirectEar,
     /// Each position is scaled to the same loudness, and loses the same dead time from all its speakers.
@@ -62,6 +63,7 @@ impl Survey {
             decimation,
             fourier: dsp::fourier(2048 * decimation),
             grid: Grid::for_rate(room.rate),
+            support: Support::of(room, &speakers, trust),
             speakers,
             weights: room.weights(),
             trust,

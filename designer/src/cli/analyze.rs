@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 use evenfield::Result;
-use evenfield::analysis::{Analysis, ResponseFigures};
+use evenfield::analysis::{Analysis, Claim, ResponseFigures};
 use evenfield::design::{Options, design};
 use evenfield::findings;
 use evenfield::overwrite::Writing;
-use evenfield::report::{findings_page, hertz};
+use evenfield::report::{figure, findings_page, hertz};
 use evenfield::room::Settings;
 use evenfield_preset::{atomic_write, text};
 use serde_json::json;
@@ -66,6 +66,10 @@ impl Analyze {
         for finding in &found {
             shared::say_finding(finding, &mut printed);
         }
+        for omission in &analysis.omitted {
+            printed.say("");
+            printed.say(omission.to_string());
+        }
         printed.say("");
         let octaves = analysis.responses[0].decay.iter().map(|octave| {
             if octave.hz < 1000.0 { format!("{:.0}", octave.hz) } else { format!("{}k", octave.hz / 1000.0) }
@@ -76,12 +80,14 @@ impl Analyze {
             .chain(octaves)
             .collect();
         printed.table(&[heading].into_iter().chain(analysis.responses.iter().map(row)).collect::<Vec<_>>());
-        printed.say("");
-        printed.say(if analysis.conditioning.worst.is_empty() {
-            "The room is well conditioned in this band."
-        } else {
-            "Hardest to invert:"
-        });
+        if analysis.allows(Claim::Conditioning) {
+            printed.say("");
+            printed.say(if analysis.conditioning.worst.is_empty() {
+                "The room is well conditioned in this band."
+            } else {
+                "Hardest to invert:"
+            });
+        }
         let worst = analysis.conditioning.worst.iter().map(|trouble| {
             vec![
                 hertz(trouble.hz),
@@ -133,8 +139,8 @@ impl Analyze {
 fn row(response: &ResponseFigures) -> Vec<String> {
     let figures = [
         format!("{:.1} dB", response.level_db),
-        format!("{:.2} ms", response.arrival_ms),
-        format!("{:.0} dB", response.noise_db),
+        figure(response.arrival_ms, 2, "ms"),
+        figure(response.noise_db, 0, "dB"),
         format!("{:.0}-{:.0} Hz", response.band_hz[0], response.band_hz[1]),
         String::new(),
     ];

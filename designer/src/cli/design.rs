@@ -254,7 +254,7 @@ impl DesignCommand {
 
 pub fn summary(design: &Design) -> Printed {
     let mut printed = Printed::new("", json!(design));
-    let names: Vec<&str> = design.preset.played_inputs().map(|(_, name)| name).collect();
+    let names = &design.input_names;
     shared::describe(&design.preset, design.peak_gain_db, &mut printed);
     if design.tuning.is_some() {
         let trims: Vec<String> = names
@@ -309,6 +309,9 @@ pub fn summary(design: &Design) -> Printed {
         printed.table(&table(figures));
         printed.say("");
         printed.say(format!("{headline} {basis}"));
+    }
+    for omission in &design.omitted {
+        printed.say(omission.to_string());
     }
     let serious = design.findings.iter().filter(|finding| finding.severity == Severity::Serious);
     for finding in serious {

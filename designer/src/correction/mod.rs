@@ -31,7 +31,7 @@ use rayon::prelude::*;
 pub use tuning::{MatrixTuning, Tuning};
 
 use crate::Progress;
-use crate::analysis::Survey;
+use crate::analysis::{Claim, Survey};
 #[expect(deprecated, reason = "the old path stays")]
 pub use crate::compat::Handover;
 use crate::dsp::{FilterSet, Spectra};
@@ -75,8 +75,9 @@ pub(crate) fn correct(
 ) -> Correction {
     let precomputed = Precomputed::new(survey, goals, recipe);
     let context = precomputed.context(survey, goals, progress);
-    let corrects_phase =
-        recipe.phase && goals.preferences.max_delay_frames > 0 && survey.measured_to_hz().is_none();
+    let corrects_phase = recipe.phase
+        && goals.preferences.max_delay_frames > 0
+        && survey.support.allows(Claim::PhaseCorrection);
     let attacks = corrects_phase.then(|| Attacks::new(survey, goals));
     let attacks = attacks.as_ref();
     let (tuning, trials) = match known {

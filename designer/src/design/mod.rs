@@ -20,7 +20,7 @@ use request::{Job, Request};
 pub use reshaping::Reshaping;
 use serde::Serialize;
 
-use crate::analysis::{self, SpeakerBand};
+use crate::analysis::{self, Claim, Omission, SpeakerBand};
 use crate::correction::{CrossoverPoint, Tuning};
 use crate::findings::{self, Finding};
 use crate::problem::Problem;
@@ -40,6 +40,9 @@ pub struct Design {
     pub peak_gain_db: f64,
     /// How they were found.
     pub method: Method,
+    /// The name of each input that was designed. A lone speaker keeps its own, although it plays on both channels.
+    #[serde(skip)]
+    pub input_names: Vec<String>,
     /// The positions that were used.
     pub positions: Vec<String>,
     /// Each speaker's usable band. Empty for field files, unless they were assessed.
@@ -67,6 +70,8 @@ pub struct Design {
     pub warnings: Vec<String>,
     /// What a filter cannot fix, the most severe first. Empty for a fit with a given tuning, and for sound fields.
     pub findings: Vec<Finding>,
+    /// What the measurements cannot support, and what to measure for it.
+    pub omitted: Vec<Omission>,
     /// The target as it was asked for.
     pub target: String,
     /// The names of the microphone's calibration files.
@@ -74,6 +79,10 @@ pub struct Design {
 }
 
 impl Design {
+    /// Whether the measurements support a claim.
+    pub fn allows(&self, claim: Claim) -> bool {
+        self.omitted.iter().all(|omission| !omission.claims.contains(&claim))
+    }
     /// Gives the preset more headroom, until it is only `loudness_db` as loud as the uncorrected sound.
     pub fn turn_down_to(&mut self, loudness_db: f64) {
         let by_db = (self.preset.match_gain_db - loudness_db).max(0.0);
@@ -134,7 +143,8 @@ pub fn design(mut room: Room, options: &Options, progress: &dyn Progress) -> Res
         (figures, score::boost_db(survey, goals, &spectra))
     };
     let examined = outcome.context.as_ref().filter(|_| options.tuning.is_none() && options.fields.is_empty());
-    let examine = |Context { survey, .. }: &Context| findings::of_room(&room, &survey.speakers, survey.trust);
+    let examine =
+        |Context { survey, .. }: &Context| findings::of_room(&room, &survey.speakers, survey.support);
     let ((assembled, found), (figures, boost_db)) = rayon::join(
         || rayon::join(|| assemble::preset(&room, &wiring, &outcome), || examined.map(examine)),
         || outcome.context.as_ref().map(judge).unzip(),
@@ -155,12 +165,14 @@ pub fn design(mut room: Room, options: &Options, progress: &dyn Progress) -> Res
     if let Some(figures) = &figures {
         assemble::add_curves(&mut preset, figures);
     }
-    let names = preset.played_inputs().map(|(_, name)| name);
+    let names = outcome.routing.inputs.iter().map(String::as_str);
     let findings = found
         .zip(figures.as_ref())
-        .map_or(Vec::new(), |(found, figures)| findings::with_dips(found, names, figures));
+        .map_or(Vec::new(), |(found, figures)| findings::with_design(found, names, figures));
     Ok(Design {
         findings,
+        input_names: outcome.routing.inputs.clone(),
+        omitted: outcome.context.as_ref().map_or(Vec::new(), |context| context.survey.support.omissions()),
         target: options.target_in_words(),
         calibrations: room.calibrations.clone(),
         preset,

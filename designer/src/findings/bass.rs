@@ -1,6 +1,7 @@
 //! The subwoofers' level, and the dips that a correction leaves.
 
 use super::{Cause, Evidence, Finding, Picture, Severity};
+use crate::analysis::Claim;
 use crate::axis::Axis;
 use crate::dsp::{self, Grid, SOUND_SPEED};
 use crate::score::{Assessment, Comparison};
@@ -18,8 +19,9 @@ pub fn subwoofers(evidence: &Evidence) -> Vec<Finding> {
     let level_db = |speaker: usize| {
         evidence.grid.mean_within(&evidence.mean_db(speaker), evidence.speakers[speaker].heart_hz())
     };
-    let Some(main) =
-        fronts.max_by(|&a, &b| level_db(a).total_cmp(&level_db(b))).filter(|_| evidence.trust.levels)
+    let Some(main) = fronts
+        .max_by(|&a, &b| level_db(a).total_cmp(&level_db(b)))
+        .filter(|_| evidence.support.allows(Claim::Balance))
     else {
         return Vec::new();
     };

@@ -3,10 +3,10 @@
 use rayon::prelude::*;
 
 use super::{Line, Picture};
-use crate::analysis::{SpeakerBand, Trust};
+use crate::analysis::{SpeakerBand, Support};
 use crate::axis::Axis;
 use crate::dsp::{self, Grid};
-use crate::room::{Room, Timing, is_pair};
+use crate::room::{Room, is_pair};
 
 /// More positions than this add nothing but time.
 const MOST_POSITIONS: usize = 12;
@@ -15,7 +15,7 @@ const MAIN_NAMES: [&str; 6] = ["centre", "center", "main", "mlp", "middle", "mid
 pub struct Evidence<'a> {
     pub room: &'a Room,
     pub speakers: &'a [SpeakerBand],
-    pub trust: Trust,
+    pub support: Support,
     pub grid: Grid,
     /// The room's positions that are looked at. The first is the main seat.
     pub seats: Vec<usize>,
@@ -24,7 +24,7 @@ pub struct Evidence<'a> {
 }
 
 impl<'a> Evidence<'a> {
-    pub fn new(room: &'a Room, speakers: &'a [SpeakerBand], trust: Trust) -> Self {
+    pub fn new(room: &'a Room, speakers: &'a [SpeakerBand], support: Support) -> Self {
         let mut seats: Vec<usize> =
             (0..room.positions.len()).filter(|&at| room.positions[at].weight > 0.0).collect();
         let is_named = |at: usize| MAIN_NAMES.contains(&room.positions[at].name.to_lowercase().as_str());
@@ -33,7 +33,7 @@ impl<'a> Evidence<'a> {
         let seats: Vec<usize> =
             seats.iter().copied().step_by(seats.len().div_ceil(MOST_POSITIONS).max(1)).collect();
         let mut evidence =
-            Self { room, speakers, trust, grid: Grid::for_rate(room.rate), seats, levels_db: Vec::new() };
+            Self { room, speakers, support, grid: Grid::for_rate(room.rate), seats, levels_db: Vec::new() };
         let row =
             |seat: usize| (0..speakers.len()).map(|speaker| evidence.levels_of(seat, &[speaker])).collect();
         evidence.levels_db = (0..evidence.seats.len()).into_par_iter().map(row).collect();
@@ -91,11 +91,6 @@ impl<'a> Evidence<'a> {
         let mains = self.mains();
         let all = mains.iter().flat_map(|&left| mains.iter().map(move |&right| [left, right]));
         all.filter(|&[left, right]| is_pair(&self.speakers[left].name, &self.speakers[right].name)).collect()
-    }
-
-    /// False where the responses were made from levels alone, or windowed.
-    pub fn has_true_waves(&self) -> bool {
-        ![Timing::LEVEL_ONLY, Timing::ALTERED].contains(&self.room.timing)
     }
 }
 

@@ -12,7 +12,7 @@ mod words;
 use evidence::Evidence;
 use serde::Serialize;
 
-use crate::analysis::{SpeakerBand, Trust, screen};
+use crate::analysis::{SpeakerBand, Support, screen};
 use crate::axis::Axis;
 use crate::room::Room;
 use crate::score::Assessment;
@@ -40,6 +40,8 @@ pub struct Mode {
     pub hz: f64,
     /// Its time to fall by 60 dB.
     pub decay_s: f64,
+    /// Whether a design is predicted to make it clearly shorter at the measured positions.
+    pub is_shortened: bool,
 }
 
 /// What was found.
@@ -62,7 +64,8 @@ pub enum Cause {
     Subwoofer { speaker: String, over_mains_db: f64, turn_db: f64 },
     /// The strongest early reflection at the main seat, against the direct sound.
     Reflection { speaker: String, position: String, delay_ms: f64, extra_path_cm: f64, level_db: f64 },
-    /// A dip that the correction leaves at every position, and the distance to a wall that would cause it.
+    /// A dip that the correction leaves at every position, and a quarter of its wavelength, which in the low bass is
+    /// the distance to a wall that would cause it.
     Hole { speaker: String, hz: f64, depth_db: f64, wall_cm: f64 },
     /// The modes that ring longest, the longest first.
     Modes { modes: Vec<Mode> },
@@ -143,12 +146,14 @@ pub fn summary(findings: &[Finding]) -> String {
 /// All but the dips, which only a design shows. The most severe comes first. A room that cannot be designed has none.
 pub fn of(room: &Room) -> Vec<Finding> {
     let mut room = room.clone();
-    screen(&mut room).map_or(Vec::new(), |trust| of_room(&room, &SpeakerBand::of_all(&room), trust))
+    let Ok(trust) = screen(&mut room) else { return Vec::new() };
+    let speakers = SpeakerBand::of_all(&room);
+    of_room(&room, &speakers, Support::of(&room, &speakers, trust))
 }
 
 /// The findings of a room that has been screened, all but the dips.
-pub(crate) fn of_room(room: &Room, speakers: &[SpeakerBand], trust: Trust) -> Vec<Finding> {
-    let evidence = Evidence::new(room, speakers, trust);
+pub(crate) fn of_room(room: &Room, speakers: &[SpeakerBand], support: Support) -> Vec<Finding> {
+    let evidence = Evidence::new(room, speakers, support);
     let (mut findings, of_time) = rayon::join(
         || [pair::all(&evidence), bass::subwoofers(&evidence), seats::all(&evidence)].concat(),
         || reflection::strongest(&evidence).into_iter().chain(decay::all(&evidence)),
@@ -157,12 +162,21 @@ pub(crate) fn of_room(room: &Room, speakers: &[SpeakerBand], trust: Trust) -> Ve
     sorted(findings)
 }
 
-/// Adds the dips that a design leaves, for its inputs by name.
-pub(crate) fn with_dips<'a>(
+/// Adds what a design shows: the modes that it shortens, and the dips that it leaves, for its inputs by name.
+pub(crate) fn with_design<'a>(
     mut findings: Vec<Finding>,
     names: impl Iterator<Item = &'a str>,
     figures: &Assessment,
 ) -> Vec<Finding> {
+    for finding in &mut findings {
+        if let Cause::Modes { modes } = &finding.cause {
+            let modes = modes
+                .iter()
+                .map(|&mode| Mode { is_shortened: decay::is_shortened(mode, figures), ..mode })
+                .collect();
+            *finding = Finding::new(finding.severity, Cause::Modes { modes }, finding.picture.clone());
+        }
+    }
     // A broken speaker explains its own dips.
     if findings.iter().all(|finding| !matches!(finding.cause, Cause::WeakDriver { .. })) {
         findings.extend(bass::dips(names, figures));

@@ -1,7 +1,7 @@
 //! A speaker beside its partner: polarity, drivers, distortion, distance and level.
 
 use super::{Cause, Evidence, Finding, Line, Picture, Severity};
-use crate::analysis::{direct_sound, likeness};
+use crate::analysis::{Claim, direct_sound, likeness};
 use crate::axis::Axis;
 use crate::dsp::{self, Grid, SOUND_SPEED};
 use crate::room::Harmonics;
@@ -89,7 +89,7 @@ fn backwards(evidence: &Evidence, pair: [usize; 2], relation: Relation) -> Optio
     let votes = |[a, b]: [usize; 2]| {
         (0..evidence.seats.len()).map(|seat| likeness(&direct(seat, a), &direct(seat, b))).sum::<i32>()
     };
-    if !evidence.has_true_waves() || 2 * votes(pair) >= -(evidence.seats.len() as i32) {
+    if !evidence.support.allows(Claim::Polarity) || 2 * votes(pair) >= -(evidence.seats.len() as i32) {
         return None;
     }
     // The other speakers tell which is wrong. With none, it is the one that has negative polarity.
@@ -189,7 +189,7 @@ fn distance(evidence: &Evidence, pair: [usize; 2]) -> Option<Finding> {
             * SOUND_SPEED
             * 100.0
     };
-    let cm = leaning(evidence, 8.0, cm).filter(|_| evidence.trust.timing)?;
+    let cm = leaning(evidence, 8.0, cm).filter(|_| evidence.support.allows(Claim::Distance))?;
     let [speaker, partner] = evidence.names(pair, if cm > 0.0 { pair[0] } else { pair[1] });
     let cause = Cause::Distance { speaker, partner, position: evidence.seat_name(0), farther_cm: cm.abs() };
     let late_ms = 10.0 * cm.abs() / SOUND_SPEED;
@@ -203,7 +203,7 @@ fn level(evidence: &Evidence, pair: [usize; 2]) -> Option<Finding> {
         evidence.grid.mean_within(&evidence.levels_db[seat][pair[side]], MIDRANGE_HZ)
     };
     let db = leaning(evidence, 1.5, |seat| mean_db(seat, 0) - mean_db(seat, 1))
-        .filter(|_| evidence.trust.levels)?;
+        .filter(|_| evidence.support.allows(Claim::Balance))?;
     let [speaker, partner] = evidence.names(pair, if db < 0.0 { pair[0] } else { pair[1] });
     let cause = Cause::Level { speaker, partner, position: evidence.seat_name(0), quieter_db: db.abs() };
     let levels_db = pair.map(|speaker| Grid::blur(&evidence.levels_db[0][speaker], 0.2));

@@ -2,6 +2,7 @@
 
 use super::{Cause, Evidence, Finding, Picture, Severity};
 use crate::Complex64;
+use crate::analysis::Claim;
 use crate::axis::Axis;
 use crate::dsp::{self, SOUND_SPEED};
 
@@ -40,8 +41,9 @@ pub fn strongest(evidence: &Evidence) -> Option<Finding> {
         let at = later.max_by(|&a, &b| levels_db[a].total_cmp(&levels_db[b]))?;
         Some((levels_db[at], at, speaker, levels_db))
     };
-    let whole =
-        |&speaker: &usize| evidence.has_true_waves() && evidence.speakers[speaker].band_hz[1] > 5000.0;
+    let whole = |&speaker: &usize| {
+        evidence.support.allows(Claim::Reflection) && evidence.speakers[speaker].band_hz[1] > 5000.0
+    };
     let found = evidence
         .mains()
         .into_iter()

@@ -1,6 +1,7 @@
 //! The positions beside each other: whether one has better bass, and whether they are too close to test anything.
 
 use super::{Cause, Evidence, Finding, Picture, Severity};
+use crate::analysis::Claim;
 use crate::dsp;
 
 /// Here positions 10 cm apart correlate by about 0.9, and those 25 cm apart by 0.5.
@@ -24,7 +25,8 @@ fn better(evidence: &Evidence) -> Option<Finding> {
         speaker.strong_from_hz.max(35.0),
         if speaker.subwoofer { speaker.band_hz[1].min(100.0) } else { 200.0 },
     ];
-    let is_summed = players.len() == 1 || evidence.trust.timing && evidence.trust.levels;
+    let is_summed = players.len() == 1
+        || (evidence.support.allows(Claim::CentredBass) && evidence.support.allows(Claim::Balance));
     if !is_summed || band_hz[1] < 2.0 * band_hz[0] {
         return None;
     }
@@ -52,7 +54,7 @@ fn close(evidence: &Evidence) -> Option<Finding> {
     let speaker = *evidence.mains().first()?;
     let rate = evidence.room.rate;
     let count = evidence.seats.len();
-    if count < 3 || !evidence.has_true_waves() {
+    if count < 3 || !evidence.support.allows(Claim::ClosePositions) {
         return None;
     }
     // The direct sound is the same everywhere, so only the room's answer is compared, at about 4 kHz.

@@ -16,6 +16,9 @@ impl Severity {
     }
 }
 
+/// From here up, a dip is more often the echo of the floor than that of a wall.
+const FLOOR_FROM_HZ: f64 = 100.0;
+
 /// The nearest note, with middle C as C4.
 fn note(hz: f64) -> String {
     const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
@@ -70,18 +73,24 @@ pub fn of(cause: &Cause, severity: Severity) -> [String; 3] {
                 if *extra_path_cm < 90.0 { ": often the desk, or the seat's back" } else { "" }
             ),
         ],
+        Cause::Hole { speaker, hz, depth_db, wall_cm } if *hz >= FLOOR_FROM_HZ => [
+            format!("{speaker} keeps a hole at {} ({})", hertz(*hz), note(*hz)),
+            format!("After correction it is still {depth_db:.0} dB or deeper wherever the microphone stood. An echo that has gone {:.0} cm farther than the direct sound would cause it. At this pitch that is often the floor's, but that is only a suspicion.", 2.0 * wall_cm),
+            format!("Raise or lower {speaker}, or sit nearer to it, and measure again. If the hole does not move, try its distance from the wall behind."),
+        ],
         Cause::Hole { speaker, hz, depth_db, wall_cm } => [
             format!("{speaker} keeps a hole at {} ({})", hertz(*hz), note(*hz)),
-            format!("After correction it is still {depth_db:.0} dB or deeper wherever the microphone stood. A wall or floor {wall_cm:.0} cm from the woofer or your head would cause it, but that is only a suspicion."),
+            format!("After correction it is still {depth_db:.0} dB or deeper wherever the microphone stood. A wall {wall_cm:.0} cm behind the woofer or your head would cause it, but that is only a suspicion."),
             format!("If there is such a wall, move {speaker} or the seat some 20 cm nearer to it, and measure again."),
         ],
         Cause::Modes { modes } => {
             let each = modes.iter().map(|mode| format!("{} ({}) for {:.1} s", hertz(mode.hz), note(mode.hz), mode.decay_s));
             let longest_hz = modes.first().map_or(50.0, |mode| mode.hz);
-            [
-                format!("The room rings longest at {}", hertz(longest_hz)),
+            let shortened: Vec<String> = modes.iter().filter(|mode| mode.is_shortened).map(|mode| hertz(mode.hz)).collect();
+let by_filter = if shortened.is_empty() { String::new() } else { format!("The filter shortens {} at the measured positions. ", shortened.join(" and ")) };
+[ format!("The room rings on at {}", hertz(longest_hz)),
                 format!("Before correction it holds {}.", each.collect::<Vec<_>>().join(", ")),
-                format!("The filter shortens this where you sit. For more, put thick bass traps in the corners, first on any walls that are {:.1} m apart, or a multiple of that.", SOUND_SPEED / (2.0 * longest_hz)),
+                format!("{by_filter}Thick bass traps shorten it in the whole room. Put them in the corners, where every mode is strongest."),
             ]
         }
         Cause::Decay { decay_s, range_s: [least, most] } => {

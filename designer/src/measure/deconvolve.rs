@@ -160,10 +160,15 @@ pub fn deconvolve(path: &Path, recording: &Audio, signal: &Signal, options: &Opt
     let number = audio.channels[0].iter().fold(0xcbf2_9ce4_8422_2325_u64, |hash, sample| {
         (hash ^ u64::from(sample.to_bits())).wrapping_mul(0x100_0000_01b3)
     });
-    let marks = signal
-        .reference
-        .filter(|_| clock.latency.is_some() && !given.is_empty())
-        .map(|reference| TimeBase::Marks(speakers[reference].clone()));
+    let marks = match (signal.reference, signal.mark_channel) {
+        _ if clock.latency.is_none() => None,
+        (Some(reference), channel) if !given.is_empty() => {
+            Some(TimeBase::Marks { speaker: Some(speakers[reference].clone()), channel })
+        }
+        // The marks come from another speaker than any that is measured here.
+        (None, Some(channel)) => Some(TimeBase::Marks { speaker: None, channel: Some(channel) }),
+        _ => None,
+    };
     let base = |speaker: usize| {
         marks.clone().unwrap_or(TimeBase::Recording(number.wrapping_add(if timed {
             0

@@ -29,6 +29,8 @@ pub struct Signal {
     pub(super) marks: Option<(Vec<f64>, [isize; 2])>,
     /// The speaker that plays the marks, if it also plays a sweep.
     pub(super) reference: Option<usize>,
+    /// The channel that alone plays the marks, in a file of several.
+    pub(super) mark_channel: Option<usize>,
     /// The speakers' names, if the file gives them.
     pub(super) names: Vec<String>,
 }
@@ -115,7 +117,18 @@ impl Signal {
             }
             _ => None,
         };
+        let plays_alone = |(channel, frames): &&(usize, Range<usize>)| {
+            let is_silent =
+                |other: &Vec<f32>| other[frames.clone()].iter().all(|sample| sample.abs() <= threshold);
+            audio.channels.len() > 1
+                && audio
+                    .channels
+                    .iter()
+                    .enumerate()
+                    .all(|(index, other)| index == *channel || is_silent(other))
+        };
         Ok(Self {
+            mark_channel: others.first().filter(plays_alone).map(|mark| mark.0),
             rate: audio.rate,
             sounding: margin..sweep.len() - margin,
             sweep,

@@ -231,6 +231,13 @@ impl Problem {
                 ),
                 "measure both speakers",
             ),
+            Self::NoRightSpeaker { speaker } => Explanation::new(
+                format!("there is no right speaker, so {speaker} plays the right input"),
+                [
+                    Remedy::manual("measure the right speaker too"),
+                    Remedy::EditSettings("set input for each in room.toml"),
+                ],
+            ),
             Self::ReversedInputs { left, right } => manual(
                 format!(
                     "input {right} plays on the right speaker and input {left} on the left, which reverses a usual bus"

@@ -92,6 +92,8 @@ pub enum Problem {
     LoneSpeakerOnLeft { speaker: String },
     /// The left speaker plays a later input than the right one. Inputs count from 1.
     ReversedInputs { left: usize, right: usize },
+    /// There is a left speaker and no right one, so another plays the right input.
+    NoRightSpeaker { speaker: String },
     /// The left surround is not where a 5.1 bus has it. Its input counts from 1.
     SurroundTooEarly { input: usize, inputs: usize },
     /// A speaker is further away than the limit on delay makes up for.

@@ -1,19 +1,28 @@
 //! The page for an analysis.
 
 use super::chart::Chart;
-use super::html::{card, escape, page, table, warnings};
+use super::html::{card, escape, omissions, page, table, warnings};
 use crate::analysis::conditioning::{Conditioning, Modes};
-use crate::analysis::{Analysis, ResponseFigures};
+use crate::analysis::{Analysis, Claim, ResponseFigures};
 use crate::axis::{Axis, hertz};
 use crate::dsp;
 use crate::findings::{Finding, summary};
 
+/// A value with its unit, or a dash for NaN.
+pub fn figure(value: f64, decimals: usize, unit: &str) -> String {
+    if value.is_nan() { "-".into() } else { format!("{value:.decimals$} {unit}") }
+}
+
 /// The report on an analysis of the room called `name`.
 pub fn analysis_page(name: &str, analysis: &Analysis) -> String {
     let worst = analysis.conditioning.worst.first();
-    let headline = worst.map_or("This room is well conditioned.".into(), |worst| {
-        format!("This room is hardest to invert at {}.", hertz(worst.hz))
-    });
+    let otherwise = if analysis.allows(Claim::Conditioning) {
+        "This room is well conditioned."
+    } else {
+        "These files show only the room's levels."
+    };
+    let headline = worst
+        .map_or(otherwise.into(), |worst| format!("This room is hardest to invert at {}.", hertz(worst.hz)));
     whole_page(name, &headline, analysis, &[])
 }
 
@@ -37,16 +46,22 @@ fn whole_page(name: &str, headline: &str, analysis: &Analysis, findings: &[Findi
         warnings(&analysis.warnings)
     );
     body += &super::findings::findings(findings);
-    body += &conditioning(&analysis.conditioning);
+    body += &omissions(&analysis.omitted);
+    if analysis.allows(Claim::Conditioning) {
+        body += &conditioning(&analysis.conditioning);
+    }
     body.extend(analysis.modes.iter().map(|at| modes(analysis, at)));
-    body += &card("Decay", "The time to fall by 60 dB, as the median of the positions.", &decay(analysis));
+    if analysis.responses.iter().flat_map(|response| &response.decay).any(|octave| octave.t60_ms.is_some()) {
+        body +=
+            &card("Decay", "The time to fall by 60 dB, as the median of the positions.", &decay(analysis));
+    }
     let heading = ["Speaker", "Position", "Level", "Arrival", "Noise", "Usable band"].map(String::from);
     let row = |response: &ResponseFigures| {
         let band = format!("{} to {}", hertz(response.band_hz[0]), hertz(response.band_hz[1]));
         let figures = [
             format!("{:.1} dB", response.level_db),
-            format!("{:.2} ms", response.arrival_ms),
-            format!("{:.0} dB", response.noise_db),
+            figure(response.arrival_ms, 2, "ms"),
+            figure(response.noise_db, 0, "dB"),
             band,
         ];
         [response.speaker.clone(), response.position.clone()].into_iter().chain(figures).collect()

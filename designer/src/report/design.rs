@@ -6,7 +6,8 @@ use evenfield_preset::Preset;
 
 use super::chart::Chart;
 use super::findings::findings;
-use super::html::{card, escape, page, table, today, warnings};
+use super::html::{card, escape, omissions, page, table, today, warnings};
+use crate::analysis::Claim;
 use crate::axis::{Axis, hertz};
 use crate::design::Design;
 use crate::dsp::{self, Grid};
@@ -109,8 +110,8 @@ pub fn tone_notes(design: &Design) -> Vec<String> {
             compared(tone.bass_after_db - tone.bass_before_db, ["louder than", "as loud as", "quieter than"]),
         ),
     ];
-    let inputs = design.preset.played_inputs().zip(&design.alignment);
-    let phased: Vec<&str> = inputs.filter(|(_, input)| input.phase).map(|((_, name), _)| name).collect();
+    let inputs = design.input_names.iter().zip(&design.alignment);
+    let phased: Vec<&str> = inputs.filter(|(_, input)| input.phase).map(|(name, _)| name.as_str()).collect();
     notes.extend(design.tuning.map(|_| {
         if phased.is_empty() {
             "The phase of the direct sound is left as it is.".into()
@@ -137,8 +138,9 @@ pub fn design_page(design: &Design) -> String {
     body.extend(design.figures.as_ref().map(tiles));
     body += &findings(&design.findings);
     body += &warnings(&design.warnings);
+    body += &omissions(&design.omitted);
     if let Some(figures) = &design.figures {
-        let inputs = || preset.played_inputs().map(|(_, name)| name).zip(&figures.inputs);
+        let inputs = || design.input_names.iter().map(String::as_str).zip(&figures.inputs);
         let centre =
             figures.centre.as_ref().map(|centre| ("Centred bass: one signal on left and right", centre));
         let each = |show: &dyn Fn(&str, &Comparison) -> String| {
@@ -151,15 +153,19 @@ pub fn design_page(design: &Design) -> String {
         let charts = charts.chain(centre.clone().map(|(name, centre)| response(name, bass_hz, centre)));
         body += &card("Frequency response", &note, &charts.collect::<String>());
         let note = "How long each note hangs in the room. Each shade is 6 dB, down to 36 dB below the target; the tall spikes are room modes.";
-        body += &card("Bass decay", note, &each(&|name, input| decay(name, &figures.hz, input)));
-        body += &card(
-            "Impulse and step response",
-            &format!(
-                "At one position, with time counted from the direct sound. Smear is how far the direct sound's phase is from a pure delay's, from 300 Hz to 8 kHz, over all measured positions. {}",
-                tone_notes(design).get(2).map_or("", String::as_str)
-            ),
-            &inputs().map(|(name, input)| transient(name, preset.rate, input)).collect::<String>(),
-        );
+        if design.allows(Claim::Overhang) {
+            body += &card("Bass decay", note, &each(&|name, input| decay(name, &figures.hz, input)));
+        }
+        if design.allows(Claim::Smear) {
+            body += &card(
+                "Impulse and step response",
+                &format!(
+                    "At one position, with time counted from the direct sound. Smear is how far the direct sound's phase is from a pure delay's, from 300 Hz to 8 kHz, over all measured positions. {}",
+                    tone_notes(design).get(2).map_or("", String::as_str)
+                ),
+                &inputs().map(|(name, input)| transient(name, preset.rate, input)).collect::<String>(),
+            );
+        }
     }
     body += &card(
         "Filters",

@@ -52,6 +52,16 @@ pub(super) fn warnings(warnings: &[String]) -> String {
     }
 }
 
+pub(super) fn omissions(omitted: &[crate::analysis::Omission]) -> String {
+    let items: String =
+        omitted.iter().map(|omission| format!("<li>{}</li>", escape(&omission.to_string()))).collect();
+    if omitted.is_empty() {
+        String::new()
+    } else {
+        format!("<section><h2>What these measurements cannot show</h2><ul>{items}</ul></section>\n")
+    }
+}
+
 /// The date in UTC, as in 2026-12-24.
 pub(super) fn today() -> String {
     date(std::time::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_secs() / 86_400))

@@ -7,5 +7,5 @@ mod findings;
 mod html;
 
 pub use crate::axis::hertz;
-pub use analysis::{analysis_page, findings_page};
+pub use analysis::{analysis_page, figure, findings_page};
 pub use design::{CENTRED_TO_HZ, bass_notes, design_page, tone_notes, verdict};

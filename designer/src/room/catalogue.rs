@@ -39,7 +39,7 @@ impl Catalogue {
         let takes = sources::takes(source)?;
         let settings = Settings::read(source)?;
         let reading = if settings.takes.is_empty() {
-            by_names(source, &takes, wanted)?
+            by_names(source, &takes, wanted, &settings)?
         } else {
             mapped(&takes, &settings)?
         };
@@ -108,7 +108,7 @@ fn of_wanted(labels: &[Label], guess: &[Place], wanted: &[String]) -> Option<Rea
     Some(reading)
 }
 
-fn by_names(source: &Path, takes: &[Take], wanted: &[String]) -> Result<Reading> {
+fn by_names(source: &Path, takes: &[Take], wanted: &[String], settings: &Settings) -> Result<Reading> {
     let cells: Vec<OnceCell<Option<Sound>>> = takes.iter().map(|_| OnceCell::new()).collect();
     let sounds: Vec<_> = takes
         .iter()
@@ -124,6 +124,14 @@ fn by_names(source: &Path, takes: &[Take], wanted: &[String]) -> Result<Reading>
     let labels: Vec<Label> = labels.collect();
     let reading =
         names::read(&labels).or_else(|unclear| of_wanted(&labels, &unclear.guess, wanted).ok_or(unclear));
+    let is_ordered = !wanted.is_empty()
+        || !settings.order.is_empty()
+        || settings.speakers.values().any(|speaker| speaker.channel.is_some());
+    let reading =
+        reading.and_then(|reading| match names::misplacement(&reading.speakers()).filter(|_| !is_ordered) {
+            Some(misplacement) => Err(Unclear { problem: misplacement.to_string(), guess: reading.places }),
+            None => Ok(reading),
+        });
     reading.map_err(|Unclear { problem, guess }| Error::Unclear {
         problem: format!(
             "{}: {problem}; correct the guess below, and save it as {}",

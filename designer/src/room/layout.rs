@@ -92,7 +92,11 @@ impl Routing {
             Some(self.channels[self.inputs.iter().position(|name| Role::named(name) == Some(role))?])
         };
         let left = channel(Role::Left)?;
-        let right = channel(Role::Right)?;
+        let Some(right) = channel(Role::Right) else {
+            let second = self.channels.iter().position(|&channel| channel == 1)?;
+            let speaker = self.inputs[second].clone();
+            return Role::named(&speaker).map(|_| Problem::NoRightSpeaker { speaker });
+        };
         if right < left {
             return Some(Problem::ReversedInputs { left: left + 1, right: right + 1 });
         }

@@ -53,6 +53,7 @@ impl Room {
         let mut room = Self::new(table.rate, &speakers, &table.positions, table.responses)?;
         room.source = source.into();
         room.takes = table.takes;
+        room.fidelity = table.fidelity;
         room.interpreted = catalogue.reading.interpreted;
         for (speaker, top_hz) in room.speakers.iter_mut().zip(table.tops_hz) {
             speaker.measured_to_hz = top_hz;

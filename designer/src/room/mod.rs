@@ -1,6 +1,7 @@
 //! A room: one impulse response for each speaker at each microphone position.
 
 mod catalogue;
+mod fidelity;
 mod folder;
 mod harmonics;
 mod layout;
@@ -20,6 +21,7 @@ use std::path::{Path, PathBuf};
 
 pub use catalogue::Understood;
 use evenfield_preset::{Curve, Wiring};
+pub(crate) use fidelity::Fidelity;
 pub use folder::Folder;
 pub(crate) use folder::RECORDINGS;
 pub(crate) use harmonics::{Harmonics, Octave};
@@ -111,6 +113,8 @@ pub struct Room {
     pub calibrations: Vec<String>,
     /// What the files say of their time base.
     pub(crate) timing: Timing,
+    /// What all of the files have kept.
+    pub(crate) fidelity: Fidelity,
 }
 
 impl Room {
@@ -153,6 +157,7 @@ impl Room {
             interpreted: false,
             calibrations: Vec::new(),
             timing: Timing::Unknown,
+            fidelity: Fidelity::WHOLE,
         })
     }
 

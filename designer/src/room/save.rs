@@ -52,15 +52,14 @@ impl Room {
                 let path = Folder(folder).path_of(&speaker.name, &position.name);
                 refuse_to_overwrite(&path, overwrite)?;
                 let audio = Audio { rate: self.rate, channels: vec![response.clone()] };
-                let draft = speaker.time_base.as_ref().map_or_else(
-                    || audio.draft(&path),
-                    |base| {
-                        audio.draft_with_comment(
-                            &path,
-                            &(base.comment() + &Harmonics::median(&speaker.harmonics).comment()),
-                        )
-                    },
-                )?;
+                let of_measuring = speaker
+                    .time_base
+                    .as_ref()
+                    .map(|base| base.comment() + &Harmonics::median(&speaker.harmonics).comment());
+                let draft = match of_measuring.or(self.fidelity.comment()) {
+                    Some(comment) => audio.draft_with_comment(&path, &comment)?,
+                    None => audio.draft(&path)?,
+                };
                 drafts.push((path, draft));
             }
         }

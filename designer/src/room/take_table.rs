@@ -9,6 +9,7 @@ use evenfield_preset::response::{Hints, Response, RewHeader};
 use rayon::prelude::*;
 
 use super::catalogue::{Catalogue, Understood};
+use super::fidelity::Fidelity;
 use super::harmonics::Harmonics;
 use super::layout::natural_key;
 use super::names::Place;
@@ -41,6 +42,8 @@ pub(super) struct TakeTable {
     pub responses: Vec<Vec<Vec<f32>>>,
     /// The worst of the takes'.
     pub timing: Timing,
+    /// The least of the takes'.
+    pub fidelity: Fidelity,
     /// Where each speaker's shortest sweep ended, if the files tell.
     pub tops_hz: Vec<Option<f64>>,
     pub harmonics: Vec<Vec<Harmonics>>,
@@ -85,6 +88,7 @@ impl TakeTable {
             all_positions: Vec::new(),
             responses: Vec::new(),
             timing: Timing::Stated,
+            fidelity: Fidelity::WHOLE,
             tops_hz: vec![None; request.speakers.len()],
             harmonics: vec![Vec::new(); request.speakers.len()],
             takes: Vec::new(),
@@ -97,6 +101,13 @@ impl TakeTable {
             let base = TimeBase::in_file(&used.take.path);
             table.harmonics[used.speaker]
                 .extend(base.as_ref().and_then(|_| Harmonics::in_file(&used.take.path)));
+            let fidelity = match (&used.take.measurement, rew) {
+                (Some(measurement), _) => measurement.fidelity,
+                (None, Some(rew)) if rew.is_minimum_phase => Fidelity::LEVELS,
+                (None, Some(rew)) if rew.altered => Fidelity::WINDOWED,
+                (None, _) => Fidelity::in_file(&used.take.path).unwrap_or(Fidelity::WHOLE),
+            };
+            table.fidelity = table.fidelity.least(fidelity);
             let top_hz = used.take.measurement.as_ref().and_then(|measurement| measurement.top_hz);
             table.tops_hz[used.speaker] =
                 table.tops_hz[used.speaker].into_iter().chain(top_hz).reduce(f64::min);

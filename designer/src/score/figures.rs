@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::Complex64;
-use crate::analysis::Survey;
 use crate::analysis::direct::ATTACK_HZ;
+use crate::analysis::{Claim, Survey};
 use crate::dsp::{self, FilterSpectrum, Spectra};
 use crate::goal::{Goal, Goals};
 
@@ -14,7 +14,7 @@ const BASS_HZ: [f64; 2] = [30.0, 200.0];
 /// Bass that comes this long after the direct sound is heard as overhang.
 const LATE_S: f64 = 0.06;
 
-/// How even the sound is. Lower is better in each.
+/// How even the sound is. Lower is better in each. One that the measurements cannot support is None or NaN, and null in JSON.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Figures {
@@ -64,7 +64,7 @@ impl AtSeat {
             *db -= goal.offsets_db[position];
         }
         let attack_hz = [ATTACK_HZ[0].max(goal.own_band_hz[0]), ATTACK_HZ[1].min(goal.own_band_hz[1])];
-        let smear = (attack_hz[1] > 2.0 * attack_hz[0] && goal.measured_to_hz.is_infinite()).then(|| {
+        let smear = (attack_hz[1] > 2.0 * attack_hz[0] && survey.support.allows(Claim::Smear)).then(|| {
             let sound = survey.fourier.inverse(spectrum.into());
             survey.ear.smear(&survey.ear.phasors(&sound, goal.arrival_frame(survey, position)), attack_hz)
         });
@@ -83,8 +83,12 @@ pub(crate) struct Seat {
 }
 
 /// The paths of the front pair together, at half the level, so that where they add up it is that of one input.
-pub(super) fn centred<'a>(goals: &'a Goals, spectra: &Spectra) -> Option<(&'a Goal, Vec<FilterSpectrum>)> {
-    let &[left, right] = goals.pairs.first()?;
+pub(super) fn centred<'a>(
+    survey: &Survey,
+    goals: &'a Goals,
+    spectra: &Spectra,
+) -> Option<(&'a Goal, Vec<FilterSpectrum>)> {
+    let &[left, right] = goals.pairs.first().filter(|_| survey.support.allows(Claim::CentredBass))?;
     let mut paths: Vec<FilterSpectrum> = spectra[left].iter().chain(&spectra[right]).cloned().collect();
     for bin in paths.iter_mut().flat_map(|path| &mut path.bins) {
         *bin *= 0.5;
@@ -101,7 +105,7 @@ impl Seat {
         };
         let inputs: Vec<Vec<AtSeat>> =
             goals.inputs.par_iter().enumerate().map(|(input, goal)| play(goal, &spectra[input])).collect();
-        let centre = centred(goals, spectra).map(|(goal, paths)| play(goal, &paths));
+        let centre = centred(survey, goals, spectra).map(|(goal, paths)| play(goal, &paths));
         Self::gather(positions, inputs.iter(), centre.as_ref())
     }
 
@@ -175,13 +179,15 @@ impl Figures {
             seats.iter().map(|seat| seat.inputs[input].smear).collect::<Option<_>>().map(over_seats)
         };
         let smears: Vec<f64> = (0..goals.inputs.len()).filter_map(smear).collect();
+        let if_allowed =
+            |claim: Claim, value: f64| if survey.support.allows(claim) { value } else { f64::NAN };
         let rms = |squares| dsp::mean(squares).sqrt();
         Self {
             smear_deg: (!smears.is_empty()).then(|| rms(smears).to_degrees()),
             tonal_db: rms(tonal),
             bass_db: rms(bass),
-            spread_db: rms(spread),
-            late_db: dsp::power_db(dsp::mean(late)),
+            spread_db: if_allowed(Claim::SeatToSeat, rms(spread)),
+            late_db: if_allowed(Claim::Overhang, dsp::power_db(dsp::mean(late))),
             centre_db: of_centre(|row| dsp::energy(row) / row.len() as f64).map(f64::sqrt),
             dip_db: of_centre(|row| -row.iter().copied().fold(0.0, f64::min)),
         }

@@ -84,7 +84,7 @@ impl Assessment {
             goals.inputs.par_iter().enumerate().map(compare).unzip();
         let mut centre = None;
         if let Some(((goal, before), (_, after))) =
-            figures::centred(goals, unfiltered).zip(figures::centred(goals, filtered))
+            figures::centred(survey, goals, unfiltered).zip(figures::centred(survey, goals, filtered))
         {
             let comparison = centre.insert(Comparison::of(survey, goal, &before, &after));
             comparison.after.amplify(shifts_db[goals.pairs[0][0]]);

@@ -45,7 +45,7 @@ impl Figure {
 
     /// Its value, if the room has one.
     pub fn of(&self, figures: &Figures) -> Option<f64> {
-        (self.value)(figures)
+        (self.value)(figures).filter(|value| !value.is_nan())
     }
 
     /// `Less` if it has clearly got better, and `Greater` if clearly worse.

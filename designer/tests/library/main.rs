@@ -8,6 +8,7 @@ mod old_paths;
 mod project;
 mod refitting;
 mod reshaping;
+mod support;
 
 /// Indexed `[position][speaker][frame]`: noise that dies away.
 fn random_room(

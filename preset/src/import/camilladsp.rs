@@ -132,6 +132,18 @@ impl Pipeline<'_> {
         )
     }
 
+    fn refuse_unread_type(&self, name: &Yaml) -> Result<()> {
+        const READ: [&str; 7] = ["biquad", "biquadcombo", "gain", "delay", "conv", "volume", "dither"];
+        let kind = self.config["filters"].as_hash().and_then(|filters| filters.get(name)?["type"].as_str());
+        let Some(kind) = kind.filter(|kind| !READ.contains(kind)) else { return Ok(()) };
+        let name = excerpt(name.as_str().unwrap_or_default());
+        let problem = format!(
+            "CamillaDSP's filter {name} is of the type {}, which is not read here; take its name out of the pipeline",
+            excerpt(kind)
+        );
+        Err(Error::invalid(self.path, problem))
+    }
+
     /// None if they cannot be understood.
     fn taps(&mut self, of: &Yaml) -> Option<Result<Vec<f32>>> {
         let channel = if is_absent(&of["channel"]) { 0 } else { index(&of["channel"])? };
@@ -237,6 +249,7 @@ impl Pipeline<'_> {
                     .flat_map(|channel| items(&step["names"]).iter().map(move |name| (channel, name)))
                 {
                     *done += 1;
+                    self.refuse_unread_type(name)?;
                     limits::TOTAL_TAPS.check(self.path, self.channels.iter().map(Signal::size).sum())?;
                     channel
                         .filter(|_| *done < MOST_STEPS)

@@ -113,13 +113,14 @@ fn from_zip(archive: &Path, options: Options) -> Result<Imported> {
 fn refuse_unread(file: &Path) -> Result<()> {
     const FILES: &str = "import the filter files that it names";
     const EXPORT: &str = "export its filters as REW's text or as a WAV impulse response";
+    const BIQUADS: &str = "export its biquads, a file for each channel";
     const KNOWN: [(&str, &str, &str); 7] = [
         ("filter_length", "a BruteFIR config", FILES),
         ("libpipewire-module", "a PipeWire config", FILES),
         ("convolution:", "an Equalizer APO config", FILES),
-        ("include:", "an Equalizer APO config", FILES),
+        ("filters by channel", "a Multi-Sub Optimizer report", BIQUADS),
         ("pipeline:", "a CamillaDSP config", "import it on its own"),
-        ("filter channel", "a Multi-Sub Optimizer report", "export its biquads, a file for each channel"),
+        ("filter channel", "a Multi-Sub Optimizer report", BIQUADS),
         ("<?xml", "another program's settings, as XML", EXPORT),
     ];
     let is_text = !response::is_raw(file) && !audio::is_audio(file)?;
@@ -131,7 +132,7 @@ fn refuse_unread(file: &Path) -> Result<()> {
         .into_iter()
         .find(|(word, ..)| start.contains(word))
         .or(json)
-        .filter(|_| !response::is_rew(&text) && !response::is_taps(&text))
+        .filter(|_| json.is_some() || !(response::is_rew(&text) || response::is_taps(&text)))
     {
         Some((_, what, way_out)) => {
             Err(Error::invalid(file, format!("this is {what}, which is not read here; {way_out}")))

@@ -12,6 +12,7 @@ mod installing_in_a_home;
 mod keeping;
 mod measuring;
 mod music;
+mod other_formats;
 mod reading;
 mod rooms;
 mod routing;

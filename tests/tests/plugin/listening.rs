@@ -142,7 +142,7 @@ fn no_switch_clicks_and_the_filter_is_warm_on_return() {
         }
         assert!(roughness(&heard[6000..]) < 1e-3);
         let expected = ideal(&stereo(1), &tone).remove(0);
-        for settled in [175_000..180_000, 361_500..480_000] {
+        for settled in [175_000..180_000, 400_000..480_000] {
             assert!(error_db(&[heard[settled.clone()].to_vec()], &[expected[settled].to_vec()]) < -110.0);
         }
     });

@@ -3,7 +3,12 @@
 //! A position's name is accounted for if it is made of numbers, letters and words for seats. Any other word may mean
 //! anything in any language, so the responses are compared to tell what such a take is.
 
-use super::reading::{AVERAGE, Label, Place, Reading, TREATED};
+use std::collections::BTreeMap;
+
+use evenfield_preset::speaker::is_subwoofer_name;
+
+use super::by_words::UNNAMED;
+use super::reading::{AVERAGE, Label, Place, Reading, TREATED, Unclear};
 use super::sound::Sound;
 use super::words::Name;
 use super::{POSITIONS, mentions_speaker};
@@ -35,7 +40,7 @@ pub(super) enum Objection {
     Unlike(String, String),
 }
 
-fn is_accounted_for(position: &str) -> bool {
+pub(super) fn is_accounted_for(position: &str) -> bool {
     let is_place = |word: &str| POSITIONS.contains(&word) || PLACES.split(' ').any(|known| known == word);
     Name::new(position)
         .words
@@ -84,12 +89,65 @@ fn is_target(take: usize, speaker: &str, takes: &[(usize, &str, &str)], labels: 
             && (labels[named.0].sound)()
                 .is_some_and(|other| own.detail_db() < SMOOTH_DB.min(SMOOTH_SHARE * other.detail_db()))
     };
-    Name::new(speaker).has(&["target", "housecurve", "curve"])
-        || (labels[take].sound)().is_some_and(is_smooth)
+    Name::new(speaker).is_target() || (labels[take].sound)().is_some_and(is_smooth)
 }
 
-/// The first reason to doubt a sifted reading. Folders of speakers say too plainly whose each take is for that.
-pub(super) fn objection(reading: &Reading, labels: &[Label]) -> Option<Objection> {
+/// A take's name without the last place where it names one of the reading's positions, and that position.
+fn at_a_position<'a>(label: &str, positions: &[&'a str]) -> Option<(String, &'a str)> {
+    let words = |text: &str| Vec::from_iter(Name::new(text).words.into_iter().map(|word| word.text));
+    let name = Name::new(label);
+    positions.iter().find_map(|&position| {
+        let wanted = words(position);
+        let start = words(label).windows(wanted.len().max(1)).rposition(|run| run == wanted)?;
+        let bytes = name.words[start].bytes.start..name.words[start + wanted.len() - 1].bytes.end;
+        let rest = format!("{}{}", &label[..bytes.start], &label[bytes.end..]).replace('/', " ");
+        Some((rest.trim_matches([' ', '-', '_']).into(), position))
+    })
+}
+
+/// Takes that name no known speaker are still one if they were measured at every position, or sound like the only subwoofer.
+pub(super) fn dropped_speaker(reading: &Reading, labels: &[Label]) -> Option<Unclear> {
+    let is_candidate = |&take: &usize| {
+        let name = Name::new(labels[take].text);
+        reading.places[take] == Place::Aside(UNNAMED) && !(name.is_target() || name.is_treated())
+    };
+    let unnamed = (0..labels.len()).filter(is_candidate);
+    let positions = reading.positions();
+    let mut speakers: BTreeMap<String, Vec<(usize, Option<&str>)>> = BTreeMap::new();
+    if positions.len() > 1 {
+        for (take, (speaker, position)) in
+            unnamed.filter_map(|take| Some((take, at_a_position(labels[take].text, &positions)?)))
+        {
+            speakers.entry(speaker).or_default().push((take, Some(position)));
+        }
+        speakers.retain(|name, takes| !name.is_empty() && takes.len() == positions.len());
+    } else if !reading.speakers().into_iter().any(is_subwoofer_name) {
+        let sounds_like_one = |&take: &usize| {
+            (labels[take].sound)().and_then(Sound::bass_db).is_some_and(|db| db > OTHER_KIND_DB)
+        };
+        let position = positions.first().copied();
+        speakers.extend(
+            unnamed
+                .filter(sounds_like_one)
+                .map(|take| (labels[take].text.replace('/', " "), vec![(take, position)])),
+        );
+    }
+    let mut guess = reading.places.clone();
+    for (speaker, takes) in &speakers {
+        for &(take, position) in takes {
+            guess[take] = Place::At { speaker: speaker.clone(), position: position.map(Into::into) };
+        }
+    }
+    let name = speakers.into_keys().next()?;
+    Some(Unclear {
+        problem: format!("{name} seems to be a speaker too, but its name does not say which"),
+        guess,
+    })
+}
+
+/// The first reason to doubt a sifted reading. Folders of speakers say too plainly whose each take is for that. The
+/// `plain` names lack the words that all share.
+pub(super) fn objection(reading: &Reading, labels: &[Label], plain: &[String]) -> Option<Objection> {
     let takes: Vec<(usize, &str, &str)> = reading.takes().collect();
     let is_filed = !reading.interpreted && labels.iter().all(|label| label.text.contains('/'));
     let is_a_pair = reading.positions().len() == 2;
@@ -113,17 +171,18 @@ pub(super) fn objection(reading: &Reading, labels: &[Label]) -> Option<Objection
                 (own - other).abs() > OTHER_KIND_DB && own.max(other) > OTHER_KIND_DB && own.min(other) < 10.0
             })
         };
-        let kind =
-            if is_open && is_a_pair && [a, b].iter().all(|label| Name::new(label.text).speaks_of_treatment())
-            {
-                Objection::BothSpeakOfTreatment
-            } else if is_open && sounds.is_some_and(|(own, other)| own.is_equalised_from(other)) {
-                Objection::Equalised
-            } else if reading.interpreted && sounds.is_some_and(is_unlike) {
-                Objection::Unlike
-            } else {
-                return None;
-            };
+        let kind = if is_open
+            && is_a_pair
+            && [first.0, second.0].iter().all(|&take| Name::new(&plain[take]).speaks_of_treatment())
+        {
+            Objection::BothSpeakOfTreatment
+        } else if is_open && sounds.is_some_and(|(own, other)| own.is_equalised_from(other)) {
+            Objection::Equalised
+        } else if reading.interpreted && sounds.is_some_and(is_unlike) {
+            Objection::Unlike
+        } else {
+            return None;
+        };
         Some(kind(a.text.into(), b.text.into()))
     })
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use evenfield_preset::speaker::{Role, is_subwoofer_name};
 
-use super::reading::{AVERAGE, Label, Place, Reading, TREATED};
+use super::reading::{AVERAGE, Place, Reading, TREATED};
 use super::words::{Mention, Name};
 
 /// How much of what follows "Sub" tells one subwoofer from another. Where two fit equally, the earlier is meant.
@@ -53,9 +53,9 @@ pub(super) fn is_common(speaker: &str) -> bool {
 }
 
 /// The reading of each habit that finds a speaker, the best first.
-pub(super) fn read(labels: &[Label]) -> Vec<Reading> {
+pub(super) fn read(texts: &[String]) -> Vec<Reading> {
     use SubwooferTag::{Digit, Joined, Neighbour, Nothing};
-    let mut names: Vec<Name> = labels.iter().map(|label| Name::new(label.text)).collect();
+    let mut names: Vec<Name> = texts.iter().map(|text| Name::new(text)).collect();
     pass_over_model(&mut names);
     let mut readings = Vec::new();
     for clutter in [Clutter::Dates, Clutter::Nothing, Clutter::All] {
@@ -74,10 +74,14 @@ pub(super) fn read(labels: &[Label]) -> Vec<Reading> {
 fn pass_over_model(names: &mut [Name]) {
     let mut models = BTreeSet::new();
     let mut stands_alone = false;
+    let is_in_all =
+        |model: &str| names.iter().all(|name| name.mentions.is_empty() || name.text.contains(model));
     for name in names.iter() {
         for model in name.mentions.iter().filter_map(|mention| name.with_number(mention)) {
             models.insert(model.to_lowercase());
-            stands_alone |= name.mentions.iter().filter(|mention| mention.role.is_some()).count() == 1;
+            stands_alone |= name.mentions.len() == 1
+                || (name.mentions.iter().filter(|mention| mention.role.is_some()).count() == 1
+                    && !is_in_all(model));
         }
     }
     for name in names.iter_mut().filter(|_| models.len() == 1 && !stands_alone) {
@@ -213,7 +217,7 @@ fn set_aside_treated(names: &[Name], found: &mut [Result<Found, &'static str>]) 
     }
 }
 
-const UNNAMED: &str = "not named for a speaker";
+pub(super) const UNNAMED: &str = "not named for a speaker";
 
 /// Drops the words that all of some takes have.
 fn drop_shared(mut rests: Vec<&mut Vec<String>>) {
@@ -302,5 +306,5 @@ fn rest(name: &Name, found: &Found, habit: Habit) -> Vec<String> {
     let words = kept
         .split(|c: char| !(c.is_alphanumeric() || c == '.' || c == '+'))
         .map(|word| word.trim_matches('.'));
-    words.filter(|word| !word.is_empty()).map(Into::into).collect()
+    words.filter(|word| !word.is_empty() && *word != super::shared::PARTING).map(Into::into).collect()
 }

@@ -1,21 +1,27 @@
 //! Tells from the takes' names whose each is, and where it was measured.
 //!
-//! Each way of reading them gives a candidate. `by_layout` goes by the plain layouts of a room folder, whatever the names
-//! mean, and `by_words` finds a speaker's name anywhere in each, by many habits. The layout leads unless the words show
-//! it to be wrong. `audit` then sets aside what is no seat, and may object. If it objects to every candidate that is as
-//! good as the leader, the user is asked.
+//! `shared` first takes out the words that all takes have. Each way of reading the rest gives a candidate: `by_layout` goes
+//! by the plain layouts of a room folder, whatever the names mean, and `by_words` finds a speaker's name anywhere in
+//! each, by many habits. The layout leads unless `rules` show it to be wrong. `audit` then sets aside what is no seat,
+//! and may object. If it objects to every candidate that is as good as the leader, the user is asked, and so too if
+//! `order` finds that a speaker would land on another's channel.
 
 mod audit;
 mod by_layout;
 mod by_words;
+mod order;
 mod reading;
+mod rules;
+mod shared;
 mod sound;
 #[cfg(test)]
 mod tests;
 mod words;
 
 pub(super) use audit::TARGET;
+pub(super) use order::misplacement;
 pub(super) use reading::{Label, Place, Reading, Unclear};
+use rules::Contest;
 pub(super) use sound::Sound;
 use words::{Certainty, Name};
 
@@ -36,8 +42,6 @@ const POSITIONS: [&str; 14] = [
     "couch",
     "listening",
 ];
-/// Words that tell one speaker's drivers apart.
-const DRIVERS: [&str; 5] = ["woofer", "tweeter", "midrange", "midbass", "horn"];
 
 pub(super) fn mentions_speaker(name: &str) -> bool {
     !Name::new(name).mentions.is_empty()
@@ -60,9 +64,13 @@ fn certainty<'a>(names: impl Iterator<Item = &'a str>) -> Option<Certainty> {
 }
 
 pub(super) fn read(labels: &[Label]) -> Result<Reading, Unclear> {
-    let mut candidates = candidates(labels)?.into_iter().map(|reading| {
+    let plain = shared::without_shared_words(labels.iter().map(|label| label.text));
+    let mut candidates = candidates(labels, &plain)?.into_iter().map(|reading| {
         let reading = audit::sifted(reading, labels);
-        match audit::objection(&reading, labels) {
+        if let Some(unclear) = audit::dropped_speaker(&reading, labels) {
+            return Err(unclear);
+        }
+        match audit::objection(&reading, labels, &plain) {
             Some(objection) => Err(Unclear { problem: objection.to_string(), guess: reading.places }),
             None => Ok(reading),
         }
@@ -73,13 +81,15 @@ pub(super) fn read(labels: &[Label]) -> Result<Reading, Unclear> {
     leader.or_else(|unclear| candidates.find_map(Result::ok).ok_or(unclear))
 }
 
-/// The leader, and then the others that fill as much of a table with as many speakers or more.
-fn candidates(labels: &[Label]) -> Result<Vec<Reading>, Unclear> {
+/// The leader, and then the others that fill as much of a table with as many speakers or more. The `plain` names lack
+/// the words that all share.
+fn candidates(labels: &[Label], plain: &[String]) -> Result<Vec<Reading>, Unclear> {
     let layout = by_layout::read(labels);
-    let mut words = by_words::read(labels);
-    if let Some(layout) =
-        layout.as_ref().filter(|layout| words.first().is_none_or(|words| !overrules(words, layout, labels)))
-    {
+    let mut words = by_words::read(plain);
+    let has_several_channels = labels.iter().any(|label| label.channels > 1);
+    if let Some(layout) = layout.as_ref().filter(|layout| {
+        words.first().is_none_or(|words| !Contest { words, layout, has_several_channels }.words_win())
+    }) {
         return Ok(vec![as_laid_out(layout.clone(), labels)?]);
     }
     words.dedup_by(|later, earlier| later.places == earlier.places);
@@ -123,45 +133,4 @@ fn as_laid_out(mut layout: Reading, labels: &[Label]) -> Result<Reading, Unclear
     }
     layout.problems = problems;
     Ok(layout)
-}
-
-/// Whether the words show that the layout would be misread.
-fn overrules(words: &Reading, layout: &Reading, labels: &[Label]) -> bool {
-    let speakers = layout.speakers();
-    let positions = layout.positions();
-    let by_file = positions.is_empty();
-    let is_driver = |label: &Label| has_word(label.text, &DRIVERS);
-    if labels.iter().any(is_driver) && words.positions().iter().any(|name| has_word(name, &DRIVERS)) {
-        return false;
-    }
-    if !by_file {
-        let of_speakers = certainty(speakers.iter().copied());
-        let of_positions = certainty(positions.iter().copied());
-        // Seats are called left and right too, so against unknown names those need more to go on.
-        let seats_first = speakers.len() == 1
-            || speakers.iter().any(|name| has_word(name, &POSITIONS) || name.parse::<u32>().is_ok());
-        let is_clear = of_positions == Some(Certainty::Short)
-            || (seats_first
-                && positions.len() <= 3
-                && words.speakers().len() == positions.len()
-                && speakers.len() > 1);
-        if (of_positions > of_speakers && is_clear) || words.placed_in_full() > layout.placed_in_full() {
-            return true;
-        }
-    }
-    let says_more = |speaker: &&str| {
-        let name = Name::new(speaker);
-        name.sum().is_some() || (!name.mentions.is_empty() && !words.speakers().contains(speaker))
-    };
-    // Numbered speakers such as LS1 and LS2, and files with a channel for each position, are what they seem.
-    let numbered = words.speakers().len() == 1
-        && speakers.len() > 1
-        && (!by_file || !by_words::is_common(words.speakers()[0]));
-    let one_each = words.speakers().len() < speakers.len()
-        && words.set_aside() == 0
-        && (!by_file || labels.iter().any(|label| label.channels > 1));
-    let drops_speakers = words.unnamed > 0
-        && speakers.iter().all(|name| !says_more(name) || Name::new(name).sum().is_none())
-        && words.positions().len() <= positions.len().max(1);
-    speakers.iter().any(says_more) && !(numbered || one_each || drops_speakers)
 }

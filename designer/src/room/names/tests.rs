@@ -177,3 +177,103 @@ fn any_habit_of_naming_gives_the_same_table_and_no_name_panics() {
         );
     }
 }
+
+/// Each take's speaker, with the positions numbered as they first appear.
+fn table(names: &[String], is_in_session: bool) -> Option<Vec<Option<(String, usize)>>> {
+    let labels: Vec<Label> =
+        names.iter().map(|text| Label { text, channels: 1, is_in_session, sound: &|| None }).collect();
+    let reading = read(&labels).ok().filter(|reading| misplacement(&reading.speakers()).is_none())?;
+    let mut positions = Vec::new();
+    let cell = |place: Place| {
+        let Place::At { speaker, position } = place else { return None };
+        if !positions.contains(&position) {
+            positions.push(position.clone());
+        }
+        Some((speaker, positions.iter().position(|known| *known == position)?))
+    };
+    Some(reading.places.into_iter().map(cell).collect())
+}
+
+#[test]
+fn neither_shared_words_nor_an_unrelated_file_change_a_reading() {
+    let layouts = [
+        "L,R",
+        "L,R,Sub",
+        "FL,FR,SW1,SW2",
+        "L,R,L Sub,R Sub",
+        "L,R,C,LFE,SL,SR",
+        "FL,FR,C,LFE,SLA,SRA,SBL,SBR,TFL,TFR,TRL,TRR",
+    ];
+    let decorations = [
+        "R3 Meta",
+        "KEF LS50",
+        "No EQ",
+        "avg",
+        "Dirac off",
+        "Studio C",
+        "2025-01-14",
+        "Mar 3",
+        "A7",
+        "final 2",
+        "both doors shut",
+        "with rug",
+        "left window open",
+        "nearfield",
+        "no sub",
+        "C2",
+        "old surround rig",
+        "woofer fixed",
+    ];
+    let mut wrong = Vec::new();
+    for seed in 0..3000 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let speakers: Vec<&str> = rng.choice(layouts).unwrap().split(',').collect();
+        let positions: &[&str] =
+            rng.choice([&[""][..], &["pos1", "pos2", "pos3"], &["desk", "sofa"]]).unwrap();
+        let decoration = rng.choice(decorations).unwrap();
+        let gap = rng.choice([" ", "_", " - "]).unwrap();
+        let is_in_front = rng.bool();
+        let mut names = Vec::new();
+        let mut expected = Vec::new();
+        for speaker in &speakers {
+            for (index, position) in positions.iter().enumerate() {
+                let parts = if is_in_front {
+                    [decoration, speaker, position]
+                } else {
+                    [speaker, position, decoration]
+                };
+                names.push(parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(gap));
+                expected.push(Some((speaker.to_string(), index)));
+            }
+        }
+        if let Some(other) =
+            rng.choice([None, Some("Target"), Some("house curve"), Some("holiday_2019")]).unwrap()
+        {
+            names.push(other.into());
+            expected.push(None);
+        }
+        let found = table(&names, rng.bool());
+        if found.as_ref() != Some(&expected) {
+            wrong.push(format!(
+                "{:?}: {:?}",
+                &names[..names.len().min(7)],
+                found.map(|cells| cells[..cells.len().min(5)].to_vec())
+            ));
+        }
+    }
+    assert!(wrong.is_empty(), "{}\n{}", wrong.len(), wrong[..wrong.len().min(25)].join("\n"));
+}
+
+#[test]
+fn it_asks_before_a_speaker_is_dropped_or_lands_on_anothers_channel() {
+    for names in [
+        "FL, C",
+        "R, C, Sub",
+        "L 1, L 2, R 1, R 2, SVS SB2000 1, SVS SB2000 2",
+        "Hsu pos1, Hsu pos2, SVS LF pos1, SVS LF pos2, SVS RR pos1, SVS RR pos2",
+        "SVS LF pos1, SVS LF pos2, SVS RR pos1, SVS RR pos2",
+        "Gauche, Droite, A big sub here",
+    ] {
+        assert_eq!(table(&Vec::from_iter(names.split(", ").map(String::from)), false), None, "{names}");
+    }
+}

@@ -18,6 +18,10 @@ const SURROUNDS: [&str; 2] = ["surround", "surr"];
 const TREATED: &str = "after post corrected filtered filter filters eq eqd peq equalised equalized dsp drc fir convolved dirac audyssey sonarworks target predicted nearfield";
 const UNTREATED: [&str; 7] = ["before", "pre", "raw", "off", "bypass", "bypassed", "o"];
 
+pub(super) fn is_joiner(word: &str) -> bool {
+    JOINERS.contains(&word)
+}
+
 /// A run of letters or of digits, or a sign that joins two speakers.
 #[derive(Debug, Clone)]
 pub(super) struct Word {
@@ -168,6 +172,10 @@ impl<'a> Name<'a> {
         let unnamed =
             self.has(&SUMS) || self.has(&["plus"]) || (self.mentions.is_empty() && self.has(&["stereo"]));
         (!parts.is_empty() || unnamed).then_some(parts)
+    }
+
+    pub fn is_target(&self) -> bool {
+        self.has(&["target", "housecurve", "curve"])
     }
 
     pub fn is_average(&self) -> bool {

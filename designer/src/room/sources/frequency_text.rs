@@ -25,7 +25,8 @@ fn header(text: &str) -> String {
 
 /// Whether a curve file says that it is a measurement.
 fn says_so(path: &Path, header: &str) -> bool {
-    text::extension(path) == "frd" || header.contains("measurement data") || header.contains("spl(db)")
+    text::extension(path) == "frd"
+        || ["measurement data", "spl(db)", "open sound meter"].iter().any(|words| header.contains(words))
 }
 
 /// None if it is a calibration, a house curve or a note. `named_as_take` says that its name has a speaker in it.
@@ -53,7 +54,9 @@ pub(super) fn read(path: &Path, text: &str, named_as_take: bool) -> Result<Optio
         Some(_) if header.contains(" rta") || header.contains("moving") => {
             Timing::Lost("is an average, with no phase of its own")
         }
-        Some(_) if step_hz(&curve) > WIDEST_STEP_HZ => Timing::Lost("has too few points to follow its phase"),
+        Some(_) if Spectrum::step_hz(&curve, MODAL_HZ) > WIDEST_STEP_HZ => {
+            Timing::Lost("has too few points to follow its phase")
+        }
         Some(_) => Timing::stated(states_timing_reference(&header)),
     };
     let radians = degrees.filter(|_| !matches!(timing, Timing::Lost(_)));
@@ -74,11 +77,4 @@ pub(super) fn as_gain(levels_db: &Curve) -> Curve {
 fn is_smoothed(header: &str) -> bool {
     let stated = header.lines().find_map(|line| line.split_once("smoothing:"));
     stated.is_some_and(|(_, how)| !["none", "no ", "off"].iter().any(|word| how.contains(word)))
-}
-
-/// How far apart the points are among the modes. 0 for a speaker that was not measured that low.
-fn step_hz(curve: &Curve) -> f64 {
-    let points = curve.points();
-    let above = points.partition_point(|point| point[0] < MODAL_HZ).min(points.len() - 1);
-    points[above][0] - points[above.saturating_sub(1)][0]
 }

@@ -3,6 +3,7 @@
 use evenfield_preset::Curve;
 
 use super::spectrum::Spectrum;
+use crate::room::Fidelity;
 use crate::{Complex64, dsp};
 
 /// Every response made here has its time 0 this far in, which leaves room for a speaker nearer than the reference.
@@ -71,6 +72,7 @@ pub(crate) struct Measurement {
     /// The rate at which it was measured, which a decimated sweep is not stored at. None if it does not say.
     pub rate: Option<u32>,
     pub timing: Timing,
+    pub fidelity: Fidelity,
     /// What its program would apply to it, and has not.
     pub(super) calibrations: Vec<Calibration>,
     /// Whether its level was changed after it was measured.
@@ -88,10 +90,16 @@ impl Measurement {
             Stored::Timed { interval_s, .. } => Some(0.5 / interval_s),
             Stored::Spectrum(spectrum) => spectrum.levels_db.points().last().map(|point| point[0]),
         };
+        let fidelity = match &stored {
+            Stored::Spectrum(spectrum) => spectrum.fidelity(),
+            _ if timing == Timing::ALTERED => Fidelity::LEVELS,
+            _ => Fidelity::WHOLE,
+        };
         Self {
             stored,
             rate,
             timing,
+            fidelity,
             calibrations: Vec::new(),
             is_realigned: false,
             includes_microphone: None,

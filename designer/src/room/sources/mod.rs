@@ -56,12 +56,15 @@ fn is_text(path: &Path) -> bool {
 fn is_response(path: &Path) -> bool {
     // A handful of numbers is more likely a note than a response.
     let holds_one = |text: String| {
-        response::is_rew(&text) || (text.lines().nth(15).is_some() && response::is_taps(&text))
+        response::is_rew(&text)
+            || response::is_timed(&text)
+            || (text.lines().nth(15).is_some() && response::is_taps(&text))
     };
     match text::extension(path).as_str() {
         _ if !path.is_file() => false,
         "pcm" | "dbl" => true,
         "txt" => text::read(path).is_ok_and(holds_one),
+        "csv" | "tsv" | "dat" => text::read(path).is_ok_and(|text| response::is_timed(&text)),
         _ => audio::is_named_as_lossless(path),
     }
 }

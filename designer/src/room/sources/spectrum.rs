@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use evenfield_preset::Curve;
 
+use crate::room::Fidelity;
 use crate::{Complex64, dsp};
 
 /// Beyond its ends a response is continued at these slopes, in dB an octave, down to this far below them.
@@ -21,6 +22,31 @@ pub(super) struct Spectrum {
 
 impl Spectrum {
     pub const LENGTH_S: f64 = 1.5;
+
+    /// How far apart its points are at a frequency. 0 below those that were measured.
+    pub fn step_hz(levels_db: &Curve, hz: f64) -> f64 {
+        let points = levels_db.points();
+        let above = points.partition_point(|point| point[0] < hz).min(points.len() - 1);
+        points[above][0] - points[above.saturating_sub(1)][0]
+    }
+
+    /// Whether it lacks the fine ripple that any room gives the treble, whatever its file says.
+    fn is_smooth(&self) -> bool {
+        /// A room's levels bend by several dB between points a 96th of an octave apart.
+        const LEAST_BEND_DB: f64 = 0.3;
+        let points = self.levels_db.points();
+        let level_db = |step: i32| self.levels_db.db_at(2000.0 * (f64::from(step) / 96.0).exp2());
+        let bend_db = |step: i32| (level_db(step - 1) - 2.0 * level_db(step) + level_db(step + 1)).abs();
+        points[points.len() - 1][0] > 4000.0 && dsp::median((0..96).map(bend_db)) < LEAST_BEND_DB
+    }
+
+    pub fn fidelity(&self) -> Fidelity {
+        if self.radians.is_none() || self.is_smooth() {
+            return Fidelity::LEVELS;
+        }
+        let lowest_hz = self.levels_db.points()[1][0];
+        Fidelity::of_points([100.0_f64, 1000.0].map(|hz| Self::step_hz(&self.levels_db, hz.max(lowest_hz))))
+    }
 
     /// Hard edges would ring before the arrival, so the levels are continued smoothly and given their minimum
     /// phase. Only what the measured phase has beyond that is interpolated.

@@ -41,6 +41,7 @@ pub(crate) fn recognises(text: &str) -> bool {
     let is_telling = |line: Line| {
         let has_frequency = line.words.iter().any(|word| word.starts_with("fc") || word == "coefficients");
         line.command == "preamp"
+            || line.command == "include"
             || (line.command == "copy" && line.text.contains('='))
             || (line.command == "filter" && has_frequency)
     };

@@ -1,6 +1,7 @@
 //! Parametric equalisers as REW and Equalizer APO write them.
 
 mod filters;
+mod include;
 mod lines;
 
 use std::collections::BTreeSet;
@@ -127,23 +128,46 @@ impl Equaliser {
     }
 }
 
+/// How far the reading of a config and the files that it includes has come.
+struct Progress<'a> {
+    config: &'a Path,
+    lines: usize,
+    has_filters: bool,
+    device: Option<Vec<String>>,
+}
+
 pub(super) fn read(path: &Path, text: &str, rate: u32) -> Result<Equaliser> {
-    const MOST_LINES: usize = 2000;
     limits::check_rate(path, rate)?;
     let mut chain = Equaliser::of_all(Signal::of_input(0), rate);
-    let lines = Vec::from_iter(Line::all(text).take(MOST_LINES + 1));
-    let mut device = None;
-    let mark = Line::decimal_mark(&lines);
-    if !lines.iter().any(|line| ["filter", "preamp", "graphiceq", "copy"].contains(&&*line.command)) {
+    let mut progress = Progress { config: path, lines: 0, has_filters: false, device: None };
+    apply(&mut chain, path, text, 0, &mut progress)?;
+    if !progress.has_filters {
         return Err(Error::invalid(path, "this equaliser holds no filters; export it again"));
     }
-    for (index, line) in lines.iter().enumerate() {
+    Ok(chain)
+}
+
+/// Follows the lines of one file, which is included `depth` files deep.
+fn apply(
+    chain: &mut Equaliser,
+    path: &Path,
+    text: &str,
+    depth: usize,
+    progress: &mut Progress,
+) -> Result<()> {
+    const MOST_LINES: usize = 2000;
+    let rate = chain.rate;
+    let lines = Vec::from_iter(Line::all(text).take(MOST_LINES + 1));
+    let mark = Line::decimal_mark(&lines);
+    for line in &lines {
+        progress.lines += 1;
+        progress.has_filters |= ["filter", "preamp", "graphiceq", "copy"].contains(&&*line.command);
         let fault =
             |problem: &str| Error::at_line(path, line.number, format!("{} {problem}", excerpt(line.text)));
         let words: Vec<&str> = line.words.iter().map(String::as_str).collect();
         let value = || mark.parse(words.first()?.trim_end_matches("ms"));
         let done = match line.command.as_str() {
-            _ if index == MOST_LINES => {
+            _ if progress.lines > MOST_LINES => {
                 return Err(fault("comes after 2000 lines, more than any equaliser has; check the file"));
             }
             "filter"
@@ -174,10 +198,23 @@ pub(super) fn read(path: &Path, text: &str, rate: u32) -> Result<Equaliser> {
                 chain.change(|signal| signal.delay(frames).filter(|()| frames < 1.35 * f64::from(rate)))
             }),
             "graphiceq" => chain.graphic(path, &Curve::parse(path, line.text)?),
-            "device" if words != ["all"] && *device.get_or_insert(&line.words) != &line.words => {
+            "device"
+                if words != ["all"] && *progress.device.get_or_insert(line.words.clone()) != line.words =>
+            {
                 return Err(fault("starts a second device's settings; keep only those of one device"));
             }
-            "include" | "convolution" | "if" | "eval" | "vstplugin" | "loudnesscorrection" => {
+            "include" if depth == include::MOST_DEPTH => {
+                return Err(fault("is more than 8 files deep; check that no file includes itself"));
+            }
+            "include" => {
+                let file = include::resolve(line.text, path, progress.config).map_err(fault)?;
+                // As in Equalizer APO, a file's choice of channels ends with it.
+                let selected = chain.selected.clone();
+                apply(chain, &file, &crate::text::read(&file)?, depth + 1, progress)?;
+                chain.selected = selected;
+                Some(())
+            }
+            "convolution" | "if" | "eval" | "vstplugin" | "loudnesscorrection" => {
                 return Err(fault(
                     "is more than an equaliser; remove the line, or import the file that it names",
                 ));
@@ -193,5 +230,5 @@ pub(super) fn read(path: &Path, text: &str, rate: u32) -> Result<Equaliser> {
         };
         done.ok_or_else(|| fault("cannot be read, is out of range or is of an unknown type; write it like \"Filter 1: ON PK Fc 50 Hz Gain -3.0 dB Q 4\""))?;
     }
-    Ok(chain)
+    Ok(())
 }
