@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """How high a loud master peaks after a stereo-input preset.
 
-    loud.py PACKED.wav      from `evenfield export PRESET --format packed-wav`, at 48 kHz
+    loud.py PACKED.wav [SEEDS]     from `evenfield export PRESET --format packed-wav`, at 48 kHz
 
 A sine at full scale is the headroom's measure, but a limited master has had its peaks cut off, and any filter
 that changes phase grows them again. The test signal is a kick, a bass line and pink noise, limited to
@@ -44,4 +44,5 @@ def peak_db(filters: np.ndarray, seed: int) -> float:
 if __name__ == "__main__":
     packed = sf.read(sys.argv[1], always_2d=True)[0].T
     paths = packed.reshape(len(packed), 2, -1).swapaxes(0, 1)
-    print([round(peak_db(paths, seed), 1) for seed in range(4)])
+    seeds = int(sys.argv[2]) if len(sys.argv) > 2 else 4
+    print([round(peak_db(paths, seed), 2) for seed in range(seeds)])

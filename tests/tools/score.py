@@ -138,6 +138,44 @@ def uncorrected(room: Room, mains: list[int]) -> Design:
     return lambda _: np.eye(len(room.speakers))[mains][:, :, None]
 
 
+def minimum_phase(gains_db: np.ndarray, grid: np.ndarray, rate: int) -> np.ndarray:
+    size = 1 << 15
+    nepers = np.interp(np.fft.rfftfreq(size, 1 / rate), grid, gains_db) * np.log(10) / 20
+    cepstrum = np.fft.irfft(nepers)
+    cepstrum[1 : size // 2] *= 2
+    cepstrum[size // 2 + 1 :] = 0
+    return np.fft.irfft(np.exp(np.fft.rfft(cepstrum)))[: size // 2]
+
+
+def sum_eq(room: Room, mains: list[int], bass_to: float) -> Design:
+    """A careful manual method: an equaliser for each main speaker, then one more on all for their sum in the bass.
+
+    Each undoes the mean sixth-octave level's distance from its best line, and boosts by 6 dB at most.
+    """
+    grid = log_grid(20, 16000)
+
+    def within(low: float, high: float) -> np.ndarray:
+        return np.clip(3 * np.minimum(np.log2(grid / low), np.log2(high / grid)) + 1, 0, 1)
+
+    def equaliser(distance_db: np.ndarray, high: float) -> np.ndarray:
+        return minimum_phase(np.minimum(-distance_db, 6) * within(30, high), grid, room.rate)
+
+    def design(kept: list[int]) -> np.ndarray:
+        responses = room.responses[kept][:, mains]
+        levels = smoothed_db(responses, room.rate, grid).mean(axis=0)
+        judged = within(30, 10000) == 1
+        fits = [np.polyfit(np.log(grid[judged]), level[judged], 1) for level in levels]
+        lines = np.array([np.polyval(fit, np.log(grid)) for fit in fits])
+        own = np.array([equaliser(distance, 10000) for distance in levels - lines])
+        together = fftconvolve(responses, own[None], axes=-1).sum(axis=1)
+        distance = smoothed_db(together, room.rate, grid).mean(axis=0) - lines.mean(axis=0)
+        distance -= distance[within(30, bass_to) == 1].mean()
+        taps = fftconvolve(own, equaliser(distance, bass_to)[None], axes=-1)
+        return np.eye(len(room.speakers))[mains][:, :, None] * taps[:, None]
+
+    return design
+
+
 def from_few(design: Design, count: int | None) -> Design:
     """Shows `design` only that many positions: those that follow the first hidden one."""
 
@@ -173,7 +211,7 @@ def by_evenfield(
 
 
 def run(description: str, figures: dict[str, str], scorer: Scorer) -> dict[str, Figures]:
-    """Scores the room on the command line, before and after."""
+    """Scores the room on the command line: before, with the manual method if it is asked for, and after."""
     legend = "\n".join(f"  {name:10} {meaning}" for name, meaning in figures.items())
     parser = argparse.ArgumentParser(
         description=description,
@@ -188,6 +226,7 @@ def run(description: str, figures: dict[str, str], scorer: Scorer) -> dict[str, 
     parser.add_argument(
         "--positions", type=int, metavar="N", help="design from only N of the kept positions"
     )
+    parser.add_argument("--sum-eq", action="store_true", help="score a careful manual method too")
     parser.add_argument("--evenfield", default="target/release/evenfield", metavar="PATH")
     split = sys.argv.index("--") if "--" in sys.argv else len(sys.argv)
     args, flags = parser.parse_args(sys.argv[1:split]), sys.argv[split + 1 :]
@@ -199,6 +238,8 @@ def run(description: str, figures: dict[str, str], scorer: Scorer) -> dict[str, 
             by_evenfield(args.evenfield, args.room, room, mains, flags), args.positions
         ),
     }
+    if args.sum_eq:
+        designs["sum_eq"] = from_few(sum_eq(room, mains, args.bass_to), args.positions)
     return {
         name: scorer(room, mains, design, args.band, args.bass_to, args.folds)
         for name, design in designs.items()

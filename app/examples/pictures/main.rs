@@ -40,6 +40,9 @@ fn main() -> std::io::Result<()> {
     draw(&mut user, "shape")?;
     user.clicks("See the findings");
     draw(&mut user, "findings")?;
+    user.clicks("Back to the response");
+    user.clicks("Speakers");
+    draw(&mut user, "speakers")?;
     for label in ["Listen", "Install the preset", "Keep as A"] {
         user.clicks(label);
     }

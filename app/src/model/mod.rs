@@ -191,7 +191,7 @@ impl Model {
     pub fn open_room_of(&mut self, preset: &Path) {
         match home::origin(preset) {
             Some(origin) if origin.is_dir() || evenfield::room::is_session(&origin) => {
-                self.open(vec![origin])
+                self.open(vec![origin]);
             }
             _ if preset.exists() => {
                 self.say(

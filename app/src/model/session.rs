@@ -196,7 +196,7 @@ impl Session {
                 }
                 Ok(News::Event(event)) => state.note(event, &self.terms),
                 Ok(News::Take(spot, curves, clear_db)) => {
-                    state.take = Some(LatestTake { spot, curves, clear_db, is_saved: false })
+                    state.take = Some(LatestTake { spot, curves, clear_db, is_saved: false });
                 }
                 Ok(News::Sounded(speaker, was_heard)) => state.sounded = Some((speaker, was_heard)),
                 Ok(News::Asking(question, spots)) => {

@@ -139,6 +139,7 @@ fn summary(choices: &DesignSettings) -> String {
     parts.extend(choices.band.map(|[low, high]| format!("{low:.0} to {high:.0} Hz")));
     parts.extend(choices.max_boost.map(|db| format!("boost {db:.0} dB")));
     parts.extend(choices.max_delay.map(|ms| format!("delay {ms:.0} ms")));
+    parts.extend(choices.crossover.iter().map(|(name, hz)| format!("{name} crossed at {hz:.0} Hz")));
     if choices.phase == Some(false) {
         parts.push("no phase".into());
     }

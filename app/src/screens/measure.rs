@@ -105,16 +105,19 @@ impl Measure {
             latest.map(|take| (&take.curves, speakers.clone())).or(saved);
         let colour =
             |name: &String| output_colour(speakers.iter().position(|known| known == name).unwrap_or(0));
-        let traces: Vec<Trace> =
-            (curves.iter().flat_map(|(curves, names)| names.iter().zip(&curves.levels_db)))
-                .map(|(name, levels_db)| Trace {
-                    name,
-                    colour: colour(name),
-                    width: 1.5,
-                    dashed: false,
-                    levels_db: levels_db.clone(),
-                })
-                .collect();
+        let (names, levels_db) =
+            curves.as_ref().map_or((&[][..], &[][..]), |(curves, names)| (&names[..], &curves.levels_db[..]));
+        let traces: Vec<Trace> = names
+            .iter()
+            .zip(levels_db)
+            .map(|(name, levels_db)| Trace {
+                name,
+                colour: colour(name),
+                width: 1.5,
+                dashed: false,
+                levels_db: levels_db.clone(),
+            })
+            .collect();
         let is_checked = !matches!(
             state.question,
             None | Some(Question::Ready | Question::RightSpeakers(_) | Question::Unheard(_))

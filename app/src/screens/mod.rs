@@ -6,6 +6,7 @@ mod figures;
 mod findings;
 mod guide;
 mod listen;
+mod management;
 mod measure;
 mod parts;
 mod pictures;
@@ -101,7 +102,7 @@ impl Screens {
         match self.dialog.show(ui).or(dropped) {
             Some((Purpose::Files | Purpose::Folder, paths)) => intents.send(Intent::Open(paths)),
             Some((Purpose::Calibration, paths)) => {
-                intents.send(RoomIntent::ChooseCalibration(Some(paths[0].clone())))
+                intents.send(RoomIntent::ChooseCalibration(Some(paths[0].clone())));
             }
             Some((Purpose::Target, paths)) => intents.send(RoomIntent::ChooseTarget(paths[0].clone())),
             None => {}

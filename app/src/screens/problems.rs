@@ -26,7 +26,7 @@ fn button(remedy: &Remedy, choices: &DesignSettings) -> Option<(String, Intent)>
         }
         Remedy::RaiseMaxDelay { to_ms } => {
             change(format!("Raise Delay to {:.0} ms", to_ms.ceil()), &|choices| {
-                choices.max_delay = Some(to_ms.ceil())
+                choices.max_delay = Some(to_ms.ceil());
             })
         }
         Remedy::ShareBass => change("Share the bass".into(), &|choices| choices.matrix_to = None),

@@ -37,7 +37,7 @@ impl SetUp {
                     .clicked();
         };
         panel_with(ui, devices, "Microphone and sound card", beside, |ui| {
-            equipment(ui, model, room, intents)
+            equipment(ui, model, room, intents);
         });
         if looks_again {
             intents.send(Intent::ListDevices);

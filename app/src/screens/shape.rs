@@ -14,7 +14,7 @@ use evenfield_ui::widgets::{card, legend};
 use super::dialog::Purpose;
 use super::parts::{coloured, columns, menu, panel, primary, rows};
 use super::target::{self, MOST_BASS_DB, MOST_POINTS, MOST_TILT_DB, WHOLE_HZ};
-use super::{Intents, figures, findings, plugin};
+use super::{Intents, figures, findings, management, plugin};
 use crate::model::{Intent, OpenRoom, RoomIntent, Step, folders};
 use crate::words::sentence;
 
@@ -24,8 +24,16 @@ const SIDE_WIDTH: f32 = 264.0;
 pub struct Shape {
     /// An input, or one past the last for the centred signal.
     signal: usize,
-    /// The finding that is shown in place of the response.
-    finding: Option<usize>,
+    page: Page,
+}
+
+/// What fills the left side.
+#[derive(Default, Clone, Copy, PartialEq)]
+enum Page {
+    #[default]
+    Response,
+    Finding(usize),
+    Management,
 }
 
 impl Shape {
@@ -34,23 +42,33 @@ impl Shape {
         let (graph, result) = rows(left, left.height() - 196.0);
         let mut choices = room.choices().clone();
         let found = room.view().validated().map_or(&[][..], |whole| &whole.design().findings);
-        match self.finding.as_mut().filter(|_| !found.is_empty()) {
-            Some(chosen) => findings::show(ui, left, found, chosen),
-            None => {
+        match (&mut self.page, room.view().latest()) {
+            (Page::Finding(chosen), _) if !found.is_empty() => findings::show(ui, left, found, chosen),
+            (Page::Management, Some(latest)) => management::show(ui, left, latest.design(), &mut choices),
+            _ => {
                 self.graph(ui, graph, room.view(), &mut choices);
                 panel(ui, result, "Result", |ui| figures::show(ui, room, intents));
             }
         }
         let (side, below) = rows(side, side.height() - 130.0);
         panel(ui, below, "Your room", |ui| {
-            let Some(worst) = found.first() else { return };
-            coloured(ui, summary(found), findings::colour(worst.severity));
-            if ui
-                .button(if self.finding.is_some() { "Back to the response" } else { "See the findings" })
-                .clicked()
-            {
-                self.finding = self.finding.xor(Some(0));
+            if let Some(worst) = found.first() {
+                coloured(ui, summary(found), findings::colour(worst.severity));
             }
+            ui.horizontal_wrapped(|ui| {
+                if self.page != Page::Response {
+                    if ui.button("Back to the response").clicked() {
+                        self.page = Page::Response;
+                    }
+                    return;
+                }
+                if !found.is_empty() && ui.button("See the findings").clicked() {
+                    self.page = Page::Finding(0);
+                }
+                if ui.button("Speakers").on_hover_text("Delays, trims, polarity and crossovers").clicked() {
+                    self.page = Page::Management;
+                }
+            });
         });
         panel(ui, side, "Sound", |ui| controls(ui, room.view(), &mut choices, intents));
         if choices != *room.choices() {

@@ -112,3 +112,23 @@ fn version_1_of_the_saved_choices_and_of_the_apps_memory_still_open() {
     user.clicks("Measure");
     user.sees("Count down 10 s");
 }
+
+#[test]
+fn a_crossover_is_fixed_for_the_pair_and_given_back() {
+    let scratch = Scratch::default();
+    scratch.json(&format!("simulate -o room --positions 1 --subs 1 --rate {RATE}"));
+    let mut user = crate::start(&scratch);
+    user.drops(&[scratch.path("room")]);
+    user.sees("Only where the microphone stood");
+    user.clicks("Speakers");
+    user.sees("partly mono");
+    user.drags("Crossover of L", vec2(24.0, 0.0));
+    user.rests();
+    let crossover = || evenfield::room::Settings::read(&scratch.path("room")).unwrap().design.crossover;
+    let hz = crossover()["L"];
+    assert!(hz > 75.0 && scratch.json("design room -o p.wav")["management"][1]["crossover_hz"] == hz);
+    assert_eq!(scratch.json("design room -o p.wav --crossover 55")["handovers"][0]["hz"], 55.0);
+    user.clicks("Choose for me");
+    user.rests();
+    assert!(crossover().is_empty());
+}

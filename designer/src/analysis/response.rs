@@ -85,14 +85,14 @@ fn decays(response: &[f32], rate: u32, fidelity: Fidelity) -> Vec<OctaveDecay> {
     dsp::octaves(rate).map(octave).collect()
 }
 
-/// Whether the midrange falls faster in a tail's third quarter than in its first half, as under a round window.
+/// Whether the midrange falls faster three quarters into a tail than in its first half, as under a round window.
 fn is_faded_early(tail: &[f32], rate: u32) -> bool {
-    const FASTER_DB: f64 = 2.0;
+    const FASTER_DB: f64 = 3.0;
     let midrange = dsp::filtered(tail, rate.into(), |hz| dsp::band_pass([1000.0, 4000.0], hz));
     let level_db = |eighth: usize| {
         power_db(dsp::energy(&midrange[eighth * tail.len() / 8..(eighth + 1) * tail.len() / 8]))
     };
-    (level_db(4) - level_db(5)) - (level_db(1) - level_db(2)) > FASTER_DB
+    (level_db(5) - level_db(6)) - (level_db(2) - level_db(3)) > FASTER_DB
 }
 
 /// A fall, from Schroeder's backward integral with the noise taken off.

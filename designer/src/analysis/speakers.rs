@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::spectrum::{Reach, Spectrum};
 use crate::dsp::{self, Grid};
-use crate::room::{Room, is_pair, is_subwoofer_name};
+use crate::room::{Room, balance, is_pair, is_subwoofer_name};
 
 /// Less of a band than this ratio is too little to go by.
 const LEAST_WIDTH: f64 = 1.5;
@@ -26,6 +26,9 @@ pub struct SpeakerBand {
     pub band_hz: [f64; 2],
     /// As room.toml states it, or else by its name or its sound.
     pub subwoofer: bool,
+    /// Whether room.toml states its band.
+    #[serde(skip)]
+    pub(crate) is_stated: bool,
     /// Down to here it plays at about its full level.
     #[serde(skip)]
     pub(crate) strong_from_hz: f64,
@@ -40,7 +43,7 @@ pub struct SpeakerBand {
 impl SpeakerBand {
     /// The part of its band by which its level is judged.
     pub(crate) fn heart_hz(&self) -> [f64; 2] {
-        self.part_within(if self.subwoofer { [35.0, 100.0] } else { [200.0, 5000.0] })
+        self.part_within(if self.subwoofer { balance::SUBWOOFER_HZ } else { balance::MAIN_HZ })
     }
 
     /// What it plays of a band, or its whole band if that is too little to go by.
@@ -97,6 +100,7 @@ impl SpeakerBand {
             |(((speaker, reach), differs_from), measured_to_hz): (((&crate::room::Speaker, Reach), _), _)| {
                 Self {
                     measured_to_hz,
+                    is_stated: speaker.band.is_some(),
                     name: speaker.name.clone(),
                     band_hz: speaker.band.map_or(reach.band_hz, |[low, high]| [low.max(10.0), high]),
                     subwoofer: reach.subwoofer,

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use evenfield::Result;
 use evenfield::correction::Target;
-use evenfield::design::{Design, Field, Method, Options, design};
+use evenfield::design::{ALL_MAINS, CROSSOVER_HZ, Design, Field, Method, Options, design};
 use evenfield::findings::Severity;
 use evenfield::overwrite::Writing;
 use evenfield::project::Origin;
-use evenfield::report::{bass_notes, design_page, tone_notes, verdict};
+use evenfield::report::{bass_notes, design_page, management_rows, tone_notes, verdict};
 use evenfield::room::{DesignSettings, Settings};
 use evenfield::score::{Assessment, Figure, Figures};
 use evenfield::solve::reshape::Optimiser;
@@ -89,6 +89,9 @@ pub struct DesignCommand {
     /// Let speakers play for each other up to this frequency; 0 for never. Higher, they can be located [default: 180]
     #[arg(long, value_name = "HZ", value_parser = between(0.0, 350.0))]
     matrix_to: Option<f64>,
+    /// Fix where the mains hand over to the subwoofers: for all, or for a speaker and its partner [default: by each one's band]
+    #[arg(long, value_name = "HZ|SPEAKER=HZ", value_delimiter = ',', value_parser = crossover)]
+    crossover: Vec<(String, f64)>,
     /// Make the LFE input this much louder than the mains; 10 if nothing before the plugin does
     #[arg(long, value_name = "DB", allow_negative_numbers = true, value_parser = between(-20.0, 20.0))]
     lfe_gain: Option<f64>,
@@ -131,6 +134,11 @@ pub struct DesignCommand {
     /// L-BFGS, or one of the paper's two update rules
     #[arg(long, default_value = "lbfgs", help_heading = RESHAPING)]
     optimiser: OptimiserName,
+}
+
+fn crossover(text: &str) -> std::result::Result<(String, f64), String> {
+    let (name, hz) = text.rsplit_once('=').unwrap_or((ALL_MAINS, text));
+    Ok((name.trim().into(), between(CROSSOVER_HZ[0], CROSSOVER_HZ[1])(hz)?))
 }
 
 fn direction(text: &str) -> std::result::Result<(f64, f64), String> {
@@ -179,6 +187,9 @@ impl DesignCommand {
         options.max_delay_ms = self.max_delay.or(options.max_delay_ms);
         options.matrix_top_hz = self.matrix_to.unwrap_or(options.matrix_top_hz);
         options.lfe_gain_db = self.lfe_gain.unwrap_or(options.lfe_gain_db);
+        if !self.crossover.is_empty() {
+            options.crossovers_hz = self.crossover.iter().cloned().collect();
+        }
         options.lambda = self.lambda;
         options.truncate_db = self.truncate;
         options.max_effort_db = self.max_effort;
@@ -263,6 +274,9 @@ pub fn summary(design: &Design) -> Printed {
             .map(|(name, input)| format!("{name} {:+.1} dB {:.2} ms", input.trim_db, input.delay_ms))
             .collect();
         printed.say(format!("Aligned: {}.", trims.join(", ")));
+        if !design.handovers.is_empty() {
+            printed.table(&management_rows(design));
+        }
         for note in bass_notes(design) {
             printed.say(note);
         }

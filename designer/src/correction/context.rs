@@ -30,6 +30,14 @@ pub(crate) struct Recipe {
     pub phase: bool,
 }
 
+impl Recipe {
+    /// Whether any main speaker may play for another.
+    pub fn shares_bass_by_matrix(&self, survey: &Survey) -> bool {
+        let is_long_enough = self.taps.is_none_or(|taps| taps >= dsp::frames_in(LEAST_MATRIX_S, survey.rate));
+        survey.trust.levels && survey.trust.timing && self.matrix_top_hz > LEAST_MATRIX_HZ && is_long_enough
+    }
+}
+
 /// What every step works from, whichever positions it may look at.
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
@@ -92,6 +100,35 @@ impl Precomputed {
 impl Context<'_> {
     pub fn shares_bass(&self) -> bool {
         self.matrix_top_hz > LEAST_MATRIX_HZ
+    }
+
+    /// The lowest note whose level is corrected. Only a band that the user gives goes deeper than music does.
+    pub fn deepest_hz(&self) -> f64 {
+        match self.goals.preferences.allowed_hz[0] {
+            0.0 => 20.0,
+            low_hz => low_hz.max(10.0),
+        }
+    }
+
+    /// Whether a subwoofer still plays at the bottom of what is measured, whatever null of the room's has ended its band above that.
+    pub fn is_bottomless(&self, speaker: usize) -> bool {
+        const BOTTOM_HZ: [f64; 2] = [15.0, 19.0];
+        const MOST_DOWN_DB: f64 = 10.0;
+        let band = &self.survey.speakers[speaker];
+        let bottom_db = || self.survey.grid.mean_within(&self.survey.average_db(speaker), BOTTOM_HZ);
+        band.band_hz[0] < BOTTOM_HZ[1]
+            || (!band.is_stated && bottom_db() > self.sensitivities_db[speaker] - MOST_DOWN_DB)
+    }
+
+    /// Where a subwoofer is high-passed to protect it.
+    pub fn subsonic_hz(&self, speaker: usize) -> f64 {
+        const SHARE_OF_EDGE: f64 = 0.7;
+        const LOWEST_HZ: f64 = 7.0;
+        if self.is_bottomless(speaker) {
+            LOWEST_HZ
+        } else {
+            SHARE_OF_EDGE * self.survey.speakers[speaker].band_hz[0]
+        }
     }
 
     pub fn allows_matrix(&self) -> bool {

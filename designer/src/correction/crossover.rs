@@ -19,8 +19,7 @@ const STEEP_FROM_HZ: f64 = 85.0;
 /// A second low-pass leaves nothing at all of the midrange, so that the engine can run the path at a low rate.
 const GUARD_HZ: f64 = 450.0;
 const GUARD_ORDER: usize = 8;
-/// A subwoofer is high-passed at this share of its edge, and a main speaker that keeps some bass at this.
-const SUBSONIC: f64 = 0.7;
+/// A main speaker that keeps some bass is high-passed at this share of its edge.
 const PROTECTIVE: f64 = 0.5;
 /// How much later than the mains a subwoofer may sound to come into phase, and the step of that search.
 const LAG_REACH_S: f64 = 0.012;
@@ -43,12 +42,24 @@ pub struct CrossoverPoint {
     pub hz: f64,
 }
 
+/// How the first input that uses a subwoofer reaches it.
+pub(crate) struct SubwooferSend {
+    pub speaker: usize,
+    /// Including the low-pass's own.
+    pub delay_s: f64,
+    pub gain_db: f64,
+    pub is_inverted: bool,
+    pub low_pass_hz: f64,
+    pub subsonic_hz: f64,
+}
+
 /// How one subwoofer is timed.
 struct SubwooferTiming {
     speaker: usize,
     sign: f64,
     /// Including the low-pass's own delay.
     lag_s: f64,
+    subsonic_hz: f64,
 }
 
 /// A Butterworth low-pass, with the guard after it.
@@ -100,8 +111,14 @@ impl<'a> Crossover<'a> {
     pub fn new(context: &'a Context<'a>, weights: &[f64]) -> Self {
         let survey = context.survey;
         let subwoofers = (0..survey.speakers.len()).filter(|&speaker| survey.speakers[speaker].subwoofer);
-        let mut timings: Vec<SubwooferTiming> =
-            subwoofers.map(|speaker| SubwooferTiming { speaker, sign: 1.0, lag_s: 0.0 }).collect();
+        let mut timings: Vec<SubwooferTiming> = subwoofers
+            .map(|speaker| SubwooferTiming {
+                speaker,
+                sign: 1.0,
+                lag_s: 0.0,
+                subsonic_hz: context.subsonic_hz(speaker),
+            })
+            .collect();
         // The latest comes first, as the others can wait for it and it cannot hurry.
         timings.sort_by(|a, b| survey.arrival_frame(b.speaker).total_cmp(&survey.arrival_frame(a.speaker)));
         let mut crossover = Self { context, timings, sends: Vec::new(), share: 1.0, lfe_share: 1.0 };
@@ -130,8 +147,8 @@ impl<'a> Crossover<'a> {
                     .reduce(f64::max);
                 let wanted_hz =
                     (HANDOVER_OVER_EDGE * goal.own_band_hz[0]).max(survey.speakers[goal.main].strong_from_hz);
-                let hz =
-                    reach_hz.map(|reach_hz| wanted_hz.clamp(HANDOVER_HZ[0], HANDOVER_HZ[1]).min(reach_hz));
+                let chosen = |reach_hz: f64| wanted_hz.clamp(HANDOVER_HZ[0], HANDOVER_HZ[1]).min(reach_hz);
+                let hz = reach_hz.map(|reach_hz| goal.crossover_hz.unwrap_or(chosen(reach_hz)));
                 let low_pass = hz.map(|hz| LowPass { hz, order: if hz < STEEP_FROM_HZ { 4 } else { 8 } });
                 (self.context.shares_bass(), low_pass.filter(|_| self.context.shares_bass()))
             }
@@ -151,10 +168,12 @@ impl<'a> Crossover<'a> {
         let rate = f64::from(survey.rate);
         let own_s = self.sends[leaders[0]].delay_s();
         let leader_s = leader.delay_frames as f64 / rate;
+        // What the subwoofers play so far, and what plays with the mains too.
+        let mut deep = vec![low.bins.zeros(); weights.len()];
         let mut playing = vec![low.bins.zeros(); weights.len()];
         for &input in leaders.iter().filter(|&&input| goals.inputs[input].kind == Kind::FullRange) {
             let goal = &goals.inputs[input];
-            let scale = dsp::gain(goal.trim_db - goal.target_db_at(LEVEL_HZ[1])) / leaders.len() as f64;
+            let scale = dsp::gain(goal.trim_db - Grid::at(&goal.line_db, LEVEL_HZ[1])) / leaders.len() as f64;
             let path = low.bins.sample(|hz| scale * self.main_path(input, hz));
             for (position, sum) in playing.iter_mut().enumerate() {
                 dsp::add_product(sum, low.responses.at(position, goal.main), &path);
@@ -170,18 +189,23 @@ impl<'a> Crossover<'a> {
             } else {
                 let path = low.bins.sample(|hz| self.edges(leaders[0], index, hz));
                 let mut agreement = low.bins.zeros();
+                let mut deep_agreement = low.bins.zeros();
                 for (position, weight) in weights.iter().enumerate() {
                     let heard = dsp::product(low.responses.at(position, speaker), &path);
                     let weighted: Vec<Complex64> = heard.iter().map(|bin| bin * weight).collect();
                     dsp::add_correlation(&mut agreement, &playing[position], &weighted);
+                    if self.context.is_bottomless(speaker) {
+                        dsp::add_correlation(&mut deep_agreement, &deep[position], &weighted);
+                    }
                 }
                 let reach_s = (leader_s + early_s - own_s).max(0.0) + LAG_REACH_S;
-                let (late_s, sign) = best_lag(&agreement, &low.bins.hz, reach_s);
-                self.timings[index] = SubwooferTiming { speaker, sign, lag_s: own_s + late_s };
+                let (late_s, sign) = best_lag(&agreement, &deep_agreement, &low.bins.hz, reach_s);
+                self.timings[index].sign = sign;
+                self.timings[index].lag_s = own_s + late_s;
             }
             let scale = scale * dsp::gain(-self.context.sensitivities_db[speaker]);
             let path = low.bins.sample(|hz| scale * self.edges(leaders[0], index, hz));
-            for (position, sum) in playing.iter_mut().enumerate() {
+            for (position, sum) in playing.iter_mut().enumerate().chain(deep.iter_mut().enumerate()) {
                 dsp::add_product(sum, low.responses.at(position, speaker), &path);
             }
         }
@@ -260,6 +284,24 @@ impl<'a> Crossover<'a> {
             .map(|low_pass| low_pass.hz)
     }
 
+    /// In the order of the speakers.
+    pub fn subwoofer_sends(&self) -> Vec<SubwooferSend> {
+        let of = |(index, timing): (usize, &SubwooferTiming)| {
+            let send = self.sends.iter().find(|send| send.low_pass.is_some() && send.gains[index] > 0.0)?;
+            Some(SubwooferSend {
+                speaker: timing.speaker,
+                delay_s: timing.lag_s.max(send.delay_s()),
+                gain_db: 20.0 * send.gains[index].log10(),
+                is_inverted: timing.sign < 0.0,
+                low_pass_hz: send.low_pass?.hz,
+                subsonic_hz: timing.subsonic_hz,
+            })
+        };
+        let mut sends: Vec<SubwooferSend> = self.timings.iter().enumerate().filter_map(of).collect();
+        sends.sort_by_key(|send| send.speaker);
+        sends
+    }
+
     pub fn handovers(&self) -> Vec<CrossoverPoint> {
         let Context { survey, goals, .. } = *self.context;
         let handover = |(input, goal): (usize, &Goal)| {
@@ -304,7 +346,7 @@ impl<'a> Crossover<'a> {
         let low_pass = send.low_pass.map_or(Complex64::ZERO, |low_pass| low_pass.at(hz));
         let rate = f64::from(survey.rate);
         let delay_s = ((timing.lag_s - send.delay_s()).max(0.0) * rate).floor() / rate;
-        let subsonic = dsp::high_pass(2, SUBSONIC * survey.speakers[timing.speaker].band_hz[0], hz);
+        let subsonic = dsp::high_pass(2, timing.subsonic_hz, hz);
         timing.sign * low_pass * subsonic * dsp::delay(hz, delay_s)
     }
 
@@ -329,21 +371,29 @@ impl<'a> Crossover<'a> {
     }
 }
 
-/// The delay up to `reach_s`, and the sign, that make the most of a cross-spectrum.
-fn best_lag(agreement: &[Complex64], hz: &[f64], reach_s: f64) -> (f64, f64) {
-    let score = |late_s: f64| -> f64 {
-        agreement.iter().zip(hz).map(|(bin, &hz)| (bin * dsp::delay(hz, late_s)).re * pink(hz)).sum()
+/// The delay up to `reach_s`, and the sign, that make the most of a cross-spectrum. Where there is a choice, it is not
+/// one at which the `deep` one, between the subwoofers, cancels in the lowest notes.
+fn best_lag(agreement: &[Complex64], deep: &[Complex64], hz: &[f64], reach_s: f64) -> (f64, f64) {
+    const DEEP_HZ: std::ops::Range<f64> = 14.0..25.0;
+    const LEAST_AGREEMENT: f64 = 0.6;
+    let sum = |bins: &[Complex64], late_s: f64, weight: fn(f64) -> f64| -> f64 {
+        bins.iter().zip(hz).map(|(bin, &hz)| (bin * dsp::delay(hz, late_s)).re * weight(hz)).sum()
     };
-    let mut best_s = 0.0;
-    let mut best_merit = f64::MIN;
+    let is_deep = |hz: f64| f64::from(DEEP_HZ.contains(&hz));
+    let most_deep: f64 = deep.iter().zip(hz).map(|(bin, &hz)| bin.norm() * is_deep(hz)).sum();
+    let mut best = (0.0, 1.0);
+    let mut best_merit = (false, f64::MIN);
     for step in 0..=(reach_s / LAG_STEP_S) as usize {
         let late_s = step as f64 * LAG_STEP_S;
-        let score = score(late_s);
-        let merit = score.max(-INVERSION_HANDICAP * score);
-        if merit > best_merit {
-            best_s = late_s;
-            best_merit = merit;
+        let score = sum(agreement, late_s, pink);
+        let deep_score = sum(deep, late_s, is_deep);
+        for (sign, handicap) in [(1.0, 1.0), (-1.0, INVERSION_HANDICAP)] {
+            let merit = (sign * deep_score >= LEAST_AGREEMENT * most_deep, sign * handicap * score);
+            if merit > best_merit {
+                best = (late_s, sign);
+                best_merit = merit;
+            }
         }
     }
-    (best_s, score(best_s).signum())
+    best
 }

@@ -41,6 +41,11 @@ impl Bins {
         self.sample(|hz| weight(hz) / total)
     }
 
+    /// One of [`Self::thinned`].
+    pub fn thinned_at(&self, spectrum: &[Complex64], bin: usize) -> Complex64 {
+        spectrum[2 * bin]
+    }
+
     /// The low band's bins of one of the survey's spectra, which are twice as fine.
     pub fn thinned<T: Copy>(&self, spectrum: &[T]) -> Vec<T> {
         spectrum.iter().step_by(2).take(self.hz.len()).copied().collect()

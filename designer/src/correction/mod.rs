@@ -26,7 +26,7 @@ pub use crossover::CrossoverPoint;
 use folds::Fold;
 pub(crate) use limit::hold_boost;
 use phase::{Attacks, Groups};
-use plain::{FirstPass, Plain};
+use plain::Plain;
 use rayon::prelude::*;
 pub use tuning::{MatrixTuning, Tuning};
 
@@ -48,6 +48,7 @@ pub(crate) struct Correction {
     pub tuning: Tuning,
     pub together_below_hz: Option<f64>,
     pub handovers: Vec<CrossoverPoint>,
+    pub subwoofers: Vec<crossover::SubwooferSend>,
     /// How far the subwoofers fall short of the bass that they are sent, for want of headroom.
     pub shortfall_db: f64,
     /// For each input, whether its phase is corrected.
@@ -78,15 +79,19 @@ pub(crate) fn correct(
     let corrects_phase = recipe.phase
         && goals.preferences.max_delay_frames > 0
         && survey.support.allows(Claim::PhaseCorrection);
-    let attacks = corrects_phase.then(|| Attacks::new(survey, goals));
+    let folds = folds::of(&survey.weights);
+    let natural_strength =
+        known.map_or_else(|| tuning::natural_strength(&context, &folds), |known| known.natural_strength);
+    let attacks = corrects_phase.then(|| Attacks::new(survey, &goals.natural(), natural_strength));
     let attacks = attacks.as_ref();
     let (tuning, trials) = match known {
         Some(tuning) => (within(&context, attacks, tuning), Vec::new()),
-        None => tune(&context, attacks),
+        None => tune(&context, attacks, folds, natural_strength),
     };
     // Only the matrix, the subwoofers and the phase have a use for delay beyond what aligns the speakers.
     let has_subwoofers = survey.speakers.iter().any(|speaker| speaker.subwoofer);
-    let needs_delay = tuning.stages > 0 || tuning.phase || (has_subwoofers && context.shares_bass());
+    // It is kept wherever a matrix may be chosen, so that a change of taste cannot move the sound in time.
+    let needs_delay = context.allows_matrix() || tuning.phase || (has_subwoofers && context.shares_bass());
     let goals = if needs_delay { goals.clone() } else { goals.without_spare_delay() };
     let context = Context { goals: &goals, ..context };
     progress.begin("Designing the filters", tuning.stages + trials.len());
@@ -95,17 +100,26 @@ pub(crate) fn correct(
     Correction { left_out, optimiser_failure: context.optimiser_failure.get().cloned(), ..correction }
 }
 
-fn tune(context: &Context, attacks: Option<&Attacks>) -> (Tuning, Vec<Trial>) {
+fn tune(
+    context: &Context,
+    attacks: Option<&Attacks>,
+    folds: Vec<Fold>,
+    natural_strength: f64,
+) -> (Tuning, Vec<Trial>) {
     let survey = context.survey;
-    let folds = folds::of(&context.survey.weights);
     let strength = tuning::choose_strength(context, &folds);
     let stages = tuning::stages(survey.positions());
-    let phase_groups = attacks.map_or(Groups::NONE, |attacks| {
-        attacks.choose(context, &FirstPass::new(context, &survey.weights, strength).gains_db(), &folds)
-    });
+    let phase_groups = attacks.map_or(Groups::NONE, |attacks| attacks.choose(context, &folds));
     let validated = !folds.is_empty();
-    let mut tuning =
-        Tuning { matrix: None, strength, validated, phase: true, phase_groups, stages: stages.len() };
+    let mut tuning = Tuning {
+        matrix: None,
+        strength,
+        natural_strength,
+        validated,
+        phase: true,
+        phase_groups,
+        stages: stages.len(),
+    };
     let mut trials: Vec<Trial> =
         folds.into_iter().map(|fold| Trial { fold, plain: None, solutions: Vec::new() }).collect();
     if validated && context.allows_matrix() {
@@ -173,6 +187,7 @@ fn fit(context: &Context, attacks: Option<&Attacks>, tuning: Tuning) -> Correcti
         goals: context.goals.clone(),
         tuning: Tuning { phase: plain.phased.contains(&true), ..tuning },
         handovers: plain.handovers,
+        subwoofers: plain.subwoofers,
         shortfall_db: plain.shortfall_db,
         phased: plain.phased,
         left_out: None,

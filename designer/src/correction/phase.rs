@@ -3,18 +3,22 @@
 //! The direct sounds' phasors are lined up in time and averaged. The mean's length says how well they agree, and
 //! weighs each step of its phase. The inverse of those steps becomes one all-pass for speakers that are alike, so
 //! that it cannot move the image. It leaves the bass as it is, since the subwoofers are timed against that.
+//!
+//! It follows from the measurements alone. Its polarity and its delay are rounded, so if the target had a say, a small
+//! change of taste could turn either round.
 
 use std::f64::consts::{PI, TAU};
 
 use rayon::prelude::*;
 
 use super::context::Context;
+use super::equalise::Distances;
 use super::folds::Fold;
 use crate::Complex64;
 use crate::analysis::Survey;
 use crate::analysis::direct::{ATTACK_HZ, DirectEar};
 use crate::dsp::{self, Grid};
-use crate::goal::{Goals, Kind};
+use crate::goal::{Goal, Goals, Kind, USUAL_BOOST_DB};
 
 /// The windows reach this many periods, and this much more, either side of the arrival.
 const PERIODS: f64 = 4.0;
@@ -57,13 +61,13 @@ impl Groups {
     }
 }
 
-/// Each input's direct sound as measured, indexed `[input][position]`. Empty for an input with no treble.
+/// Each input's direct sound once its level is evened out, indexed `[input][position]`. Empty for an input with no treble.
 pub(super) struct Attacks {
     ear: DirectEar,
     phasors: Vec<Vec<Vec<Complex64>>>,
 }
 
-/// One speaker's direct sound at one position, after its smooth gain.
+/// One speaker's direct sound at one position.
 struct Sample {
     position: usize,
     phasors: Vec<Complex64>,
@@ -76,36 +80,27 @@ pub(super) struct AllPass {
 }
 
 impl Attacks {
-    pub fn new(survey: &Survey, goals: &Goals) -> Self {
-        let ear = DirectEar::new(survey.rate, PERIODS, EXTRA_S);
-        let of = |goal: &crate::goal::Goal| {
-            let has_treble = goal.kind == Kind::FullRange && goal.own_band_hz[1] > DELAY_HZ[0];
+    /// For `goals` with no house curve, and the `strength` that those get.
+    pub fn new(survey: &Survey, goals: &Goals, strength: f64) -> Self {
+        let mut attacks = Self { ear: DirectEar::new(survey.rate, PERIODS, EXTRA_S), phasors: Vec::new() };
+        let of = |goal: &Goal| {
+            if goal.kind != Kind::FullRange || goal.own_band_hz[1] <= DELAY_HZ[0] {
+                return Vec::new();
+            }
+            let turns = attacks.on_grid(survey, &evening_gain(survey, goal, strength));
             survey
                 .takes
                 .of_speaker(goal.main)
-                .filter(|_| has_treble)
-                .map(|take| ear.phasors(&take.head, take.onset_frame))
+                .map(|take| dsp::product(&attacks.ear.phasors(&take.head, take.onset_frame), &turns))
                 .collect()
         };
-        Self { phasors: goals.inputs.par_iter().map(of).collect(), ear }
+        attacks.phasors = goals.inputs.par_iter().map(of).collect();
+        attacks
     }
 
-    /// `gains_db` is each input's smooth gain, whose own phase counts too.
-    fn samples(&self, survey: &Survey, inputs: &[usize], gains_db: &[&[f64]]) -> Vec<Sample> {
-        let fourier = period(survey);
-        let mut samples = Vec::new();
-        for &input in inputs {
-            // The windows see no finer detail than this.
-            let broad_db = Grid::blur(gains_db[input], 0.1);
-            let gain = fourier
-                .minimum_phase(fourier.frequencies(survey.rate.into()).map(|hz| Grid::at(&broad_db, hz)));
-            let turns = self.on_grid(survey, &gain);
-            let each = self.phasors[input].iter().enumerate();
-            samples.extend(
-                each.map(|(position, phasors)| Sample { position, phasors: dsp::product(phasors, &turns) }),
-            );
-        }
-        samples
+    fn samples(&self, inputs: &[usize]) -> Vec<Sample> {
+        let each = inputs.iter().flat_map(|&input| self.phasors[input].iter().enumerate());
+        each.map(|(position, phasors)| Sample { position, phasors: phasors.clone() }).collect()
     }
 
     /// The phase of a spectrum of the [`period`] at the ear's frequencies.
@@ -225,14 +220,8 @@ impl Attacks {
     }
 
     /// The all-pass of a group, from the positions that have any weight.
-    pub fn fit(
-        &self,
-        context: &Context,
-        inputs: &[usize],
-        gains_db: &[&[f64]],
-        weights: &[f64],
-    ) -> Option<AllPass> {
-        let samples = self.samples(context.survey, inputs, gains_db);
+    pub fn fit(&self, context: &Context, inputs: &[usize], weights: &[f64]) -> Option<AllPass> {
+        let samples = self.samples(inputs);
         let weights: Vec<f64> = samples.iter().map(|sample| weights[sample.position]).collect();
         self.all_pass(context, inputs, &samples, &weights)
     }
@@ -244,10 +233,10 @@ impl Attacks {
     }
 
     /// The groups whose all-pass clearly tightens direct sounds that it was not made from.
-    pub fn choose(&self, context: &Context, gains_db: &[&[f64]], folds: &[Fold]) -> Groups {
-        let candidates = self.alike(context, gains_db);
+    pub fn choose(&self, context: &Context, folds: &[Fold]) -> Groups {
+        let candidates = self.alike(context);
         let kept: Vec<&Vec<usize>> =
-            candidates.par_iter().filter(|inputs| self.gains(context, inputs, gains_db, folds)).collect();
+            candidates.par_iter().filter(|inputs| self.gains(context, inputs, folds)).collect();
         let mut groups = Groups::NONE;
         for (inputs, number) in kept.into_iter().zip(1..) {
             for &input in inputs {
@@ -258,7 +247,7 @@ impl Attacks {
     }
 
     /// Each pair and each lone speaker, joined with those that sound like it.
-    fn alike(&self, context: &Context, gains_db: &[&[f64]]) -> Vec<Vec<usize>> {
+    fn alike(&self, context: &Context) -> Vec<Vec<usize>> {
         let survey = context.survey;
         let goals = context.goals;
         let lone = (0..goals.inputs.len())
@@ -266,7 +255,7 @@ impl Attacks {
         let sets = goals.pairs.iter().map(|pair| pair.to_vec()).chain(lone.map(|input| vec![input]));
         let mut groups: Vec<(Vec<usize>, Vec<Complex64>)> = Vec::new();
         for inputs in sets.filter(|inputs| inputs.iter().all(|&input| !self.phasors[input].is_empty())) {
-            let samples = self.samples(survey, &inputs, gains_db);
+            let samples = self.samples(&inputs);
             let mean = self.agreed(
                 &samples,
                 &samples.iter().map(|sample| survey.weights[sample.position]).collect::<Vec<_>>(),
@@ -279,9 +268,9 @@ impl Attacks {
         groups.into_iter().map(|(inputs, _)| inputs).collect()
     }
 
-    fn gains(&self, context: &Context, inputs: &[usize], gains_db: &[&[f64]], folds: &[Fold]) -> bool {
+    fn gains(&self, context: &Context, inputs: &[usize], folds: &[Fold]) -> bool {
         let survey = context.survey;
-        let samples = self.samples(context.survey, inputs, gains_db);
+        let samples = self.samples(inputs);
         let mut trials: Vec<Vec<f64>> = folds
             .iter()
             .map(|fold| samples.iter().map(|sample| fold.weights[sample.position]).collect())
@@ -311,6 +300,18 @@ impl Attacks {
         let most_left = if folds.is_empty() { MOST_LEFT_UNTESTED } else { MOST_LEFT };
         after_deg < most_left * before_deg && after_deg < before_deg - LEAST_GAIN_DEG
     }
+}
+
+/// The smooth gain that brings a speaker to its natural target, on the bins of the [`period`]. Its own phase counts too.
+fn evening_gain(survey: &Survey, goal: &Goal, strength: f64) -> Vec<Complex64> {
+    let distances = Distances::new(&survey.grid, goal, &survey.levels_of(goal.main), &survey.weights);
+    let wanted_db = distances.correction_db(goal.own_band_hz, survey.positions() < 3);
+    let held =
+        |(db, &hz): (f64, &f64)| (strength * db).min(USUAL_BOOST_DB * dsp::inside(goal.own_band_hz, hz));
+    // The windows see no finer detail than this.
+    let broad_db = Grid::blur(&Vec::from_iter(wanted_db.into_iter().zip(&survey.grid.hz).map(held)), 0.1);
+    let fourier = period(survey);
+    fourier.minimum_phase(fourier.frequencies(survey.rate.into()).map(|hz| Grid::at(&broad_db, hz)))
 }
 
 /// About a sixth of a second.

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::budget::{self, RELIEVED_TRAVEL_DB, SPARE_TRAVEL_DB};
 use super::context::Context;
-use super::crossover::{Crossover, CrossoverPoint};
+use super::crossover::{Crossover, CrossoverPoint, SubwooferSend};
 use super::equalise::Distances;
 use super::limit;
 use super::phase::Groups;
@@ -31,6 +31,7 @@ pub(super) struct Plain {
     pub paths: Spectra,
     pub footings: Vec<Footing>,
     pub handovers: Vec<CrossoverPoint>,
+    pub subwoofers: Vec<SubwooferSend>,
     /// How far the subwoofers fall short of the bass that they are sent, for want of headroom.
     pub shortfall_db: f64,
     /// For each input, whether it has an all-pass.
@@ -38,7 +39,7 @@ pub(super) struct Plain {
 }
 
 /// The plain correction in frequency, before its phase and its limits.
-pub(super) struct FirstPass<'a> {
+struct FirstPass<'a> {
     crossover: Crossover<'a>,
     paths: Spectra,
     gains: Vec<Gain>,
@@ -46,7 +47,7 @@ pub(super) struct FirstPass<'a> {
 
 impl<'a> FirstPass<'a> {
     /// From the positions that have any weight. `strength` is the share of the smooth correction to apply.
-    pub fn new(context: &'a Context<'a>, weights: &[f64], strength: f64) -> Self {
+    fn new(context: &'a Context<'a>, weights: &[f64], strength: f64) -> Self {
         let crossover = Crossover::new(context, weights);
         let correct = |input: usize| {
             let survey = context.survey;
@@ -67,10 +68,6 @@ impl<'a> FirstPass<'a> {
         let (paths, gains) = (0..context.goals.inputs.len()).into_par_iter().map(correct).unzip();
         Self { crossover, paths, gains }
     }
-
-    pub fn gains_db(&self) -> Vec<&[f64]> {
-        self.gains.iter().map(|gain| &gain.db[..]).collect()
-    }
 }
 
 impl Plain {
@@ -85,8 +82,7 @@ impl Plain {
         let mut first_pass = FirstPass::new(context, weights, strength);
         let mut phased = vec![false; first_pass.paths.len()];
         for inputs in groups.members() {
-            let all_pass =
-                attacks.and_then(|attacks| attacks.fit(context, &inputs, &first_pass.gains_db(), weights));
+            let all_pass = attacks.and_then(|attacks| attacks.fit(context, &inputs, weights));
             let Some(bins) = all_pass.map(|all_pass| all_pass.spectrum(survey)) else { continue };
             for input in inputs {
                 first_pass.paths[input][0].bins = dsp::product(&first_pass.paths[input][0].bins, &bins);
@@ -104,6 +100,7 @@ impl Plain {
             paths: limit::finish(context, paths),
             footings: gains.into_iter().map(|gain| gain.footing).collect(),
             handovers: crossover.handovers(),
+            subwoofers: crossover.subwoofer_sends(),
             shortfall_db: -dsp::power_db(crossover.share.min(crossover.lfe_share).powi(2)),
             phased,
         }

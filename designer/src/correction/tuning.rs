@@ -24,6 +24,9 @@ pub struct Tuning {
     pub phase: bool,
     #[serde(skip)]
     pub(super) phase_groups: Groups,
+    /// The strength that the natural target would get, which the phase goes by.
+    #[serde(skip)]
+    pub(super) natural_strength: f64,
     /// How many of the [`stages`] the matrix takes.
     #[serde(skip)]
     pub(super) stages: usize,
@@ -93,6 +96,13 @@ pub(super) fn choose_strength(context: &Context, folds: &[Fold]) -> f64 {
     };
     let errors: Vec<_> = context.goals.inputs.par_iter().map(errors_of).collect();
     STRENGTHS[lowest(&dsp::mean_row(&errors, &vec![1.0; errors.len()]))]
+}
+
+/// The strength for the natural target and the usual boost, which no change of taste moves.
+pub(super) fn natural_strength(context: &Context, folds: &[Fold]) -> f64 {
+    let goals = context.goals.natural();
+    let ceilings = super::budget::Ceiling::of_all(context.survey, &goals);
+    choose_strength(&Context { goals: &goals, ceilings: &ceilings, ..*context }, folds)
 }
 
 /// Whether a still bolder stage is not worth trying. The first is so cautious that it may gain nothing anywhere.

@@ -11,9 +11,17 @@ use crate::score::{Assessment, Comparison};
 /// The true peak lies between the bins at which it is looked for.
 const MARGIN_DB: f64 = 0.02;
 
-/// The preset, with each speaker on its output, and turned down so that no sine can clip. With it comes its peak
+/// A limited master has had its peaks cut off, and any filter grows them again, past what it does to a sine.
+pub(super) const FOR_LOUD_MASTERS_DB: f64 = 1.45;
+
+/// The preset, with each speaker on its output, and turned down by `spare_db` more than keeps a sine from clipping. With it comes its peak
 /// gain in dB.
-pub(super) fn preset(room: &Room, wiring: &Wiring, outcome: &Outcome) -> Result<(Preset, f64)> {
+pub(super) fn preset(
+    room: &Room,
+    wiring: &Wiring,
+    outcome: &Outcome,
+    spare_db: f64,
+) -> Result<(Preset, f64)> {
     let routing = &outcome.routing;
     let output = |speaker: usize| wiring.wires()[speaker].output;
     let mut inputs = vec![String::new(); routing.channels.last().map_or(0, |last| last + 1)];
@@ -30,7 +38,7 @@ pub(super) fn preset(room: &Room, wiring: &Wiring, outcome: &Outcome) -> Result<
     let mut preset = Preset::new(&room.source, outcome.filters.rate, inputs, wiring.output_names(), paths)?;
     let mut peak_gain_db = preset.peak_gain_db();
     if let Some(delay_frames) = outcome.delay_frames {
-        preset.headroom_db = (peak_gain_db + MARGIN_DB).max(0.0);
+        preset.headroom_db = (peak_gain_db + MARGIN_DB + spare_db).max(0.0);
         let scale = dsp::gain(-preset.headroom_db) as f32;
         for tap in preset.paths.iter_mut().flat_map(|path| &mut path.taps) {
             *tap *= scale;

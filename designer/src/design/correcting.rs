@@ -1,33 +1,46 @@
 //! The room method, from a room and a request to filters.
 
 use super::outcome::{Alignment, Context, Outcome, RecipeNotes};
+use super::{Options, management};
 use crate::analysis::Survey;
-use crate::correction::{self, Correction, Recipe, Tuning};
+use crate::correction::{self, Correction, Recipe};
 use crate::goal::Preferences;
 use crate::problem::Problem;
 use crate::room::{Room, is_subwoofer_name};
 use crate::{Error, Progress, Result, dsp};
-
-/// A smaller shortfall is made up by the mains without their noticing.
-const SHORTFALL_WARNING_DB: f64 = 1.5;
 
 pub(super) fn correct(
     room: &mut Room,
     mains: &[String],
     preferences: Preferences,
     recipe: Recipe,
-    known: Option<Tuning>,
+    options: &Options,
     progress: &dyn Progress,
 ) -> Result<(Outcome, RecipeNotes)> {
-    let (routing, Context { survey, goals }) = Context::for_listening(room, mains, preferences, recipe.taps)?;
-    let correction = correction::correct(&survey, &goals, recipe, known, progress);
+    let (routing, Context { survey, mut goals }) =
+        Context::for_listening(room, mains, preferences, recipe.taps)?;
+    management::fix_crossovers(&survey, &mut goals, &options.crossovers_hz)?;
+    if recipe.shares_bass_by_matrix(&survey) {
+        goals.extend_bands_to_all_speakers(&survey, recipe.matrix_top_hz);
+    }
+    let correction = correction::correct(&survey, &goals, recipe, options.tuning, progress);
     if progress.is_cancelled() {
         return Err(Error::Cancelled);
     }
     room.warn_of_all(goals.unmet);
     room.warn_of_all(problems(&survey, &correction));
+    let management = management::settings(&survey, &correction);
     let Correction {
-        filters, spectra, goals, tuning, together_below_hz, handovers, left_out, phased, ..
+        shortfall_db,
+        filters,
+        spectra,
+        goals,
+        tuning,
+        together_below_hz,
+        handovers,
+        left_out,
+        phased,
+        ..
     } = correction;
     let alignment = goals.inputs.iter().zip(phased).map(|(goal, phase)| Alignment {
         phase,
@@ -36,6 +49,8 @@ pub(super) fn correct(
     });
     let notes = RecipeNotes {
         tuning: Some(tuning),
+        management,
+        shortfall_db,
         alignment: alignment.collect(),
         together_below_hz,
         handovers,
@@ -72,18 +87,9 @@ fn problems(survey: &Survey, correction: &Correction) -> Vec<Problem> {
     }
     let is_trusted = survey.trust.timing && survey.trust.levels;
     if !is_trusted && !correction.handovers.is_empty() {
-        problems.push(Problem::SubwoofersUntimed {
-            subwoofers: fed.clone(),
-            is_level_known: survey.trust.levels,
-        });
+        problems.push(Problem::SubwoofersUntimed { subwoofers: fed, is_level_known: survey.trust.levels });
     }
-    if correction.shortfall_db > SHORTFALL_WARNING_DB {
-        problems.push(Problem::SubwoofersWeak {
-            subwoofers: fed,
-            short_db: correction.shortfall_db.ceil(),
-            max_boost_db: correction.goals.preferences.max_boost_db,
-        });
-    }
+
     for speaker in
         survey.speakers.iter().filter(|speaker| !speaker.subwoofer && is_subwoofer_name(&speaker.name))
     {

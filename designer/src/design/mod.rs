@@ -3,6 +3,7 @@
 mod assemble;
 mod correcting;
 mod fields;
+mod management;
 mod matching;
 mod options;
 mod outcome;
@@ -11,6 +12,7 @@ mod reshaping;
 mod subwoofers;
 
 use evenfield_preset::{Preset, limits};
+pub use management::{ALL_MAINS, CROSSOVER_HZ, SpeakerSetting};
 pub use matching::Match;
 pub use options::{Field, MATRIX_TOP_HZ, Method, Options};
 pub use outcome::Alignment;
@@ -22,7 +24,7 @@ use serde::Serialize;
 
 use crate::analysis::{self, Claim, Omission, SpeakerBand};
 use crate::correction::{CrossoverPoint, Tuning};
-use crate::findings::{self, Finding};
+use crate::findings::{self, Cause, Finding};
 use crate::problem::Problem;
 use crate::room::Room;
 use crate::score::{self, Assessment};
@@ -57,6 +59,10 @@ pub struct Design {
     pub together_below_hz: Option<f64>,
     /// Where each main speaker leaves its bass to the subwoofers.
     pub handovers: Vec<CrossoverPoint>,
+    /// How the recipe set each speaker.
+    pub management: Vec<SpeakerSetting>,
+    /// How far the subwoofers stay under the bass that they are sent, for the limit on boost. The mains keep the rest.
+    pub subwoofer_shortfall_db: f64,
     /// How the recipe aligned each input.
     pub alignment: Vec<Alignment>,
     /// How the time or frequency method did, for each input.
@@ -96,6 +102,18 @@ impl Design {
     }
 }
 
+/// The findings' own verdict as a warning, so that the two cannot differ.
+fn weak_subwoofers(findings: &[Finding], max_boost_db: f64) -> impl Iterator<Item = Problem> {
+    findings.iter().filter_map(move |finding| match &finding.cause {
+        Cause::Subwoofer { speaker, turn_db, .. } if *turn_db > 0.0 => Some(Problem::SubwoofersWeak {
+            subwoofers: vec![speaker.clone()],
+            short_db: turn_db.round(),
+            max_boost_db,
+        }),
+        _ => None,
+    })
+}
+
 /// Designs filters for a room.
 pub fn design(mut room: Room, options: &Options, progress: &dyn Progress) -> Result<Design> {
     options.check()?;
@@ -121,7 +139,7 @@ pub fn design(mut room: Room, options: &Options, progress: &dyn Progress) -> Res
     let outcome = match job {
         Job::Correct(request) => {
             let (outcome, notes) =
-                correcting::correct(&mut room, &mains, preferences, request, options.tuning, progress)?;
+                correcting::correct(&mut room, &mains, preferences, request, options, progress)?;
             recipe = notes;
             outcome
         }
@@ -142,11 +160,12 @@ pub fn design(mut room: Room, options: &Options, progress: &dyn Progress) -> Res
         let figures = Assessment { left_out: recipe.left_out, ..Assessment::of(survey, goals, &spectra) };
         (figures, score::boost_db(survey, goals, &spectra))
     };
+    let spare_db = if options.method == Method::Room { assemble::FOR_LOUD_MASTERS_DB } else { 0.0 };
     let examined = outcome.context.as_ref().filter(|_| options.tuning.is_none() && options.fields.is_empty());
     let examine =
         |Context { survey, .. }: &Context| findings::of_room(&room, &survey.speakers, survey.support);
     let ((assembled, found), (figures, boost_db)) = rayon::join(
-        || rayon::join(|| assemble::preset(&room, &wiring, &outcome), || examined.map(examine)),
+        || rayon::join(|| assemble::preset(&room, &wiring, &outcome, spare_db), || examined.map(examine)),
         || outcome.context.as_ref().map(judge).unzip(),
     );
     let (mut preset, peak_gain_db) = assembled?;
@@ -169,8 +188,13 @@ pub fn design(mut room: Room, options: &Options, progress: &dyn Progress) -> Res
     let findings = found
         .zip(figures.as_ref())
         .map_or(Vec::new(), |(found, figures)| findings::with_design(found, names, figures));
+    if recipe.tuning.is_some() {
+        room.warn_of_all(weak_subwoofers(&findings, options.max_boost_db.unwrap_or(DEFAULT_BOOST_DB)));
+    }
     Ok(Design {
         findings,
+        management: recipe.management,
+        subwoofer_shortfall_db: recipe.shortfall_db,
         input_names: outcome.routing.inputs.clone(),
         omitted: outcome.context.as_ref().map_or(Vec::new(), |context| context.survey.support.omissions()),
         target: options.target_in_words(),

@@ -70,6 +70,8 @@ pub struct Options {
     pub matrix_top_hz: f64,
     /// How much louder than the mains the recipe makes the LFE input.
     pub lfe_gain_db: f64,
+    /// Fixed crossovers, by a main speaker's name or [`ALL_MAINS`](super::ALL_MAINS). One holds for both of a pair.
+    pub crossovers_hz: std::collections::BTreeMap<String, f64>,
     /// Whether the recipe may correct the direct sound's phase.
     pub phase: bool,
     /// The tuning of an earlier design of this room. With it the recipe only fits, and leaves no position out.
@@ -112,6 +114,7 @@ impl Default for Options {
             target_name: None,
             matrix_top_hz: MATRIX_TOP_HZ,
             lfe_gain_db: 0.0,
+            crossovers_hz: Default::default(),
             phase: true,
             tuning: None,
             fields: Vec::new(),
@@ -167,6 +170,7 @@ impl Options {
             phase: choices.phase.unwrap_or(true),
             matrix_top_hz: choices.matrix_to.unwrap_or(MATRIX_TOP_HZ),
             lfe_gain_db: choices.lfe_gain,
+            crossovers_hz: choices.crossover.clone(),
             ..Self::default()
         })
     }
@@ -222,6 +226,13 @@ impl Options {
                     && (![MATRIX_TOP_HZ, FORMER_MATRIX_TOP_HZ].contains(&self.matrix_top_hz)
                         || self.lfe_gain_db != 0.0),
                 "--matrix-to and --lfe-gain need --method room",
+            ),
+            (method != Method::Room && !self.crossovers_hz.is_empty(), "--crossover needs --method room"),
+            (
+                self.crossovers_hz
+                    .values()
+                    .any(|hz| !(super::CROSSOVER_HZ[0]..=super::CROSSOVER_HZ[1]).contains(hz)),
+                "--crossover must be from 40 to 200 Hz",
             ),
             (method != Method::Room && !self.phase, "--no-phase needs --method room"),
             (

@@ -82,6 +82,8 @@ pub struct Alignment {
 pub(super) struct RecipeNotes {
     pub tuning: Option<Tuning>,
     pub alignment: Vec<Alignment>,
+    pub management: Vec<super::SpeakerSetting>,
+    pub shortfall_db: f64,
     pub together_below_hz: Option<f64>,
     pub handovers: Vec<CrossoverPoint>,
     pub left_out: Option<Figures>,

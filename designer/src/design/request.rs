@@ -8,7 +8,7 @@ use crate::goal::Preferences;
 use crate::solve::reshape::Optimiser;
 
 /// The default of [`Options::max_boost_db`].
-pub const DEFAULT_BOOST_DB: f64 = 6.0;
+pub const DEFAULT_BOOST_DB: f64 = crate::goal::USUAL_BOOST_DB;
 /// The default of [`Options::max_delay_ms`].
 pub const DEFAULT_DELAY_MS: f64 = 10.0;
 

@@ -3,13 +3,10 @@
 use super::{Cause, Evidence, Finding, Picture, Severity};
 use crate::analysis::Claim;
 use crate::axis::Axis;
-use crate::dsp::{self, Grid, SOUND_SPEED};
+use crate::dsp::{Grid, SOUND_SPEED};
+use crate::room::balance::Balance;
 use crate::score::{Assessment, Comparison};
 
-/// A subwoofer is best this much louder than one main speaker, and is left alone within these bounds. The upper one
-/// allows for a receiver's 10 dB on the LFE.
-const AIM_DB: f64 = 3.0;
-const FAIR_DB: [f64; 2] = [-4.0, 13.0];
 const LEAST_DIP_DB: f64 = 5.0;
 const DIPS_HZ: [f64; 2] = [40.0, 300.0];
 
@@ -25,17 +22,13 @@ pub fn subwoofers(evidence: &Evidence) -> Vec<Finding> {
     else {
         return Vec::new();
     };
-    // Several share the work.
-    let share_db = dsp::power_db(subwoofers.len() as f64);
+    let balance = Balance::of(evidence.speakers.len() - subwoofers.len(), subwoofers.len());
     let judge = |&subwoofer: &usize| {
         let over_mains_db = level_db(subwoofer) - level_db(main);
-        if (FAIR_DB[0] - share_db..FAIR_DB[1]).contains(&over_mains_db) {
-            return None;
-        }
         let cause = Cause::Subwoofer {
             speaker: evidence.name(subwoofer),
             over_mains_db,
-            turn_db: AIM_DB - share_db - over_mains_db,
+            turn_db: balance.turn_db(over_mains_db)?,
         };
         let lines = [subwoofer, main].map(|speaker| (evidence.name(speaker), evidence.mean_db(speaker)));
         let picture = Picture::levels("The mean of the positions", [20.0, 2000.0], level_db(main), lines);

@@ -59,9 +59,10 @@ pub fn of(cause: &Cause, severity: Severity) -> [String; 3] {
         Cause::Subwoofer { speaker, over_mains_db, turn_db } => [
             format!("{speaker} is too {}", if *turn_db > 0.0 { "quiet" } else { "loud" }),
             format!(
-                "Its bass is {:.0} dB {}",
+                "Its bass is {:.0} dB {} a main speaker's midrange, so it {}.",
                 over_mains_db.abs(),
-                if *turn_db > 0.0 { "under the main speakers' midrange, so it has little to give." } else { "over the main speakers' midrange, so it booms whenever the correction is off." }
+                if *over_mains_db < 0.0 { "under" } else { "over" },
+                if *turn_db > 0.0 { "cannot take over the bass of them all" } else { "booms whenever the correction is off" }
             ),
             format!("Turn {speaker} {} by about {:.0} dB, and measure again before you listen through the correction.", if *turn_db > 0.0 { "up" } else { "down" }, turn_db.abs()),
         ],

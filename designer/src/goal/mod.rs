@@ -16,6 +16,7 @@ use crate::dsp::{self, Grid};
 pub(crate) const JUDGED_HZ: [f64; 2] = [30.0, 10_000.0];
 /// The band by which levels are matched, and from which boost counts.
 pub(crate) const MIDRANGE_HZ: [f64; 2] = [300.0, 3000.0];
+pub(crate) const USUAL_BOOST_DB: f64 = 6.0;
 pub(crate) const LFE_TOP_HZ: f64 = 120.0;
 /// The LFE's low-pass, which is still flat at its top.
 pub(crate) const LFE_CUTOFF_HZ: f64 = 160.0;
@@ -51,7 +52,7 @@ pub(crate) enum Kind {
 pub(crate) struct Goal {
     pub main: usize,
     pub kind: Kind,
-    /// What it can play with the main speaker alone, and with the subwoofers.
+    /// What it can play with the main speaker alone, and with all that help it.
     pub own_band_hz: [f64; 2],
     pub shared_band_hz: [f64; 2],
     /// On the grid: the natural target at the speaker's level, and the target's distance from it.
@@ -62,6 +63,8 @@ pub(crate) struct Goal {
     /// What aligns it with the other inputs. The delay includes the time that the bass may use.
     pub delay_frames: usize,
     pub trim_db: f64,
+    /// Where the owner has it hand over to the subwoofers.
+    pub crossover_hz: Option<f64>,
     /// Above this its response is assumed, and not measured.
     pub measured_to_hz: f64,
 }
@@ -88,6 +91,27 @@ impl Goals {
         goals.align_in_time(survey);
         if survey.trust.levels {
             goals.align_in_level(survey);
+        }
+        goals
+    }
+
+    /// Gives every main speaker's input the bass of the speaker that reaches lowest, so that a pair ends alike. One that
+    /// starts too near to `top_hz`, up to which the speakers help each other, has nothing to give.
+    pub fn extend_bands_to_all_speakers(&mut self, survey: &Survey, top_hz: f64) {
+        let edges_hz = survey.speakers.iter().map(|speaker| speaker.band_hz[0]);
+        let lowest_hz =
+            edges_hz.filter(|&hz| LEAST_WIDTH * LEAST_WIDTH * hz < top_hz).fold(f64::INFINITY, f64::min);
+        for goal in self.inputs.iter_mut().filter(|goal| goal.kind == Kind::FullRange) {
+            goal.shared_band_hz[0] = goal.shared_band_hz[0].min(lowest_hz);
+        }
+    }
+
+    /// These goals with no house curve, and the usual boost.
+    pub fn natural(&self) -> Self {
+        let mut goals = self.clone();
+        goals.preferences.max_boost_db = USUAL_BOOST_DB;
+        for goal in &mut goals.inputs {
+            goal.shape_db.fill(0.0);
         }
         goals
     }
@@ -122,7 +146,7 @@ impl Goal {
                 * dsp::inside(preferences.allowed_hz, grid.hz[at])
         };
         let heart = |levels: &[f64]| grid.mean_within(levels, speaker.heart_hz());
-        // Only subwoofers extend the band downwards: other mains have their own programme to play.
+        // Subwoofers help under any method.
         let subwoofers = survey.speakers.iter().filter(|other| other.subwoofer);
         let lowest_hz = subwoofers.map(|other| other.band_hz[0]).fold(speaker.band_hz[0], f64::min);
         Self {
@@ -135,6 +159,7 @@ impl Goal {
             line_db,
             delay_frames: 0,
             trim_db: 0.0,
+            crossover_hz: None,
             measured_to_hz: speaker.measured_to_hz.unwrap_or(f64::INFINITY),
         }
     }

@@ -336,7 +336,7 @@ impl Problem {
 
 fn weak_subwoofers(subwoofers: &[String], short_db: f64, max_boost_db: f64) -> Explanation {
     let found = format!(
-        "{} would need {short_db:.0} dB more gain than the boost's limit allows to play all the bass, so the mains keep what they can of it",
+        "{} would need {short_db:.0} dB more gain to play all the bass with some to spare, so the mains keep what they can of it",
         subwoofers.join(", ")
     );
     if short_db > MOST_ADVISED_TURN_DB {

@@ -78,7 +78,7 @@ pub enum Problem {
     SubwoofersUnused { subwoofers: Vec<String> },
     /// The subwoofers' timing is unknown, and perhaps their level.
     SubwoofersUntimed { subwoofers: Vec<String>, is_level_known: bool },
-    /// The subwoofers need more gain than the limit on boost allows.
+    /// The subwoofers are set too quiet, by `short_db`.
     SubwoofersWeak { subwoofers: Vec<String>, short_db: f64, max_boost_db: f64 },
     /// A speaker with a subwoofer's name plays the full range.
     FullRangeSubwoofer { speaker: String },

@@ -48,7 +48,9 @@ fn apply(choices: &mut DesignSettings, [from, to]: [&DesignSettings; 2]) {
             $(if from.$field != *$field { choices.$field.clone_from($field); })*
         };
     }
-    where_changed!(target, bass, tilt, points, band, max_boost, max_delay, phase, matrix_to, lfe_gain);
+    where_changed!(
+        target, bass, tilt, points, band, max_boost, max_delay, phase, matrix_to, lfe_gain, crossover
+    );
 }
 
 impl Project {

@@ -9,13 +9,16 @@ use super::findings::findings;
 use super::html::{card, escape, omissions, page, table, today, warnings};
 use crate::analysis::Claim;
 use crate::axis::{Axis, hertz};
-use crate::design::Design;
+use crate::design::{Design, SpeakerSetting};
 use crate::dsp::{self, Grid};
 use crate::findings::Severity;
 use crate::score::{Assessment, Comparison, DECAY_STEP_FRAMES, Figure, IMPULSE_S, Listening};
 
 /// Above this, left and right are rarely in step at a microphone, so their sum says nothing.
 pub const CENTRED_TO_HZ: f64 = 300.0;
+
+/// A smaller shortfall of the subwoofers is made up by the mains without their noticing.
+const NOTICED_SHORTFALL_DB: f64 = 1.5;
 
 /// What the correction does, in one sentence, and what that rests on.
 pub fn verdict(design: &Design) -> (String, String) {
@@ -66,7 +69,10 @@ pub fn bass_notes(design: &Design) -> Vec<String> {
     let Some(tuning) = design.tuning else { return Vec::new() };
     let mut notes = Vec::new();
     if let Some(hz) = design.together_below_hz {
-        notes.push(format!("The speakers work together below {}.", hertz(hz)));
+        notes.push(format!(
+            "The speakers work together below {}, which makes the bass partly mono.",
+            hertz(hz)
+        ));
     } else if tuning.matrix.is_some() {
         notes.push("The bass is corrected in level and decay, with no other speaker to help.".into());
     } else if design.handovers.is_empty() {
@@ -81,8 +87,43 @@ pub fn bass_notes(design: &Design) -> Vec<String> {
             if design.speakers.iter().filter(|speaker| speaker.subwoofer).count() > 1 { "s" } else { "" };
         notes
             .push(format!("Handing over to the subwoofer{plural}: {}.", each.collect::<Vec<_>>().join(", ")));
+        if design.subwoofer_shortfall_db > NOTICED_SHORTFALL_DB {
+            notes.push("To stay within the limit on boost, the mains keep a part of their own bass.".into());
+        }
+    }
+    if let Some(hz) = design.management.iter().filter_map(|setting| setting.subsonic_hz).reduce(f64::max) {
+        let has_lfe = design.input_names.len()
+            > design.management.iter().filter(|setting| setting.subsonic_hz.is_none()).count();
+        let above = if has_lfe {
+            format!(", and the LFE above {}", hertz(crate::goal::LFE_CUTOFF_HZ))
+        } else {
+            String::new()
+        };
+        notes.push(format!(
+            "To protect the subwoofers, what they are sent falls away below {}{above}.",
+            hertz(hz)
+        ));
     }
     notes
+}
+
+/// What [`management_rows`] leave unsaid.
+pub const MANAGEMENT_NOTE: &str =
+    "The correction starts from these settings, and then shapes each speaker's level and phase further.";
+
+/// A heading, and how each speaker is set.
+pub fn management_rows(design: &Design) -> Vec<Vec<String>> {
+    let row = |setting: &SpeakerSetting| {
+        vec![
+            setting.speaker.clone(),
+            format!("{:.1} ms", setting.delay_ms),
+            format!("{:+.1} dB", setting.trim_db),
+            if setting.inverted { "inverted" } else { "normal" }.into(),
+            setting.crossover_hz.map_or("none".into(), hertz),
+        ]
+    };
+    let heading = ["Speaker", "Delay", "Trim", "Polarity", "Crossover"].map(String::from).to_vec();
+    [heading].into_iter().chain(design.management.iter().map(row)).collect()
 }
 
 /// The target that was chosen, and what becomes of the tone and the attack, in sentences.
@@ -150,7 +191,7 @@ pub fn design_page(design: &Design) -> String {
         let note = format!("{} {note}", tone_notes(design).into_iter().take(2).collect::<Vec<_>>().join(" "));
         let bass_hz = &figures.hz[..figures.hz.partition_point(|&hz| hz <= CENTRED_TO_HZ)];
         let charts = inputs().map(|(name, input)| response(name, &figures.hz, input));
-        let charts = charts.chain(centre.clone().map(|(name, centre)| response(name, bass_hz, centre)));
+        let charts = charts.chain(centre.map(|(name, centre)| response(name, bass_hz, centre)));
         body += &card("Frequency response", &note, &charts.collect::<String>());
         let note = "How long each note hangs in the room. Each shade is 6 dB, down to 36 dB below the target; the tall spikes are room modes.";
         if design.allows(Claim::Overhang) {
@@ -172,6 +213,11 @@ pub fn design_page(design: &Design) -> String {
         "The gain from each input to each speaker, before the headroom.",
         &format!("<div class=\"pair\">{}</div>", filters(preset)),
     );
+    if let [heading, rows @ ..] = &management_rows(design)[..]
+        && !rows.is_empty()
+    {
+        body += &card("Speakers and bass", MANAGEMENT_NOTE, &table(heading, rows.iter().cloned()));
+    }
     body += &routing(design);
     page(&preset.name, &body)
 }

@@ -8,4 +8,6 @@ mod html;
 
 pub use crate::axis::hertz;
 pub use analysis::{analysis_page, figure, findings_page};
-pub use design::{CENTRED_TO_HZ, bass_notes, design_page, tone_notes, verdict};
+pub use design::{
+    CENTRED_TO_HZ, MANAGEMENT_NOTE, bass_notes, design_page, management_rows, tone_notes, verdict,
+};

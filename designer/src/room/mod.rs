@@ -1,5 +1,6 @@
 //! A room: one impulse response for each speaker at each microphone position.
 
+pub(crate) mod balance;
 mod catalogue;
 mod fidelity;
 mod folder;

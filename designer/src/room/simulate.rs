@@ -104,9 +104,14 @@ impl Shoebox {
                 self.size
             )));
         }
-        let row = |&at: &[f64; 3]| {
-            self.speakers.iter().map(|(name, from)| self.response(name, *from, at)).collect()
+        // The subwoofers are set as the level check asks.
+        let mains = self.speakers.iter().filter(|(name, _)| !is_subwoofer_name(name)).count();
+        let subwoofer_gain = dsp::gain(super::balance::Balance::for_more_mains_db(mains)) as f32;
+        let heard = |(name, from): &(String, [f64; 3]), at: [f64; 3]| {
+            let gain = if is_subwoofer_name(name) { subwoofer_gain } else { 1.0 };
+            self.response(name, *from, at).into_iter().map(|sample| gain * sample).collect()
         };
+        let row = |&at: &[f64; 3]| self.speakers.iter().map(|speaker| heard(speaker, at)).collect();
         let names: Vec<String> = self.speakers.iter().map(|speaker| speaker.0.clone()).collect();
         let positions: Vec<String> =
             (1..=self.positions.len()).map(|number| format!("p{number:02}")).collect();

@@ -1,6 +1,7 @@
 //! The solvers against dense f64 algebra and the papers' own values, and guided measuring in a simulated room.
 
 mod conditioning;
+mod edges;
 mod findings;
 mod guide;
 mod matching;

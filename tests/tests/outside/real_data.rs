@@ -18,7 +18,7 @@ fn the_default_holds_for_music_at_positions_it_did_not_see() {
     const HOME: &str = "--mains L,R";
     const STUDIO: &str = "--mains L,R --bass-to 150";
     const OTALA: &str = "--mains spk01,spk02 --band 40 10000";
-    let everywhere = "stray_db -20 loss_db 6.5 boost_db 6.5 leak_db -40 delay_ms 12 early_db -28";
+    let everywhere = "stray_db -20 loss_db 8 boost_db 6.5 leak_db -40 delay_ms 12 early_db -28";
     let rooms = [
         (
             "home-stereo",
@@ -275,4 +275,15 @@ fn real_speakers_keep_their_bands_when_cut_short_and_small_ones_hand_over_above_
             assert_eq!(number(handover, "/hz") >= 110.0, is_height, "{handover}");
         }
     }
+}
+
+#[test]
+#[ignore = "needs the outside data and Python with SciPy"]
+fn a_loud_master_stays_under_full_scale() {
+    let scratch = Scratch::default();
+    scratch.json_with("design {} -o p.wav", &[&data("rooms/home-stereo")]);
+    scratch.json("export p.wav --format packed-wav -o packed.wav");
+    let peaks_db: Vec<f64> =
+        serde_json::from_slice(&scratch.python("-B {} packed.wav 100", &[&tool("loud.py")])).unwrap();
+    assert!(peaks_db.len() == 100 && peaks_db.iter().all(|&db| db < 0.0), "{peaks_db:?}");
 }

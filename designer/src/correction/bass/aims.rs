@@ -1,12 +1,13 @@
 //! What the bass is asked for: each mix's aim at each position, each speaker's limits, and the prices of power.
 
 use super::links::{self, Link};
-use super::terms::{Decay, LevelTerm, Power};
+use super::terms::{Decay, FloorTerm, LevelTerm, Power};
+use crate::Complex64;
 use crate::correction::context::Context;
 use crate::correction::low_band::{SIZE, pink};
 use crate::correction::plain::Plain;
 use crate::dsp::{self, Grid};
-use crate::goal::{Goal, Kind, Mix};
+use crate::goal::{Goal, Kind, LFE_CUTOFF_HZ, Mix};
 
 /// Below this share of its edge, what a speaker plays for another counts as stray too.
 const TOO_LOW: f64 = 0.85;
@@ -14,9 +15,15 @@ const TOO_LOW: f64 = 0.85;
 /// would have what it does play there cut away.
 const ROLL_OFF_OVER_EDGE: f64 = 0.9;
 
+/// From here up to the corrected band, the matrix may take no more than this from the plain correction or the target.
+const GUARDED_FROM_HZ: f64 = 13.0;
+const MOST_LOST_DB: f64 = 0.5;
+
 /// What one position should hear of one mix.
 pub(super) struct Aim {
     pub powers: Vec<f64>,
+    /// For each of the floor's bins.
+    pub least_powers: Vec<f64>,
     pub arrival: f64,
     pub window: Vec<f64>,
 }
@@ -25,6 +32,7 @@ pub(super) struct Aim {
 pub(super) struct Programme {
     pub mix: Mix,
     pub level: LevelTerm,
+    pub floor: FloorTerm,
     pub aims: Vec<Aim>,
 }
 
@@ -43,14 +51,37 @@ fn wanted(goal: &Goal, level_db: f64, hz: f64) -> f64 {
     dsp::gain(level_db + goal.target_db_at(hz).min(reachable_db))
 }
 
+/// What a position would hear of an LFE's subwoofers with no correction, turned to the level of the `wanted` amplitudes.
+fn subwoofers_untouched(context: &Context, goal: &Goal, position: usize, wanted: &[f64]) -> Vec<f64> {
+    const HEART_HZ: std::ops::Range<f64> = 30.0..80.0;
+    let low = context.low;
+    let speakers = context.speakers_of(goal);
+    let sum = |bin: usize| {
+        speakers.iter().map(|&speaker| low.responses.at(position, speaker)[bin]).sum::<Complex64>().norm()
+    };
+    let weights = low.bins.weights(|hz| if HEART_HZ.contains(&hz) { pink(hz) } else { 0.0 });
+    let short_db: f64 = weights
+        .iter()
+        .enumerate()
+        .map(|(bin, weight)| weight * dsp::power_db((wanted[bin] / (sum(bin) + 1e-30)).powi(2)))
+        .sum();
+    (0..wanted.len()).map(|bin| dsp::gain(short_db) * sum(bin)).collect()
+}
+
 /// Inputs that play together should add up.
 pub(super) fn programme(context: &Context, plain: &Plain, decay: &Decay, mix: Mix) -> Programme {
     let Context { survey, goals, low, .. } = *context;
     let members = mix.inputs.iter().map(|&input| (&goals.inputs[input], plain.footings[input].level_db));
     let from_hz = members.clone().map(|(goal, _)| goal.shared_band_hz[0]).fold(f64::INFINITY, f64::min);
     let top_hz = links::OWN_CUTOFF_HZ.max(context.matrix_top_hz / links::TOP_OVER_MAIN).min(mix.top_hz);
-    let [low_hz, high_hz] = goals.preferences.allowed_hz;
-    let level = LevelTerm::new(&low.bins, [from_hz.max(low_hz).max(20.0), top_hz.min(high_hz)]);
+    let from_hz = from_hz.max(context.deepest_hz());
+    let level = LevelTerm::new(&low.bins, [from_hz, top_hz.min(goals.preferences.allowed_hz[1])]);
+    let bin = |hz: f64| low.bins.hz.partition_point(|&own| own < hz);
+    let is_lfe = matches!(mix.inputs[..], [input] if goals.inputs[input].kind == Kind::Lfe);
+    let below = bin(GUARDED_FROM_HZ)..bin(from_hz.min(top_hz));
+    // Nothing else plays what an LFE has between the top of its band and its low-pass.
+    let above = if is_lfe { bin(top_hz)..bin(LFE_CUTOFF_HZ) } else { 0..0 };
+    let floor = FloorTerm { bins: below.chain(above).collect() };
     let alone: Vec<(&Goal, Vec<f64>)> =
         members.map(|(goal, level_db)| (goal, low.bins.sample(|hz| wanted(goal, level_db, hz)))).collect();
     let aim = |position: usize| {
@@ -63,9 +94,38 @@ pub(super) fn programme(context: &Context, plain: &Plain, decay: &Decay, mix: Mi
             }
             arrival = arrival.min(goal.arrival_frame(survey, position) as f64 / survey.decimation as f64);
         }
-        Aim { powers: level.powers(&amplitudes), arrival, window: decay.window(&amplitudes, arrival) }
+        let untouched = if is_lfe {
+            subwoofers_untouched(context, alone[0].0, position, &amplitudes)
+        } else {
+            low.bins.sample(|_| 0.0)
+        };
+        let least_power = |&bin: &usize| {
+            let paths = mix.inputs.iter().flat_map(|&input| &plain.paths[input]);
+            let heard: Complex64 = paths
+                .map(|path| {
+                    low.bins.thinned_at(&path.bins, bin) * low.responses.at(position, path.speaker)[bin]
+                })
+                .sum();
+            let target = |&input: &usize| {
+                let goal = &goals.inputs[input];
+                dsp::gain(
+                    plain.footings[input].level_db
+                        + goal.offsets_db[position]
+                        + goal.target_db_at(low.bins.hz[bin]),
+                )
+            };
+            (heard.norm().max(untouched[bin]).min(mix.inputs.iter().map(target).sum())
+                * dsp::gain(-MOST_LOST_DB))
+            .powi(2)
+        };
+        Aim {
+            least_powers: floor.bins.iter().map(least_power).collect(),
+            powers: level.powers(&amplitudes),
+            arrival,
+            window: decay.window(&amplitudes, arrival),
+        }
     };
-    Programme { aims: (0..survey.positions()).map(aim).collect(), mix, level }
+    Programme { aims: (0..survey.positions()).map(aim).collect(), mix, level, floor }
 }
 
 pub(super) fn output(context: &Context, plain: &Plain, links: &[Link], speaker: usize) -> Output {

@@ -17,6 +17,8 @@ const TOP_OVER_SUBWOOFER: f64 = 1.6;
 /// Where what is added falls away: just under the speaker's edge, and never into the infrasound.
 const HIGH_PASS_OVER_EDGE: f64 = 0.9;
 const LOWEST_HZ: f64 = 18.0;
+/// A fixed crossover is overlapped by this ratio on either side.
+const OVERLAP: f64 = 1.2;
 
 /// The path from an input to a speaker that takes part in its bass.
 pub(super) struct Link {
@@ -70,12 +72,16 @@ impl Context<'_> {
         let allowed_hz = self.goals.preferences.allowed_hz;
         let cutoff_hz = match (speaker == goal.main, band.subwoofer) {
             (_, true) if goal.kind == Kind::Lfe => LFE_CUTOFF_HZ,
-            (_, true) => self.matrix_top_hz / TOP_OVER_SUBWOOFER,
+            (_, true) => goal.crossover_hz.map_or(self.matrix_top_hz / TOP_OVER_SUBWOOFER, |hz| OVERLAP * hz),
             (true, _) => OWN_CUTOFF_HZ.max(self.matrix_top_hz / TOP_OVER_MAIN),
             _ => self.matrix_top_hz / TOP_OVER_MAIN,
         };
+        let lowest_hz =
+            if band.subwoofer { LOWEST_HZ.min(HIGH_PASS_OVER_EDGE * self.deepest_hz()) } else { LOWEST_HZ };
+        let own = self.goals.inputs.iter().find(|goal| goal.main == speaker);
+        let relieved_hz = own.and_then(|goal| goal.crossover_hz).map_or(0.0, |hz| hz / OVERLAP);
         [
-            (HIGH_PASS_OVER_EDGE * band.band_hz[0]).max(LOWEST_HZ).max(allowed_hz[0]),
+            (HIGH_PASS_OVER_EDGE * band.band_hz[0]).max(lowest_hz).max(relieved_hz).max(allowed_hz[0]),
             cutoff_hz.min(band.band_hz[1]).min(allowed_hz[1]),
         ]
     }

@@ -5,7 +5,7 @@
 //! plain correction. With `W = plain + B v`, L-BFGS lowers
 //!
 //! ```text
-//! mean over mixes and positions of (level + decay of what is heard)
+//! mean over mixes and positions of (level + floor + decay of what is heard)
 //!     + sum over speakers of (boost + travel of W) + stray sound of W + lambda |v|²
 //! ```
 //!
@@ -40,6 +40,7 @@ const DECAY_WEIGHT_PER_LAMBDA: f64 = 0.15;
 const BOOST_WEIGHT: f64 = 5.0;
 const TRAVEL_WEIGHT: f64 = 0.3;
 const STRAY_WEIGHT: f64 = 1.0;
+const FLOOR_WEIGHT: f64 = 1.0;
 /// Decay is judged below this.
 const DECAY_TOP_HZ: f64 = 200.0;
 /// One dB less of late sound is worth this much of a dB of level error, in judging a left-out position.
@@ -208,6 +209,7 @@ impl<'a> Bass<'a> {
             let weight = weight * programme.mix.weight;
             let mut slope = low.bins.zeros();
             cost += programme.level.add(weight, &heard, &aim.powers, &mut slope);
+            cost += programme.floor.add(weight * FLOOR_WEIGHT, &heard, &aim.least_powers, &mut slope);
             cost += self.decay.add(weight * decay_weight, &heard, &aim.window, &mut slope);
             for &input in &programme.mix.inputs {
                 add(&mut input_slopes[input], &slope);

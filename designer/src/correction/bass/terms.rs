@@ -60,6 +60,29 @@ impl LevelTerm {
     }
 }
 
+/// `mean over bins of ln²(heard power / least power) / 4`, where that is under the least. It guards the notes beside those
+/// whose level is corrected, which the other terms would gladly cancel.
+pub(super) struct FloorTerm {
+    pub bins: Vec<usize>,
+}
+
+impl FloorTerm {
+    /// `least` has a power for each of its bins.
+    pub fn add(&self, weight: f64, heard: &[Complex64], least: &[f64], slope: &mut [Complex64]) -> f64 {
+        let scale = 0.25 * weight / self.bins.len().max(1) as f64;
+        let mut cost = 0.0;
+        for (&bin, least) in self.bins.iter().zip(least) {
+            let power = LevelTerm::FLOOR * least + heard[bin].norm_sqr();
+            if power < *least {
+                let error = (power / least).ln();
+                cost += scale * error * error;
+                slope[bin] += 2.0 * scale * error / power * heard[bin];
+            }
+        }
+        cost
+    }
+}
+
 /// `sum over frames of window x sound²`, over the energy that is wanted: the share of the bass that comes late
 /// or early.
 pub(super) struct Decay {
@@ -243,6 +266,12 @@ mod tests {
         let level = LevelTerm::new(&bins, [25.0, 250.0]);
         let wanted = level.powers(&bins.sample(|hz| 1.0 + hz / 200.0));
         check(1, |paths, slopes| level.add(0.7, &paths.spectra[0], &wanted, &mut slopes[0]));
+    }
+
+    #[test]
+    fn the_slope_of_floor_is_right() {
+        let floor = FloorTerm { bins: (12..30).collect() };
+        check(1, |paths, slopes| floor.add(0.7, &paths.spectra[0], &[0.8; 18], &mut slopes[0]));
     }
 
     #[test]

@@ -3,7 +3,9 @@
 use evenfield_preset::audio::Audio;
 
 use super::{Event, Guide, Level, Question, SpeakerLevel, Unheard};
+use crate::dsp::Grid;
 use crate::measure::{Playable, Sweep, SweepSequence};
+use crate::room::balance::{self, Balance};
 use crate::room::is_subwoofer_name;
 use crate::{Result, dsp};
 
@@ -34,6 +36,36 @@ fn loudest_db(audio: &Audio, band_hz: [f64; 2]) -> f64 {
     let powers =
         within.chunks_exact(audio.rate as usize / 10).map(|part| dsp::energy(part) / part.len() as f64);
     dsp::power_db(powers.fold(1e-12, f64::max))
+}
+
+/// The mean gain from what was played to what was heard, over the part of `band_hz` that the sweep `covers_hz`.
+fn gain_db(played: &[f32], heard: &Audio, band_hz: [f64; 2], covers_hz: [f64; 2]) -> f64 {
+    let fourier = dsp::fourier_for(heard.frames().max(played.len()));
+    let grid = Grid::for_rate(heard.rate);
+    let band_hz = [band_hz[0].max(covers_hz[0]), band_hz[1].min(0.9 * covers_hz[1])];
+    let level_db = |samples: &[f32]| {
+        let levels_db = grid.levels_db(
+            &fourier.forward(samples),
+            f64::from(heard.rate) / fourier.size() as f64,
+            1.0 / 6.0,
+        );
+        grid.mean_within(&levels_db, if band_hz[0] < band_hz[1] { band_hz } else { covers_hz })
+    };
+    level_db(&heard.channels[0]) - level_db(played)
+}
+
+/// The subwoofers that are not set fairly against the louder of the first two main speakers.
+fn subwoofer_turns_db(names: &[String], levels: &[SpeakerLevel]) -> Vec<(String, f64)> {
+    let (subwoofers, mains): (Vec<_>, Vec<_>) =
+        names.iter().zip(levels).partition(|(name, _)| is_subwoofer_name(name));
+    let Some(main_db) = mains.iter().take(2).map(|(_, level)| level.gain_db).reduce(f64::max) else {
+        return Vec::new();
+    };
+    let balance = Balance::of(mains.len(), subwoofers.len()).at_one_position();
+    subwoofers
+        .into_iter()
+        .filter_map(|(name, level)| Some((name.clone(), balance.turn_db(level.gain_db - main_db)?)))
+        .collect()
 }
 
 /// One step's sweep, and the band in which to listen for it. A subwoofer's spends all its time in the bass.
@@ -101,7 +133,14 @@ impl Guide {
             )?;
             // A subwoofer's sweep tells the time too roughly.
             let latency_s = (band_hz[1] > 1000.0).then(|| self.latency.learn(&sound, rate, &audio)).flatten();
+            let is_subwoofer = is_subwoofer_name(&self.plan.speakers()[speaker]);
             let heard = SpeakerLevel {
+                gain_db: gain_db(
+                    &sound,
+                    &audio,
+                    if is_subwoofer { balance::SUBWOOFER_HZ } else { balance::MAIN_HZ },
+                    band_hz,
+                ),
                 peak_db: decibels(audio.peak()),
                 margin_db: loudest_db(&audio, band_hz) - loudest_db(noise, band_hz),
             };
@@ -156,9 +195,14 @@ impl Guide {
         let lowered = |(_, rise): &(usize, Rise)| {
             let heard = rise.heard?;
             let by_db = rise.level_db - level_db;
-            Some(SpeakerLevel { peak_db: heard.peak_db - by_db, margin_db: heard.margin_db - by_db })
+            Some(SpeakerLevel { peak_db: heard.peak_db - by_db, margin_db: heard.margin_db - by_db, ..heard })
         };
         self.plan.direct.sweep.level_db = level_db;
-        Ok(Question::RightSpeakers(Level { level_db, speakers: rises.iter().filter_map(lowered).collect() }))
+        let speakers: Vec<SpeakerLevel> = rises.iter().filter_map(lowered).collect();
+        Ok(Question::RightSpeakers(Level {
+            level_db,
+            subwoofer_turns_db: subwoofer_turns_db(&names, &speakers),
+            speakers,
+        }))
     }
 }

@@ -82,6 +82,8 @@ pub struct SpeakerLevel {
     pub peak_db: f64,
     /// How far it is above the room's noise.
     pub margin_db: f64,
+    /// How loud it is for what it is sent: a subwoofer in the bass, and any other in the midrange.
+    pub(super) gain_db: f64,
 }
 
 /// The outcome of a level check that passed. It displays as advice.
@@ -92,6 +94,8 @@ pub struct Level {
     pub level_db: f64,
     /// One for each speaker.
     pub speakers: Vec<SpeakerLevel>,
+    /// Each subwoofer that is set too quiet or too loud, and how far to turn it up, or down if that is negative.
+    pub subwoofer_turns_db: Vec<(String, f64)>,
 }
 
 impl Level {
@@ -104,12 +108,21 @@ impl Level {
 
     /// Whether nothing needs turning up or down.
     pub fn is_good(&self) -> bool {
-        !self.is_hot() && self.speakers.iter().all(|heard| heard.margin_db >= Self::LEAST_MARGIN_DB)
+        self.subwoofer_turns_db.is_empty()
+            && !self.is_hot()
+            && self.speakers.iter().all(|heard| heard.margin_db >= Self::LEAST_MARGIN_DB)
     }
 }
 
 impl fmt::Display for Level {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        if !self.subwoofer_turns_db.is_empty() {
+            let turn = |(name, db): &(String, f64)| {
+                format!("{name} {} by about {:.0} dB", if *db > 0.0 { "up" } else { "down" }, db.abs())
+            };
+            let turns: Vec<String> = self.subwoofer_turns_db.iter().map(turn).collect();
+            return write!(formatter, "turn {}, and check again", turns.join(" and "));
+        }
         formatter.write_str(match (self.is_good(), self.is_hot()) {
             (true, _) => "that is a good level; leave every volume control as it is from now on",
             (_, true) => "that is close to clipping; turn the microphone's gain down",

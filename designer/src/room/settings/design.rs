@@ -1,5 +1,7 @@
 //! The choices of a design that room.toml keeps, so that the command and the app go on from each other.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::dsp;
@@ -39,6 +41,9 @@ pub struct DesignSettings {
     /// How much louder than the mains the LFE input is made.
     #[serde(skip_serializing_if = "is_zero")]
     pub lfe_gain: f64,
+    /// Fixed crossovers to the subwoofers, by a main speaker's name or `all`. One holds for both of a pair.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub crossover: BTreeMap<String, f64>,
 }
 
 impl DesignSettings {

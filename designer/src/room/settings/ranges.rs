@@ -88,6 +88,9 @@ impl Table<'_> {
             self.within("points", Some(hz), 10.0, 24_000.0)?;
             self.within("points", Some(db), -24.0, 24.0)?;
         }
+        for &hz in design.crossover.values() {
+            self.within("crossover", Some(hz), 40.0, 200.0)?;
+        }
         self.band(design.band)?;
         self.within("bass", Some(design.bass), -24.0, 24.0)?;
         self.within("tilt", Some(design.tilt), -3.0, 3.0)?;

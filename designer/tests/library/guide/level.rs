@@ -1,6 +1,7 @@
 use std::sync::atomic::Ordering;
 
 use evenfield::Error;
+use evenfield::findings::Cause;
 use evenfield::measure::guide::Unheard;
 use evenfield::measure::{Sweep, SweepSequence};
 use evenfield_preset::FilterPath;
@@ -112,4 +113,43 @@ fn marks_and_sweeps_keep_to_the_band_that_is_asked_for_and_to_each_speakers_own(
     let mut bass = request("L R Sub", &[], 1);
     bass.sweep.band_hz = [20.0, 400.0];
     studio.measure(bass);
+}
+
+#[test]
+fn a_subwoofer_that_is_set_as_the_check_asks_draws_no_word_from_the_design() {
+    for (speakers, from_db) in [
+        ("L R Sub", -13.0),
+        ("L R Sub", 14.0),
+        ("L R Sub", 0.0),
+        ("L R C Sub Ls Rs", -12.0),
+        ("L R C Sub Ls Rs", 0.0),
+    ] {
+        let names = names(speakers);
+        let mut shoebox =
+            Shoebox::around_a_seat(&names, &[[0.0; 3], [25.0, -20.0, 0.0], [-20.0, 25.0, 10.0]]);
+        shoebox.rate = RATE;
+        let set_to = |db: f64| {
+            let mut room = shoebox.simulate().unwrap();
+            let subwoofer = room.speaker("Sub").unwrap();
+            for sample in room.responses.iter_mut().flat_map(|row| &mut row[subwoofer]) {
+                *sample *= 10_f32.powf(db as f32 / 20.0);
+            }
+            room
+        };
+        let asked_db = |db: f64| {
+            let studio = Studio { rig: SimulatedRig::new(set_to(db)), ..Studio::new("L") };
+            let mut guide = studio.guide(request(speakers, &[], 1));
+            let Question::RightSpeakers(level) = answer(&mut guide, Answer::Yes) else {
+                panic!("nothing was heard")
+            };
+            level.subwoofer_turns_db.first().map(|(_, db)| *db)
+        };
+        let turn_db = asked_db(from_db);
+        assert_eq!(turn_db.is_some(), from_db != 0.0, "{speakers} at {from_db}");
+        let db = from_db + turn_db.unwrap_or(0.0);
+        assert_eq!(asked_db(db), None);
+        let design = design(set_to(db), &Options::default(), &()).unwrap();
+        assert!(design.problems.is_empty(), "{speakers}: {:?}", design.problems);
+        assert!(!design.findings.iter().any(|finding| matches!(finding.cause, Cause::Subwoofer { .. })));
+    }
 }
