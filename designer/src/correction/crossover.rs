@@ -109,6 +109,16 @@ pub(super) struct Crossover<'a> {
 impl<'a> Crossover<'a> {
     /// From the positions that have any weight.
     pub fn new(context: &'a Context<'a>, weights: &[f64]) -> Self {
+        let mut crossover = Self::unaligned(context);
+        if !crossover.timings.is_empty() {
+            crossover.bring_into_phase(weights);
+            crossover.set_levels(weights);
+        }
+        crossover
+    }
+
+    /// With the subwoofers neither timed nor set in level.
+    pub fn unaligned(context: &'a Context<'a>) -> Self {
         let survey = context.survey;
         let subwoofers = (0..survey.speakers.len()).filter(|&speaker| survey.speakers[speaker].subwoofer);
         let mut timings: Vec<SubwooferTiming> = subwoofers
@@ -123,10 +133,6 @@ impl<'a> Crossover<'a> {
         timings.sort_by(|a, b| survey.arrival_frame(b.speaker).total_cmp(&survey.arrival_frame(a.speaker)));
         let mut crossover = Self { context, timings, sends: Vec::new(), share: 1.0, lfe_share: 1.0 };
         crossover.sends = context.goals.inputs.iter().map(|goal| crossover.unit_send(goal)).collect();
-        if !crossover.timings.is_empty() {
-            crossover.bring_into_phase(weights);
-            crossover.set_levels(weights);
-        }
         crossover
     }
 

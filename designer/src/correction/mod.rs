@@ -80,9 +80,14 @@ pub(crate) fn correct(
         && goals.preferences.max_delay_frames > 0
         && survey.support.allows(Claim::PhaseCorrection);
     let folds = folds::of(&survey.weights);
+    // The phase goes by the natural target and the usual boost, so that no change of taste moves it.
+    let natural_goals = goals.natural();
+    let natural_ceilings = budget::Ceiling::of_all(survey, &natural_goals);
+    let natural = Context { goals: &natural_goals, ceilings: &natural_ceilings, ..context };
     let natural_strength =
-        known.map_or_else(|| tuning::natural_strength(&context, &folds), |known| known.natural_strength);
-    let attacks = corrects_phase.then(|| Attacks::new(survey, &goals.natural(), natural_strength));
+        known.map_or_else(|| tuning::choose_strength(&natural, &folds), |known| known.natural_strength);
+    let attacks =
+        corrects_phase.then(|| Attacks::new(survey, goals, &plain::own_gains_db(&natural, natural_strength)));
     let attacks = attacks.as_ref();
     let (tuning, trials) = match known {
         Some(tuning) => (within(&context, attacks, tuning), Vec::new()),

@@ -12,13 +12,13 @@ use std::f64::consts::{PI, TAU};
 use rayon::prelude::*;
 
 use super::context::Context;
-use super::equalise::Distances;
+
 use super::folds::Fold;
 use crate::Complex64;
 use crate::analysis::Survey;
 use crate::analysis::direct::{ATTACK_HZ, DirectEar};
 use crate::dsp::{self, Grid};
-use crate::goal::{Goal, Goals, Kind, USUAL_BOOST_DB};
+use crate::goal::{Goal, Goals, Kind};
 
 /// The windows reach this many periods, and this much more, either side of the arrival.
 const PERIODS: f64 = 4.0;
@@ -80,21 +80,21 @@ pub(super) struct AllPass {
 }
 
 impl Attacks {
-    /// For `goals` with no house curve, and the `strength` that those get.
-    pub fn new(survey: &Survey, goals: &Goals, strength: f64) -> Self {
+    /// `gains_db` is each input's smooth gain, whose own phase counts too.
+    pub fn new(survey: &Survey, goals: &Goals, gains_db: &[Vec<f64>]) -> Self {
         let mut attacks = Self { ear: DirectEar::new(survey.rate, PERIODS, EXTRA_S), phasors: Vec::new() };
-        let of = |goal: &Goal| {
+        let of = |(goal, gain_db): (&Goal, &Vec<f64>)| {
             if goal.kind != Kind::FullRange || goal.own_band_hz[1] <= DELAY_HZ[0] {
                 return Vec::new();
             }
-            let turns = attacks.on_grid(survey, &evening_gain(survey, goal, strength));
+            let turns = attacks.on_grid(survey, &broad_gain(survey, gain_db));
             survey
                 .takes
                 .of_speaker(goal.main)
                 .map(|take| dsp::product(&attacks.ear.phasors(&take.head, take.onset_frame), &turns))
                 .collect()
         };
-        attacks.phasors = goals.inputs.par_iter().map(of).collect();
+        attacks.phasors = goals.inputs.par_iter().zip(gains_db).map(of).collect();
         attacks
     }
 
@@ -302,14 +302,9 @@ impl Attacks {
     }
 }
 
-/// The smooth gain that brings a speaker to its natural target, on the bins of the [`period`]. Its own phase counts too.
-fn evening_gain(survey: &Survey, goal: &Goal, strength: f64) -> Vec<Complex64> {
-    let distances = Distances::new(&survey.grid, goal, &survey.levels_of(goal.main), &survey.weights);
-    let wanted_db = distances.correction_db(goal.own_band_hz, survey.positions() < 3);
-    let held =
-        |(db, &hz): (f64, &f64)| (strength * db).min(USUAL_BOOST_DB * dsp::inside(goal.own_band_hz, hz));
-    // The windows see no finer detail than this.
-    let broad_db = Grid::blur(&Vec::from_iter(wanted_db.into_iter().zip(&survey.grid.hz).map(held)), 0.1);
+/// A gain with minimum phase on the bins of the [`period`], in no finer detail than the windows see.
+fn broad_gain(survey: &Survey, gain_db: &[f64]) -> Vec<Complex64> {
+    let broad_db = Grid::blur(gain_db, 0.1);
     let fourier = period(survey);
     fourier.minimum_phase(fourier.frequencies(survey.rate.into()).map(|hz| Grid::at(&broad_db, hz)))
 }

@@ -107,6 +107,21 @@ impl Plain {
     }
 }
 
+/// The smooth gain that each full-range input would get with its own speaker alone. Empty for an LFE.
+pub(super) fn own_gains_db(context: &Context, strength: f64) -> Vec<Vec<f64>> {
+    let survey = context.survey;
+    let alone = Context { matrix_top_hz: 0.0, ..*context };
+    let crossover = Crossover::unaligned(&alone);
+    let gain_db = |(input, goal): (usize, &Goal)| {
+        if goal.kind == Kind::Lfe {
+            return Vec::new();
+        }
+        let distances = Distances::new(&survey.grid, goal, &survey.levels_of(goal.main), &survey.weights);
+        Gain::full_range(&alone, &crossover, input, &distances, strength).db
+    };
+    context.goals.inputs.par_iter().enumerate().map(gain_db).collect()
+}
+
 /// The levels that a position hears from an input's paths, without its trim.
 fn heard_db(context: &Context, goal: &Goal, position: usize, paths: &[FilterSpectrum]) -> Vec<f64> {
     let survey = context.survey;

@@ -98,13 +98,6 @@ pub(super) fn choose_strength(context: &Context, folds: &[Fold]) -> f64 {
     STRENGTHS[lowest(&dsp::mean_row(&errors, &vec![1.0; errors.len()]))]
 }
 
-/// The strength for the natural target and the usual boost, which no change of taste moves.
-pub(super) fn natural_strength(context: &Context, folds: &[Fold]) -> f64 {
-    let goals = context.goals.natural();
-    let ceilings = super::budget::Ceiling::of_all(context.survey, &goals);
-    choose_strength(&Context { goals: &goals, ceilings: &ceilings, ..*context }, folds)
-}
-
 /// Whether a still bolder stage is not worth trying. The first is so cautious that it may gain nothing anywhere.
 pub(super) fn has_peaked(all: &[f64], positions: usize) -> bool {
     all.len() > 2 && choose_stages(all, positions) < all.len() - 1

@@ -12,7 +12,7 @@ use crate::score::{Assessment, Comparison};
 const MARGIN_DB: f64 = 0.02;
 
 /// A limited master has had its peaks cut off, and any filter grows them again, past what it does to a sine.
-pub(super) const FOR_LOUD_MASTERS_DB: f64 = 1.45;
+pub(super) const FOR_LOUD_MASTERS_DB: f64 = 1.48;
 
 /// The preset, with each speaker on its output, and turned down by `spare_db` more than keeps a sine from clipping. With it comes its peak
 /// gain in dB.

@@ -9,11 +9,11 @@ pub(crate) const MAIN_HZ: [f64; 2] = [200.0, 5000.0];
 /// Beside a pair, one subwoofer is best this much louder than one main speaker, and is left alone within these bounds.
 /// The upper one allows for a receiver's 10 dB on the LFE.
 const AIM_DB: f64 = 3.0;
-const FAIR_DB: [f64; 2] = [-4.0, 13.0];
+const FAIR_DB: [f64; 2] = [-2.0, 13.0];
 /// More main speakers send it more bass. Past this much more, it would boom whenever the correction is off.
 const MOST_FOR_MORE_MAINS_DB: f64 = 7.0;
 /// One position reads a level this much higher or lower than several do.
-const ONE_POSITION_DB: f64 = 3.5;
+const ONE_POSITION_DB: f64 = 3.0;
 
 /// The range of a subwoofer's level over a main speaker's, for a number of each.
 #[derive(Debug, Clone, Copy)]

@@ -16,8 +16,10 @@ const TOO_LOW: f64 = 0.85;
 const ROLL_OFF_OVER_EDGE: f64 = 0.9;
 
 /// From here up to the corrected band, the matrix may take no more than this from the plain correction or the target.
+/// An LFE is spared more, since it is there for those notes.
 const GUARDED_FROM_HZ: f64 = 13.0;
-const MOST_LOST_DB: f64 = 0.5;
+const MOST_LOST_DB: f64 = 2.0;
+const MOST_LOST_OF_LFE_DB: f64 = 0.5;
 
 /// What one position should hear of one mix.
 pub(super) struct Aim {
@@ -115,7 +117,7 @@ pub(super) fn programme(context: &Context, plain: &Plain, decay: &Decay, mix: Mi
                 )
             };
             (heard.norm().max(untouched[bin]).min(mix.inputs.iter().map(target).sum())
-                * dsp::gain(-MOST_LOST_DB))
+                * dsp::gain(-if is_lfe { MOST_LOST_OF_LFE_DB } else { MOST_LOST_DB }))
             .powi(2)
         };
         Aim {
