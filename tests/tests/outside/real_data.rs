@@ -281,7 +281,7 @@ fn real_speakers_keep_their_bands_when_cut_short_and_small_ones_hand_over_above_
 #[ignore = "needs the outside data and Python with SciPy"]
 fn a_loud_master_stays_under_full_scale() {
     let scratch = Scratch::default();
-    scratch.json_with("design {} -o p.wav", &[&data("rooms/home-stereo")]);
+    scratch.json_with("design {} -o p.wav", &[&data("published/stereo/session.mdat")]);
     scratch.json("export p.wav --format packed-wav -o packed.wav");
     let peaks_db: Vec<f64> =
         serde_json::from_slice(&scratch.python("-B {} packed.wav 100", &[&tool("loud.py")])).unwrap();
