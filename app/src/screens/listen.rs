@@ -4,6 +4,7 @@ use egui::{Button, Rect, RichText, Ui, WidgetInfo};
 use evenfield::findings::Severity;
 use evenfield::insertion;
 use evenfield::measure::guide::Question;
+use evenfield::project::Standing;
 use evenfield::room::DesignSettings;
 use evenfield_preset::export::Format;
 use evenfield_ui::theme::{ACCENT, CLIP, INK, SOFT, WARNING};
@@ -85,6 +86,10 @@ fn in_the_daw(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
         coloured(ui, format!("{}. {}", finding.title, finding.advice), CLIP);
     }
     plugin::show(ui, room, intents);
+    // The rest describes the room's design, which a preset that is behind need not match.
+    if matches!(view.standing(), Standing::OutOfDate | Standing::Overruled) {
+        return;
+    }
     let Some(design) = view.latest().map(|latest| latest.design()) else { return };
     let first_output = view.settings().first_output.unwrap_or(1);
     for line in insertion::where_to_insert(&design.preset, Some(first_output)) {

@@ -52,7 +52,9 @@ pub fn show(ui: &mut Ui, rect: Rect, design: &Design, choices: &mut DesignSettin
             }
             ui.end_row();
             for (cells, setting) in rows[1..].iter().zip(&design.management) {
-                let can_be_fixed = setting.subsonic_hz.is_none() && setting.partner.is_none();
+                let can_be_fixed = setting.crossover_hz.is_some()
+                    && setting.subsonic_hz.is_none()
+                    && setting.partner.is_none();
                 for cell in &cells[..cells.len() - usize::from(can_be_fixed)] {
                     ui.label(cell);
                 }

@@ -70,7 +70,10 @@ pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
         }
         Standing::OutOfDate => {
             headline(ui, "The installed preset is out of date");
-            note(ui, "It was not made from this room as it now is. What follows is about that older preset.");
+            note(
+                ui,
+                "It was not made from this room as it now is. Until you update it, the plugin has the older sound and wiring.",
+            );
         }
         Standing::Overruled => {
             headline(ui, "The installed preset has other choices");
