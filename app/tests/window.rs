@@ -6,6 +6,7 @@ use std::fs;
 use std::io::{BufRead, BufReader};
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Child, Command, Stdio};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use evenfield_tests::{Scratch, succeed};
@@ -20,6 +21,12 @@ impl Drop for Running {
         drop(self.0.kill());
         drop(self.0.wait());
     }
+}
+
+/// Xvfb and Weston find a free display in different ways, and can take the same one if they run at once.
+fn only_x_server() -> MutexGuard<'static, ()> {
+    static X_SERVER: Mutex<()> = Mutex::new(());
+    X_SERVER.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A command that knows of no screen, and whose home and sockets are in the scratch folder.
@@ -84,8 +91,10 @@ fn with_no_screen_it_says_what_to_do() {
 #[test]
 #[ignore = "needs Xvfb, Mesa, xdotool and xwd"]
 fn the_window_opens_on_x11() {
+    let _turn = only_x_server();
     let scratch = Scratch::default();
-    let mut server = private(&scratch, "Xvfb", "-displayfd 1 -screen 0 1280x720x24 -nolisten tcp");
+    // A server that resets when xdotool leaves refuses the app, if that connects just then.
+    let mut server = private(&scratch, "Xvfb", "-displayfd 1 -noreset -screen 0 1280x720x24 -nolisten tcp");
     let mut server = Running(server.stdout(Stdio::piped()).spawn().unwrap());
     let mut number = String::new();
     BufReader::new(server.0.stdout.take().unwrap()).read_line(&mut number).unwrap();
@@ -95,6 +104,7 @@ fn the_window_opens_on_x11() {
 #[test]
 #[ignore = "needs Weston, XWayland, Mesa, xdotool and xwd"]
 fn the_window_opens_on_wayland_through_xwayland() {
+    let _turn = only_x_server();
     let scratch = Scratch::default();
     // Weston does not make the folder of X11's sockets itself.
     fs::create_dir_all("/tmp/.X11-unix").unwrap();
