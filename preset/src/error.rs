@@ -16,14 +16,14 @@ pub enum Error {
     Write { path: PathBuf, source: std::io::Error },
     #[error("{}{}: {problem}", path.display(), line.map(|line| format!(":{line}")).unwrap_or_default())]
     Invalid { path: PathBuf, line: Option<usize>, problem: String },
-    #[error("{}: {found}; {}", path.display(), fixes.iter().map(Fix::to_string).collect::<Vec<_>>().join(", or "))]
-    Fixable { path: PathBuf, found: String, fixes: Vec<Fix> },
     #[error("{}: the file is truncated: {detail}; copy or export it again", path.display())]
     Truncated { path: PathBuf, detail: String },
     #[error("{}: {found} {what} is past the limit of {limit}; {fix}", path.display())]
     Limit { path: PathBuf, found: u64, what: &'static str, limit: &'static str, fix: &'static str },
     #[error("{}: format version {found} is newer than version {known}, which this release reads; update Evenfield", path.display())]
     NewerVersion { path: PathBuf, found: u64, known: u32 },
+    #[error("{}: {found}; {}", path.display(), fixes.iter().map(Fix::to_string).collect::<Vec<_>>().join(", or "))]
+    Fixable { path: PathBuf, found: String, fixes: Vec<Fix> },
 }
 
 /// A way to get a file read that each front offers in its own terms. It displays in the command's.
