@@ -9,8 +9,9 @@ bus. Needs Debian's `ardour`, and no display.
 
 A failure that could be the plugin's is never tried again. Two are Ardour's own, and are: one in
 making the empty session, before the plugin is loaded, and one in closing an export whose every
-frame is written. Ardour corrupts its heap there about one time in eight with no plugin at all.
-Unloading the plugin is also part of the step before, in which any failure counts.
+frame is written. Ardour aborts there in freeing its `PortExportChannel`s: about one time in eight
+with no plugin at all, and every other time with one on eight channels, where Valgrind finds no bad
+access. Unloading the plugin is also part of the step before, in which any failure counts.
 """
 
 import argparse
@@ -23,6 +24,7 @@ from xml.etree import ElementTree
 
 import soundfile as sf
 
+EXPORT_TRIES = 32
 TICKS_PER_FRAME = 282_240_000 // 48_000
 FORMAT_ID = "0e7f1e1d-0000-4000-8000-000000000001"
 PRESET_ID = "0e7f1e1d-0000-4000-8000-000000000002"
@@ -151,7 +153,7 @@ class Ardour:
 
 
 def export_session(ardour: Ardour, output: Path, least_bytes: int) -> None:
-    for tries_left in reversed(range(8)):
+    for tries_left in reversed(range(EXPORT_TRIES)):
         output.unlink(missing_ok=True)
         try:
             ardour.lua("export", EXPORT)
