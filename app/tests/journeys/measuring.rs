@@ -139,15 +139,21 @@ fn a_take_that_cannot_be_written_says_so_and_can_be_made_again() {
     user.measures(1..=1);
 }
 
-#[test]
-fn a_cable_that_moves_after_measuring_moves_in_the_preset() {
-    let scratch = Scratch::default();
-    let mut user = start(&scratch);
+/// A pair and a subwoofer are measured and installed, so that the wiring can be changed afterwards.
+fn back_at_set_up_after_installing(scratch: &Scratch) -> User {
+    let mut user = start(scratch);
     user.sets_up("Stereo with a subwoofer");
     user.measures(1..=1);
     for label in ["Listen", "Install the preset", "Set up"] {
         user.clicks(label);
     }
+    user
+}
+
+#[test]
+fn a_cable_that_moves_after_measuring_moves_in_the_preset() {
+    let scratch = Scratch::default();
+    let mut user = back_at_set_up_after_installing(&scratch);
     user.chooses("Output of Sub", "Output 1");
     user.clicks("Listen");
     user.sees("Sub on 1, R on 2, L on 3");
@@ -159,12 +165,7 @@ fn a_cable_that_moves_after_measuring_moves_in_the_preset() {
 #[test]
 fn a_change_under_set_up_is_delivered_although_the_window_closes_at_once() {
     let scratch = Scratch::default();
-    let mut user = start(&scratch);
-    user.sets_up("Stereo with a subwoofer");
-    user.measures(1..=1);
-    for label in ["Listen", "Install the preset", "Set up"] {
-        user.clicks(label);
-    }
+    let mut user = back_at_set_up_after_installing(&scratch);
     user.rests();
     user.chooses("Output of Sub", "Output 1");
     drop(user);
