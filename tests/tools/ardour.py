@@ -65,16 +65,25 @@ ARDOUR.LuaAPI.usleep (300000)
 s:save_state ("", false, false, false, false, false)
 close_session ()
 """
+# The same thread adds up the ports' latencies, with no lock against a plugin that widens the bus.
+# It leaves that work alone while Ardour records, so the plugin goes in then. No track is armed.
 ADD_PLUGIN = """
 local s = load_session (setting ("FOLDER"), "s")
-ARDOUR.LuaAPI.usleep (500000)
+s:maybe_enable_record (false)
+s:request_roll (ARDOUR.TransportRequestSource.TRS_UI)
+repeat ARDOUR.LuaAPI.usleep (100000) until s:actively_recording ()
+ARDOUR.LuaAPI.usleep (300000)
 local p = ARDOUR.LuaAPI.new_plugin (s, setting ("PLUGIN"), ARDOUR.PluginType.VST3, "")
 assert (not p:isnil (), "Ardour knows no such plugin")
 assert (s:master_out ():add_processor_by_index (p, -1, nil, true) == 0)
 for k, v in setting ("PARAMETERS"):gmatch ("(%d+)=([-%d.]+)") do
   ARDOUR.LuaAPI.set_processor_param (p, tonumber (k), tonumber (v))
 end
-ARDOUR.LuaAPI.usleep (500000)
+ARDOUR.LuaAPI.usleep (300000)
+assert (s:actively_recording ())
+s:request_stop (false, false, ARDOUR.TransportRequestSource.TRS_UI)
+repeat ARDOUR.LuaAPI.usleep (100000) until s:transport_stopped ()
+ARDOUR.LuaAPI.usleep (200000)
 print ("instances " .. p:to_insert ():get_count (), s:master_out ():n_outputs ():n_audio ())
 s:save_state ("", false, false, false, false, false)
 close_session ()
