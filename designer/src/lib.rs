@@ -37,6 +37,7 @@
 
 pub mod analysis;
 pub mod axis;
+pub mod compare;
 mod compat;
 pub mod correction;
 pub mod design;

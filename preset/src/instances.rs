@@ -160,7 +160,7 @@ mod tests {
     #[test]
     fn a_status_counts_only_while_its_lock_is_held() {
         let home = tempfile::tempdir().unwrap();
-        let presence = Presence::claim(home.path()).unwrap();
+        let mut presence = Presence::claim(home.path()).unwrap();
         let json = presence.lock_path.with_extension("json");
         fs::write(&json, VERSION_1).unwrap();
         let [status] = &running(home.path())[..] else { panic!("one instance runs") };
@@ -168,7 +168,7 @@ mod tests {
         assert_eq!(status.refusal.as_ref().unwrap().0, Cause::TooNarrow);
 
         // As a killed host leaves them.
-        presence.lock.as_ref().unwrap().unlock().unwrap();
+        presence.lock = None;
         assert!(json.exists() && running(home.path()).is_empty());
         let _next = Presence::claim(home.path()).unwrap();
         assert!(!json.exists());

@@ -25,13 +25,15 @@ pub struct Trace<'a> {
 pub struct Scale {
     /// Where the lines are drawn.
     pub plot: Rect,
+    band_hz: [f32; 2],
     range_db: [f32; 2],
 }
 
 impl Scale {
     /// The place of a frequency.
     pub fn x(self, hz: f32) -> f32 {
-        self.plot.left() + self.plot.width() * (hz / BAND_HZ[0]).ln() / (BAND_HZ[1] / BAND_HZ[0]).ln()
+        let [low_hz, high_hz] = self.band_hz;
+        self.plot.left() + self.plot.width() * (hz / low_hz).ln() / (high_hz / low_hz).ln()
     }
 
     /// The place of a level.
@@ -43,7 +45,8 @@ impl Scale {
 
     /// The frequency at a place.
     pub fn hz(self, x: f32) -> f32 {
-        BAND_HZ[0] * (BAND_HZ[1] / BAND_HZ[0]).powf((x - self.plot.left()) / self.plot.width())
+        let [low_hz, high_hz] = self.band_hz;
+        low_hz * (high_hz / low_hz).powf((x - self.plot.left()) / self.plot.width())
     }
 
     /// The height of a decibel.
@@ -53,15 +56,21 @@ impl Scale {
 }
 
 /// Fills the rest of `ui`. Under the pointer it gives each trace's level.
-pub fn show(
+pub fn show(ui: &mut Ui, hz: &[f32], traces: &[Trace], range_db: [f32; 2]) -> (Scale, Response) {
+    show_within(ui, hz, traces, BAND_HZ, range_db)
+}
+
+/// [`show`] for only a part of the audible range.
+pub fn show_within(
     ui: &mut Ui,
     hz: &[f32],
     traces: &[Trace],
+    band_hz: [f32; 2],
     range_db @ [low_db, high_db]: [f32; 2],
 ) -> (Scale, Response) {
     let (whole, response) = ui.allocate_exact_size(ui.available_size().max(vec2(40.0, 30.0)), Sense::CLICK);
     let plot = Rect::from_min_max(whole.min + vec2(26.0, 6.0), whole.max - vec2(0.0, 16.0));
-    let scale = Scale { plot, range_db };
+    let scale = Scale { plot, band_hz, range_db };
     let x = |hz: f32| scale.x(hz);
     let y = |db: f32| scale.y(db);
     let names: Vec<&str> = traces.iter().map(|trace| trace.name).collect();
@@ -71,7 +80,7 @@ pub fn show(
     let font = FontId::proportional(10.5);
     for hz in (1..5)
         .flat_map(|power| (1..10).map(move |digit| (digit * 10_i32.pow(power)) as f32))
-        .filter(|hz| (BAND_HZ[0]..BAND_HZ[1]).contains(hz))
+        .filter(|hz| (band_hz[0]..band_hz[1]).contains(hz))
     {
         let labelled = [20.0, 50.0, 100.0, 200.0, 500.0, 1e3, 2e3, 5e3, 1e4].contains(&hz);
         painter.vline(

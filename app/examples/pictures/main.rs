@@ -46,5 +46,20 @@ fn main() -> std::io::Result<()> {
     for label in ["Listen", "Install the preset", "Keep as A"] {
         user.clicks(label);
     }
-    draw(&mut user, "listen")
+    draw(&mut user, "listen")?;
+    for label in ["Verify with the microphone", "Measure here"] {
+        user.clicks(label);
+    }
+    draw(&mut user, "verify")?;
+    user.clicks("Placement");
+    user.chooses("Speaker to place", "Sub");
+    for _ in 0..5 {
+        user.clicks("Try this place");
+        user.rests();
+    }
+    draw(&mut user, "placement")?;
+    user.clicks("It stays here. Measure again");
+    user.measures(1..=3);
+    user.clicks("See what changed");
+    draw(&mut user, "history")
 }

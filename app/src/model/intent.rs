@@ -3,13 +3,15 @@
 use std::path::PathBuf;
 
 use evenfield::measure::guide::Answer;
+use evenfield::measure::placement::Tries;
 use evenfield::project::{self, Layout, TakeMap};
 use evenfield::room::DesignSettings;
 use evenfield::{Error, Result};
 use evenfield_preset::export::Format;
 
 use super::layouts::ListeningArea;
-use super::{Devices, Model, OpenRoom, Step, folders};
+use super::session::Sequel;
+use super::{Command, Devices, Measured, Model, OpenRoom, Step, folders};
 
 pub enum Intent {
     GoTo(Step),
@@ -18,7 +20,7 @@ pub enum Intent {
     Open(Vec<PathBuf>),
     InstallEvenfield,
     DeclineInstallation,
-    Say(String),
+
     DismissNotice,
     /// All sound and all designing.
     Stop,
@@ -26,6 +28,10 @@ pub enum Intent {
     ListDevices,
     ChooseDevices(Devices),
     SetCountdown(f64),
+    SetTimer(Option<f64>),
+    /// Starts a new set, and goes to measure it.
+    MeasureAgain,
+    Compare([Measured; 2]),
     OpenReport,
     /// `file` is the name that the format's program expects.
     Export {
@@ -37,11 +43,14 @@ pub enum Intent {
     EndVerifying,
     /// Open the devices again after a failure.
     Reconnect,
-    /// Of the guide, which ignores it unless it is waiting.
-    Answer(Answer),
-    Sound {
-        speaker: usize,
-    },
+    /// To the guide, which ignores it unless it is waiting.
+    Guide(Command),
+    /// Each sound of the level check came from the speaker that was named.
+    ConfirmLevel,
+    DenyLevel,
+    CheckLevelAgain,
+    /// Tries places for this speaker until it is stopped.
+    KeepTrying(usize),
     Room(RoomIntent),
 }
 
@@ -67,6 +76,18 @@ pub enum RoomIntent {
     Install,
     PlayLouder,
     LookAgain,
+    RestoreSet(String),
+    RestoreTake(usize),
+    /// Chooses the speaker that places are tried for.
+    Place(usize),
+    NameTry(usize, String),
+    PutTriesAside,
+}
+
+impl From<Command> for Intent {
+    fn from(command: Command) -> Self {
+        Self::Guide(command)
+    }
 }
 
 impl From<RoomIntent> for Intent {
@@ -84,50 +105,82 @@ impl Model {
             Intent::Open(paths) => self.open(paths),
             Intent::InstallEvenfield => self.install_evenfield(),
             Intent::DeclineInstallation => self.config.download = None,
-            Intent::Say(text) => self.say(text),
+
             Intent::DismissNotice => drop(self.notices.pop_front()),
             Intent::Stop => self.stop(),
             Intent::Reveal(path) => self.reveal(&path),
             Intent::ListDevices => self.list_devices(),
-            Intent::ChooseDevices(devices) => self.memory.devices = devices,
+            Intent::ChooseDevices(devices) => {
+                self.memory.devices = devices;
+                self.recall_calibration();
+            }
+            Intent::SetTimer(seconds) => self.memory.timer_s = seconds,
+            Intent::MeasureAgain => self.measure_again(),
+            Intent::Compare(sides) => self.compare(sides),
             Intent::SetCountdown(seconds) => self.memory.countdown_s = seconds,
             Intent::OpenReport => self.open_report(),
             Intent::Export { format, file, rate } => self.export(format, file, rate),
             Intent::Verify => self.verify(),
             Intent::EndVerifying => self.verifying = None,
             Intent::Reconnect => self.reconnect(),
-            Intent::Answer(answer) => {
-                let countdown_s = self.memory.countdown_s;
-                if let Some(session) = self.session_mut() {
-                    session.answer(answer, countdown_s);
+            Intent::Guide(command @ Command::TryPlace(_)) => self.command(command, 0.0, Sequel::Nothing),
+            Intent::Guide(command) => {
+                let sequel = self.memory.timer_s.map_or(Sequel::Nothing, Sequel::NextPosition);
+                self.command(command, self.memory.countdown_s, sequel);
+            }
+            Intent::KeepTrying(speaker) => {
+                self.command(Command::TryPlace(speaker), 0.0, Sequel::NextTry(speaker));
+            }
+            Intent::ConfirmLevel => {
+                if self.step() == Step::SetUp {
+                    self.go_to(Step::Measure);
+                }
+                self.command(Command::Answer(Answer::Yes), 0.0, Sequel::Nothing);
+            }
+            Intent::DenyLevel => {
+                self.command(Command::Answer(Answer::No), 0.0, Sequel::Nothing);
+                self.say("Choose the output that each speaker is really on. Sound each one to find out, and then check again.".into());
+            }
+            Intent::CheckLevelAgain => {
+                if let Some(room) = &mut self.room {
+                    room.end_session();
+                    room.level_check = None;
                 }
             }
-            Intent::Sound { speaker } => {
-                if let Some(session) = self.session_mut() {
-                    session.sound(speaker);
-                }
-            }
+            Intent::Room(RoomIntent::ChooseCalibration(file)) => self.choose_calibration(file.as_deref()),
             Intent::Room(intent) => self.change_room(intent),
         }
     }
 
     fn change_room(&mut self, intent: RoomIntent) {
         let confirmation = match &intent {
-            RoomIntent::ChooseCalibration(Some(file)) => {
-                Some(format!("{} is now the microphone's calibration.", folders::name_of(file)))
+            RoomIntent::RestoreSet(name) => {
+                Some(format!("The set {name} is in use. The installed preset stays until you update it."))
+            }
+            RoomIntent::RestoreTake(_) => {
+                Some("That take is back in use, and the one that it displaced is kept.".into())
             }
             RoomIntent::ChooseTarget(file) => Some(format!("{} is now the target.", folders::name_of(file))),
             _ => None,
         };
-        let changed = match &mut self.room {
-            Some(room) => room.act(intent),
-            None => Err(Error::Usage("no room is open; open one on the first screen".into())),
-        };
-        if self.report(changed).is_some()
+        let moves_takes = matches!(intent, RoomIntent::RestoreSet(_) | RoomIntent::RestoreTake(_));
+        if self.try_to(intent).is_some()
             && let Some(text) = confirmation
         {
             self.say(text);
         }
+        if moves_takes {
+            self.compare_last_two();
+        }
+    }
+
+    /// None if it has failed, which has then been reported.
+    pub(super) fn try_to(&mut self, intent: RoomIntent) -> Option<()> {
+        let changed = match &mut self.room {
+            Some(room) => room.act(intent),
+            None => Err(Error::Usage("no room is open; open one on the first screen".into())),
+        };
+        self.report(changed)
     }
 }
 
@@ -153,7 +206,21 @@ impl OpenRoom {
             RoomIntent::Install => self.project.install(),
             RoomIntent::PlayLouder => self.project.play_louder()?,
             RoomIntent::LookAgain => self.project.look_again(),
+            RoomIntent::RestoreSet(name) => {
+                self.end_session();
+                self.project.restore_set(&name)?;
+            }
+            RoomIntent::RestoreTake(number) => {
+                self.end_session();
+                self.project.restore_take(number)?;
+            }
+            RoomIntent::Place(speaker) => self.with_tries(speaker, |_| Ok(()))?,
+            RoomIntent::NameTry(number, name) => {
+                self.with_tries(self.placing().0, |tries| tries.rename(number, &name))?;
+            }
+            RoomIntent::PutTriesAside => self.with_tries(self.placing().0, Tries::put_aside)?,
         }
+        self.refresh();
         Ok(())
     }
 }

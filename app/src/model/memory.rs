@@ -1,5 +1,6 @@
 //! What the app remembers beyond any room: recent rooms, and the sound devices.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use evenfield_preset::atomic_write;
@@ -21,6 +22,13 @@ pub struct Devices {
     pub external: bool,
 }
 
+impl Devices {
+    /// What tells this microphone from others. The system's default may be any, so that has none.
+    pub fn microphone(&self) -> Option<String> {
+        self.input.as_ref().map(|id| format!("{id} in {}", self.input_channel + 1))
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Memory {
@@ -29,11 +37,22 @@ pub struct Memory {
     pub devices: Devices,
     /// The time to step aside before a take.
     pub countdown_s: f64,
+    /// The time to move the microphone, if each take starts the next.
+    pub timer_s: Option<f64>,
+    /// The calibration that was last chosen for each microphone, by [`Devices::microphone`].
+    pub calibrations: BTreeMap<String, PathBuf>,
 }
 
 impl Default for Memory {
     fn default() -> Self {
-        Self { version: VERSION, recent: Vec::new(), devices: Devices::default(), countdown_s: 5.0 }
+        Self {
+            version: VERSION,
+            recent: Vec::new(),
+            devices: Devices::default(),
+            countdown_s: 5.0,
+            timer_s: None,
+            calibrations: BTreeMap::new(),
+        }
     }
 }
 
@@ -44,6 +63,7 @@ impl Memory {
             serde_json::from_slice(&std::fs::read(home.join(FILE)).unwrap_or_default()).unwrap_or_default();
         memory.recent.retain(|folder| folder.is_dir());
         memory.countdown_s = memory.countdown_s.clamp(0.0, 30.0);
+        memory.timer_s = memory.timer_s.map(|seconds| seconds.clamp(5.0, 120.0));
         memory.devices.input_channel = memory.devices.input_channel.min(63);
         memory
     }

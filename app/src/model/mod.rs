@@ -2,15 +2,19 @@
 
 #[cfg_attr(not(any(feature = "live", target_os = "macos", windows)), path = "no_card.rs")]
 mod card;
+mod comparing;
 mod config;
 mod devices;
 pub mod folders;
+mod guiding;
 mod intent;
 mod jobs;
 pub mod layouts;
+mod measuring;
 mod memory;
 mod room;
 mod session;
+mod simulation;
 mod task;
 
 use std::collections::VecDeque;
@@ -19,18 +23,19 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 
 pub use card::prepare_sound;
+pub use comparing::{Comparing, Measured, Outcome};
 pub use config::Config;
 pub use devices::{Device, Offered};
 use evenfield::Result;
 use evenfield::project::{News, Standing};
 use evenfield_preset::{Preset, home};
+pub use guiding::Command;
 pub use intent::{Intent, RoomIntent};
 use jobs::Done;
 pub use memory::Devices;
 use memory::Memory;
 pub use room::OpenRoom;
-use session::Terms;
-pub use session::{GuideState, Session};
+pub use session::Session;
 use task::Task;
 pub use task::{Activity, Wake};
 
@@ -42,6 +47,8 @@ pub enum Step {
     SetUp,
     Measure,
     Check,
+    History,
+    Placement,
     Shape,
     Listen,
 }
@@ -83,6 +90,7 @@ pub struct Model {
     listing: Option<Task<Offered>>,
     /// The preset that is being verified.
     verifying: Option<Arc<Preset>>,
+    comparing: Option<Comparing>,
     jobs: Vec<Task<Done>>,
     wake: Wake,
 }
@@ -101,6 +109,7 @@ impl Model {
             offered: Offered::default(),
             listing: None,
             verifying: None,
+            comparing: None,
             jobs: Vec::new(),
             wake,
         }
@@ -127,10 +136,6 @@ impl Model {
 
     pub fn session(&self) -> Option<&Session> {
         self.room()?.session()
-    }
-
-    fn session_mut(&mut self) -> Option<&mut Session> {
-        self.room.as_mut()?.session.as_mut()
     }
 
     pub fn notice(&self) -> Option<&Notice> {
@@ -185,6 +190,7 @@ impl Model {
             self.place = Place::Arriving;
         } else {
             self.go_to(Step::SetUp);
+            self.recall_calibration();
         }
     }
 
@@ -208,9 +214,7 @@ impl Model {
         self.go_to(Step::Start);
         self.let_go();
         let Some(mut room) = self.room.take() else { return };
-        if let Some(session) = room.session.take() {
-            session.finish();
-        }
+        room.end_session();
         room.project.leave();
         self.closing.retain(|thread| !thread.is_finished());
         self.closing.push(std::thread::spawn(move || drop(room)));
@@ -223,8 +227,8 @@ impl Model {
 
     pub fn can_go_to(&self, step: Step) -> bool {
         self.room.as_ref().map_or(step == Step::Start, |room| match step {
-            Step::Start | Step::SetUp => true,
-            Step::Measure => !room.is_imported(),
+            Step::Start | Step::SetUp | Step::History => true,
+            Step::Measure | Step::Placement => !room.is_imported(),
             Step::Check => room.has_takes(),
             Step::Shape | Step::Listen => room.view().room().is_some(),
         })
@@ -238,10 +242,18 @@ impl Model {
             let stored = room.finish_sorting();
             self.report(stored);
         }
+        // Tries that follow by themselves must not go on out of sight.
+        if let Some(session) = self.session().filter(|_| self.step() == Step::Placement) {
+            session.stop();
+        }
         self.place = Place::At(step);
         self.verifying = None;
-        if step == Step::SetUp {
-            self.list_devices();
+        self.comparing = None;
+        match (step, self.room()) {
+            (Step::SetUp, _) => self.list_devices(),
+            (Step::History, _) => self.compare_last_two(),
+            (Step::Placement, Some(room)) => self.act(RoomIntent::Place(room.placing().0).into()),
+            _ => {}
         }
     }
 
@@ -278,6 +290,9 @@ impl Model {
         if let Some(session) = &room.session {
             session.stop();
         }
+        if let Some(comparing) = &self.comparing {
+            comparing.stop();
+        }
         room.project.stop();
     }
 
@@ -287,7 +302,8 @@ impl Model {
             let (what, done) = self.room()?.view().activity()?;
             Some(Activity { what: what.into(), done })
         };
-        of_session.or_else(of_project).or_else(|| self.jobs.first().map(Task::activity))
+        let of_comparing = || self.comparing.as_ref()?.activity();
+        of_session.or_else(of_project).or_else(of_comparing).or_else(|| self.jobs.first().map(Task::activity))
     }
 
     /// Takes in all news. It needs no frame to be drawn.
@@ -296,17 +312,18 @@ impl Model {
             self.offered = offered;
         }
         self.poll_jobs();
+        if let Some(comparing) = &mut self.comparing {
+            comparing.poll();
+        }
         let wish = self.poll_project();
-        self.poll_session();
+        self.open_or_close_devices();
         wish
     }
 
     fn poll_project(&mut self) -> WindowWish {
         let mut wish = WindowWish::Nothing;
         let Some(room) = &mut self.room else { return wish };
-        if room.session.as_mut().is_some_and(Session::poll) {
-            room.project.look_again();
-        }
+        room.poll_session();
         let view = room.project.view();
         if self.place == Place::Arriving && view.is_read() {
             room.refresh();
@@ -336,31 +353,6 @@ impl Model {
             }
         }
         wish
-    }
-
-    /// The devices are open only on the steps that use them.
-    fn poll_session(&mut self) {
-        let step = self.step();
-        let Some(room) = &mut self.room else { return };
-        let is_measuring = matches!(step, Step::SetUp | Step::Measure) && !room.is_imported();
-        let is_needed = (is_measuring || self.verifying.is_some()) && room.view().fault().is_none();
-        let terms = is_needed.then(|| Terms {
-            folder: room.view().folder().into(),
-            is_simulated: room.is_simulated(),
-            layout: room.view().layout().unwrap_or_default(),
-            area: room.area,
-            devices: self.memory.devices.clone(),
-            through: self.verifying.clone(),
-        });
-        match (terms, &room.session) {
-            (Some(terms), session) if session.as_ref().is_none_or(|session| *session.terms() != terms) => {
-                room.session = Some(Session::start(terms, &self.config, &self.wake, room.session.take()));
-            }
-            // A take that is being saved is waited for, so that the room is then read with it.
-            (None, Some(session)) if session.state().activity.is_some() => session.stop(),
-            (None, _) => room.session = None,
-            _ => {}
-        }
     }
 }
 

@@ -3,12 +3,15 @@
 use std::path::Path;
 
 use evenfield::Result;
+use evenfield::measure::guide::LevelCheck;
+use evenfield::measure::placement::{Ranking, Tries};
 use evenfield::project::{Contents, Project, TakeMap, View};
 use evenfield::room::{DesignSettings, Folder};
 
 use super::folders;
 use super::layouts::ListeningArea;
-use super::session::Session;
+use super::memory::Devices;
+use super::session::{Change, Session};
 use super::task::Wake;
 
 /// The design's choices while a control is held.
@@ -26,6 +29,10 @@ pub struct OpenRoom {
     view: View,
     is_simulated: bool,
     pub(super) area: ListeningArea,
+    /// The latest level check that has passed, and the devices that it was made with.
+    pub(super) level_check: Option<(Devices, LevelCheck)>,
+    /// The speaker that places are tried for, and its tries.
+    placing: (usize, Ranking),
     drag: Option<Drag>,
     /// The takes as the user has sorted them so far.
     pub(super) sorting: Option<TakeMap>,
@@ -41,6 +48,8 @@ impl OpenRoom {
             project,
             is_simulated: folders::is_simulated(folder),
             area: ListeningArea::of(&Folder(folder).positions()),
+            level_check: None,
+            placing: Default::default(),
             drag: None,
             sorting: None,
         })
@@ -77,6 +86,46 @@ impl OpenRoom {
 
     pub fn session(&self) -> Option<&Session> {
         self.session.as_ref()
+    }
+
+    /// Takes in the session's news.
+    pub(super) fn poll_session(&mut self) {
+        let Some(session) = &mut self.session else { return };
+        for change in session.poll() {
+            match change {
+                Change::TakeSaved => self.project.look_again(),
+                Change::Ranked(speaker, ranking) => self.placing = (speaker, ranking),
+            }
+        }
+        if session.state().question.is_some() {
+            let devices = &session.terms().devices;
+            self.level_check = session.state().level_check.clone().map(|check| (devices.clone(), check));
+        }
+    }
+
+    /// Silences the session, and waits for a take that is being saved.
+    pub(super) fn end_session(&mut self) {
+        if let Some(session) = self.session.take() {
+            session.finish();
+        }
+    }
+
+    pub fn placing(&self) -> (usize, &Ranking) {
+        (self.placing.0, &self.placing.1)
+    }
+
+    /// Changes the tries of a speaker, which is from then on the one to be placed, and reads them.
+    pub(super) fn with_tries(
+        &mut self,
+        speaker: usize,
+        change: impl FnOnce(&Tries) -> Result<()>,
+    ) -> Result<()> {
+        let layout = self.view.layout().unwrap_or_default();
+        let speaker = speaker.min(layout.speakers().len() - 1);
+        let tries = Tries::of(self.view.folder(), &layout.speakers()[speaker]);
+        let changed = change(&tries);
+        self.placing = (speaker, tries.ranking());
+        changed
     }
 
     /// As the controls stand, also in the middle of a drag.

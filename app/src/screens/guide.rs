@@ -1,49 +1,100 @@
 //! The guide's question, in words and buttons. Setting up, measuring and verifying all show it.
 
-use egui::{RichText, Ui};
-use evenfield::measure::guide::{Answer, Level, Question, Unheard};
-use evenfield_ui::theme::{ACCENT, INK, WARNING};
+use egui::{RichText, Sense, Ui, vec2};
+use evenfield::measure::guide::{Answer, Doubt, Knob, Level, MicPosition, Miswired, Question, Unheard};
+use evenfield::room::is_subwoofer_name;
+use evenfield_ui::theme::{ACCENT, CONTROL, INK, WARNING};
 
 use super::Intents;
-use super::parts::{bar, coloured, headline, note, primary, secondary};
-use crate::model::{GuideState, Intent, Session};
+use super::parts::{bar, coloured, from_afar, headline, meter, note, primary, secondary, takes_space};
+use crate::model::{Command, Intent, RoomIntent, Session};
 use crate::words;
 
 /// A margin as wide as this fills its bar.
 const FULL_MARGIN_DB: f64 = 60.0;
+/// The knob's scale reaches this far to each side.
+const KNOB_SCALE_DB: f64 = 18.0;
 
-/// The first is the usual answer.
-fn buttons(ui: &mut Ui, choices: &[(&str, Answer)]) -> Option<Answer> {
-    ui.add_space(2.0);
-    let button = |ui: &mut Ui, index: usize| {
-        if index == 0 { primary(ui, choices[index].0) } else { secondary(ui, choices[index].0) }
-    };
-    let clicked = ui.horizontal_wrapped(|ui| {
-        (0..choices.len()).filter(|&index| button(ui, index).clicked()).fold(None, |_, index| Some(index))
-    });
-    clicked.inner.map(|index| choices[index].1)
+fn answer(answer: Answer) -> Intent {
+    Command::Answer(answer).into()
 }
 
-fn margins(ui: &mut Ui, level: &Level, names: &[String]) {
+/// The first is the usual one.
+fn buttons<'a>(ui: &mut Ui, choices: impl IntoIterator<Item = (&'a str, Intent)>, intents: &mut Intents) {
+    ui.add_space(2.0);
+    ui.horizontal_wrapped(|ui| {
+        for (index, (label, intent)) in choices.into_iter().enumerate() {
+            if if index == 0 { primary(ui, label) } else { secondary(ui, label) }.clicked() {
+                intents.send(intent);
+            }
+        }
+    });
+}
+
+fn margins(ui: &mut Ui, level: &Level, names: &[String], intents: &mut Intents) {
+    let has_mains = names.iter().any(|name| !is_subwoofer_name(name));
     egui::Grid::new("margins").min_row_height(12.0).spacing([8.0, 2.0]).show(ui, |ui| {
-        for (name, heard) in names.iter().zip(&level.speakers) {
+        for (speaker, (name, heard)) in names.iter().zip(&level.speakers).enumerate() {
             ui.label(name);
             let colour = if heard.margin_db < Level::LEAST_MARGIN_DB { WARNING } else { ACCENT };
-            bar(ui, &format!("Margin of {name}"), 90.0, (heard.margin_db / FULL_MARGIN_DB) as f32, colour);
+            bar(ui, &format!("Margin of {name}"), 50.0, (heard.margin_db / FULL_MARGIN_DB) as f32, colour);
             ui.label(format!("{:.0} dB over the noise", heard.margin_db));
+            if has_mains
+                && is_subwoofer_name(name)
+                && ui.small_button(format!("Set the knob of {name}")).clicked()
+            {
+                intents.send(Command::SetKnob(speaker));
+            }
             ui.end_row();
         }
     });
 }
 
-fn ask(ui: &mut Ui, session: &Session, question: &Question) -> Option<Answer> {
+fn right_speakers(ui: &mut Ui, session: &Session, level: &Level, intents: &mut Intents) {
+    let again = ("Check again", answer(Answer::Again));
+    if let [Miswired::Swapped { main, subwoofer, outputs }] = &level.miswired[..] {
+        let [a, b] = outputs.map(|output| output + 1);
+        headline(ui, format!("{main} sounds like a subwoofer. Swap outputs {a} and {b}?"));
+        note(ui, format!("The output of {main} plays only bass, and that of {subwoofer} plays everything."));
+        let swap = RoomIntent::Plug { speaker: main.clone(), output: outputs[1] };
+        buttons(
+            ui,
+            [("Swap them", swap.into()), again, ("No, go on as it is", Intent::ConfirmLevel)],
+            intents,
+        );
+        return;
+    }
+    if session.terms().is_simulated {
+        headline(ui, "The simulated microphone heard every speaker");
+    } else {
+        headline(ui, "Did each sound come from the speaker that was named?");
+    }
+    buttons(ui, [("Yes, go on", Intent::ConfirmLevel), ("No", Intent::DenyLevel), again], intents);
+    coloured(ui, words::sentence(&level.to_string()), if level.is_good() { ACCENT } else { WARNING });
+    margins(ui, level, &session.terms().speakers(), intents);
+}
+
+fn where_to(ui: &mut Ui, spots: &[MicPosition], index: usize) {
+    let spot = &spots[index];
+    let count = if spots.len() > 1 { format!(" {} of {}", index + 1, spots.len()) } else { String::new() };
+    coloured(ui, format!("Position{count}: {}", spot.name), INK);
+    from_afar(ui, format!("Put the microphone {}", spot.place));
+}
+
+fn ask(ui: &mut Ui, session: &Session, question: &Question, intents: &mut Intents) {
     let state = session.state();
     let terms = session.terms();
-    let skip = if terms.through.is_some() {
-        ("Give up", Answer::Finish)
-    } else {
-        ("Skip this position", Answer::Skip)
+    let is_measuring = terms.through.is_none();
+    let skip = is_measuring.then(|| ("Skip this position", answer(Answer::Skip)));
+    let repeat = ("Repeat it", answer(Answer::Again));
+    let on_space = match question {
+        Question::Place(_) => Some(Answer::Yes),
+        Question::Doubtful(..) | Question::Failed(..) => Some(Answer::Again),
+        _ => None,
     };
+    if let Some(usual) = on_space.filter(|_| takes_space(ui)) {
+        intents.send(answer(usual));
+    }
     match question {
         Question::Ready => {
             headline(ui, "Check the level");
@@ -51,103 +102,95 @@ fn ask(ui: &mut Ui, session: &Session, question: &Question) -> Option<Answer> {
                 ui,
                 "Put the microphone where your head is, switch off any other correction, and turn the volume low. Each speaker rises from very quiet in turn. The loudest step should be like loud speech.",
             );
-            buttons(ui, &[("Start the level check", Answer::Yes)])
+            buttons(ui, [("Start the level check", answer(Answer::Yes))], intents);
         }
-        Question::RightSpeakers(level) => {
-            headline(ui, "Did each sound come from the speaker that was named?");
-            let answer = buttons(
-                ui,
-                &[("Yes, go on", Answer::Yes), ("No", Answer::No), ("Check again", Answer::Again)],
-            );
-            coloured(ui, words::sentence(&level.to_string()), if level.is_good() { ACCENT } else { WARNING });
-            margins(ui, level, &terms.speakers());
-            answer
-        }
+        Question::RightSpeakers(level) => right_speakers(ui, session, level, intents),
         Question::Unheard(unheard) => {
             headline(ui, "The level check failed");
             coloured(ui, words::sentence(&unheard.to_string()), WARNING);
             if cfg!(target_os = "macos") && matches!(unheard, Unheard::Silence) {
                 note(ui, "Allow Evenfield under System Settings > Privacy & Security > Microphone.");
             }
-            buttons(ui, &[("Check again", Answer::Again)])
+            buttons(ui, [("Check again", answer(Answer::Again))], intents);
         }
         &Question::Place(index) => {
-            let spot = &state.spots[index];
-            let count = state.spots.len();
-            headline(
-                ui,
-                if count > 1 {
-                    format!("Position {} of {count}: {}", index + 1, spot.name)
-                } else {
-                    format!("Position: {}", spot.name)
-                },
-            );
-            let then = if terms.devices.external { " Then play the take from its start." } else { "" };
-            coloured(ui, format!("Put the microphone {}.{then}", spot.place), INK);
-            buttons(
-                ui,
-                &[
-                    (
-                        if terms.devices.external { "Listen for the take" } else { "Measure here" },
-                        Answer::Yes,
-                    ),
-                    skip,
-                ],
-            )
+            where_to(ui, &state.spots, index);
+            let (label, then) = if terms.devices.external {
+                ("Listen for the take", "Or press Space. Then play the take from its start.")
+            } else {
+                ("Measure here", "Or press Space.")
+            };
+            buttons(ui, [(label, answer(Answer::Yes))].into_iter().chain(skip), intents);
+            note(ui, then);
         }
         Question::Doubtful(spot, doubts) => {
             headline(ui, format!("The take at {} is doubtful", state.spots[*spot].name));
-            let answer = buttons(ui, &[("Repeat it", Answer::Again), ("Keep it anyway", Answer::Keep), skip]);
+            let new_set = (is_measuring && doubts.iter().any(Doubt::calls_for_a_new_set))
+                .then(|| ("Start a new set with it", Command::StartNewSet.into()));
+            let keep = ("Keep it anyway", answer(Answer::Keep));
+            buttons(ui, [Some(repeat), new_set, Some(keep), skip].into_iter().flatten(), intents);
             for doubt in doubts {
                 coloured(ui, words::sentence(&doubt.to_string()), WARNING);
             }
-            answer
         }
         Question::Failed(spot, failure) => {
             headline(ui, format!("The take at {} cannot be used", state.spots[*spot].name));
             coloured(ui, words::sentence(&failure.to_string()), WARNING);
-            buttons(ui, &[("Repeat it", Answer::Again), skip])
+            buttons(ui, [repeat].into_iter().chain(skip), intents);
         }
-        Question::Done => None,
+        Question::Done => {}
     }
 }
 
-fn busy(ui: &mut Ui, state: &GuideState, what: &str) {
-    match state.countdown_s {
-        Some(seconds) => {
-            headline(ui, "Step aside, and keep quiet");
-            ui.label(RichText::new(format!("{:.0}", seconds.ceil())).size(54.0).color(WARNING));
+/// A needle on a scale whose fair range is lit.
+fn show_knob(ui: &mut Ui, knob: Knob, name: &str, intents: &mut Intents) {
+    let way = if knob.off_db < 0.0 { "up" } else { "down" };
+    from_afar(
+        ui,
+        if knob.is_fair() {
+            format!("Leave {name} there")
+        } else {
+            format!("Turn {name} {way} by {:.0} dB", knob.off_db.abs())
+        },
+    );
+    let (scale, _) = ui.allocate_exact_size(vec2(ui.available_width(), 28.0), Sense::hover());
+    let x = |db: f64| scale.center().x + 0.5 * scale.width() * (db / KNOB_SCALE_DB).clamp(-1.0, 1.0) as f32;
+    ui.painter().rect_filled(scale, 4.0, CONTROL);
+    let fair = scale.with_min_x(x(knob.fair_db[0])).with_max_x(x(knob.fair_db[1]));
+    ui.painter().rect_filled(fair, 0.0, ACCENT.gamma_multiply(0.35));
+    ui.painter().vline(x(knob.off_db), scale.y_range(), (4.0, if knob.is_fair() { ACCENT } else { WARNING }));
+    buttons(ui, [("That is set", Intent::Stop)], intents);
+}
+
+fn busy(ui: &mut Ui, session: &Session, what: &str, intents: &mut Intents) {
+    let state = session.state();
+    match (state.countdown_s, state.knob) {
+        (Some(seconds), _) => {
+            if let Some(index) = state.measuring {
+                where_to(ui, &state.spots, index);
+            }
+            ui.label(RichText::new(format!("Step aside: {:.0}", seconds.ceil())).size(44.0).color(WARNING));
         }
-        None => {
-            headline(ui, words::sentence(what));
-            super::parts::meter(ui, state.meter_db);
+        (_, Some(knob)) => show_knob(ui, knob, &session.terms().speakers()[knob.speaker], intents),
+        _ => {
+            from_afar(ui, words::sentence(what));
+            meter(ui, state.meter_db);
         }
     }
 }
 
-/// Returns the answer that was given.
-pub fn show(ui: &mut Ui, session: &Session, intents: &mut Intents) -> Option<Answer> {
+pub fn show(ui: &mut Ui, session: &Session, intents: &mut Intents) {
     let state = session.state();
     if let Some(trouble) = &state.trouble {
         coloured(ui, trouble, WARNING);
     }
     if !session.is_alive() {
-        if primary(ui, "Try again").clicked() {
-            intents.send(Intent::Reconnect);
-        }
-        return None;
+        buttons(ui, [("Try again", Intent::Reconnect)], intents);
+    } else if let Some(activity) = &state.activity {
+        busy(ui, session, &activity.what, intents);
+    } else if let Some(question) = &state.question {
+        ask(ui, session, question, intents);
     }
-    if let Some(activity) = &state.activity {
-        busy(ui, state, &activity.what);
-        return None;
-    }
-    let answer = ask(ui, session, state.question.as_ref()?)?;
-    intents.send(Intent::Answer(answer));
-    if answer == Answer::No {
-        let advice = "Choose the output that each speaker is really on. Sound each one to find out, and then check again.";
-        intents.send(Intent::Say(advice.into()));
-    }
-    Some(answer)
 }
 
 /// The files for another player, if the user plays them.

@@ -3,16 +3,16 @@
 use egui::{Button, Rect, RichText, Ui, WidgetInfo};
 use evenfield::findings::Severity;
 use evenfield::insertion;
-use evenfield::measure::guide::Question;
+
 use evenfield::project::Standing;
 use evenfield::room::DesignSettings;
 use evenfield_preset::export::Format;
-use evenfield_ui::theme::{ACCENT, CLIP, INK, SOFT, WARNING};
+use evenfield_ui::theme::{CLIP, INK, SOFT, WARNING};
 
-use super::parts::{coloured, columns, headline, menu, note, panel, rows, secondary};
-use super::{Intents, guide, plugin, problems};
-use crate::model::{Intent, Model, OpenRoom, RoomIntent, Session, folders};
-use crate::words;
+use super::parts::{coloured, columns, menu, note, panel, rows, secondary};
+use super::verifying::{self, Verifying};
+use super::{Intents, plugin, problems};
+use crate::model::{Intent, Model, OpenRoom, RoomIntent, folders};
 
 const VARIANTS: [&str; 3] = ["A", "B", "C"];
 const PLAYERS: [(&str, Format, &str); 8] = [
@@ -31,19 +31,23 @@ const RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
 pub struct Listen {
     player: usize,
     rate: Option<u32>,
+    verifying: Verifying,
 }
 
 impl Listen {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, model: &Model, room: &OpenRoom, intents: &mut Intents) {
+        if let Some(session) = room.session().filter(|_| model.is_verifying()) {
+            self.verifying.show(ui, rect, session, intents);
+            return;
+        }
         let (left, right) = columns(rect, 0.52 * rect.width());
         let (daw, compare) = rows(left, left.height() - 210.0);
         let (verify, share) = rows(right, right.height() - 210.0);
         let is_ready = room.is_designed() && room.view().fault().is_none();
         panel(ui, daw, "In your DAW", |ui| in_the_daw(ui, room, intents));
         panel(ui, compare, "Variants", |ui| variants(ui, room, intents));
-        panel(ui, verify, "Verify", |ui| match room.session().filter(|_| model.is_verifying()) {
-            Some(session) => verifying(ui, session, intents),
-            None => drop(ui.add_enabled_ui(is_ready, |ui| offer_to_verify(ui, intents))),
+        panel(ui, verify, "Verify", |ui| {
+            ui.add_enabled_ui(is_ready, |ui| verifying::offer(ui, intents));
         });
         panel(ui, share, "Report and other players", |ui| {
             ui.add_enabled_ui(is_ready, |ui| self.share(ui, room, intents));
@@ -179,39 +183,5 @@ fn variants(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
                     .truncate(),
             );
         });
-    }
-}
-
-fn offer_to_verify(ui: &mut Ui, intents: &mut Intents) {
-    headline(ui, "Does the room do what was predicted?");
-    note(
-        ui,
-        "This plays the sweeps through the correction, on the devices chosen under Set up. Keep the plugin out of their way.",
-    );
-    if secondary(ui, "Verify with the microphone").clicked() {
-        intents.send(Intent::Verify);
-    }
-}
-
-fn verifying(ui: &mut Ui, session: &Session, intents: &mut Intents) {
-    let state = session.state();
-    let is_done = state.question == Some(Question::Done);
-    if let Some(verdict) = state.verdict.as_ref().filter(|_| is_done) {
-        headline(ui, if verdict.agrees { "It agrees" } else { "It does not agree" });
-        coloured(ui, words::sentence(&verdict.to_string()), if verdict.agrees { ACCENT } else { WARNING });
-        for input in &verdict.inputs {
-            note(
-                ui,
-                format!(
-                    "{} is {:.1} dB from its prediction. Uncorrected it would be {:.1} dB.",
-                    input.input, input.rms_db, input.uncorrected_db
-                ),
-            );
-        }
-    }
-    guide::show(ui, session, intents);
-    guide::files(ui, session, intents);
-    if ui.button(if is_done { "Close" } else { "Cancel" }).clicked() {
-        intents.send(Intent::EndVerifying);
     }
 }

@@ -9,7 +9,7 @@ use evenfield_ui::widgets::{card, legend};
 
 use super::parts::{coloured, columns, headline, menu, note, panel, primary, rows, secondary};
 use super::{Intents, guide, pictures};
-use crate::model::{Intent, Model, OpenRoom, Session, Step};
+use crate::model::{Command, Intent, Model, OpenRoom, Session, Step};
 
 #[derive(Default)]
 pub struct Measure {
@@ -30,12 +30,30 @@ fn outlook(count: usize) -> &'static str {
     }
 }
 
+/// The time to step aside, and whether each take starts the next.
+fn pace(ui: &mut Ui, model: &Model, intents: &mut Intents) {
+    let label = |seconds: f64| {
+        if seconds > 0.0 { format!("Count down {seconds:.0} s") } else { "No countdown".into() }
+    };
+    let choices = [0.0, 3.0, 5.0, 10.0, 20.0].map(|seconds| (seconds, label(seconds)));
+    if let Some(seconds) = menu(ui, "Countdown", label(model.memory().countdown_s), 140.0, choices) {
+        intents.send(Intent::SetCountdown(seconds));
+    }
+    let label = |timer_s: Option<f64>| {
+        timer_s.map_or("I start each take".into(), |seconds| format!("Next take after {seconds:.0} s"))
+    };
+    let choices = [None, Some(10.0), Some(20.0), Some(40.0)].map(|timer_s| (timer_s, label(timer_s)));
+    if let Some(timer_s) = menu(ui, "Timer", label(model.memory().timer_s), 170.0, choices) {
+        intents.send(Intent::SetTimer(timer_s));
+    }
+}
+
 impl Measure {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, model: &Model, room: &OpenRoom, intents: &mut Intents) {
         let Some(session) = room.session() else { return };
         let (left, right) = columns(rect, 0.4 * rect.width());
-        let height = if model.memory().devices.external { 250.0 } else { 190.0 };
-        let (plan, progress) = rows(left, left.height() - 150.0);
+        let height = if model.memory().devices.external { 300.0 } else { 230.0 };
+        let (plan, progress) = rows(left, left.height() - 190.0);
         let (question, take) = rows(right, height);
         let state = session.state();
         let next = state.measuring.or(match state.question {
@@ -60,7 +78,13 @@ impl Measure {
         panel(ui, question, "Now", |ui| {
             if is_done {
                 headline(ui, if count > 0 { "The measuring is done" } else { "Every position was skipped" });
-                note(ui, "Click a position to see its take, or to measure it again.");
+                note(
+                    ui,
+                    "Click a position to see its take, or to repeat it. If you have moved anything, measure again.",
+                );
+                if count > 0 && secondary(ui, "Measure again").clicked() {
+                    intents.send(Intent::MeasureAgain);
+                }
             }
             guide::show(ui, session, intents);
             guide::files(ui, session, intents);
@@ -76,16 +100,11 @@ impl Measure {
                 {
                     intents.send(Intent::GoTo(Step::Shape));
                 }
-                let label = |seconds: f64| {
-                    if seconds > 0.0 { format!("Count down {seconds:.0} s") } else { "No countdown".into() }
-                };
-                let choices = [0.0, 3.0, 5.0, 10.0, 20.0].map(|seconds| (seconds, label(seconds)));
-                if let Some(seconds) =
-                    menu(ui, "Countdown", label(model.memory().countdown_s), 130.0, choices)
-                {
-                    intents.send(Intent::SetCountdown(seconds));
+                if room.view().sets().len() > 1 && count > 0 && secondary(ui, "See what changed").clicked() {
+                    intents.send(Intent::GoTo(Step::History));
                 }
             });
+            ui.horizontal(|ui| pace(ui, model, intents));
             note(ui, outlook(count));
         });
     }
@@ -145,7 +164,7 @@ impl Measure {
             ));
         });
         if let Some(spot) = shown.filter(|_| is_wanted) {
-            intents.send(Intent::Answer(Answer::Measure(spot)));
+            intents.send(Command::Answer(Answer::Measure(spot)));
         }
     }
 }

@@ -5,17 +5,20 @@ mod dialog;
 mod figures;
 mod findings;
 mod guide;
+mod history;
 mod listen;
 mod management;
 mod measure;
 mod parts;
 mod pictures;
+mod placement;
 mod plugin;
 mod problems;
 mod setup;
 mod shape;
 mod start;
 mod target;
+mod verifying;
 
 use dialog::{Dialog, Purpose};
 use egui::{
@@ -37,6 +40,8 @@ const STEPS: [(Step, &str); 6] = [
     (Step::Shape, "Shape"),
     (Step::Listen, "Listen"),
 ];
+/// Pages for later, which are no steps of the first time through.
+const TOOLS: [(Step, &str); 2] = [(Step::History, "History"), (Step::Placement, "Placement")];
 const SIDE_WIDTH: f32 = 132.0;
 
 /// What the user has asked for in one frame.
@@ -63,6 +68,8 @@ pub struct Screens {
     start: start::Start,
     setup: setup::SetUp,
     measure: measure::Measure,
+    history: history::History,
+    placement: placement::Placement,
     shape: shape::Shape,
     listen: listen::Listen,
 }
@@ -84,6 +91,8 @@ impl Screens {
             (Step::SetUp, Some(room)) => self.setup.show(ui, body, model, room, &mut intents),
             (Step::Measure, Some(room)) => self.measure.show(ui, body, model, room, &mut intents),
             (Step::Check, Some(room)) => check::show(ui, body, room, &mut intents),
+            (Step::History, Some(room)) => self.history.show(ui, body, model, room, &mut intents),
+            (Step::Placement, Some(room)) => self.placement.show(ui, body, room, &mut intents),
             (Step::Shape, Some(room)) => self.shape.show(ui, body, room, &mut intents),
             (Step::Listen, Some(room)) => self.listen.show(ui, body, model, room, &mut intents),
         }
@@ -117,6 +126,7 @@ fn take_keys(ui: &Ui, model: &Model, intents: &mut Intents) {
     if model.room().is_some() && ui.input(|input| input.events.contains(&egui::Event::WindowFocused(true))) {
         intents.send(RoomIntent::LookAgain);
     }
+    parts::reserve_space(ui, matches!(model.step(), Step::Measure | Step::Placement) || model.is_verifying());
     let pressed =
         |modifiers, key| ui.input_mut(|input| input.consume_shortcut(&KeyboardShortcut::new(modifiers, key)));
     if model.step() >= Step::Shape && !ui.ctx().text_edit_focused() {
@@ -137,11 +147,12 @@ fn steps(ui: &mut Ui, model: &Model, intents: &mut Intents) {
     );
     ui.add_space(12.0);
     ui.with_layout(Layout::top_down_justified(Align::LEFT), |ui| {
-        for ((step, name), number) in STEPS.into_iter().zip(1..) {
-            let button = Button::selectable(
-                model.step() == step,
-                RichText::new(format!("{number}   {name}")).size(15.0),
-            );
+        for ((step, name), number) in STEPS.into_iter().chain(TOOLS).zip(1..) {
+            if number == STEPS.len() + 1 {
+                ui.separator();
+            }
+            let label = if number <= STEPS.len() { format!("{number}   {name}") } else { name.into() };
+            let button = Button::selectable(model.step() == step, RichText::new(label).size(15.0));
             let is_open = model.can_go_to(step);
             let is_chosen = model.step() == step;
             let response = ui.add_enabled(is_open, button.min_size(vec2(0.0, 36.0)));

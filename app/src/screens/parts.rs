@@ -7,6 +7,9 @@ use evenfield_preset::text::one_line;
 use evenfield_ui::theme::{ACCENT, BACKGROUND, CLIP, GAP, SOFT, WARNING};
 use evenfield_ui::widgets::{card, name_menu};
 
+/// The key under which a press of Space is passed on.
+const SPACE: &str = "space";
+
 /// A panel whose contents scroll if they must.
 pub fn panel(ui: &mut Ui, rect: Rect, title: &str, contents: impl FnOnce(&mut Ui)) {
     panel_with(ui, rect, title, |_| {}, contents);
@@ -47,6 +50,32 @@ pub fn note(ui: &mut Ui, text: impl AsRef<str>) {
 
 pub fn headline(ui: &mut Ui, text: impl AsRef<str>) {
     ui.add(Label::new(RichText::new(one_line(text.as_ref())).size(18.0)).wrap());
+}
+
+/// Large enough to be read from the microphone's stand.
+pub fn from_afar(ui: &mut Ui, text: impl AsRef<str>) {
+    ui.add(Label::new(RichText::new(one_line(text.as_ref())).size(28.0)).wrap());
+}
+
+/// Whether Space was pressed for the main button. It is taken from whichever other button has the focus.
+pub fn takes_space(ui: &Ui) -> bool {
+    let is_free = ui.is_enabled() && !ui.ctx().text_edit_focused() && !ui.ctx().any_popup_open();
+    is_free && ui.data(|data| data.get_temp(egui::Id::unique(SPACE))) == Some(true)
+}
+
+/// Keeps Space from the widgets for this frame, or lets them have it.
+pub fn reserve_space(ui: &Ui, is_reserved: bool) {
+    let is_free = is_reserved && !ui.ctx().text_edit_focused();
+    let is_pressed =
+        is_free && ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, egui::Key::Space));
+    ui.data_mut(|data| data.insert_temp(egui::Id::unique(SPACE), is_pressed));
+}
+
+/// A button that screen readers know by a fuller `name`.
+pub fn named_button(ui: &mut Ui, text: &str, name: &str) -> Response {
+    let response = ui.button(text);
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), name));
+    response
 }
 
 /// The button that most people will want next.

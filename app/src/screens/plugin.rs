@@ -68,6 +68,13 @@ pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
             note(ui, "The plugin gets it as soon as it is designed, even if you close this window.");
             return;
         }
+        Standing::OutOfDate if view.is_preset_of_another_set() => {
+            headline(ui, "The installed preset is out of date");
+            note(
+                ui,
+                "It was made from another set of measurements. No change reaches the plugin until you update it.",
+            );
+        }
         Standing::OutOfDate => {
             headline(ui, "The installed preset is out of date");
             note(

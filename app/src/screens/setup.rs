@@ -1,16 +1,18 @@
 //! Devices, speakers and the level check.
 
 use egui::{Button, Rect, Ui, UiBuilder, WidgetInfo};
-use evenfield::measure::guide::{Answer, Question};
+use evenfield::measure::guide::Question;
 use evenfield::project::Layout;
 use evenfield_ui::theme::{ACCENT, WARNING, output_colour};
 use evenfield_ui::widgets::card;
 
 use super::dialog::Purpose;
-use super::parts::{coloured, columns, headline, menu, meter, note, panel, panel_with, primary, rows};
+use super::parts::{
+    coloured, columns, headline, menu, meter, note, panel, panel_with, primary, rows, secondary,
+};
 use super::{Intents, guide, pictures};
 use crate::model::layouts::{self, LAYOUTS, ListeningArea, SPEAKERS};
-use crate::model::{Device, Devices, Intent, Model, Offered, OpenRoom, RoomIntent, Step, folders};
+use crate::model::{Command, Device, Devices, Intent, Model, Offered, OpenRoom, RoomIntent, Step, folders};
 
 const DEFAULT: &str = "The system's default";
 const FROM_DAW: &str = "I will play it from my DAW";
@@ -113,7 +115,7 @@ fn outputs(ui: &mut Ui, model: &Model, room: &OpenRoom, layout: &Layout, intents
         chosen.filter(|_| can_sound && !room.is_simulated()).map_or(USUAL_OUTPUTS, |device| device.channels);
     let sounding = room.session().and_then(|session| session.state().sounding);
     if let Some(speaker) = pictures::layout(ui, picture, layout, sounding, can_sound) {
-        intents.send(Intent::Sound { speaker });
+        intents.send(Command::Sound(speaker));
     }
     let ui = &mut ui.new_child(UiBuilder::new().max_rect(list));
     egui::ScrollArea::vertical().show(ui, |ui| wires(ui, room, layout, count, can_sound, intents));
@@ -145,7 +147,7 @@ fn wires(
                     WidgetInfo::labeled(egui::Role::Button, is_waiting, format!("Sound {name}"))
                 });
                 if button.clicked() {
-                    intents.send(Intent::Sound { speaker });
+                    intents.send(Command::Sound(speaker));
                 }
             }
             ui.end_row();
@@ -262,13 +264,10 @@ fn check(ui: &mut Ui, model: &Model, intents: &mut Intents) {
             if primary(ui, "Go on to measure").clicked() {
                 intents.send(Intent::GoTo(Step::Measure));
             }
-        }
-        question => {
-            if guide::show(ui, session, intents) == Some(Answer::Yes)
-                && matches!(question, Some(Question::RightSpeakers(_)))
-            {
-                intents.send(Intent::GoTo(Step::Measure));
+            if !model.memory().devices.external && secondary(ui, "Check the level again").clicked() {
+                intents.send(Intent::CheckLevelAgain);
             }
         }
+        _ => guide::show(ui, session, intents),
     }
 }

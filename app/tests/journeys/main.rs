@@ -1,5 +1,6 @@
 //! Whole journeys through the window, on the simulated rig.
 
+mod again;
 mod measuring;
 mod opening;
 mod shaping;

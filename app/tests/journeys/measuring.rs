@@ -31,10 +31,12 @@ fn from_nothing_to_a_verified_correction_that_the_command_makes_too() {
     assert_eq!(playing(&scratch).outputs, ["L", "R", "", "Sub"]);
     assert_the_command_agrees(&scratch, ROOM);
 
-    for label in ["Verify with the microphone", "Start the level check", "Yes, go on", "Measure here"] {
+    for label in ["Verify with the microphone", "Measure here"] {
         user.clicks(label);
     }
     user.sees("It agrees");
+    user.sees("Graph of Predicted, Heard");
+    user.clicks("Close");
     user.clicks("Open the report");
     user.sees("The report opens");
     assert!(fs::read_to_string(scratch.path(ROOM).join("report.html")).unwrap().contains("<svg"));

@@ -1,6 +1,7 @@
 //! Parses, calls and prints. Each command has its arguments and its output in one module.
 
 mod analyze;
+mod compare;
 pub mod console;
 mod deconvolve;
 mod demo;
@@ -12,6 +13,7 @@ mod install;
 mod measure;
 mod render;
 mod room;
+mod sets;
 mod shared;
 mod simulate;
 mod status;
@@ -51,6 +53,8 @@ enum Command {
     Room(room::RoomCommand),
     Analyze(analyze::Analyze),
     Design(Box<design::DesignCommand>),
+    Sets(sets::SetsCommand),
+    Compare(compare::Compare),
     Render(render::Render),
     Inspect(inspect::Inspect),
     Import(import::Import),
@@ -80,6 +84,8 @@ impl Arguments {
             Command::Room(command) => command.run(),
             Command::Analyze(command) => command.run(),
             Command::Design(command) => command.run(),
+            Command::Sets(command) => command.run(),
+            Command::Compare(command) => command.run(),
             Command::Render(command) => command.run(),
             Command::Inspect(command) => command.run(),
             Command::Import(command) => command.run(),

@@ -43,6 +43,15 @@ impl Default for LatencyAllowance {
 }
 
 impl LatencyAllowance {
+    /// Whether no sound has been timed yet, so that it still allows for the longest.
+    pub fn is_guessed(self) -> bool {
+        self.seconds == MOST_LATENCY_S
+    }
+
+    /// For a sound whose very end does not matter.
+    pub fn briefly_s(self) -> f64 {
+        if self.is_guessed() { self.seconds } else { self.seconds - 0.5 * SPARE_S }
+    }
     /// Shortens it to what it takes, if `sound` at `rate` can be found in `heard`. It returns that latency.
     pub fn learn(&mut self, sound: &[f32], rate: u32, heard: &Audio) -> Option<f64> {
         let heard =

@@ -1,6 +1,7 @@
 //! From a sweep to impulse responses: what to play, and what to make of the recording.
 
 mod arrivals;
+mod calibration;
 mod checks;
 mod deconvolve;
 #[cfg(any(feature = "live", target_os = "macos", windows))]
@@ -11,6 +12,7 @@ mod examine;
 pub mod guide;
 mod inverse;
 mod microphones;
+pub mod placement;
 mod playable;
 mod recording;
 mod signal;
@@ -21,6 +23,7 @@ pub mod verify;
 
 #[expect(deprecated, reason = "the old path stays")]
 pub use crate::compat::Take;
+pub use calibration::upright_twin;
 pub use checks::{BandNoise, Distortion};
 pub use deconvolve::{Deconvolved, Options, deconvolve};
 pub use equipment::Equipment;

@@ -171,6 +171,12 @@ impl SweepSequence {
         Ok((Sweep { rate, ..self.sweep }.mark(band_hz), band_hz))
     }
 
+    /// The speaker whose sweep plays so long after the start of [`Self::audio`]. None during the marks.
+    pub(super) fn speaker_at(&self, seconds: f64) -> Option<usize> {
+        let sweeps = (seconds - LEAD_S - MARK_S - GAP_S) / (self.sweep.seconds + GAP_S);
+        Some(sweeps as usize / self.repeats).filter(|&speaker| sweeps >= 0.0 && speaker < self.speakers.len())
+    }
+
     /// The signal to play.
     pub fn audio(&self) -> Result<Audio> {
         self.audio_within(|speaker| self.band_of(speaker))

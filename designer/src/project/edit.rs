@@ -4,14 +4,14 @@ use std::path::Path;
 use std::sync::{Arc, MutexGuard};
 use std::time::{Duration, Instant};
 
-use super::facts::{Contents, Stored};
+use super::facts::{Contents, History, Stored, Takes};
 use super::layout::Layout;
 use super::shared::State;
 use super::take_map::TakeMap;
 use super::view::{Owed, View, Work};
 use super::{Project, folders};
 use crate::problem::Problem;
-use crate::room::{DesignSettings, Folder, Settings};
+use crate::room::{DesignSettings, Folder, Sets, Settings};
 use crate::{Error, Result};
 
 /// Edits that follow one another faster than this are a burst, which is designed once it has paused for as long.
@@ -59,6 +59,7 @@ impl Project {
         let mut state = self.shared.lock();
         state.look_at_settings();
         self.shared.look_at_home(&mut state);
+        state.view.history = History::read(&state.view.folder);
         let before = state.view.fingerprint();
         let result = change(&mut state);
         if result.is_ok() && state.view.fingerprint() != before {
@@ -174,6 +175,38 @@ impl Project {
         })
     }
 
+    /// Moves takes in or out of use. What is installed stays, and so is out of date.
+    fn move_takes(&self, change: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+        let mut state = self.shared.lock();
+        let folder = state.view.folder.clone();
+        let result = check_writable(&state.view).and_then(|()| change(&folder));
+        state.look_at_settings();
+        if folder.is_dir() {
+            state.update(|view| view.takes = Takes::read(&folder, Some(&view.takes)));
+            state.view.history = History::read(&folder);
+        }
+        if result.is_ok() {
+            state.view.owed = Owed::Nothing;
+        }
+        self.shared.announce(state);
+        result
+    }
+
+    /// Keeps the takes as an earlier set, and begins one with none.
+    pub fn start_new_set(&self) -> Result<()> {
+        self.move_takes(|folder| Sets(folder).start_new().map(drop))
+    }
+
+    /// Puts an earlier set in use.
+    pub fn restore_set(&self, name: &str) -> Result<()> {
+        self.move_takes(|folder| Sets(folder).restore(name))
+    }
+
+    /// Brings back one of [`View::replaced_takes`].
+    pub fn restore_take(&self, number: usize) -> Result<()> {
+        self.move_takes(|folder| Folder(folder).restore_take(number).map(drop))
+    }
+
     /// Makes this room's design the preset that plugins follow, in place of any other.
     pub fn install(&self) {
         let mut state = self.shared.lock();
@@ -206,7 +239,7 @@ fn note_edit(state: &mut State) {
     let view = &mut state.view;
     view.is_stopped = false;
     let is_installed = view.own_preset().is_some() || view.work == Some(Work::Delivering);
-    if is_installed && view.owed != Owed::Installation {
+    if is_installed && view.owed != Owed::Installation && !view.is_preset_of_another_set() {
         view.owed = Owed::Change;
     }
 }

@@ -13,7 +13,7 @@ use super::status::Instance;
 use super::take_map::TakeMap;
 use crate::analysis::Curves;
 use crate::problem::{Explanation, Problem};
-use crate::room::{self, Folder, LoadOptions, Room, Settings};
+use crate::room::{self, Folder, LoadOptions, ReplacedTake, Room, Set, Sets, Settings};
 use crate::{Error, Result};
 
 /// Curves are worked out for no more positions than this.
@@ -90,6 +90,26 @@ impl Takes {
 /// Whether a folder with no takes is meant as a room, whatever notes lie in it.
 fn is_set_up(folder: &Path) -> bool {
     Settings::is_in(folder) || folder.join("microphone.cal").exists()
+}
+
+/// What a room keeps of earlier measuring.
+#[derive(Clone, PartialEq)]
+pub(super) struct History {
+    pub sets: Vec<Set>,
+    /// The name of the set in use, once there have been several.
+    pub noted_name: Option<String>,
+    pub replaced: Vec<ReplacedTake>,
+}
+
+impl History {
+    pub fn read(folder: &Path) -> Arc<Self> {
+        let sets = Sets(folder);
+        Arc::new(Self {
+            sets: sets.list(),
+            noted_name: sets.noted_name(),
+            replaced: Folder(folder).replaced_takes(),
+        })
+    }
 }
 
 /// The presets folder.

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::fingerprint::{self, Fingerprint};
 use crate::Result;
-use crate::room::is_session;
+use crate::room::{Sets, is_session};
 
 const RECORDS: &str = ".made-from-1.json";
 const LOCK: &str = ".install.lock";
@@ -39,6 +39,9 @@ pub struct Origin {
     pub(super) making: Making,
     /// Files from outside the room that went into it, each with its digest.
     other_files: Vec<(PathBuf, u64)>,
+    /// The set of measurements that was in use, if the room had had several.
+    #[serde(default)]
+    pub(super) set: Option<String>,
 }
 
 /// A folder's one true name, as text that JSON can hold.
@@ -54,7 +57,13 @@ impl Origin {
 
     /// Another program's filters, which belong to no room.
     pub fn import(file: &Path) -> Self {
-        Self { source: true_name(file), fingerprint: None, making: Making::Designed, other_files: Vec::new() }
+        Self {
+            source: true_name(file),
+            fingerprint: None,
+            making: Making::Designed,
+            other_files: Vec::new(),
+            set: None,
+        }
     }
 
     /// Notes that choices other than room.toml's go into the preset, and these files with them.
@@ -66,7 +75,14 @@ impl Origin {
     }
 
     pub(super) fn designed(source: &Path, fingerprint: Fingerprint, making: Making) -> Self {
-        Self { source: true_name(source), fingerprint: Some(fingerprint), making, other_files: Vec::new() }
+        let set = Sets(source).noted_name();
+        Self {
+            source: true_name(source),
+            fingerprint: Some(fingerprint),
+            making,
+            other_files: Vec::new(),
+            set,
+        }
     }
 
     /// Whether the preset is what files with this fingerprint give.

@@ -29,7 +29,7 @@ use std::time::{Duration, Instant};
 use claim::Claim;
 pub use claim::call_window_of;
 pub use facts::Contents;
-use facts::{Home, Stored, Takes};
+use facts::{History, Home, Stored, Takes};
 pub use folders::{new_room, room_of};
 pub use installed::{Origin, install};
 pub use layout::Layout;
@@ -62,6 +62,7 @@ impl Project {
             stored,
             fault: None,
             takes: Takes::read(folder, None),
+            history: History::read(folder),
             home: Home::read(home, &Home::default()),
             reading: None,
             designs: Vec::new(),

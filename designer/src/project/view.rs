@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::facts::{Contents, Home, Reading, Stored, Takes};
+use super::facts::{Contents, History, Home, Reading, Stored, Takes};
 use super::fingerprint::Fingerprint;
 use super::installed::{Current, Making};
 use super::layout::Layout;
@@ -13,7 +13,7 @@ use super::take_map::TakeMap;
 use crate::analysis::Curves;
 use crate::design::Design;
 use crate::problem::Explanation;
-use crate::room::{DesignSettings, Room, Settings};
+use crate::room::{DesignSettings, ReplacedTake, Room, Set, Settings};
 
 /// A design, and what it was made from.
 #[derive(Clone)]
@@ -96,6 +96,7 @@ pub struct View {
     /// Why the latest did not.
     pub(super) fault: Option<Explanation>,
     pub(super) takes: Arc<Takes>,
+    pub(super) history: Arc<History>,
     pub(super) home: Home,
     pub(super) reading: Option<Arc<Reading>>,
     /// The most recently wanted first.
@@ -142,6 +143,25 @@ impl View {
         } else {
             self.takes.contents
         }
+    }
+
+    /// Its sets of measurements, the oldest first.
+    pub fn sets(&self) -> &[Set] {
+        &self.history.sets
+    }
+
+    /// The takes of the set in use that were repeated.
+    pub fn replaced_takes(&self) -> &[ReplacedTake] {
+        &self.history.replaced
+    }
+
+    /// Whether the installed preset is this room's, but from another set than the one in use. No edit replaces it then.
+    pub fn is_preset_of_another_set(&self) -> bool {
+        let Some(current) = self.own_preset() else { return false };
+        let origin = current.origin.as_ref();
+        let has_these_takes =
+            origin.and_then(|origin| origin.fingerprint).is_some_and(|made| made.takes == self.takes.digest);
+        !has_these_takes && origin.and_then(|origin| origin.set.as_ref()) != self.history.noted_name.as_ref()
     }
 
     /// Its speakers and their outputs. None while measurements from elsewhere cannot be read.

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::claim;
-use super::facts::Takes;
+use super::facts::{History, Takes};
 use super::shared::{News, Shared};
 
 const BETWEEN_LOOKS: Duration = Duration::from_millis(400);
@@ -23,16 +23,21 @@ pub(super) fn run(shared: &Shared) {
             return;
         }
         let before = state.view.clone();
+        let generation = state.generation;
         drop(state);
 
         let started = Instant::now();
         let takes = Takes::read(&before.folder, Some(&before.takes));
+        let history = History::read(&before.folder);
         let is_called = std::fs::remove_file(&call).is_ok();
         let mut state = shared.lock();
+        // The project itself may have moved the takes meanwhile.
+        let is_overtaken = state.generation != generation;
         state.look_at_settings();
         // A folder that has gone has not lost its takes.
-        if before.folder.is_dir() {
+        if before.folder.is_dir() && !is_overtaken {
             state.update(|view| view.takes = takes);
+            state.view.history = history;
         }
         shared.look_at_home(&mut state);
         due = Instant::now() + (REST_RATIO * started.elapsed()).clamp(BETWEEN_LOOKS, LONGEST_REST);
@@ -41,9 +46,9 @@ pub(super) fn run(shared: &Shared) {
         }
         let view = &mut state.view;
         // One that was asked for during this look gets its own.
-        view.is_look_due &= !before.is_look_due;
-        let is_same = (&view.stored, &view.fault, &view.takes, &view.home)
-            == (&before.stored, &before.fault, &before.takes, &before.home);
+        view.is_look_due &= !before.is_look_due || is_overtaken;
+        let is_same = (&view.stored, &view.fault, &view.takes, &view.history, &view.home)
+            == (&before.stored, &before.fault, &before.takes, &before.history, &before.home);
         if !is_same || is_called || before.is_look_due {
             shared.announce(state);
         }

@@ -62,25 +62,7 @@ pub(super) fn omissions(omitted: &[crate::analysis::Omission]) -> String {
     }
 }
 
-/// The date in UTC, as in 2026-12-24.
+/// The local date, as in 2026-12-24.
 pub(super) fn today() -> String {
-    date(std::time::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_secs() / 86_400))
-}
-
-fn date(mut days_since_1970: u64) -> String {
-    for year in 1970_u32.. {
-        let leap = if year % 4 == 0 && (year % 100 != 0 || year % 400 == 0) { 1 } else { 0 };
-        for (days, month) in [31, 28 + leap, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31].into_iter().zip(1..) {
-            if days_since_1970 < days {
-                return format!("{year}-{month:02}-{:02}", days_since_1970 + 1);
-            }
-            days_since_1970 -= days;
-        }
-    }
-    String::new()
-}
-
-#[test]
-fn dates_are_the_calendars() {
-    assert_eq!([0, 11_016, 20_811].map(date), ["1970-01-01", "2000-02-29", "2026-12-24"]);
+    jiff::Zoned::now().date().to_string()
 }

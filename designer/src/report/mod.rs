@@ -2,12 +2,14 @@
 
 mod analysis;
 mod chart;
+mod comparison;
 mod design;
 mod findings;
 mod html;
 
 pub use crate::axis::hertz;
 pub use analysis::{analysis_page, figure, findings_page};
+pub use comparison::comparison_page;
 pub use design::{
     CENTRED_TO_HZ, MANAGEMENT_NOTE, bass_notes, design_page, management_rows, tone_notes, verdict,
 };

@@ -43,6 +43,11 @@ impl Balance {
         Self { fair_db: [self.fair_db[0] + ONE_POSITION_DB, self.fair_db[1] - ONE_POSITION_DB], ..self }
     }
 
+    /// A level, and the range in which it is left alone, each against the best level.
+    pub fn against_aim_db(self, over_mains_db: f64) -> (f64, [f64; 2]) {
+        (over_mains_db - self.aim_db, self.fair_db.map(|db| db - self.aim_db))
+    }
+
     /// How far to turn it up, or down if that is negative. None if it should be left alone.
     pub fn turn_db(self, over_mains_db: f64) -> Option<f64> {
         (!(self.fair_db[0]..self.fair_db[1]).contains(&over_mains_db)).then_some(self.aim_db - over_mains_db)

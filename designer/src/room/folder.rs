@@ -12,8 +12,34 @@ use crate::{Error, Result};
 
 /// Leading underscores keep these from being taken for speakers.
 pub(crate) const RECORDINGS: &str = "_recordings";
-const REPLACED: &str = "_replaced";
+pub(super) const REPLACED: &str = "_replaced";
 const CALIBRATION: &str = "microphone.cal";
+
+/// Moves files from one folder to another, all or none, and never onto another file. Folders that this empties go too.
+pub(super) fn move_all(files: &[PathBuf], from: &Path, to: &Path) -> Result<()> {
+    let move_one = |file: &Path, from: &Path, to: &Path| {
+        let target = to.join(file);
+        if target.symlink_metadata().is_ok() {
+            return Err(std::io::ErrorKind::AlreadyExists.into());
+        }
+        std::fs::create_dir_all(atomic_write::folder_of(&target))?;
+        std::fs::rename(from.join(file), target)?;
+        for folder in file.ancestors().skip(1).filter(|folder| !folder.as_os_str().is_empty()) {
+            // This succeeds only once it is empty.
+            drop(std::fs::remove_dir(from.join(folder)));
+        }
+        std::io::Result::Ok(())
+    };
+    for (done, file) in files.iter().enumerate() {
+        if let Err(error) = move_one(file, from, to) {
+            for moved in &files[..done] {
+                drop(move_one(moved, to, from));
+            }
+            return Err(evenfield_preset::Error::writing(&to.join(file))(error).into());
+        }
+    }
+    Ok(())
+}
 
 /// A room's folder, which need not exist yet.
 #[derive(Debug, Clone, Copy)]
@@ -75,17 +101,12 @@ impl Folder<'_> {
 
     /// Moves takes to where they are kept but not read.
     pub(super) fn put_aside(self, takes: &[PathBuf]) -> Result<()> {
-        let mut numbered = (1..).map(|number: usize| self.0.join(REPLACED).join(number.to_string()));
-        let aside = numbered.find(|folder| !folder.exists()).unwrap_or_default();
-        for take in takes {
-            let to = aside.join(take.strip_prefix(self.0).unwrap_or(take));
-            let moved = std::fs::create_dir_all(atomic_write::folder_of(&to))
-                .and_then(|()| std::fs::rename(take, &to));
-            moved.map_err(evenfield_preset::Error::writing(&to))?;
-            // This succeeds only once the speaker's folder is empty.
-            drop(std::fs::remove_dir(atomic_write::folder_of(take)));
-        }
-        Ok(())
+        let kept = std::fs::read_dir(self.0.join(REPLACED)).into_iter().flatten().flatten();
+        let last: Option<usize> = kept.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).max();
+        let aside = self.0.join(REPLACED).join(last.unwrap_or(0).saturating_add(1).to_string());
+        let files: Vec<PathBuf> =
+            takes.iter().map(|take| take.strip_prefix(self.0).unwrap_or(take).into()).collect();
+        move_all(&files, self.0, &aside)
     }
 
     /// The speakers that room.toml orders and then any others that have takes, each on its output.

@@ -10,7 +10,9 @@ mod load;
 mod names;
 mod outputs;
 mod recorded;
+mod replaced;
 mod save;
+mod sets;
 mod settings;
 mod signature;
 pub mod simulate;
@@ -31,7 +33,9 @@ pub(crate) use layout::{is_pair, is_speakers_folder};
 pub use load::LoadOptions;
 pub(crate) use outputs::{RENDER_COMMENT, SWEEP_COMMENT, TAKE_COMMENT, is_made_by_evenfield};
 pub(crate) use recorded::is_recorded_sweep;
+pub use replaced::ReplacedTake;
 pub use save::{check_names, refuse_to_overwrite};
+pub use sets::{Set, Sets};
 pub use settings::{
     DesignSettings, PositionSettings, ROOM_VERSION, Settings, SpeakerSettings, note_channels,
     note_in_settings, stated_channels,

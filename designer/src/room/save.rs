@@ -66,12 +66,24 @@ impl Room {
         Ok(drafts)
     }
 
-    /// Writes the responses as `<speaker>/<position>.wav`, all or none. Earlier ones are kept unless
-    /// `overwrite` is set. Those that stay must have the same sample rate.
+    /// Writes the responses as `<speaker>/<position>.wav`, all or none. Earlier ones are refused unless `overwrite` is
+    /// set, and are then kept as [replaced takes](Folder::replaced_takes). Those that stay must have the same sample rate.
     pub fn save(&self, folder: &Path, overwrite: bool) -> Result<()> {
         let replaced = |path: &Path| overwrite && self.holds(folder, path);
         Folder(folder).check_rate(self.rate, replaced)?;
-        commit(self.drafts(folder, overwrite)?, overwrite)
+        let drafts = self.drafts(folder, overwrite)?;
+        for (position, row) in self.positions.iter().zip(&self.responses).filter(|_| overwrite) {
+            let path_of = |speaker: &super::Speaker| Folder(folder).path_of(&speaker.name, &position.name);
+            let mut takes: Vec<PathBuf> = self.speakers.iter().map(path_of).collect();
+            let is_same = |(take, response): (&PathBuf, &Vec<f32>)| {
+                Audio::read(take).is_ok_and(|audio| audio.channels == std::slice::from_ref(response))
+            };
+            if !takes.iter().zip(row).all(is_same) {
+                takes.retain(|take| take.is_file());
+                Folder(folder).put_aside(&takes)?;
+            }
+        }
+        commit(drafts, overwrite)
     }
 
     fn holds(&self, folder: &Path, take: &Path) -> bool {

@@ -4,6 +4,7 @@ use evenfield_preset::fourier::Fourier;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::Figure;
 use crate::Complex64;
 use crate::analysis::direct::ATTACK_HZ;
 use crate::analysis::{Claim, Survey};
@@ -32,6 +33,9 @@ pub struct Figures {
     pub dip_db: Option<f64>,
     /// The RMS distance of the direct sound's phase from a pure delay's, from 300 Hz to 8 kHz. None for bass alone.
     pub smear_deg: Option<f64>,
+    /// The standard deviation between positions of the first three of [`Figure::ALL`](super::Figure::ALL).
+    #[serde(skip)]
+    pub(crate) scatter_db: [f64; 3],
 }
 
 /// One signal at one position.
@@ -151,6 +155,18 @@ impl Seat {
 
 impl Figures {
     pub(crate) fn of(survey: &Survey, goals: &Goals, seats: &[Seat]) -> Self {
+        let alone: Vec<Self> = seats.chunks(1).map(|seat| Self::over(survey, goals, seat)).collect();
+        let scatter = |index: usize| {
+            let values: Vec<f64> =
+                alone.iter().filter_map(|figures| Figure::ALL[index].of(figures)).collect();
+            let mean = dsp::mean(values.iter().copied());
+            let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+            (squares / (values.len() as f64 - 1.0).max(1.0)).sqrt()
+        };
+        Self { scatter_db: [0, 1, 2].map(scatter), ..Self::over(survey, goals, seats) }
+    }
+
+    fn over(survey: &Survey, goals: &Goals, seats: &[Seat]) -> Self {
         let weights: Vec<f64> = seats.iter().map(|seat| survey.weights[seat.position]).collect();
         let over_seats = |values: Vec<f64>| dsp::mean_row(&values.chunks(1).collect::<Vec<_>>(), &weights)[0];
         let mut tonal = Vec::new();
@@ -184,6 +200,7 @@ impl Figures {
         let rms = |squares| dsp::mean(squares).sqrt();
         Self {
             smear_deg: (!smears.is_empty()).then(|| rms(smears).to_degrees()),
+            scatter_db: [0.0; 3],
             tonal_db: rms(tonal),
             bass_db: rms(bass),
             spread_db: if_allowed(Claim::SeatToSeat, rms(spread)),

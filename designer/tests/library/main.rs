@@ -1,14 +1,17 @@
 //! The solvers against dense f64 algebra and the papers' own values, and guided measuring in a simulated room.
 
+mod comparing;
 mod conditioning;
 mod edges;
 mod findings;
 mod guide;
 mod matching;
 mod old_paths;
+mod placement;
 mod project;
 mod refitting;
 mod reshaping;
+mod sets;
 mod support;
 
 /// Indexed `[position][speaker][frame]`: noise that dies away.

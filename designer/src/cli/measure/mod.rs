@@ -21,6 +21,8 @@ use super::sweep::TakeArguments;
   evenfield measure my-room --input umik --output scarlett --mic-cal umik_90deg.txt
   evenfield measure my-room --speakers L,R,Sub --channels 1,2,4 --positions centre --unattended --wait 10000
   evenfield measure my-room --input umik --external
+  evenfield measure my-room --again
+  evenfield measure my-room --place Sub
   evenfield measure my-room --verify room.wav
 
 Run the same command again to go on where you stopped.")]
@@ -63,9 +65,18 @@ pub struct Measure {
     /// Wait this long before the level check and each take, to get out of the way
     #[arg(long, value_name = "MS", default_value_t = 0.0, value_parser = between(0.0, 600_000.0))]
     wait: f64,
-    /// Measure positions again that the room has already, or replace its calibration
+    /// Begin a new set of measurements with the same wiring. The earlier set is kept
+    #[arg(long, conflicts_with_all = ["verify", "place"])]
+    again: bool,
+    /// Repeat the positions that are named, or else start afresh, and allow another calibration. Nothing is deleted
     #[arg(long)]
     force: bool,
+    /// Try places for this speaker with short sweeps, and rank them
+    #[arg(long, value_name = "SPEAKER", conflicts_with_all = ["verify", "external", "positions", "mic_cal"])]
+    place: Option<String>,
+    /// How many places to try when unattended, --wait apart
+    #[arg(long, value_name = "N", default_value_t = 1, requires = "place", value_parser = counting_to(1000))]
+    tries: usize,
     /// Play the sweeps through this preset, and compare the result with its prediction
     #[arg(long, value_name = "PRESET")]
     verify: Option<PathBuf>,

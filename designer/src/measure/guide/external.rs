@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use evenfield_preset::audio::Audio;
 use serde::Serialize;
 
-use super::level::{step_of, steps};
+use super::steps::{step_of, steps};
 use super::{Event, Failure, Guide, Plan};
 use crate::measure::equipment::{self, append, seconds_of};
 use crate::measure::sweep::LEAD_S;

@@ -7,10 +7,12 @@
 mod external;
 mod history;
 mod level;
+mod placing;
 mod plan;
 mod positions;
 mod protocol;
 mod request;
+mod steps;
 mod verification;
 mod verifying;
 
@@ -22,19 +24,32 @@ use std::sync::atomic::AtomicBool;
 pub use crate::compat::{Heard, Spot};
 use evenfield_preset::audio::Audio;
 pub use external::Files;
+pub use level::LevelCheck;
 pub use plan::Plan;
 pub use positions::MicPosition;
-pub use protocol::{Answer, Doubt, Event, Failure, Level, Question, SpeakerLevel, Unheard};
+pub use protocol::{Answer, Doubt, Event, Failure, Knob, Level, Miswired, Question, SpeakerLevel, Unheard};
 pub use request::Request;
 
 use super::equipment::{self, LatencyAllowance, seconds_of};
-use super::{Deconvolved, Equipment, Options, Playable, Signal, deconvolve};
+use super::{Deconvolved, Equipment, Options, Playable, Signal, SweepSequence, deconvolve};
 use crate::problem::Problem;
-use crate::room::{Folder, RECORDINGS, Settings};
+use crate::room::{Folder, RECORDINGS, Sets, Settings};
 use crate::{Error, Result, dsp};
 
 /// A take is louder than its own silences by more than this, or the microphone heard none of it.
 const LEAST_RISE_DB: f64 = 6.0;
+
+/// What is known of the level.
+enum Checked {
+    /// Nothing, so no take may be played.
+    No,
+    /// It passed on an earlier guide, and a volume may have been turned since.
+    Earlier(LevelCheck),
+    /// It has passed.
+    Yes(LevelCheck),
+    /// The user plays the takes.
+    Elsewhere,
+}
 
 /// Leads from the level check through the positions.
 pub struct Guide {
@@ -43,8 +58,7 @@ pub struct Guide {
     stop: Arc<AtomicBool>,
     question: Question,
     latency: LatencyAllowance,
-    /// Whether takes may be played.
-    is_checked: bool,
+    checked: Checked,
     /// The take that the question is about, while that is whether to keep it.
     doubtful: Option<Deconvolved>,
     /// The positions that the user has asked to have measured, whatever they hold.
@@ -56,8 +70,8 @@ impl Guide {
     pub fn new(plan: Plan, equipment: Box<dyn Equipment>, stop: Arc<AtomicBool>) -> Result<Self> {
         let found = equipment.rate();
         let rate = plan.rate();
-        let is_checked = plan.request.external;
-        if found != rate && !is_checked {
+        let is_external = plan.request.external;
+        if found != rate && !is_external {
             return Err(Error::Failed(format!(
                 "the output runs at {found} Hz, not {rate} Hz; set it to {rate} Hz, or measure a new room at {found} Hz"
             )));
@@ -68,11 +82,11 @@ impl Guide {
             stop,
             question: Question::Ready,
             latency: LatencyAllowance::default(),
-            is_checked,
+            checked: if is_external { Checked::Elsewhere } else { Checked::No },
             doubtful: None,
             chosen: Vec::new(),
         };
-        if is_checked {
+        if is_external {
             guide.question = guide.next_from(0);
         }
         Ok(guide)
@@ -108,8 +122,8 @@ impl Guide {
                 self.check_level(tell)?
             }
             (RightSpeakers(_), Answer::No) => Ready,
-            (RightSpeakers(_), Answer::Yes) => {
-                self.is_checked = true;
+            (RightSpeakers(level), Answer::Yes) => {
+                self.checked = Checked::Yes(LevelCheck::of(&self.plan, level, self.latency));
                 self.next_from(0)
             }
             (Place(position), Answer::Yes) | (Doubtful(position, _) | Failed(position, _), Answer::Again) => {
@@ -122,7 +136,9 @@ impl Guide {
                 Some(result) => self.keep(position, &result, tell)?,
                 None => Place(position),
             },
-            (_, Answer::Measure(position)) if self.is_checked && position < self.plan.spots.len() => {
+            (_, Answer::Measure(position))
+                if !matches!(self.checked, Checked::No) && position < self.plan.spots.len() =>
+            {
                 self.chosen.push(position);
                 self.measure(position, tell)?
             }
@@ -131,13 +147,21 @@ impl Guide {
         Ok(())
     }
 
-    /// Lets one speaker rise from quiet, as in the level check, so that the user can tell which it is.
-    pub fn sound(&mut self, speaker: usize, tell: &mut dyn FnMut(Event)) -> Result<Option<SpeakerLevel>> {
-        if self.plan.request.external || speaker >= self.plan.speakers().len() {
-            return Ok(None);
+    /// Keeps the room's takes as an earlier set, and makes the doubtful take the first of a new one. With no such take
+    /// it does nothing.
+    pub fn start_new_set(&mut self, tell: &mut dyn FnMut(Event)) -> Result<()> {
+        let (&Question::Doubtful(position, _), Some(take), None) =
+            (&self.question, self.doubtful.clone(), &self.plan.through)
+        else {
+            return Ok(());
+        };
+        Sets(&self.plan.folder).start_new()?;
+        for spot in &mut self.plan.spots {
+            spot.is_measured = false;
         }
-        let noise = self.noise(tell)?;
-        Ok(self.rise(speaker, self.plan.direct.sweep.level_db, &noise, level::Chain::Untried, tell)?.heard)
+        self.chosen = vec![position];
+        self.question = self.keep(position, &take, tell)?;
+        Ok(())
     }
 
     /// Waits a moment, and returns the microphone's peak since the last call.
@@ -154,6 +178,26 @@ impl Guide {
     fn record(&mut self, sound: Playable, after_s: f64, tell: &mut dyn FnMut(Event)) -> Result<Audio> {
         equipment::record(&mut *self.equipment, sound, after_s, &self.stop, |done, peak| {
             tell(Event::Meter(peak, Some(done)));
+        })
+    }
+
+    /// Plays a take, and tells whose sweep is on.
+    fn record_take(
+        &mut self,
+        take: &SweepSequence,
+        sound: Playable,
+        tell: &mut dyn FnMut(Event),
+    ) -> Result<Audio> {
+        let seconds = seconds_of(sound.audio()) + self.latency.seconds;
+        let mut sweeping = None;
+        self.record(sound, self.latency.seconds, &mut |event| {
+            if let Event::Meter(_, Some(done)) = event
+                && let Some(speaker) = take.speaker_at(done * seconds)
+                && sweeping.replace(speaker) != Some(speaker)
+            {
+                tell(Event::Sweeping(speaker));
+            }
+            tell(event);
         })
     }
 
@@ -186,12 +230,16 @@ impl Guide {
         let sound = self.plan.playable()?;
         let unfaded = take.unfaded()?;
         let signal = Signal::of(&path, &unfaded)?;
+        tell(Event::Preparing(position));
+        if let Some(refusal) = self.confirm_level(tell)? {
+            return Ok(refusal);
+        }
         self.count_down(tell)?;
         tell(Event::Measuring(position));
         let recording = if self.plan.request.external {
             self.overhear(&signal, tell)?
         } else {
-            Ok(self.record(sound, self.latency.seconds, tell)?)
+            Ok(self.record_take(&take, sound, tell)?)
         };
         let (recording, dropouts) = match recording {
             Ok(recording) => (recording, self.equipment.glitches()),
@@ -232,7 +280,10 @@ impl Guide {
                     .enumerate()
                     .all(|(index, known)| known.name != *name || (known.is_measured && index != position))
             });
-            doubts.extend(history::doubts(&self.plan.folder, &others, &take.speakers, heard, result.rate));
+            let spot = &self.plan.spots[position];
+            let latest = history::Latest { speakers: &take.speakers, responses: heard, rate: result.rate };
+            let repeated = (spot.is_measured || self.plan.request.replace).then_some(&*spot.name);
+            doubts.extend(latest.doubts(&self.plan.folder, &others, repeated));
             doubts.extend(
                 history::only_bass(&take.speakers, heard, result.rate)
                     .into_iter()

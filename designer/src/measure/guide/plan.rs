@@ -8,7 +8,7 @@ use evenfield_preset::{Preset, Wiring};
 use super::verification::Verification;
 use super::{MicPosition, Request};
 use crate::measure::{Playable, Sweep, SweepSequence};
-use crate::room::{self, Folder, Settings};
+use crate::room::{self, Folder, Sets, Settings};
 use crate::{Error, Result};
 
 /// A measuring or a verifying that is ready to start.
@@ -100,7 +100,11 @@ impl Plan {
         };
         let is_complete = speakers.iter().all(|name| settings.of_speaker(name).channel.is_some());
         let mut warnings = Vec::new();
-        let rate = request.rate.or(Folder(folder).rate()).unwrap_or(Sweep::default().rate);
+        let rate = request
+            .rate
+            .or(Folder(folder).rate())
+            .or_else(|| Sets(folder).earlier_rate())
+            .unwrap_or(Sweep::default().rate);
         let wiring = rewired(&speakers, &outputs, &request, stored, is_complete, &mut warnings)?;
         let mut spots = MicPosition::all(&if request.positions.is_empty() {
             MicPosition::around_a_seat(7)?

@@ -49,6 +49,12 @@ pub enum Answer {
 pub enum Event {
     /// The seconds until the next sound.
     Countdown(f64),
+    /// The next sound is a take at this position.
+    Preparing(usize),
+    /// This speaker's sweep begins, in a take.
+    Sweeping(usize),
+    /// A subwoofer's level has been read again, while its knob is being set.
+    Knob(Knob),
     /// A speaker's level check starts.
     Sounding(usize),
     /// One step of it is over.
@@ -74,6 +80,47 @@ pub enum Event {
     Verified(Verdict),
 }
 
+/// One reading of a subwoofer's level.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Knob {
+    /// The subwoofer.
+    pub speaker: usize,
+    /// How much louder it is than it is best set.
+    pub off_db: f64,
+    /// The range of that in which it can be left.
+    pub fair_db: [f64; 2],
+}
+
+impl Knob {
+    /// Whether it can be left as it is.
+    pub fn is_fair(&self) -> bool {
+        (self.fair_db[0]..self.fair_db[1]).contains(&self.off_db)
+    }
+}
+
+/// A speaker that does not sound as its name says.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Miswired {
+    /// A main speaker's output plays only bass, and a subwoofer's plays everything. Outputs count from 0.
+    #[error("{main} sounds like a subwoofer, and {subwoofer} plays everything; swap outputs {} and {}", .outputs[0] + 1, .outputs[1] + 1)]
+    Swapped {
+        /// The main speaker.
+        main: String,
+        /// The subwoofer.
+        subwoofer: String,
+        /// Their outputs, in that order.
+        outputs: [usize; 2],
+    },
+    /// A main speaker's output plays only bass.
+    #[error("{0} plays only bass, as a subwoofer does; check which output each speaker is on")]
+    OnlyBass(String),
+    /// A subwoofer's output plays treble.
+    #[error("{0} plays everything, as a main speaker does; check which output each speaker is on")]
+    FullRange(String),
+}
+
 /// How well the microphone hears one speaker at the level that was chosen.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -96,6 +143,8 @@ pub struct Level {
     pub speakers: Vec<SpeakerLevel>,
     /// Each subwoofer that is set too quiet or too loud, and how far to turn it up, or down if that is negative.
     pub subwoofer_turns_db: Vec<(String, f64)>,
+    /// The speakers that sound as if they were on the wrong outputs.
+    pub miswired: Vec<Miswired>,
 }
 
 impl Level {
@@ -109,6 +158,7 @@ impl Level {
     /// Whether nothing needs turning up or down.
     pub fn is_good(&self) -> bool {
         self.subwoofer_turns_db.is_empty()
+            && self.miswired.is_empty()
             && !self.is_hot()
             && self.speakers.iter().all(|heard| heard.margin_db >= Self::LEAST_MARGIN_DB)
     }
@@ -116,6 +166,9 @@ impl Level {
 
 impl fmt::Display for Level {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        if let Some(miswired) = self.miswired.first() {
+            return miswired.fmt(formatter);
+        }
         if !self.subwoofer_turns_db.is_empty() {
             let turn = |(name, db): &(String, f64)| {
                 format!("{name} {} by about {:.0} dB", if *db > 0.0 { "up" } else { "down" }, db.abs())
@@ -148,6 +201,11 @@ pub enum Unheard {
     /// These did not.
     #[error("the microphone does not hear {}; check that it is on and turned up, and on the output that was given", .0.join(", "))]
     Speakers(Vec<String>),
+    /// An earlier check no longer holds, since this speaker would now be much louder.
+    #[error(
+        "{0} is much louder than at the level check, so no sweep was played; turn the volume low, and check again"
+    )]
+    TurnedUp(String),
 }
 
 /// Why a take cannot be used.
@@ -200,7 +258,7 @@ pub enum Doubt {
     )]
     Unmoved(String),
     /// A speaker is louder by so many dB, against the others, than in the room's earlier takes.
-    #[error("the level of {0} has changed: it is {size:.0} dB {way} than in the earlier takes; set it back and repeat the take, or measure every position again", size = .1.abs(), way = louder(*.1))]
+    #[error("the level of {0} has changed: it is {size:.0} dB {way} than in the earlier takes; set it back and repeat the take, or start a new set", size = .1.abs(), way = louder(*.1))]
     LevelChanged(String, f64),
     /// All of them are.
     #[error("the level has changed: everything is {size:.0} dB {way} than in the earlier takes; that does no harm if one control moved all the speakers alike", size = .0.abs(), way = louder(*.0))]
@@ -208,6 +266,16 @@ pub enum Doubt {
     /// A main speaker's output leads to a subwoofer.
     #[error("{0} plays only bass, as a subwoofer does; check which output each speaker is on")]
     OnlyBass(String),
+    /// A repeated take differs in one speaker, although the others sound as they did.
+    #[error(
+        "{0} seems to have moved since this position was last measured, so the other takes no longer fit; put it back, or start a new set"
+    )]
+    Moved(String),
+    /// A repeated take differs in every speaker.
+    #[error(
+        "it sounds unlike this position's earlier take; if only the microphone stood elsewhere, keep it, but if the speakers have moved, start a new set"
+    )]
+    AllDifferent,
 }
 
 fn louder(db: f64) -> &'static str {
@@ -215,6 +283,11 @@ fn louder(db: f64) -> &'static str {
 }
 
 impl Doubt {
+    /// Whether it means that the room is no longer the one that the other takes are of.
+    pub fn calls_for_a_new_set(&self) -> bool {
+        matches!(self, Self::Moved(_) | Self::LevelChanged(..) | Self::AllDifferent)
+    }
+
     /// Whether it may go away if the take is merely repeated.
     pub fn may_pass(&self) -> bool {
         matches!(self, Self::Dropouts(_) | Self::Flawed(_))

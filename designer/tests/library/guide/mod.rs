@@ -1,5 +1,7 @@
 //! Guided measuring on a simulated rig, whose true wiring and responses are known.
 
+mod again;
+mod cables;
 mod external;
 mod faults;
 mod level;
@@ -31,6 +33,21 @@ struct Studio {
 
 impl Studio {
     fn new(speakers: &str) -> Self {
+        Self {
+            rig: SimulatedRig::new(Self::shoebox(speakers).simulate().unwrap()),
+            folder: tempfile::tempdir().unwrap(),
+            stop: Arc::default(),
+        }
+    }
+
+    /// Moves things in the room of a studio that was made with these speakers.
+    fn rearrange(&self, speakers: &str, change: impl FnOnce(&mut Shoebox)) {
+        let mut shoebox = Self::shoebox(speakers);
+        change(&mut shoebox);
+        self.rig.world().room = shoebox.simulate().unwrap();
+    }
+
+    fn shoebox(speakers: &str) -> Shoebox {
         let mut shoebox = Shoebox::furnished([5.2, 4.1, 2.6], 0, 5, 0.7, 1);
         let place = |index: usize| {
             [2.6 + 1.9 * (2.5 + 1.1 * index as f64).cos(), 2.0 + 1.5 * (2.5 + 1.1 * index as f64).sin(), 1.1]
@@ -39,11 +56,7 @@ impl Studio {
             names(speakers).into_iter().enumerate().map(|(index, name)| (name, place(index))).collect();
         shoebox.rate = RATE;
         shoebox.decay_s = 0.2;
-        Self {
-            rig: SimulatedRig::new(shoebox.simulate().unwrap()),
-            folder: tempfile::tempdir().unwrap(),
-            stop: Arc::default(),
-        }
+        shoebox
     }
 
     fn path(&self) -> &Path {

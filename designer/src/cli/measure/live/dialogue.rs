@@ -2,7 +2,7 @@
 
 use evenfield::measure::Deconvolved;
 use evenfield::measure::device::PERMISSION;
-use evenfield::measure::guide::{Answer, Doubt, Event, Files, Guide, Plan, Question, Unheard};
+use evenfield::measure::guide::{Answer, Doubt, Event, Files, Guide, Miswired, Plan, Question, Unheard};
 use evenfield::measure::verify::Verdict;
 use evenfield::{Error, Progress, Result};
 use serde_json::{Value, json};
@@ -55,8 +55,25 @@ fn advice(unheard: &Unheard) -> String {
     match unheard {
         Unheard::Silence => format!("{unheard}; {PERMISSION}"),
         Unheard::Any => format!("{unheard}; see --input, --output and --input-channel"),
-        _ => format!("{unheard} with --channels"),
+        Unheard::Speakers(_) => format!("{unheard} with --channels"),
+        _ => unheard.to_string(),
     }
+}
+
+/// The flags that undo a swap of two outputs.
+fn swapped_flags(plan: &Plan, [a, b]: [usize; 2]) -> String {
+    let swapped = |&output: &usize| {
+        1 + if output == a {
+            b
+        } else if output == b {
+            a
+        } else {
+            output
+        }
+    };
+    let channels: Vec<String> =
+        plan.outputs().iter().map(swapped).map(|channel| channel.to_string()).collect();
+    format!("--speakers {} --channels {}", plan.speakers().join(","), channels.join(","))
 }
 
 /// Asks one question. `tries` counts the times in a row that the same step has gone wrong.
@@ -68,6 +85,17 @@ fn ask(guide: &Guide, prompt: &Prompt, is_external: bool, tries: usize) -> Resul
             prompt
                 .ask(text, Answer::Yes, &[("y yes", Answer::Yes), ("n no", Answer::Finish), QUIT])?
                 .unwrap_or(Answer::Yes)
+        }
+        Question::RightSpeakers(level)
+            if let [swap @ Miswired::Swapped { outputs, .. }] = &level.miswired[..] =>
+        {
+            let advice = format!("{swap}, or give {}", swapped_flags(plan, *outputs));
+            say(&format!("Level check: {advice}."));
+            let text = "Press Enter to stop, r and Enter to check again, or k and Enter to keep the wiring all the same.";
+            let answer = prompt.ask(text, Answer::No, &[("k keep", Answer::Yes), REPEAT, QUIT])?;
+            answer
+                .filter(|&answer| answer != Answer::No)
+                .ok_or_else(|| Error::Failed(format!("nothing was measured, since {advice}")))?
         }
         Question::RightSpeakers(level) => {
             say(&format!("Level check: {level}."));
@@ -107,6 +135,9 @@ fn ask(guide: &Guide, prompt: &Prompt, is_external: bool, tries: usize) -> Resul
             } else {
                 Answer::Keep
             };
+            if doubts.iter().any(Doubt::calls_for_a_new_set) && plan.preset().is_none() {
+                say("  For a new set, type q and Enter, and run this with --again.");
+            }
             let text = "Press Enter to repeat the take, or k and Enter to keep it.";
             prompt
                 .ask(text, Answer::Again, &[("k keep", Answer::Keep), REPEAT, SKIP, QUIT])?
@@ -126,9 +157,10 @@ fn ask(guide: &Guide, prompt: &Prompt, is_external: bool, tries: usize) -> Resul
     })
 }
 
-/// Goes through the guide to its end. `positions` are what the system calls the outputs.
+/// Goes through the guide until `is_over`. `positions` are what the system calls the outputs.
 pub fn hold(
-    mut guide: Guide,
+    guide: &mut Guide,
+    is_over: fn(&Guide) -> bool,
     prompt: &Prompt,
     is_external: bool,
     positions: &[String],
@@ -136,8 +168,8 @@ pub fn hold(
 ) -> Result<()> {
     let plan = guide.plan().clone();
     let mut tries = 0;
-    while *guide.question() != Question::Done {
-        let answer = ask(&guide, prompt, is_external, tries)?;
+    while *guide.question() != Question::Done && !is_over(guide) {
+        let answer = ask(guide, prompt, is_external, tries)?;
         let bar = Bar::new();
         tries = if answer == Answer::Again { tries + 1 } else { 1 };
         bar.begin("Listening", 100);
@@ -147,6 +179,7 @@ pub fn hold(
                 bar.0.set_message(meter(decibels(peak).into()));
             }
             Event::Countdown(seconds) => bar.0.set_prefix(format!("Starting in {:.0} s", seconds.ceil())),
+            Event::Sweeping(speaker) => bar.0.set_prefix(format!("Measuring {}", plan.speakers()[speaker])),
             event => {
                 bar.0.set_prefix(if matches!(event, Event::Sounding(_) | Event::Step { .. }) {
                     "Level check"

@@ -2,15 +2,18 @@
 
 mod devices;
 mod dialogue;
+mod placing;
 mod prompt;
 
 use std::path::Path;
 
 use dialogue::Outcome;
 use evenfield::measure::guide::{Guide, MicPosition, Plan, Request};
+use evenfield::measure::placement::Tries;
+use evenfield::measure::upright_twin;
 use evenfield::measure::verify::Verdict;
 use evenfield::report::hertz;
-use evenfield::room::Folder;
+use evenfield::room::{Folder, Sets};
 use evenfield::{Error, Result};
 use evenfield_preset::Preset;
 use prompt::{Prompt, say};
@@ -23,12 +26,32 @@ pub fn run(arguments: &Measure) -> Result<Printed> {
     let Some(folder) = arguments.room.as_deref().filter(|_| !arguments.list) else {
         return Ok(devices::list(arguments.host.as_deref()));
     };
+    if !arguments.starts_a_set(folder) {
+        return measure(arguments, folder);
+    }
+    let earlier = Sets(folder).start_new()?;
+    let mut result = measure(arguments, folder);
+    match (earlier, &mut result) {
+        (Some(earlier), _) if Folder(folder).speakers().is_empty() => Sets(folder).restore(&earlier)?,
+        (Some(_), Ok(printed)) => {
+            printed.say("The earlier set is kept. See what changed with:");
+            printed.say(format!("  evenfield compare {}", quoted(folder)));
+        }
+        _ => {}
+    }
+    result
+}
+
+fn measure(arguments: &Measure, folder: &Path) -> Result<Printed> {
     let mut plan = match &arguments.verify {
         Some(file) => Plan::verifying(folder, file, Preset::read(file)?, arguments.request()?)?,
         None => Plan::measuring(folder, arguments.request()?)?,
     };
     if let Some(file) = arguments.mic_cal.as_ref().filter(|_| arguments.verify.is_none()) {
-        Folder(folder).keep_calibration(file, arguments.force)?;
+        Folder(folder).keep_calibration(file, arguments.force || arguments.again)?;
+    }
+    if let Some(speaker) = &arguments.place {
+        return place(arguments, folder, plan, speaker);
     }
     let done = plan.spots().iter().filter(|spot| spot.is_measured).count();
     let wanted = plan.spots().len();
@@ -36,17 +59,25 @@ pub fn run(arguments: &Measure) -> Result<Printed> {
         say(&format!("{done} of {wanted} positions are measured already."));
     }
     let mut outcome = Outcome { warnings: plan.warnings().into(), ..Outcome::default() };
+    if let Some(twin) = arguments.mic_cal.as_deref().and_then(upright_twin) {
+        outcome.warnings.push(format!(
+            "{} lies beside that calibration; if the microphone points at the ceiling, give that one",
+            twin.display()
+        ));
+    }
     let mut printed = Printed::new("", json!({ "devices": null }));
     if done == wanted {
         plan.store_wiring()?;
-        say(
-            "To start afresh, give --force, or measure into a new folder. To add positions, give --positions a higher count.",
-        );
+        say("To measure it afresh, give --again. To add positions, give --positions a higher count.");
     } else {
-        lead(arguments, plan, &mut outcome, &mut printed.json).map_err(|error| match error {
-            Error::Cancelled => Error::Failed(
-                "stopped; every finished take is saved, and the same command goes on from here".into(),
-            ),
+        let (mut guide, prompt, positions) = open(arguments, plan, &mut outcome, &mut printed.json)?;
+        let held =
+            dialogue::hold(&mut guide, |_| false, &prompt, arguments.external, &positions, &mut outcome);
+        let unless = if arguments.again || arguments.force { ", without --again or --force," } else { "" };
+        held.map_err(|error| match error {
+            Error::Cancelled => Error::Failed(format!(
+                "stopped; every finished take is saved, and the same command{unless} goes on from here"
+            )),
             error => error,
         })?;
     }
@@ -59,7 +90,42 @@ pub fn run(arguments: &Measure) -> Result<Printed> {
     Ok(printed)
 }
 
-fn lead(arguments: &Measure, plan: Plan, outcome: &mut Outcome, facts: &mut Value) -> Result<()> {
+fn place(arguments: &Measure, folder: &Path, plan: Plan, name: &str) -> Result<Printed> {
+    let Some(speaker) = plan.speakers().iter().position(|known| known.eq_ignore_ascii_case(name)) else {
+        let known = plan.speakers().join(", ");
+        return Err(Error::Usage(format!(
+            "there is no speaker {name:?}; choose from {known}, or give --speakers"
+        )));
+    };
+    let tries = Tries::of(folder, &plan.speakers()[speaker]);
+    let mut outcome = Outcome::default();
+    let mut printed = Printed::new("", json!({}));
+    let (mut guide, prompt, positions) = open(arguments, plan, &mut outcome, &mut printed.json)?;
+    dialogue::hold(
+        &mut guide,
+        |guide| guide.level_check().is_some(),
+        &prompt,
+        false,
+        &positions,
+        &mut outcome,
+    )?;
+    if guide.level_check().is_some() {
+        if arguments.force {
+            tries.put_aside()?;
+        }
+        placing::hold(&mut guide, &prompt, folder, speaker, arguments.tries)?;
+    }
+    placing::print(&tries.ranking(), &mut printed);
+    Ok(printed)
+}
+
+/// The guide on the sound card, the user's answers, and what the system calls the card's outputs.
+fn open(
+    arguments: &Measure,
+    plan: Plan,
+    outcome: &mut Outcome,
+    facts: &mut Value,
+) -> Result<(Guide, Prompt, Vec<String>)> {
     let choice = devices::choose(arguments)?;
     if let Some((name, value)) = choice.server_variable() {
         // SAFETY: the command has started no other thread that reads the environment.
@@ -79,10 +145,19 @@ fn lead(arguments: &Measure, plan: Plan, outcome: &mut Outcome, facts: &mut Valu
         facts["files"] = json!(files);
     }
     let guide = Guide::new(plan, Box::new(rig), prompt.stop.clone())?;
-    dialogue::hold(guide, &prompt, arguments.external, &positions, outcome)
+    Ok((guide, prompt, positions))
 }
 
 impl Measure {
+    /// `--force` repeats positions that are named, unless their rate would not fit the others'.
+    fn starts_a_set(&self, folder: &Path) -> bool {
+        let are_named =
+            self.positions.iter().any(|name| name.parse::<usize>().is_err()) || self.positions.len() > 1;
+        let is_other_rate = self.take.rate.is_some_and(|rate| Some(rate) != Folder(folder).rate());
+        let is_measuring = self.verify.is_none() && self.place.is_none();
+        self.again || (self.force && is_measuring && (!are_named || is_other_rate))
+    }
+
     fn request(&self) -> Result<Request> {
         let mut request = Request::default();
         let take = self.take.take(self.take.speakers.clone())?;

@@ -58,23 +58,19 @@ impl Prompt {
         Ok(Self { stop, lines: (!unattended).then_some(lines), attentive_from })
     }
 
-    /// The answer whose words hold what is typed, or `usual` for a bare Enter. Anything else is asked again.
-    /// None when unattended.
-    pub fn ask(&self, question: &str, usual: Answer, others: &[(&str, Answer)]) -> Result<Option<Answer>> {
+    pub fn is_unattended(&self) -> bool {
+        self.lines.is_none()
+    }
+
+    /// What is typed in answer, without the spaces around it. None when unattended.
+    pub fn read_line(&self, question: &str) -> Result<Option<String>> {
         let Some(lines) = &self.lines else { return Ok(None) };
         let asked = Instant::now();
         say(question);
         while !self.stop.load(Ordering::Relaxed) {
             match lines.recv_timeout(POLL) {
                 Ok((typed, _)) if (self.attentive_from..asked).contains(&typed) => {}
-                Ok((_, line)) if line.trim().is_empty() => return Ok(Some(usual)),
-                Ok((_, line)) => {
-                    let typed = line.trim().to_lowercase();
-                    match others.iter().find(|(words, _)| words.split(' ').any(|word| word == typed)) {
-                        Some(&(_, answer)) => return Ok(Some(answer)),
-                        None => say(question),
-                    }
-                }
+                Ok((_, line)) => return Ok(Some(line.trim().into())),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => {
                     return Err(Error::Usage(
@@ -84,5 +80,18 @@ impl Prompt {
             }
         }
         Err(Error::Cancelled)
+    }
+
+    /// The answer whose words hold what is typed, or `usual` for a bare Enter. Anything else is asked again.
+    /// None when unattended.
+    pub fn ask(&self, question: &str, usual: Answer, others: &[(&str, Answer)]) -> Result<Option<Answer>> {
+        while let Some(line) = self.read_line(question)? {
+            let typed = line.to_lowercase();
+            let named = others.iter().find(|(words, _)| words.split(' ').any(|word| word == typed));
+            if let Some(answer) = named.map(|(_, answer)| *answer).or(typed.is_empty().then_some(usual)) {
+                return Ok(Some(answer));
+            }
+        }
+        Ok(None)
     }
 }

@@ -1,0 +1,203 @@
+//! The thread that holds the devices and the library's guide, and does what a session tells it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+use evenfield::analysis::Curves;
+use evenfield::measure::Equipment;
+use evenfield::measure::guide::{
+    Answer, Event, Files, Guide, LevelCheck, MicPosition, Plan, Question, Request,
+};
+use evenfield::measure::placement::{Ranking, Tries};
+use evenfield::project::Layout;
+use evenfield::room::Folder;
+use evenfield::{Error, Result};
+use evenfield_preset::Preset;
+use evenfield_preset::audio::Audio;
+
+use super::card;
+use super::config::Config;
+use super::layouts::ListeningArea;
+use super::memory::Devices;
+use super::simulation::Simulation;
+use super::task::Reporter;
+
+/// How often the meter is read while nothing else goes on.
+const METER_EVERY: Duration = Duration::from_millis(40);
+const SIMULATED_SWEEP_S: f64 = 2.0;
+
+/// All that a session depends on. When any of it changes, the devices are opened afresh.
+#[derive(Clone, PartialEq)]
+pub struct Terms {
+    pub folder: PathBuf,
+    pub is_simulated: bool,
+    pub layout: Layout,
+    pub area: ListeningArea,
+    pub devices: Devices,
+    /// The preset to verify, in place of measuring.
+    pub through: Option<Arc<Preset>>,
+}
+
+impl Terms {
+    /// The speakers that sound.
+    pub fn speakers(&self) -> Vec<String> {
+        self.through
+            .as_ref()
+            .map_or_else(|| self.layout.speakers().into(), |preset| preset.wiring().speakers())
+    }
+}
+
+/// Something for the guide to do. Speakers count as the layout lists them.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Command {
+    Answer(Answer),
+    Sound(usize),
+    SetKnob(usize),
+    TryPlace(usize),
+    /// Makes the doubtful take the first of a new set.
+    StartNewSet,
+}
+
+pub(super) enum News {
+    Planned(Vec<MicPosition>),
+    Opened(String, Option<Files>),
+    Event(Event),
+    Take(usize, Curves, f64),
+    Sounded(usize, bool),
+    Ranked(usize, Ranking),
+    Asking(Question, Vec<MicPosition>, Option<LevelCheck>),
+}
+
+fn plan_at(terms: &Terms, rate: Option<u32>) -> Result<Plan> {
+    let mut request = Request::default();
+    request.external = terms.devices.external;
+    request.rate = rate;
+    if terms.is_simulated {
+        request.sweep.seconds = SIMULATED_SWEEP_S;
+    }
+    if let Some(preset) = &terms.through {
+        return Plan::verifying(&terms.folder, &terms.folder, Preset::clone(preset), request);
+    }
+    request.speakers = terms.layout.speakers().into();
+    request.outputs = terms.layout.outputs().into();
+    request.positions = terms.area.positions();
+    Plan::measuring(&terms.folder, request)
+}
+
+pub(super) struct Guiding<'a> {
+    terms: &'a Terms,
+    guide: Guide,
+    simulation: Option<Simulation>,
+    files: Option<Files>,
+    reporter: &'a Reporter<News>,
+}
+
+impl<'a> Guiding<'a> {
+    pub fn open(
+        terms: &'a Terms,
+        config: &Config,
+        checked: Option<LevelCheck>,
+        stop: Arc<AtomicBool>,
+        reporter: &'a Reporter<News>,
+    ) -> Result<Self> {
+        let mut plan = plan_at(terms, None)?;
+        reporter.send(News::Planned(plan.spots().into()));
+        let simulation = terms.is_simulated.then(|| Simulation::new(&plan, config)).transpose()?;
+        let (equipment, opened) = match &simulation {
+            Some(simulation) => (
+                Box::new(simulation.rig.clone()) as Box<dyn Equipment>,
+                "The microphone and the speakers are simulated. Nothing sounds.".into(),
+            ),
+            None => card::open(&terms.devices, &plan, stop.clone())?,
+        };
+        // A room with no takes yet is measured at whatever rate the card is fixed to.
+        if equipment.rate() != plan.rate()
+            && Folder(&terms.folder).rate().is_none()
+            && terms.through.is_none()
+        {
+            plan = plan_at(terms, Some(equipment.rate()))?;
+        }
+        let files = terms.devices.external.then(|| plan.write_files()).transpose()?;
+        reporter.send(News::Opened(opened, files.clone()));
+        let mut guide = Guide::new(plan, equipment, stop)?;
+        if let Some(check) = checked {
+            guide.resume(check);
+        }
+        Ok(Self { terms, guide, simulation, files, reporter })
+    }
+
+    /// Until the session has gone, or a device. Each command comes with the seconds to step aside before its sound.
+    pub fn run(mut self, inbox: &Receiver<(Command, f64)>) -> Result<()> {
+        loop {
+            let guide = &mut self.guide;
+            let spots = guide.plan().spots().into();
+            self.reporter.send(News::Asking(guide.question().clone(), spots, guide.level_check().cloned()));
+            let (command, wait_s) = loop {
+                match inbox.recv_timeout(METER_EVERY) {
+                    Ok(command) => break command,
+                    Err(RecvTimeoutError::Timeout) => {
+                        self.reporter.send(News::Event(Event::Meter(guide.meter()?, None)));
+                    }
+                    Err(RecvTimeoutError::Disconnected) => return Ok(()),
+                }
+            };
+            // The level check needs the user's ears, and so no time to step aside.
+            guide.set_wait(if guide.level_check().is_some() { wait_s } else { 0.0 });
+            match self.obey(command) {
+                Err(error @ (Error::Unplugged | Error::Rerouted)) => return Err(error),
+                Err(error) => self.reporter.pass(Err(error)),
+                Ok(()) => {}
+            }
+        }
+    }
+
+    fn obey(&mut self, command: Command) -> Result<()> {
+        let Self { terms, guide, simulation, files, reporter } = self;
+        let tell = &mut |event: Event| {
+            // In the simulation, somebody moves the microphone and presses play.
+            if let (Event::Measuring(spot), Some(simulation)) = (&event, &simulation) {
+                simulation.rig.world().position = *spot;
+                if let Some(Ok(take)) = files.as_ref().map(|files| Audio::read(&files.take)) {
+                    simulation.rig.world().play(&take);
+                }
+            }
+            reporter.send(match event {
+                Event::Heard(spot, take) => {
+                    let clear_db = take.sweeps.iter().map(|sweep| sweep.clear_db()).fold(f64::MAX, f64::min);
+                    News::Take(spot, Curves::of(&take.responses[0], take.rate), clear_db)
+                }
+                event => News::Event(event),
+            });
+        };
+        match command {
+            Command::Sound(speaker) => {
+                reporter.send(News::Sounded(speaker, guide.sound(speaker, tell)?.is_some()));
+            }
+            Command::SetKnob(speaker) => guide.set_knob(speaker, tell)?,
+            Command::StartNewSet => guide.start_new_set(tell)?,
+            Command::TryPlace(speaker) => {
+                let Some(name) = guide.plan().speakers().get(speaker).cloned() else { return Ok(()) };
+                let tries_so_far = || Tries::of(&terms.folder, &name).ranking().tries.len();
+                let _moved = simulation
+                    .as_ref()
+                    .map(|simulation| simulation.moved(&name, tries_so_far()))
+                    .transpose()?;
+                if let Some(ranking) = guide.try_place(speaker, tell)? {
+                    reporter.send(News::Ranked(speaker, ranking));
+                }
+            }
+            Command::Answer(answer) => {
+                let is_confirmed =
+                    answer == Answer::Yes && matches!(guide.question(), Question::RightSpeakers(_));
+                guide.answer(answer, tell)?;
+                if is_confirmed {
+                    guide.store_wiring()?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

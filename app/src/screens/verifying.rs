@@ -1,0 +1,95 @@
+//! Verifying: what the design predicts, against what the microphone hears through it.
+
+use egui::{Rect, Ui};
+use evenfield::measure::guide::Question;
+use evenfield::measure::verify::{Agreement, Verdict};
+use evenfield_ui::graph::{self, Trace};
+use evenfield_ui::theme::{ACCENT, INK, WARNING};
+use evenfield_ui::widgets::{card, legend};
+
+use super::parts::{coloured, headline, menu, note, panel, rows, secondary};
+use super::{Intents, guide};
+use crate::model::{Intent, Session};
+use crate::words;
+
+#[derive(Default)]
+pub struct Verifying {
+    /// The input whose curves were asked for.
+    input: Option<usize>,
+}
+
+pub fn offer(ui: &mut Ui, intents: &mut Intents) {
+    headline(ui, "Does the room do what was predicted?");
+    note(
+        ui,
+        "This plays the sweeps through the correction, on the devices chosen under Set up. Keep the plugin out of their way.",
+    );
+    if secondary(ui, "Verify with the microphone").clicked() {
+        intents.send(Intent::Verify);
+    }
+}
+
+impl Verifying {
+    pub fn show(&mut self, ui: &mut Ui, rect: Rect, session: &Session, intents: &mut Intents) {
+        let state = session.state();
+        let is_done = state.question == Some(Question::Done);
+        let verdict = state.verdict.as_ref().filter(|_| is_done);
+        let (words, curves) = rows(rect, 0.42 * rect.height());
+        panel(ui, if verdict.is_some() { words } else { rect }, "Verify", |ui| {
+            if let Some(verdict) = verdict {
+                say(ui, verdict);
+            }
+            guide::show(ui, session, intents);
+            guide::files(ui, session, intents);
+            if secondary(ui, if is_done { "Close" } else { "Cancel" }).clicked() {
+                intents.send(Intent::EndVerifying);
+            }
+        });
+        match verdict {
+            Some(verdict) => self.draw(ui, curves, &verdict.inputs),
+            None => self.input = None,
+        }
+    }
+
+    /// The input that agrees least is shown first.
+    fn draw(&mut self, ui: &mut Ui, rect: Rect, inputs: &[Agreement]) {
+        let miss_db = |input: &&Agreement| input.rms_db + input.louder_db.abs();
+        let worst = inputs.iter().max_by(|a, b| miss_db(a).total_cmp(&miss_db(b)));
+        let Some(shown) = self.input.and_then(|input| inputs.get(input)).or(worst) else { return };
+        let singles = |values: &[f64]| values.iter().map(|&value| value as f32).collect::<Vec<f32>>();
+        let traces = [
+            Trace {
+                name: "Predicted",
+                colour: INK,
+                width: 1.2,
+                dashed: true,
+                levels_db: singles(&shown.predicted_db),
+            },
+            Trace {
+                name: "Heard",
+                colour: ACCENT,
+                width: 1.8,
+                dashed: false,
+                levels_db: singles(&shown.heard_db),
+            },
+        ];
+        let beside = |ui: &mut Ui| {
+            let names = inputs.iter().map(|input| input.input.clone()).enumerate();
+            self.input = menu(ui, "Input to show", &shown.input, 80.0, names).or(self.input);
+            let figures = format!(
+                "{:.1} dB apart. Uncorrected it would be {:.1} dB.",
+                shown.rms_db, shown.uncorrected_db
+            );
+            ui.label(figures);
+            legend(ui, traces.iter().map(|trace| (trace.name, trace.colour)));
+        };
+        card(ui, rect, "Predicted and heard", beside, |ui| {
+            graph::show(ui, &singles(&shown.hz), &traces, [-24.0, 18.0]);
+        });
+    }
+}
+
+fn say(ui: &mut Ui, verdict: &Verdict) {
+    headline(ui, if verdict.agrees { "It agrees" } else { "It does not agree" });
+    coloured(ui, words::sentence(&verdict.to_string()), if verdict.agrees { ACCENT } else { WARNING });
+}

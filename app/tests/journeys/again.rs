@@ -1,0 +1,97 @@
+//! The second day: measuring again, comparing, and trying places.
+
+use egui::Key;
+use evenfield_tests::Scratch;
+
+use crate::{ROOM, playing, start};
+
+#[test]
+fn measuring_again_keeps_the_preset_and_the_earlier_set_and_needs_no_new_level_check() {
+    let scratch = Scratch::default();
+    let mut user = start(&scratch);
+    user.sets_up("Stereo");
+    user.measures(1..=2);
+    user.clicks("Listen");
+    user.clicks("Install the preset");
+    user.sees("Installed, and up to date");
+    let before = playing(&scratch);
+
+    user.clicks("History");
+    user.clicks("Measure again");
+    user.sees("Position 1 of");
+    user.window.key_press(Key::Space);
+    user.sees("1 MEASURED");
+    user.rests();
+    user.clicks("Repeat this take");
+    user.rests();
+    user.clicks("See what changed");
+    user.sees("Nothing has changed by more than moving the microphone");
+    user.clicks("Restore take 1");
+    user.sees("That take is back in use");
+    user.sees("The installed preset is out of date");
+
+    let earlier = evenfield::room::Sets(&scratch.path(ROOM)).list().remove(0).name;
+    user.clicks(&format!("Use the set {earlier}"));
+    user.clicks("Listen");
+    user.sees("Installed, and up to date");
+    assert!(playing(&scratch) == before);
+}
+
+#[test]
+fn the_timer_goes_through_every_position_from_one_click() {
+    let scratch = Scratch::default();
+    let mut user = start(&scratch);
+    user.sets_up("Stereo");
+    user.chooses("Timer", "Next take after 10 s");
+    user.clicks("Measure here");
+    user.sees("The measuring is done");
+    user.sees("7 MEASURED");
+}
+
+#[test]
+fn places_are_tried_until_escape_and_are_there_the_next_day() {
+    let scratch = Scratch::default();
+    let mut user = start(&scratch);
+    user.sets_up("Stereo with a subwoofer");
+    user.clicks("Placement");
+    user.chooses("Speaker to place", "Sub");
+    user.rests();
+    user.window.key_press(Key::Space);
+    user.sees("Try 1 is the best");
+    user.clicks("Keep trying every few seconds");
+    user.sees("Name of try 3");
+    user.window.key_press(Key::Escape);
+    user.rests();
+    user.clicks("Name of try 1");
+    user.window.event(egui::Event::Text(" in the corner".into()));
+    user.window.run_steps(2);
+    user.window.key_press(Key::Enter);
+    user.rests();
+    drop(user);
+
+    let mut user = start(&scratch);
+    for label in ["Simulated room", "Placement", "Start the level check", "Yes, go on"] {
+        user.clicks(label);
+    }
+    user.chooses("Speaker to place", "Sub");
+    user.sees("Try 1 in the corner");
+    user.clicks("Start afresh");
+    user.waits("no tries", |user| !user.reads().contains("Name of try"));
+    assert!(scratch.path(ROOM).join("_placement/_Sub 1/001 Try 1 in the corner.wav").exists());
+}
+
+#[test]
+fn a_subwoofers_knob_has_a_meter() {
+    let scratch = Scratch::default();
+    let mut config = crate::user::config(&scratch.path(""), crate::RATE);
+    config.simulated_speed = 8.0;
+    let mut user = crate::user::User::new(config);
+    user.clicks("Try the simulated room");
+    user.chooses("Layout", "Stereo with a subwoofer");
+    user.clicks("Start the level check");
+    user.clicks("Set the knob of Sub");
+    user.sees("Leave Sub there");
+    user.clicks("That is set");
+    user.clicks("Yes, go on");
+    user.sees("Position 1 of");
+}
