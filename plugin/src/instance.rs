@@ -56,7 +56,11 @@ impl Instance {
 
     /// Works on the library, given Report Delay. False if that panicked, which must not reach the host.
     fn with_library(&self, work: impl FnOnce(&mut Library, bool)) -> bool {
-        let attempt = || work(&mut self.library.lock(), self.params.report_delay.value());
+        let attempt = || {
+            let mut library = self.library.lock();
+            library.want(self.params.set());
+            work(&mut library, self.params.report_delay.value());
+        };
         let survived = catch_unwind(AssertUnwindSafe(attempt)).is_ok();
         if !survived {
             self.mailbox.report().status.problem =

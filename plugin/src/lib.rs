@@ -16,6 +16,7 @@ mod library;
 mod link;
 mod loader;
 mod params;
+mod placement;
 mod plugin;
 mod program;
 mod reporter;

@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use atomic_float::AtomicF32;
 
@@ -22,6 +22,8 @@ pub struct HostLink {
     pub inactive_buses: AtomicU32,
     /// The outputs that led nowhere in the last block.
     pub absent_outputs: AtomicU64,
+    /// The monitor set that the audio thread has last switched to.
+    pub chosen_set: AtomicUsize,
     /// Processing has panicked, so this instance no longer plays its program.
     pub failed: AtomicBool,
     /// The gain at which the input may pass when the newest program cannot be played. 0 is silence.

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use evenfield_preset::monitors;
 use nice_plug::params::persist::PersistentField;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
@@ -26,6 +27,8 @@ pub struct Parameters {
     pub bass: FloatParam,
     #[id = "treble"]
     pub treble: FloatParam,
+    #[id = "monitor"]
+    pub monitor: IntParam,
     #[persist = "preset"]
     preset: Persisted,
 }
@@ -52,8 +55,14 @@ impl Parameters {
             report_delay: BoolParam::new("Report Delay", false),
             bass: decibels("Bass", BASS_RANGE_DB),
             treble: decibels("Treble", TREBLE_RANGE_DB),
+            monitor: IntParam::new("Monitor", 1, IntRange::Linear { min: 1, max: monitors::COUNT as i32 }),
             preset: Persisted(library),
         }
+    }
+
+    /// The monitor set that is asked for, from 0.
+    pub fn set(&self) -> usize {
+        (self.monitor.value().clamp(1, monitors::COUNT as i32) - 1) as usize
     }
 
     pub fn controls(&self) -> Controls {
@@ -75,7 +84,7 @@ impl Parameters {
 }
 
 /// Empties a state that is damaged or from a newer release, so that loading it changes nothing. A state with no
-/// Bass or Treble gets them at 0, as a parameter that is left out would keep its value.
+/// Bass, Treble or Monitor gets their defaults, as a parameter that is left out would keep its value.
 pub fn screen(state: &mut PluginState) {
     if !state.fields.get("preset").is_none_or(|json| Saved::is_sound(json)) {
         state.params.clear();
@@ -85,6 +94,7 @@ pub fn screen(state: &mut PluginState) {
     for id in ["bass", "treble"] {
         state.params.entry(id.into()).or_insert(ParamValue::F32(0.0));
     }
+    state.params.entry("monitor".into()).or_insert(ParamValue::I32(1));
 }
 
 /// nice-plug does not activate again after loading a state, so this is how a load is noticed. It would load on

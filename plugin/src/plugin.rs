@@ -134,6 +134,7 @@ impl<V: Variant> Plugin for Evenfield<V> {
             return ProcessStatus::Normal;
         };
         link.survive(|| {
+            processor.want(params.set());
             if aux.outputs.is_empty() {
                 return processor.process(buffer.as_slice(), params.controls(), params.tone());
             }

@@ -6,7 +6,9 @@
 use crossbeam::queue::ArrayQueue;
 use evenfield_convolver::{Filter, Options, Path};
 use evenfield_preset::home::plugin_for;
-use evenfield_preset::{Bypass, Loudness, Preset};
+use evenfield_preset::{Bypass, Loudness, Preset, limits, monitors};
+
+use crate::placement::{Placement, first_channels};
 
 pub const MAX_CHANNELS: usize = evenfield_preset::limits::OUTPUTS.max;
 /// The outputs of `Evenfield Multi-Out`, on all its buses.
@@ -110,8 +112,10 @@ const PASSING: Mixes<f32> = Mixes { corrected: 0.0, compared: 0.0, passed: 1.0, 
 #[derive(Clone, Copy)]
 pub struct Facts {
     pub latency_frames: u32,
-    /// The channels that the preset covers.
-    pub width: usize,
+    /// A bit for each channel that the preset plays on or keeps silent. The others pass.
+    covered: u64,
+    /// False if it is one of several monitor sets.
+    pub is_alone: bool,
     /// Its loudness against Bypass. None with no preset.
     pub preset_db: Option<f32>,
     /// Where in the spectrum that loudness lies.
@@ -125,9 +129,14 @@ pub struct Facts {
 }
 
 impl Facts {
-    /// How loud each mix is on a channel.
+    pub fn covers(&self, channel: usize) -> bool {
+        self.covered >> channel & 1 == 1
+    }
+
+    /// How loud each mix is on a channel. One that is silent for another set's sake counts as loud as the preset, so
+    /// that a switch goes on from the level that was heard.
     pub fn levels(&self, channel: usize) -> Mixes<f32> {
-        if channel < self.width { self.levels } else { PASSING }
+        if self.covers(channel) { self.levels } else { PASSING }
     }
 
     /// How loud it plays with every control at rest.
@@ -147,71 +156,118 @@ pub fn loudness_db(preset: &Preset) -> f32 {
     if preset.bypass == Bypass::Filter { 0.0 } else { preset.match_gain_db as f32 }
 }
 
+/// Each monitor set's program, or none for an empty one. They travel together, since each silences the others' outputs.
+pub type Programs = [Option<Program>; monitors::COUNT];
+
+/// The set that plays when one is `wanted`. An empty one cannot be chosen, so the `last` one goes on, or else the first.
+pub fn playing_set(is_filled: [bool; monitors::COUNT], wanted: usize, last: usize) -> usize {
+    let mut candidates = [wanted, last].into_iter().chain(0..monitors::COUNT);
+    candidates.find(|&set| is_filled.get(set) == Some(&true)).unwrap_or(0)
+}
+
 impl Program {
-    /// With no preset, every channel passes.
-    pub fn new(preset: Option<&Preset>, bus: Bus, report_delay: bool) -> Result<Self, String> {
-        preset.map_or(Ok(()), |preset| bus.check(preset))?;
-        let width = preset.map_or(0, Preset::width);
-        let latency_frames = preset.filter(|_| report_delay).map_or(0, |preset| preset.delay_frames);
-        let single = |delay_frames: usize, gain: f32| [vec![0.0; delay_frames], vec![gain]].concat();
-        let through = single(latency_frames, 1.0);
+    /// With no preset, every channel passes that the placement does not cover. `latency_frames` is what the host is told.
+    pub fn new(
+        preset: Option<&Preset>,
+        bus: Bus,
+        placement: Placement,
+        latency_frames: usize,
+    ) -> Result<Self, String> {
+        let (shift, covered, heard) = match placement {
+            Placement::Alone => {
+                preset.map_or(Ok(()), |preset| bus.check(preset))?;
+                (0, first_channels(preset.map_or(0, Preset::width)), preset)
+            }
+            Placement::Among { shift, covered } => (shift, covered, preset),
+            Placement::OutOfReach { covered } => (0, covered, None),
+        };
+        let padding = heard.map_or(0, |preset| {
+            latency_frames
+                .saturating_sub(preset.delay_frames)
+                .min(limits::TAPS.max.saturating_sub(preset.taps()))
+        });
+        let late = |taps: &'_ [f32], frames: usize| [&vec![0.0; frames], taps].concat();
+        let own_paths = heard.map_or(&[][..], |preset| &preset.paths);
+        let padded: Vec<Vec<f32>> =
+            own_paths.iter().filter(|_| padding > 0).map(|path| late(&path.taps, padding)).collect();
+        let through = late(&[1.0], latency_frames);
         let loudness = preset.map(Preset::loudness).unwrap_or_default();
         let match_gain =
             preset.map_or(1.0, |preset| 10_f32.powf(loudness.trusted_match_db(preset) as f32 / 20.0));
-        let matched = single(preset.map_or(0, |preset| preset.delay_frames), match_gain);
+        let matched = late(&[match_gain], padding + heard.map_or(0, |preset| preset.delay_frames));
+
         let mut paths = Vec::new();
-        let mut add = |mix: Mix, input: usize, channel: usize, taps| {
-            paths.push(Path { input, output: mix.output(channel, bus.outputs), taps });
-        };
         for channel in 0..bus.inputs {
-            add(Mix::Bounced, channel, channel, &through[..]);
-            if channel >= width {
-                add(Mix::Passed, channel, channel, &through[..]);
-                add(Mix::Bypassed, channel, channel, &through[..]);
-            }
+            let mixes = if covered >> channel & 1 == 1 {
+                &[Mix::Bounced][..]
+            } else {
+                &[Mix::Bounced, Mix::Passed, Mix::Bypassed]
+            };
+            let path =
+                |mix: &Mix| Path { input: channel, output: mix.output(channel, bus.outputs), taps: &through };
+            paths.extend(mixes.iter().map(path));
         }
-        if let Some(preset) = preset {
-            for path in &preset.paths {
-                add(Mix::Corrected, path.input, path.output, &path.taps);
+        let channel_of =
+            |output: usize| output.checked_add_signed(shift).filter(|&channel| channel < bus.outputs);
+        if let Some(preset) = heard {
+            let filters = own_paths.iter().enumerate().map(|(index, path)| {
+                (path.input, path.output, padded.get(index).map_or(&path.taps[..], |taps| &taps[..]))
+            });
+            let mut add = |mix: Mix, (input, output, taps)| {
+                paths.extend(channel_of(output).map(|channel| Path {
+                    input,
+                    output: mix.output(channel, bus.outputs),
+                    taps,
+                }));
+            };
+            for filter in filters.clone() {
+                add(Mix::Corrected, filter);
             }
-            for (mix, taps) in [(Mix::Compared, &matched), (Mix::Bypassed, &through)] {
-                match preset.bypass {
+            for (mix, taps) in [(Mix::Compared, &matched[..]), (Mix::Bypassed, &through[..])] {
+                let routes: Vec<(usize, usize, &[f32])> = match preset.bypass {
                     Bypass::Pass => {
-                        for channel in 0..width.min(bus.inputs) {
-                            add(mix, channel, channel, taps);
-                        }
+                        // Among other sets, an output between its speakers may be theirs.
+                        let is_own = |&channel: &usize| {
+                            placement == Placement::Alone || preset.used_outputs().any(|own| own == channel)
+                        };
+                        (0..preset.width().min(bus.inputs))
+                            .filter(is_own)
+                            .map(|channel| (channel, channel, taps))
+                            .collect()
                     }
                     Bypass::Mains => {
-                        for (input, _) in preset.played_inputs() {
-                            add(mix, input, preset.mains[input], taps);
-                        }
+                        preset.played_inputs().map(|(input, _)| (input, preset.mains[input], taps)).collect()
                     }
                     // Running the crossover again costs time, but no switch can then ever drop it.
-                    _ => {
-                        for path in &preset.paths {
-                            add(mix, path.input, path.output, &path.taps);
-                        }
-                    }
+                    _ => filters.clone().collect(),
+                };
+                for route in routes {
+                    add(mix, route);
                 }
             }
         }
         let filter =
             Filter::new(bus.inputs, Mix::COUNT * bus.outputs, &paths, Options::for_block(bus.block_frames))
                 .map_err(|error| error.to_string())?;
-        let may_pass = preset.is_none_or(|preset| preset.bypass == Bypass::Pass);
         let corrected = 10_f32.powf(loudness.db() / 20.0);
         let levels = if preset.is_some_and(|preset| preset.bypass == Bypass::Filter) {
             Mixes { corrected, compared: corrected, passed: 0.0, bypassed: corrected }
         } else {
             Mixes { corrected, compared: match_gain, passed: 0.0, bypassed: 1.0 }
         };
+        let is_alone = placement == Placement::Alone;
+        let may_pass = is_alone && preset.is_none_or(|preset| preset.bypass == Bypass::Pass);
         let facts = Facts {
             levels,
             latency_frames: latency_frames as u32,
-            width,
+            covered,
+            is_alone,
             preset_db: preset.map(loudness_db),
             loudness,
-            fed: preset.map_or(0, fed_outputs),
+            fed: own_paths
+                .iter()
+                .filter_map(|path| channel_of(path.output))
+                .fold(0, |bits, channel| bits | 1 << channel),
             fallback_gain: if may_pass { match_gain.min(1.0) } else { 0.0 },
         };
         Ok(Self { filter: Box::new(filter), facts })
@@ -220,14 +276,14 @@ impl Program {
 
 /// Carries programs to the audio thread, and spent filters back to be freed.
 pub struct Conveyor {
-    /// Only the newest program waits here.
-    pub incoming: ArrayQueue<Program>,
+    /// Only the newest programs wait here.
+    pub incoming: ArrayQueue<Programs>,
     pub retired: ArrayQueue<Box<Filter>>,
 }
 
 impl Default for Conveyor {
     fn default() -> Self {
-        Self { incoming: ArrayQueue::new(1), retired: ArrayQueue::new(4) }
+        Self { incoming: ArrayQueue::new(1), retired: ArrayQueue::new(3 * monitors::COUNT + 4) }
     }
 }
 

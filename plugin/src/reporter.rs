@@ -57,6 +57,7 @@ fn status_of(instance: &Instance) -> Option<Status> {
     };
     status.pinned = report.status.pinned.map(|path| path.to_string_lossy().into());
     status.preset = report.status.preset.map(|preset| preset.name.clone());
+    status.set = report.monitors.map(|monitors| monitors.chosen);
     status.digest = report.digest;
     status.refusal = report.refusal;
     Some(status)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
-use evenfield_plugin::editor::{Action, Command, Controls, Model, Screen, View};
+use evenfield_plugin::editor::{Action, Command, Controls, Model, MonitorSet, Monitors, Screen, View};
 use evenfield_preset::{Bypass, Preset};
 
 type Editor = Harness<'static, (Model, Vec<Action>)>;
@@ -241,4 +241,39 @@ fn what_needs_an_answer_can_be_answered_and_the_figures_are_true() {
         .get_by_label_contains("met a bug, and it is silent");
     let headroom_db = playing().status.preset.unwrap().headroom_db;
     open_screen(|screen| screen.tone.bass_db = 6.0).get_by_label(&format!("{:.1} dB", headroom_db + 6.0));
+}
+
+fn with_sets() -> Screen {
+    let set = |index: usize, name: &str, first: usize, loudness_db: f32| {
+        let mut set = MonitorSet::default();
+        set.index = index;
+        set.name = name.into();
+        set.outputs = vec![first, first + 1];
+        set.loudness_db = loudness_db;
+        set.is_reached = true;
+        set
+    };
+    let mut monitors = Monitors::default();
+    monitors.sets = vec![set(0, "Mains", 0, -10.0), set(2, "Headphones", 2, -7.0)];
+    let mut screen = Screen::default();
+    screen.model = playing();
+    screen.monitors = Some(monitors);
+    screen.loudness_db.insert("/presets/Late night.wav".into(), 20.0);
+    screen
+}
+
+#[test]
+fn monitor_sets_have_named_buttons_and_whatever_is_louder_says_so() {
+    let mut view = View::default();
+    let screen = with_sets();
+    let show =
+        move |ui: &mut egui::Ui, commands: &mut Vec<Command>| commands.extend(view.show_screen(ui, &screen));
+    let mut editor = Harness::builder().with_size([760.0, 520.0]).build_ui_state(show, Vec::new());
+    editor.get_by_label_contains("Outputs 1-2.");
+    for label in ["Headphones, 3 dB louder", "First output", "Output 3", "Preset"] {
+        editor.get_all_by_label(label).next().unwrap().click();
+        editor.run();
+    }
+    editor.get_by_label_contains("Late night, 2");
+    assert_eq!(editor.state(), &[Command::ChooseSet(2), Command::StartBusAt(Some(2))]);
 }

@@ -28,6 +28,10 @@ struct Description {
     curves: Option<Curves>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     centre_curves: Option<InputCurves>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    first_output: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    trim_db: Option<f64>,
 }
 
 /// A file of filters: a preset, or plain audio whose routing depends on the bus that it is put on.
@@ -89,6 +93,8 @@ impl PresetFile {
             bypass,
             curves,
             centre_curves,
+            first_output,
+            trim_db,
         } = serde_json::from_value(value).map_err(|cause| damaged(cause.to_string()))?;
         if paths.len() != audio.channels.len() {
             return Err(damaged(format!("{} paths for {} channels", paths.len(), audio.channels.len())));
@@ -111,6 +117,8 @@ impl PresetFile {
             bypass,
             curves,
             centre_curves,
+            first_output,
+            trim_db: trim_db.unwrap_or(0.0),
         };
         preset.check(path)?;
         Ok(Self::Preset(preset))
@@ -179,6 +187,8 @@ impl Preset {
             bypass: self.bypass,
             curves: self.curves.clone(),
             centre_curves: self.centre_curves.clone(),
+            first_output: self.first_output,
+            trim_db: (self.trim_db != 0.0).then_some(self.trim_db),
         };
         let channels: Vec<&[f32]> = self.paths.iter().map(|path| &path.taps[..]).collect();
         let mut json = serde_json::to_vec(&description)?;

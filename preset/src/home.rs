@@ -1,9 +1,10 @@
 //! The per-user folder in which the designer installs presets and the plugin looks for them.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Preset, Result, atomic_write, text};
+use crate::{Error, Preset, Result, atomic_write, monitors, text};
 
 /// The file that a new plugin instance follows.
 pub const CURRENT: &str = "current.wav";
@@ -27,8 +28,8 @@ fn outside_a_flatpak() -> Option<PathBuf> {
 
 /// Writes the preset under the stem of `named_like` and as [`CURRENT`], and returns the former.
 pub fn install(preset: &Preset, named_like: &Path) -> Result<PathBuf> {
-    let named = place_for(&folder(), named_like);
-    write_both(preset, &named)?;
+    let named = place_for(&folder(), named_like, 0);
+    write_both(preset, &named, 0)?;
     Ok(named)
 }
 
@@ -39,22 +40,35 @@ pub fn named_after(source: &Path) -> PathBuf {
         .unwrap_or_default()
         .to_string_lossy();
     let name = name.trim_start_matches('.');
-    if name.is_empty() || format!("{name}.wav").eq_ignore_ascii_case(CURRENT) {
+    if name.is_empty() || monitors::is_a_sets_name(format!("{name}.wav").as_ref()) {
         "room.wav".into()
     } else {
         format!("{name}.wav").into()
     }
 }
 
-fn place_for(folder: &Path, named_like: &Path) -> PathBuf {
+/// A name that only a monitor set's file may have stands for the set that is being installed.
+fn place_for(folder: &Path, named_like: &Path, set: usize) -> PathBuf {
     let mut name = named_like.file_stem().unwrap_or("preset".as_ref()).to_owned();
     name.push(".wav");
-    folder.join(name)
+    if monitors::is_a_sets_name(name.as_ref()) { monitors::file(folder, set) } else { folder.join(name) }
 }
 
-fn write_both(preset: &Preset, named: &Path) -> Result<()> {
-    let drafts = [preset.draft(named)?, preset.draft(&named.with_file_name(CURRENT))?];
-    drafts.into_iter().try_for_each(|draft| draft.commit())
+/// The trim belongs to the set, so the named file has none.
+fn write_both(preset: &Preset, named: &Path, set: usize) -> Result<()> {
+    let of_set = monitors::file(atomic_write::folder_of(named), set);
+    let drafts = [untrimmed(preset).draft(named)?, preset.draft(&of_set)?];
+    drafts.into_iter().try_for_each(|draft| draft.commit())?;
+    monitors::forget_removal(&of_set);
+    Ok(())
+}
+
+fn untrimmed(preset: &Preset) -> Cow<'_, Preset> {
+    if preset.trim_db == 0.0 {
+        Cow::Borrowed(preset)
+    } else {
+        Cow::Owned(Preset { trim_db: 0.0, ..preset.clone() })
+    }
 }
 
 /// Where a preset was installed.
@@ -89,22 +103,33 @@ pub fn origin(preset: &Path) -> Option<PathBuf> {
 /// As [`install`], into `folder`, for a preset that was made from `source`. An earlier one of that name is replaced if
 /// it came from there too, and otherwise kept under a numbered name, which its source then goes on using.
 pub fn install_from(preset: &Preset, named_like: &Path, source: &Path, folder: &Path) -> Result<Installed> {
+    install_as_set(preset, named_like, source, folder, 0)
+}
+
+/// As [`install_from`], for any of the [monitor sets](monitors). The others stay as they are.
+pub fn install_as_set(
+    preset: &Preset,
+    named_like: &Path,
+    source: &Path,
+    folder: &Path,
+    set: usize,
+) -> Result<Installed> {
     let mut origins = origins(folder);
     let source = PathBuf::from(&*dunce::canonicalize(source).unwrap_or(source.into()).to_string_lossy());
-    let plain = place_for(folder, named_like);
+    let plain = place_for(folder, named_like, set);
     let numbered = |number: usize| folder.join(format!("{} {number}.wav", text::stem(&plain)));
     let mut places = [plain.clone()].into_iter().chain((2..=origins.len() + 1).map(numbered));
     let path = places.find(|place| origins.get(&key(place)) == Some(&source)).unwrap_or(plain.clone());
-    let is_own = origins.get(&key(&path)) == Some(&source) || key(&path) == CURRENT;
+    let is_own = origins.get(&key(&path)) == Some(&source) || monitors::is_a_sets_name(&path);
     let mut kept = None;
-    if path.is_file() && !is_own && !Preset::read(&path).is_ok_and(|earlier| earlier == *preset) {
+    if path.is_file() && !is_own && !Preset::read(&path).is_ok_and(|earlier| earlier == *untrimmed(preset)) {
         let free = (2..).map(numbered).find(|other| !other.exists()).unwrap_or_default();
         atomic_write::write(&free, &std::fs::read(&path).map_err(Error::reading(&path))?)?;
         origins.extend(origins.get(&key(&path)).map(|origin| (key(&free), origin.clone())));
         kept = Some(free);
     }
-    write_both(preset, &path)?;
-    origins.extend([(key(&path), source.clone()), (CURRENT.into(), source)]);
+    write_both(preset, &path, set)?;
+    origins.extend([(key(&path), source.clone()), (key(&monitors::file(folder, set)), source)]);
     write_origins(&origins, folder)?;
     Ok(Installed { path, kept })
 }
@@ -138,12 +163,12 @@ pub fn app_program(for_all: bool) -> Option<PathBuf> {
     })
 }
 
-/// The WAV files in `folder` other than [`CURRENT`], by name.
+/// The WAV files in `folder` other than the monitor sets' own, by name.
 pub fn presets_in(folder: &Path) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
     let listed = entries.filter(|entry| {
         let name = entry.file_name().to_string_lossy().to_lowercase();
-        name.ends_with(".wav") && !name.starts_with('.') && name != CURRENT
+        name.ends_with(".wav") && !name.starts_with('.') && !monitors::is_a_sets_name(name.as_ref())
     });
     let mut paths: Vec<PathBuf> = listed.map(|entry| entry.path()).collect();
     paths.sort_by_key(|path| path.to_string_lossy().to_lowercase());

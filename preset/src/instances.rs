@@ -69,6 +69,8 @@ pub struct Status {
     pub mode: Mode,
     /// The file that it follows, if that is not the current preset.
     pub pinned: Option<String>,
+    /// The monitor set that it has chosen, from 0. None with a lone preset or a pinned one.
+    pub set: Option<usize>,
     /// The name of the preset that it has loaded.
     pub preset: Option<String>,
     /// The [`digest`] of that preset's file.

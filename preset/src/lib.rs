@@ -20,6 +20,7 @@ pub mod import;
 pub mod instances;
 pub mod limits;
 mod loudness;
+pub mod monitors;
 mod preset;
 mod resample;
 pub mod response;

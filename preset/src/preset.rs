@@ -79,6 +79,10 @@ pub struct Preset {
     pub curves: Option<Curves>,
     /// The response to one signal on the left and right inputs together, at the frequencies of `curves`.
     pub centre_curves: Option<InputCurves>,
+    /// The sound card's output that its first output is on, from 0, if it states one.
+    pub first_output: Option<usize>,
+    /// How far a plugin turns it down as a [monitor set](crate::monitors). It is not in the taps, and never above 0.
+    pub trim_db: f64,
 }
 
 impl Preset {
@@ -117,6 +121,8 @@ impl Preset {
             bypass: Bypass::Pass,
             curves: None,
             centre_curves: None,
+            first_output: None,
+            trim_db: 0.0,
         };
         preset.check(file)?;
         preset.describe();
@@ -202,6 +208,10 @@ impl Preset {
             || !(self.match_gain_db.abs() <= 200.0 && self.headroom_db.is_finite())
         {
             "its delay or its gain is out of range".into()
+        } else if self.first_output.is_some_and(|first| first >= limits::OUTPUTS.max)
+            || !(crate::monitors::LEAST_TRIM_DB..=0.0).contains(&self.trim_db)
+        {
+            "its first output or its trim is out of range".into()
         } else {
             return Ok(());
         };

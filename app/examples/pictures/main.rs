@@ -61,5 +61,12 @@ fn main() -> std::io::Result<()> {
     user.clicks("It stays here. Measure again");
     user.measures(1..=3);
     user.clicks("See what changed");
-    draw(&mut user, "history")
+    draw(&mut user, "history")?;
+    let equaliser = "Preamp: -6 dB\nFilter 1: ON LSC Fc 105 Hz Gain 5.5 dB Q 0.7\nFilter 2: ON PK Fc 3200 Hz Gain -3 dB Q 2\nFilter 3: ON PK Fc 7500 Hz Gain 4 dB Q 3\n";
+    std::fs::write("Headphones.txt", equaliser)?;
+    user.drops(&["Headphones.txt".into()]);
+    for label in ["Add as a set", "Dismiss"] {
+        user.clicks(label);
+    }
+    draw(&mut user, "monitors")
 }

@@ -6,7 +6,6 @@ use std::sync::atomic::AtomicBool;
 use evenfield::Result;
 use evenfield::measure::Equipment;
 use evenfield::measure::device::{self, Choice, DeviceInfo, Rig};
-use evenfield::measure::guide::Plan;
 
 use super::devices::{Device, Offered};
 use super::memory::Devices;
@@ -32,16 +31,21 @@ pub fn offered() -> Offered {
     Offered { inputs: list(|info| info.inputs), outputs: list(|info| info.outputs) }
 }
 
-/// The equipment, and what was opened in words.
-pub fn open(devices: &Devices, plan: &Plan, stop: Arc<AtomicBool>) -> Result<(Box<dyn Equipment>, String)> {
+/// The equipment with so many outputs, and what was opened in words.
+pub fn open(
+    devices: &Devices,
+    rate: u32,
+    width: usize,
+    stop: Arc<AtomicBool>,
+) -> Result<(Box<dyn Equipment>, String)> {
     let mut choice = Choice::default();
     choice.input.clone_from(&devices.input);
     choice.output.clone_from(&devices.output);
     let microphone = [devices.input_channel];
     let rig = if devices.external {
-        Rig::listening(&choice, plan.rate(), &microphone, stop)?
+        Rig::listening(&choice, rate, &microphone, stop)?
     } else {
-        Rig::open(&choice, plan.rate(), plan.width(), &microphone, stop)?
+        Rig::open(&choice, rate, width, &microphone, stop)?
     };
     let playing =
         if devices.external { String::new() } else { format!(", playing on {}", rig.output().name) };

@@ -111,7 +111,7 @@ impl<'a> Guiding<'a> {
                 Box::new(simulation.rig.clone()) as Box<dyn Equipment>,
                 "The microphone and the speakers are simulated. Nothing sounds.".into(),
             ),
-            None => card::open(&terms.devices, &plan, stop.clone())?,
+            None => card::open(&terms.devices, plan.rate(), plan.width(), stop.clone())?,
         };
         // A room with no takes yet is measured at whatever rate the card is fixed to.
         if equipment.rate() != plan.rate()

@@ -11,7 +11,7 @@ use evenfield_preset::export::Format;
 
 use super::layouts::ListeningArea;
 use super::session::Sequel;
-use super::{Command, Devices, Measured, Model, OpenRoom, Step, folders};
+use super::{Command, Devices, Measured, Model, MonitorIntent, OpenRoom, Step, folders};
 
 pub enum Intent {
     GoTo(Step),
@@ -52,6 +52,7 @@ pub enum Intent {
     /// Tries places for this speaker until it is stopped.
     KeepTrying(usize),
     Room(RoomIntent),
+    Monitors(MonitorIntent),
 }
 
 /// A change to the room that is open.
@@ -73,7 +74,8 @@ pub enum RoomIntent {
     Redo,
     KeepVariant(&'static str),
     DesignAgain,
-    Install,
+    /// As this monitor set, from 0.
+    Install(usize),
     PlayLouder,
     LookAgain,
     RestoreSet(String),
@@ -82,6 +84,12 @@ pub enum RoomIntent {
     Place(usize),
     NameTry(usize, String),
     PutTriesAside,
+}
+
+impl From<MonitorIntent> for Intent {
+    fn from(intent: MonitorIntent) -> Self {
+        Self::Monitors(intent)
+    }
 }
 
 impl From<Command> for Intent {
@@ -149,6 +157,7 @@ impl Model {
             }
             Intent::Room(RoomIntent::ChooseCalibration(file)) => self.choose_calibration(file.as_deref()),
             Intent::Room(intent) => self.change_room(intent),
+            Intent::Monitors(intent) => self.change_monitors(intent),
         }
     }
 
@@ -203,7 +212,7 @@ impl OpenRoom {
             RoomIntent::Redo => self.project.redo()?,
             RoomIntent::KeepVariant(name) => self.project.keep_variant(name)?,
             RoomIntent::DesignAgain => self.project.design_again(),
-            RoomIntent::Install => self.project.install(),
+            RoomIntent::Install(set) => self.project.install_as(set),
             RoomIntent::PlayLouder => self.project.play_louder()?,
             RoomIntent::LookAgain => self.project.look_again(),
             RoomIntent::RestoreSet(name) => {

@@ -10,7 +10,7 @@ use evenfield_preset::atomic_write;
 use evenfield_preset::export::{Format, export};
 
 use super::task::Task;
-use super::{Model, OpenRoom};
+use super::{Model, MonitorIntent, OpenRoom};
 
 /// What a job comes to.
 pub(super) enum Done {
@@ -49,6 +49,11 @@ impl Model {
     }
 
     pub(super) fn open(&mut self, paths: Vec<PathBuf>) {
+        if let [file] = &paths[..]
+            && project::Headphones::is_an_equaliser(file)
+        {
+            return self.change_monitors(MonitorIntent::OpenHeadphones(Some(file.clone())));
+        }
         let config = self.config.clone();
         let wake = self.wake.clone();
         let open_folder = self.room.as_ref().and_then(|room| room.view().folder().canonicalize().ok());

@@ -12,6 +12,7 @@ mod jobs;
 pub mod layouts;
 mod measuring;
 mod memory;
+mod monitors;
 mod room;
 mod session;
 mod simulation;
@@ -34,6 +35,7 @@ pub use intent::{Intent, RoomIntent};
 use jobs::Done;
 pub use memory::Devices;
 use memory::Memory;
+pub use monitors::{MonitorIntent, MonitorsPage};
 pub use room::OpenRoom;
 pub use session::Session;
 use task::Task;
@@ -49,6 +51,7 @@ pub enum Step {
     Check,
     History,
     Placement,
+    Monitors,
     Shape,
     Listen,
 }
@@ -91,6 +94,8 @@ pub struct Model {
     /// The preset that is being verified.
     verifying: Option<Arc<Preset>>,
     comparing: Option<Comparing>,
+    /// Only while that page is shown.
+    monitors: Option<MonitorsPage>,
     jobs: Vec<Task<Done>>,
     wake: Wake,
 }
@@ -110,6 +115,7 @@ impl Model {
             listing: None,
             verifying: None,
             comparing: None,
+            monitors: None,
             jobs: Vec::new(),
             wake,
         }
@@ -226,8 +232,8 @@ impl Model {
     }
 
     pub fn can_go_to(&self, step: Step) -> bool {
-        self.room.as_ref().map_or(step == Step::Start, |room| match step {
-            Step::Start | Step::SetUp | Step::History => true,
+        self.room.as_ref().map_or(matches!(step, Step::Start | Step::Monitors), |room| match step {
+            Step::Start | Step::Monitors | Step::SetUp | Step::History => true,
             Step::Measure | Step::Placement => !room.is_imported(),
             Step::Check => room.has_takes(),
             Step::Shape | Step::Listen => room.view().room().is_some(),
@@ -249,6 +255,8 @@ impl Model {
         self.place = Place::At(step);
         self.verifying = None;
         self.comparing = None;
+        self.monitors = (step == Step::Monitors)
+            .then(|| self.monitors.take().unwrap_or_else(|| MonitorsPage::open(&self.config.home)));
         match (step, self.room()) {
             (Step::SetUp, _) => self.list_devices(),
             (Step::History, _) => self.compare_last_two(),
@@ -286,6 +294,9 @@ impl Model {
     }
 
     fn stop(&self) {
+        if let Some(page) = &self.monitors {
+            page.stop();
+        }
         let Some(room) = &self.room else { return };
         if let Some(session) = &room.session {
             session.stop();
@@ -303,7 +314,11 @@ impl Model {
             Some(Activity { what: what.into(), done })
         };
         let of_comparing = || self.comparing.as_ref()?.activity();
-        of_session.or_else(of_project).or_else(of_comparing).or_else(|| self.jobs.first().map(Task::activity))
+        of_session
+            .or_else(of_project)
+            .or_else(of_comparing)
+            .or_else(|| self.monitors.as_ref()?.activity())
+            .or_else(|| self.jobs.first().map(Task::activity))
     }
 
     /// Takes in all news. It needs no frame to be drawn.
@@ -312,6 +327,7 @@ impl Model {
             self.offered = offered;
         }
         self.poll_jobs();
+        self.poll_monitors();
         if let Some(comparing) = &mut self.comparing {
             comparing.poll();
         }

@@ -4,7 +4,6 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use evenfield::measure::Equipment;
-use evenfield::measure::guide::Plan;
 use evenfield::{Error, Result};
 
 use super::devices::Offered;
@@ -21,7 +20,7 @@ pub fn offered() -> Offered {
     Offered::default()
 }
 
-pub fn open(_: &Devices, _: &Plan, _: Arc<AtomicBool>) -> Result<(Box<dyn Equipment>, String)> {
+pub fn open(_: &Devices, _: u32, _: usize, _: Arc<AtomicBool>) -> Result<(Box<dyn Equipment>, String)> {
     Err(Error::Failed(
         "this copy of Evenfield was built without sound card support; install ALSA's headers (Debian and Ubuntu: pkg-config and \
          libasound2-dev) and build it again with cargo xtask install. The simulated room, and measurements that you have, work meanwhile"

@@ -23,6 +23,7 @@ pub enum Purpose {
     Folder,
     Calibration,
     Target,
+    Headphones,
 }
 
 impl Purpose {
@@ -30,6 +31,7 @@ impl Purpose {
     pub fn of_dropped(paths: &[PathBuf], step: Step) -> Self {
         let is_curve = || matches!(paths, [file] if Curve::read(file).is_ok());
         match step {
+            Step::Monitors if matches!(paths, [file] if file.is_file()) => Self::Headphones,
             Step::SetUp if is_curve() => Self::Calibration,
             Step::Shape if is_curve() => Self::Target,
             _ => Self::Files,
@@ -83,6 +85,7 @@ impl Dialog {
             Purpose::Folder => "Open a room's folder",
             Purpose::Calibration => "Choose the microphone's calibration",
             Purpose::Target => "Choose a house curve",
+            Purpose::Headphones => "Choose a filter for your headphones",
         });
         if let Some(parent) = &self.parent {
             dialog = dialog.set_parent(&**parent);

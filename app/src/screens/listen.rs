@@ -95,8 +95,15 @@ fn in_the_daw(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
         return;
     }
     let Some(design) = view.latest().map(|latest| latest.design()) else { return };
-    let first_output = view.settings().first_output.unwrap_or(1);
-    for line in insertion::where_to_insert(&design.preset, Some(first_output)) {
+    let own = view.monitor_sets().into_iter().find(|set| Some(set.index) == view.own_set());
+    let first_output = view.settings().first_output.or(own.map(|set| set.first_output + 1)).unwrap_or(1);
+    let sets = view.monitor_sets();
+    let lines = match view.own_set() {
+        Some(own) if own > 0 || sets.len() > 1 => insertion::for_monitor_sets(&sets),
+        None if !sets.is_empty() => Vec::new(),
+        _ => insertion::where_to_insert(&design.preset, Some(first_output)),
+    };
+    for line in lines {
         coloured(ui, line, INK);
     }
     let wiring = design.preset.wiring();

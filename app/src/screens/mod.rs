@@ -9,6 +9,7 @@ mod history;
 mod listen;
 mod management;
 mod measure;
+mod monitors;
 mod parts;
 mod pictures;
 mod placement;
@@ -29,7 +30,7 @@ use evenfield_ui::widgets::row;
 use parts::{bar, columns, rows};
 pub use pictures::icon;
 
-use crate::model::{Intent, Model, Notice, RoomIntent, Step};
+use crate::model::{Intent, Model, MonitorIntent, Notice, RoomIntent, Step};
 use crate::words;
 
 const STEPS: [(Step, &str); 6] = [
@@ -41,7 +42,8 @@ const STEPS: [(Step, &str); 6] = [
     (Step::Listen, "Listen"),
 ];
 /// Pages for later, which are no steps of the first time through.
-const TOOLS: [(Step, &str); 2] = [(Step::History, "History"), (Step::Placement, "Placement")];
+const TOOLS: [(Step, &str); 3] =
+    [(Step::History, "History"), (Step::Placement, "Placement"), (Step::Monitors, "Monitors")];
 const SIDE_WIDTH: f32 = 132.0;
 
 /// What the user has asked for in one frame.
@@ -70,6 +72,7 @@ pub struct Screens {
     measure: measure::Measure,
     history: history::History,
     placement: placement::Placement,
+    monitors: monitors::Monitors,
     shape: shape::Shape,
     listen: listen::Listen,
 }
@@ -87,6 +90,7 @@ impl Screens {
         let body = notice(ui, body, model, &mut intents);
         let ui = &mut ui.new_child(UiBuilder::new().id_salt(model.step() as usize).max_rect(main));
         match (model.step(), model.room()) {
+            (Step::Monitors, _) => self.monitors.show(ui, body, model, &mut intents),
             (Step::Start, _) | (_, None) => self.start.show(ui, body, model, &self.dialog, &mut intents),
             (Step::SetUp, Some(room)) => self.setup.show(ui, body, model, room, &mut intents),
             (Step::Measure, Some(room)) => self.measure.show(ui, body, model, room, &mut intents),
@@ -114,6 +118,9 @@ impl Screens {
                 intents.send(RoomIntent::ChooseCalibration(Some(paths[0].clone())));
             }
             Some((Purpose::Target, paths)) => intents.send(RoomIntent::ChooseTarget(paths[0].clone())),
+            Some((Purpose::Headphones, paths)) => {
+                intents.send(MonitorIntent::OpenHeadphones(Some(paths[0].clone())));
+            }
             None => {}
         }
     }

@@ -67,7 +67,7 @@ impl Placement {
     fn list(&mut self, ui: &mut Ui, ranking: &Ranking, intents: &mut Intents) {
         note(
             ui,
-            "A filter can cut a peak but cannot fill a null, so the best place is the one whose bass needs the least lifting.",
+            "They are ranked by how even the bass is at the seat, uncorrected. Of two that are close, take the one that needs less lift: a filter can cut a peak, but cannot fill a null.",
         );
         let latest = ranking.latest().map_or(0, |latest| latest.number);
         for tried in &ranking.tries {
@@ -75,7 +75,7 @@ impl Placement {
                 let typed = self.naming.take_if(|(number, _)| *number == tried.number);
                 let mut name = typed.map_or(tried.name.clone(), |(_, name)| name);
                 let id = ui.scope_id().with(("try", tried.number));
-                let field = ui.add(TextEdit::singleline(&mut name).id(id).desired_width(140.0).margin(4.0));
+                let field = ui.add(TextEdit::singleline(&mut name).id(id).desired_width(120.0).margin(4.0));
                 field.widget_info(|| {
                     WidgetInfo::labeled(Role::TextInput, true, format!("Name of try {}", tried.number))
                 });
@@ -86,11 +86,9 @@ impl Placement {
                     intents.send(RoomIntent::NameTry(tried.number, name));
                 }
                 let colour = if tried.behind_db < Ranking::TIE_DB { ACCENT } else { INK };
-                let uneven = format!("Uncorrected, its bass is uneven by {:.1} dB", tried.uneven_db);
+                let uneven = format!("Its bass is uneven by {:.1} dB", tried.uneven_db);
                 ui.colored_label(colour, tried.standing()).on_hover_text(uneven);
-                if tried.number == latest {
-                    ui.label(RichText::new("latest").color(SOFT));
-                }
+                ui.label(RichText::new(format!("lift +{:.1} dB", tried.lift_db)).color(SOFT));
             });
         }
     }

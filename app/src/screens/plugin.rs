@@ -1,26 +1,32 @@
 //! What the plugin has of this room, from what is installed and what the running plugins report.
 
-use egui::{Color32, Ui};
+use egui::{Color32, Response, Ui};
 use evenfield::project::{Instance, Playback, Standing, View};
-use evenfield_ui::theme::{ACCENT, SOFT, WARNING};
+use evenfield_preset::monitors;
+use evenfield_preset::text::one_line;
+use evenfield_ui::theme::{ACCENT, INK, SOFT, WARNING};
 use evenfield_ui::widgets::with_rise;
 
 use super::Intents;
-use super::parts::{coloured, headline, note, primary};
+use super::parts::{coloured, headline, note, primary, secondary};
 use crate::model::{OpenRoom, RoomIntent};
 
-fn colour(instance: &Instance) -> Color32 {
+pub fn colour(instance: &Instance) -> Color32 {
     match instance.state {
         Playback::Playing => ACCENT,
-        Playback::Comparing | Playback::Bypassed | Playback::Loading | Playback::Inactive => SOFT,
+        Playback::Comparing
+        | Playback::Bypassed
+        | Playback::Loading
+        | Playback::OtherSet
+        | Playback::Inactive => SOFT,
         _ => WARNING,
     }
 }
 
 /// In a few words, for every screen's foot. None for a room that is not installed.
 pub fn summary(view: &View) -> Option<(String, Color32)> {
-    let worst = view
-        .instances()
+    let instances = view.instances();
+    let worst = instances
         .iter()
         .max_by_key(|instance| [SOFT, ACCENT, WARNING].iter().position(|known| *known == colour(instance)));
     Some(match (view.standing(), worst) {
@@ -34,18 +40,60 @@ pub fn summary(view: &View) -> Option<(String, Color32)> {
 }
 
 /// It waits for a design, since that tells how much louder the sound will be.
-fn install_button(ui: &mut Ui, label: &str, view: &View, intents: &mut Intents) {
-    let rise_db = view.rise_on_installing_db().filter(|_| view.fault().is_none());
+fn install_button(
+    ui: &mut Ui,
+    button: fn(&mut Ui, &str) -> Response,
+    label: &str,
+    set: usize,
+    view: &View,
+    intents: &mut Intents,
+) {
+    let rise_db = view.rise_on_installing_db(set).filter(|_| view.fault().is_none());
     let label = with_rise(label, rise_db.unwrap_or(0.0));
-    if ui.add_enabled_ui(rise_db.is_some(), |ui| primary(ui, &label)).inner.clicked() {
-        intents.send(RoomIntent::Install);
+    if ui.add_enabled_ui(rise_db.is_some(), |ui| button(ui, &label)).inner.clicked() {
+        intents.send(RoomIntent::Install(set));
     }
+}
+
+/// With another preset installed, it asks whether this one is for other speakers.
+fn offer_to_install(ui: &mut Ui, view: &View, intents: &mut Intents) {
+    let sets = view.monitor_sets();
+    let free = (0..monitors::COUNT).find(|&index| sets.iter().all(|set| set.index != index));
+    if sets.is_empty() {
+        install_button(ui, primary, "Install the preset", 0, view, intents);
+        return;
+    }
+    let names: Vec<String> =
+        sets.iter().map(|set| format!("{} on outputs {}", set.name, set.outputs_in_words())).collect();
+    coloured(
+        ui,
+        format!(
+            "Installed now: {}. Is this room for other speakers, or does it take the place of one?",
+            names.join("; ")
+        ),
+        INK,
+    );
+    ui.horizontal_wrapped(|ui| {
+        if let Some(free) = free {
+            install_button(ui, primary, "Add it as another monitor set", free, view, intents);
+        }
+        for set in &sets {
+            install_button(
+                ui,
+                secondary,
+                &format!("Replace {}", one_line(&set.name)),
+                set.index,
+                view,
+                intents,
+            );
+        }
+    });
 }
 
 /// A button to update the preset, if that is behind.
 pub fn offer_update(ui: &mut Ui, view: &View, intents: &mut Intents) {
     if matches!(view.standing(), Standing::OutOfDate | Standing::Overruled) {
-        install_button(ui, "Update the preset", view, intents);
+        install_button(ui, primary, "Update the preset", view.own_set().unwrap_or(0), view, intents);
     }
 }
 
@@ -57,10 +105,7 @@ pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
             if room.is_simulated() {
                 coloured(ui, "This corrects the simulated room, and will not suit yours.", WARNING);
             }
-            if let Some(name) = view.installed_name() {
-                note(ui, format!("Another preset, {name}, is installed now. This one would take its place."));
-            }
-            install_button(ui, "Install the preset", view, intents);
+            offer_to_install(ui, view, intents);
             return;
         }
         Standing::Delivering => {
@@ -99,6 +144,6 @@ pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
         coloured(ui, format!("{}.", Instance::NONE), WARNING);
     }
     for instance in view.instances() {
-        coloured(ui, format!("{instance}."), colour(instance));
+        coloured(ui, format!("{instance}."), colour(&instance));
     }
 }

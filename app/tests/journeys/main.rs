@@ -2,6 +2,7 @@
 
 mod again;
 mod measuring;
+mod monitors;
 mod opening;
 mod shaping;
 mod user;

@@ -239,7 +239,7 @@ impl DesignCommand {
         if let (Some(out), Some(report)) = (out, &self.report) {
             shared::refuse_same_file(out, report)?;
         }
-        let origin = self.destination.install.then(|| self.origin(&options, &settings)).transpose()?;
+        let origin = self.destination.installs().then(|| self.origin(&options, &settings)).transpose()?;
         let room = self.room.load()?;
         let reading = room.interpreted.then(|| super::room::reading(&room));
         let mut design = design(room, &options, &Bar::new())?;

@@ -27,6 +27,7 @@ enum BypassName {
 #[command(after_help = "Examples:
   evenfield import left.wav right.wav -o room.wav --install
   evenfield import Cor1L44.dbl Cor1R44.dbl --rate 44100 -o room.wav
+  evenfield import ParametricEQ.txt --name Headphones --monitor 3 --first-output 5
   evenfield import matrix.wav --inputs 4 -o array.wav
   evenfield import convolver.cfg -o crossover.wav --bypass filter")]
 pub struct Import {
@@ -41,6 +42,9 @@ pub struct Import {
     /// Take every channel as one speaker's filter, never as true stereo
     #[arg(long, conflicts_with = "inputs")]
     diagonal: bool,
+    /// The sound card's output at which it starts as a monitor set [default: set 1's]
+    #[arg(long, value_name = "N", value_parser = shared::counting_to(evenfield_preset::limits::OUTPUTS.max as u64))]
+    first_output: Option<usize>,
     /// Cut off the silence that all filters start with
     #[arg(long)]
     trim: bool,
@@ -68,11 +72,14 @@ impl Import {
             BypassName::Mains => Bypass::Mains,
             BypassName::Filter => Bypass::Filter,
         });
+        if let Some(number) = self.first_output {
+            imported.preset.first_output = Some(number - 1);
+        }
         if self.trim {
             let ms = 1000.0 * imported.preset.trim() as f64 / f64::from(imported.preset.rate);
             imported.notes.push(format!("{ms:.1} ms of silence were cut from the start of every path"));
         }
-        if let Some(db) = imported.preset.implausible_gain_db().filter(|_| self.destination.install) {
+        if let Some(db) = imported.preset.implausible_gain_db().filter(|_| self.destination.installs()) {
             let (file, fix) =
                 (self.files[0].display(), implausible(self.files.iter().any(|file| is_raw(file))));
             return Err(Error::Failed(format!(
@@ -80,7 +87,7 @@ impl Import {
             )));
         }
         let mut printed = summary(&imported);
-        let origin = self.destination.install.then(|| evenfield::project::Origin::import(&self.files[0]));
+        let origin = self.destination.installs().then(|| evenfield::project::Origin::import(&self.files[0]));
         self.destination.save(&imported.preset, &self.files[0], origin, &mut printed)?;
         Ok(printed)
     }

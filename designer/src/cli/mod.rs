@@ -11,6 +11,7 @@ mod import;
 mod inspect;
 mod install;
 mod measure;
+mod monitors;
 mod render;
 mod room;
 mod sets;
@@ -60,7 +61,8 @@ enum Command {
     Import(import::Import),
     Export(export::Export),
     Install(install::Install),
-    /// Say which preset is installed, whether it is up to date, and what each running plugin plays
+    Monitors(monitors::MonitorsCommand),
+    /// Say which monitor sets are installed, whether each is up to date, and what each running plugin plays
     #[command(after_help = "Example:\n  evenfield status --json")]
     Status,
     /// Print a shell's completion script
@@ -91,6 +93,7 @@ impl Arguments {
             Command::Import(command) => command.run(),
             Command::Export(command) => command.run(),
             Command::Install(command) => command.run(),
+            Command::Monitors(command) => command.run(),
             Command::Status => Ok(status::run()),
             Command::Completions { shell } => {
                 let mut script = Vec::new();

@@ -1,6 +1,6 @@
 //! `evenfield status`.
 
-use evenfield::project::{Freshness, Instance, Monitor, Status};
+use evenfield::project::{Freshness, Instance, Monitor, Monitors, Status};
 use evenfield_preset::home;
 use serde_json::json;
 
@@ -14,8 +14,18 @@ pub fn run() -> Printed {
             "No preset is installed. Install one in the app, or with `evenfield design ROOM --install`.",
         );
     }
-    for monitor in &status.monitors {
-        printed.say(describe(monitor));
+    let monitors = Monitors::read(&home::folder());
+    let has_choice = status.monitors.iter().any(|monitor| monitor.number > 1 || monitor.trim_db != 0.0);
+    for (monitor, set) in status.monitors.iter().zip(monitors.sets()) {
+        let outputs = set.outputs_in_words();
+        let place = format!(
+            "Set {}, on outputs {outputs}, with a trim of {:.1} dB: ",
+            monitor.number, monitor.trim_db
+        );
+        printed.say(if has_choice { place } else { String::new() } + &describe(monitor));
+    }
+    for clash in monitors.clashes() {
+        printed.warn(clash);
     }
     if status.instances.is_empty() {
         printed.say(format!("{}.", Instance::NONE));

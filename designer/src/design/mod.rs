@@ -125,6 +125,9 @@ pub fn design(mut room: Room, options: &Options, progress: &dyn Progress) -> Res
         options.taps.unwrap_or(1),
     )?;
     let wiring = room.wiring(&options.channels)?;
+    let states_outputs = !options.channels.is_empty()
+        || room.first_output.is_some()
+        || room.speakers.iter().any(|speaker| speaker.channel.is_some());
     for (speaker, wire) in room.speakers.iter_mut().zip(wiring.wires()) {
         speaker.channel = Some(wire.output + 1);
     }
@@ -169,6 +172,7 @@ pub fn design(mut room: Room, options: &Options, progress: &dyn Progress) -> Res
         || outcome.context.as_ref().map(judge).unzip(),
     );
     let (mut preset, peak_gain_db) = assembled?;
+    preset.first_output = states_outputs.then(|| wiring.first_output());
     if preset.width() == 1 && options.fields.is_empty() && !outcome.speakers[0].subwoofer {
         let speaker = preset.outputs[0].clone();
         if recipe.tuning.is_some() && mains.is_empty() {

@@ -1,8 +1,7 @@
 //! The places that have been tried for a speaker, and which is best.
 //!
-//! A filter can cut a peak for nothing, but cannot fill a null. So a place is judged by the gain that would bring its
-//! bass at the seat up to one level, as a mean of amplitudes: a null weighs much, a peak hardly at all, and more bass
-//! from the same speaker counts in its favour. docs/methods.md says how well that foretells a whole design.
+//! They are ranked by how even the bass is at the seat. No figure from one position that was tried foretells what a
+//! whole design leaves well enough to rank by; docs/methods.md has the trial. The best of them is given beside the rank.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -28,8 +27,11 @@ pub struct Try {
     pub number: usize,
     /// What the user calls the place.
     pub name: String,
-    /// How much more gain than the best try it needs to make its bass even. The best has 0.
+    /// How much less even it is than the best, which has 0.
     pub behind_db: f64,
+    /// How much more gain than the easiest try it needs to bring its bass up to one level, as a mean of amplitudes. A
+    /// null weighs much in that and a peak hardly at all, as they do for a filter.
+    pub lift_db: f64,
     /// The standard deviation of its bass, uncorrected, in sixths of an octave.
     pub uneven_db: f64,
     /// Its response at [`Ranking::hz`], against the best try's mean.
@@ -50,7 +52,7 @@ pub struct Ranking {
 
 impl Ranking {
     /// Tries that differ by less than this are as good as each other.
-    pub const TIE_DB: f64 = 0.5;
+    pub const TIE_DB: f64 = 0.3;
 
     /// Ranks responses of one speaker at one volume, each with its number and name.
     pub fn of(speaker: &str, responses: impl IntoIterator<Item = (usize, String, Audio)>) -> Self {
@@ -69,14 +71,26 @@ impl Ranking {
             let mean_db = grid.mean_within(&smooth_db, band_hz);
             let uneven_db =
                 dsp::mean(smooth_db[grid.within(band_hz)].iter().map(|db| (db - mean_db).powi(2))).sqrt();
-            let behind_db = 20.0 * dsp::mean(gains).log10();
-            Some((Try { number, name, behind_db, uneven_db, levels_db: dsp::to_f32(&smooth_db) }, mean_db))
+            let lift_db = 20.0 * dsp::mean(gains).log10();
+            Some((
+                Try {
+                    number,
+                    name,
+                    behind_db: uneven_db,
+                    lift_db,
+                    uneven_db,
+                    levels_db: dsp::to_f32(&smooth_db),
+                },
+                mean_db,
+            ))
         };
         let mut tries: Vec<(Try, f64)> = responses.into_iter().filter_map(judged).collect();
         tries.sort_by(|a, b| a.0.behind_db.total_cmp(&b.0.behind_db));
         let (best_db, zero_db) =
             tries.first().map_or((0.0, 0.0), |(best, mean_db)| (best.behind_db, *mean_db));
+        let least_lift_db = tries.iter().map(|(tried, _)| tried.lift_db).fold(f64::MAX, f64::min);
         for (tried, _) in &mut tries {
+            tried.lift_db -= least_lift_db;
             tried.behind_db -= best_db;
             for db in &mut tried.levels_db {
                 *db -= zero_db as f32;
@@ -97,7 +111,7 @@ impl Try {
         match self.behind_db {
             0.0 => "the best".into(),
             db if db < Ranking::TIE_DB => "as good as the best".into(),
-            db => format!("{db:.1} dB behind"),
+            db => format!("{db:.1} dB less even"),
         }
     }
 }

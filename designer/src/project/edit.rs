@@ -207,10 +207,16 @@ impl Project {
         self.move_takes(|folder| Folder(folder).restore_take(number).map(drop))
     }
 
-    /// Makes this room's design the preset that plugins follow, in place of any other.
+    /// Makes this room's design a preset that plugins follow: its own monitor set's, or else set 1's in place of any other.
     pub fn install(&self) {
+        let own_set = self.shared.lock().view.own_set();
+        self.install_as(own_set.unwrap_or(0));
+    }
+
+    /// Makes it a monitor set, counted from 0, in place of any that is there. It starts as loud as the others.
+    pub fn install_as(&self, set: usize) {
         let mut state = self.shared.lock();
-        state.view.owed = Owed::Installation;
+        state.view.owed = Owed::Installation(set);
         self.resume(state);
     }
 
@@ -239,7 +245,7 @@ fn note_edit(state: &mut State) {
     let view = &mut state.view;
     view.is_stopped = false;
     let is_installed = view.own_preset().is_some() || view.work == Some(Work::Delivering);
-    if is_installed && view.owed != Owed::Installation && !view.is_preset_of_another_set() {
+    if is_installed && !matches!(view.owed, Owed::Installation(_)) && !view.is_preset_of_another_set() {
         view.owed = Owed::Change;
     }
 }

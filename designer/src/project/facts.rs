@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use evenfield_preset::instances;
+use evenfield_preset::monitors::COUNT;
 
 use super::fingerprint::{self, Stamp, Stated};
 use super::installed::Current;
 use super::layout::Layout;
+use super::monitors::MonitorSet;
 use super::status::Instance;
 use super::take_map::TakeMap;
 use crate::analysis::Curves;
@@ -115,20 +117,42 @@ impl History {
 /// The presets folder.
 #[derive(Clone, Default, PartialEq)]
 pub(super) struct Home {
-    stamps: [Option<Stamp>; 2],
-    pub current: Option<Current>,
+    stamps: Vec<Option<Stamp>>,
+    pub monitors: [Option<Current>; COUNT],
     pub instances: Vec<Instance>,
 }
 
 impl Home {
-    /// The preset is read again only if its stamp differs from the `earlier` one.
+    /// The presets are read again only if a stamp differs from the `earlier` one.
     pub fn read(home: &Path, earlier: &Self) -> Self {
-        let stamps = Current::files(home).map(|file| Stamp::of(&file));
-        let current = if stamps == earlier.stamps { earlier.current.clone() } else { Current::read(home) };
-        let digest = current.as_ref().map(|current| current.digest);
+        let stamps: Vec<_> = Current::files(home).map(|file| Stamp::of(&file)).collect();
+        let read = || std::array::from_fn(|set| Current::read(home, set));
+        let monitors = if stamps == earlier.stamps { earlier.monitors.clone() } else { read() };
         let instances =
-            instances::running(home).into_iter().map(|status| Instance::of(status, digest)).collect();
-        Self { stamps, current, instances }
+            instances::running(home).into_iter().map(|status| Instance::of(status, &monitors)).collect();
+        Self { stamps, monitors, instances }
+    }
+
+    pub fn sets(&self) -> Vec<MonitorSet> {
+        let usual_first = self.monitors[0].as_ref().and_then(|first| first.first_output).unwrap_or(0);
+        let listed = |(index, current): (usize, &Option<Current>)| {
+            let current = current.as_ref()?;
+            let first_output = current.first_output.unwrap_or(usual_first);
+            Some(MonitorSet {
+                index,
+                name: current.name.clone(),
+                room: current.room.clone(),
+                speakers: current
+                    .speakers
+                    .iter()
+                    .map(|(name, output)| (name.clone(), first_output + output))
+                    .collect(),
+                first_output,
+                trim_db: current.trim_db,
+                loudness_db: current.loudness_db,
+            })
+        };
+        self.monitors.iter().enumerate().filter_map(listed).collect()
     }
 }
 

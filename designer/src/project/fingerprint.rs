@@ -15,8 +15,8 @@ use crate::Result;
 use crate::correction::Target;
 use crate::room::{self, DesignSettings, Settings};
 
-/// Each part covers the parts before it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+/// Each part covers the parts before it. The default stands for one that was never recorded.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Fingerprint {
     pub takes: u64,
     /// With the calibrations, and all of room.toml that reading the room depends on.

@@ -14,6 +14,7 @@ mod folders;
 mod installed;
 mod layout;
 mod loudness;
+mod monitors;
 mod shared;
 mod status;
 mod take_map;
@@ -31,8 +32,9 @@ pub use claim::call_window_of;
 pub use facts::Contents;
 use facts::{History, Home, Stored, Takes};
 pub use folders::{new_room, room_of};
-pub use installed::{Origin, install};
+pub use installed::{Origin, Others, install, install_as};
 pub use layout::Layout;
+pub use monitors::{Headphones, MonitorSet, Monitors};
 pub use shared::News;
 use shared::{Shared, State};
 pub use status::{Freshness, Instance, Monitor, Playback, Status};
@@ -154,8 +156,10 @@ impl Project {
 
 /// Where the installed preset's room was, if that has gone and had the very takes of this one.
 fn former_place(view: &View) -> Option<&Path> {
-    let origin = view.home.current.as_ref()?.origin.as_ref()?;
-    (origin.fingerprint?.takes == view.takes.digest && !origin.source.exists()).then_some(&origin.source)
+    view.home.monitors.iter().flatten().find_map(|current| {
+        let origin = current.origin.as_ref()?;
+        (origin.fingerprint?.takes == view.takes.digest && !origin.source.exists()).then_some(&*origin.source)
+    })
 }
 
 impl Drop for Project {

@@ -4,10 +4,13 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use evenfield_preset::instances::{self, Cause, Mode};
+use evenfield_preset::monitors::COUNT;
 use serde::Serialize;
 
+use super::facts::Home;
 use super::fingerprint::Fingerprint;
 use super::installed::Current;
+use super::monitors::MonitorSet;
 
 /// How an installed preset stands to its room.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -30,6 +33,8 @@ pub enum Freshness {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Monitor {
+    /// Which monitor set it is, from 1.
+    pub number: usize,
     /// Its name in the plugin.
     pub name: String,
     /// The room that it was made from.
@@ -38,6 +43,10 @@ pub struct Monitor {
     pub up_to_date: bool,
     /// Why that is so.
     pub freshness: Freshness,
+    /// The sound card's outputs that it is on, from 1.
+    pub outputs: Vec<usize>,
+    /// How far it is turned down.
+    pub trim_db: f64,
 }
 
 /// What a plugin does with the installed preset.
@@ -53,6 +62,8 @@ pub enum Playback {
     Bypassed,
     /// It follows it, and has yet to read it.
     Loading,
+    /// It has chosen another monitor set than the one that was asked about.
+    OtherSet,
     /// It follows another file.
     Pinned,
     /// It refuses it, for want of channels.
@@ -77,7 +88,9 @@ pub struct Instance {
     pub channels: usize,
     /// The host's sample rate.
     pub rate: u32,
-    /// What it does with the installed preset.
+    /// The monitor set that it has chosen, from 1. None with a lone preset or a pinned one.
+    pub monitor: Option<usize>,
+    /// What it does with that set's preset.
     pub state: Playback,
     /// The name of the preset that it has loaded, which may be another.
     pub preset: Option<String>,
@@ -85,14 +98,18 @@ pub struct Instance {
     pub pinned: Option<String>,
     /// Why the file that it follows does not play.
     pub problem: Option<String>,
+    /// Whether the preset that it has loaded has the name of the one that it should have.
+    #[serde(skip)]
+    has_namesake: bool,
 }
 
 impl Instance {
     /// What is said when there is none.
     pub const NONE: &str = "No plugin is running";
 
-    /// `installed` is the digest of the installed preset.
-    pub(super) fn of(status: instances::Status, installed: Option<u64>) -> Self {
+    pub(super) fn of(status: instances::Status, sets: &[Option<Current>; COUNT]) -> Self {
+        let current = sets.get(status.set.unwrap_or(0)).and_then(Option::as_ref);
+        let installed = current.map(|current| current.digest);
         let has_it = installed.is_some() && status.digest == installed;
         let state = match (status.mode, &status.refusal) {
             (Mode::Failed, _) => Playback::Failed,
@@ -107,6 +124,9 @@ impl Instance {
             (_, None) => Playback::Loading,
         };
         Self {
+            monitor: status.set.map(|set| set.saturating_add(1)),
+            has_namesake: status.pinned.is_none()
+                && status.preset.as_ref() == current.map(|current| &current.name),
             host: status.host,
             channels: status.channels,
             rate: status.rate,
@@ -116,6 +136,13 @@ impl Instance {
             problem: status.refusal.map(|(_, reason)| reason),
         }
     }
+
+    /// As it concerns one set, counted from 0.
+    pub(super) fn seen_from(self, set: Option<usize>) -> Self {
+        let is_other = set.is_some_and(|set| set + 1 != self.monitor.unwrap_or(1)) && self.pinned.is_none();
+        let is_running = !matches!(self.state, Playback::Inactive | Playback::Failed);
+        if is_other && is_running { Self { state: Playback::OtherSet, ..self } } else { self }
+    }
 }
 
 impl fmt::Display for Instance {
@@ -123,11 +150,17 @@ impl fmt::Display for Instance {
         let host = &self.host;
         let problem = self.problem.as_deref().unwrap_or_default();
         let instead = match &self.preset {
+            Some(_) if self.has_namesake => "It has the earlier version instead".into(),
             Some(name) => format!("It has {name} instead"),
+            None if self.monitor.is_some() => "It is silent".into(),
             None => "The sound passes uncorrected".into(),
         };
         formatter.write_str(&match self.state {
-            Playback::Playing => format!("Playing in {host}"),
+            Playback::Playing => match self.preset.as_ref().filter(|_| self.monitor.is_some()) {
+                Some(name) => format!("Playing in {host}: {name}"),
+                None => format!("Playing in {host}"),
+            },
+            Playback::OtherSet => format!("Set {} is chosen in {host}", self.monitor.unwrap_or(1)),
             Playback::Comparing => format!("Loaded in {host}, where Compare is on"),
             Playback::Bypassed => format!("Loaded in {host}, where Bypass is on"),
             Playback::Loading => format!("The plugin in {host} is loading it"),
@@ -154,22 +187,35 @@ pub struct Status {
 impl Status {
     /// Reads it from the presets folder and from the rooms. Nothing is written.
     pub fn read(home: &Path) -> Self {
-        let current = Current::read(home);
-        let digest = current.as_ref().map(|current| current.digest);
-        let instances =
-            instances::running(home).into_iter().map(|status| Instance::of(status, digest)).collect();
-        Self { monitors: current.into_iter().map(monitor).collect(), instances }
+        let home = Home::read(home, &Home::default());
+        let monitors = home.sets().into_iter().zip(home.monitors.into_iter().flatten());
+        Self {
+            monitors: monitors.map(|(set, current)| monitor(&set, current)).collect(),
+            instances: home.instances,
+        }
     }
 }
 
-fn monitor(current: Current) -> Monitor {
+fn monitor(set: &MonitorSet, current: Current) -> Monitor {
     let freshness = match (current.room.as_deref().map(Fingerprint::of), &current.origin) {
         (None, _) => Freshness::NoRoom,
         (Some(Err(_)), _) => Freshness::RoomMissing,
         (Some(Ok(_)), None) => Freshness::Unrecorded,
+        (Some(Ok(_)), Some(origin)) if origin.fingerprint == Some(Fingerprint::default()) => {
+            Freshness::Unrecorded
+        }
         (Some(Ok(now)), Some(origin)) if origin.matches(now) => Freshness::UpToDate,
         (Some(Ok(_)), Some(_)) => Freshness::OutOfDate,
     };
     let up_to_date = matches!(freshness, Freshness::UpToDate | Freshness::NoRoom);
-    Monitor { name: current.name, room: current.room, up_to_date, freshness }
+    let outputs = set.speakers.iter().map(|(_, output)| output + 1).collect();
+    Monitor {
+        number: set.index + 1,
+        name: current.name,
+        room: current.room,
+        up_to_date,
+        freshness,
+        outputs,
+        trim_db: set.trim_db,
+    }
 }

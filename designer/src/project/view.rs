@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::facts::{Contents, History, Home, Reading, Stored, Takes};
 use super::fingerprint::Fingerprint;
-use super::installed::{Current, Making};
+use super::installed::{self, Current, Making};
 use super::layout::Layout;
 use super::loudness;
+use super::monitors::MonitorSet;
 use super::status::Instance;
 use super::take_map::TakeMap;
 use crate::analysis::Curves;
@@ -44,8 +45,8 @@ impl Designed {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Owed {
     Nothing,
-    /// The design, in place of whatever is installed.
-    Installation,
+    /// The design, in place of whatever this monitor set is.
+    Installation(usize),
     /// The design, as long as the installed preset is this room's.
     Change,
     /// The whole design, after the fit for this key.
@@ -261,9 +262,21 @@ impl View {
         !self.redo.is_empty()
     }
 
-    /// The installed preset, if it was made from this room.
+    /// The first monitor set that was made from this room, from 0. Changes are delivered to that one.
+    pub fn own_set(&self) -> Option<usize> {
+        let is_own = |current: &Option<Current>| {
+            current.as_ref().is_some_and(|current| current.room.as_ref() == Some(&self.identity))
+        };
+        self.home.monitors.iter().position(is_own)
+    }
+
     pub(super) fn own_preset(&self) -> Option<&Current> {
-        self.home.current.as_ref().filter(|current| current.room.as_ref() == Some(&self.identity))
+        self.home.monitors[self.own_set()?].as_ref()
+    }
+
+    /// All monitor sets, whichever rooms they are from.
+    pub fn monitor_sets(&self) -> Vec<MonitorSet> {
+        self.home.sets()
     }
 
     /// How the installed preset stands to this room.
@@ -284,21 +297,20 @@ impl View {
         }
     }
 
-    /// The installed preset's name, whichever room it is from.
-    pub fn installed_name(&self) -> Option<&str> {
-        self.home.current.as_ref().map(|current| &*current.name)
+    /// The running plugins, each with what it does with this room's set, or else with the one that it has chosen.
+    pub fn instances(&self) -> Vec<Instance> {
+        self.home.instances.iter().map(|instance| instance.clone().seen_from(self.own_set())).collect()
     }
 
-    /// The running plugins, each with what it does with the installed preset.
-    pub fn instances(&self) -> &[Instance] {
-        &self.home.instances
-    }
-
-    /// How much louder than the installed preset this room's would play. None until there is a design to tell by.
-    pub fn rise_on_installing_db(&self) -> Option<f64> {
-        let own_db = self.present()?.design.preset.match_gain_db;
-        let installed_db = self.home.current.as_ref().and_then(|current| current.loudness_db).unwrap_or(0.0);
-        Some(loudness::for_design(own_db, self.settings().loudness) - installed_db)
+    /// How much louder than a monitor set this room's design would play in its place. None until there is a design.
+    pub fn rise_on_installing_db(&self, set: usize) -> Option<f64> {
+        let own_db =
+            loudness::for_design(self.present()?.design.preset.match_gain_db, self.settings().loudness);
+        let sets = &self.home.monitors;
+        let installed_db =
+            sets.get(set)?.as_ref().or(sets.iter().flatten().next()).and_then(|current| current.loudness_db);
+        let [trim_db, _] = installed::matched(own_db, &self.identity, set, sets);
+        Some(own_db + trim_db - installed_db.unwrap_or(0.0))
     }
 
     /// How much [`play_louder`](super::Project::play_louder) would gain, if an earlier choice has left much headroom unused.

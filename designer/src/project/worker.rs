@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use evenfield_preset::{home, text};
 
 use super::facts::Reading;
-use super::installed::{self, Making, Origin};
+use super::installed::{self, Making, Origin, Others};
 use super::loudness;
 use super::shared::{News, Shared, State};
 use super::view::{Designed, Owed, View, Work};
@@ -157,10 +157,13 @@ fn deliver<'a>(shared: &'a Shared, mut state: MutexGuard<'a, State>) -> MutexGua
     // Only what is true of the files at this very moment is acted on.
     state.look_at_settings();
     shared.look_at_home(&mut state);
-    if state.view.owed != Owed::Installation && state.view.own_preset().is_none() {
-        state.view.owed = Owed::Nothing;
-        return state;
-    }
+    let set = match (state.view.owed, state.view.own_set()) {
+        (Owed::Installation(set), _) | (_, Some(set)) => set,
+        _ => {
+            state.view.owed = Owed::Nothing;
+            return state;
+        }
+    };
     let Some(designed) = state.view.present().filter(|_| state.view.fault.is_none()).cloned() else {
         return state;
     };
@@ -186,7 +189,14 @@ fn deliver<'a>(shared: &'a Shared, mut state: MutexGuard<'a, State>) -> MutexGua
         let mut design = designed.design().clone();
         design.turn_down_to(loudness_db);
         let origin = Origin::designed(&folder, fingerprint, designed.making);
-        installed::install(&design.preset, &home::named_after(&folder), &origin, &shared.home)
+        installed::install_as(
+            &design.preset,
+            &home::named_after(&folder),
+            &origin,
+            &shared.home,
+            set,
+            Others::MayBeTurnedDown,
+        )
     });
     let mut state = shared.lock();
     shared.look_at_home(&mut state);

@@ -5,6 +5,7 @@ mod conditioning;
 mod edges;
 mod findings;
 mod guide;
+mod loudness;
 mod matching;
 mod old_paths;
 mod placement;

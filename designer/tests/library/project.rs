@@ -121,7 +121,7 @@ fn two_rooms_of_one_name_keep_a_file_each_and_the_button_knows_the_rise() {
     }
     assert_eq!(home::presets_in(&home).len(), 2);
     projects[1].look_again();
-    assert!((projects[1].settled().rise_on_installing_db().unwrap() - 9.0).abs() < 0.01);
+    assert!((projects[1].settled().rise_on_installing_db(0).unwrap() - 9.0).abs() < 0.01);
 
     // As the release before the records left it.
     fs::remove_file(home.join(".made-from-1.json")).unwrap();

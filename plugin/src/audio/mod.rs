@@ -5,5 +5,6 @@ mod governor;
 mod processor;
 mod ramp;
 mod shelves;
+mod switcher;
 
 pub use processor::{AudioPort, Processor};

@@ -5,12 +5,11 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use atomic_float::AtomicF32;
-use evenfield_convolver::Convolver;
-use evenfield_preset::limits;
 
 use super::faders::{Coverage, Faders, TONE_S};
 use super::governor::Governor;
 use super::shelves::Shelves;
+use super::switcher::Switcher;
 use crate::controls::{Controls, Tone};
 use crate::gauges::Gauges;
 use crate::link::HostLink;
@@ -34,7 +33,9 @@ pub struct AudioPort {
 pub struct Processor {
     port: AudioPort,
     bus: Bus,
-    convolver: Convolver,
+    switcher: Switcher,
+    /// The Monitor parameter, from 0.
+    wanted_set: usize,
     /// Of the program that plays, or is fading in.
     facts: Facts,
     /// Of the program that is fading out.
@@ -51,7 +52,7 @@ pub struct Processor {
     running: bool,
     bouncing: bool,
     /// The preset plays on an output that leads nowhere. The loader will send another program, and until that
-    /// has taken over the input passes.
+    /// has taken over the input passes, or with several monitor sets all is silent.
     too_narrow: bool,
     /// The last setting of Bass and Treble, and how much they change this program's loudness.
     toned: Option<(Tone, f32)>,
@@ -71,14 +72,15 @@ impl Processor {
             old.reset();
             return Some(old);
         }
-        let program = port.conveyor.incoming.pop()?;
+        let (switcher, facts) = Switcher::new(port.conveyor.incoming.pop()?)?;
         let chunks = |count: usize| vec![vec![0.0; CHUNK]; count];
         Some(Self {
             port: port.clone(),
             bus,
-            convolver: Convolver::swappable(*program.filter, limits::TAPS.max + 1),
-            facts: program.facts,
-            earlier: program.facts,
+            wanted_set: switcher.chosen(),
+            switcher,
+            facts,
+            earlier: facts,
             inputs: chunks(bus.inputs),
             mixes: chunks(Mix::COUNT * bus.outputs),
             shelves: Shelves::new(bus.outputs, CHUNK),
@@ -98,31 +100,27 @@ impl Processor {
 
     /// Forgets the past. With no sound to fade from, a waiting program takes over at once.
     pub fn reset(&mut self) {
-        self.convolver.reset();
+        self.switcher.convolver.reset();
         self.exchange();
-        self.convolver.reset();
+        self.switcher.convolver.reset();
         self.shelves.reset();
         self.running = false;
     }
 
-    /// Hands back the filter that a swap has ended, and starts the next swap.
     fn exchange(&mut self) {
-        let Conveyor { incoming, retired } = &*self.port.conveyor;
-        // No other thread fills that queue, so what is pushed here always fits and is never freed here.
-        if self.convolver.is_swapping() || retired.len() + 2 > retired.capacity() {
-            return;
+        if let Some(facts) =
+            self.switcher.exchange(&self.port.conveyor, self.wanted_set, swap_frames(self.bus))
+        {
+            self.earlier = std::mem::replace(&mut self.facts, facts);
+            self.toned = None;
+            self.port.link.chosen_set.store(self.switcher.chosen(), Relaxed);
         }
-        if let Some(filter) = self.convolver.take_retired() {
-            drop(retired.push(filter));
-        }
-        if let Some(program) = incoming.pop() {
-            match self.convolver.swap(program.filter, swap_frames(self.bus)) {
-                Ok(()) => {
-                    self.earlier = std::mem::replace(&mut self.facts, program.facts);
-                    self.toned = None;
-                }
-                Err(filter) => drop(retired.push(filter)),
-            }
+    }
+
+    /// Chooses a monitor set, from the next block on. Before the first block, there is nothing to fade from.
+    pub fn want(&mut self, set: usize) {
+        if std::mem::replace(&mut self.wanted_set, set) != set && !self.running {
+            self.reset();
         }
     }
 
@@ -173,15 +171,14 @@ impl Processor {
 
     fn begin_block(&mut self, bouncing: bool, controls: Controls, tone: Tone) {
         // A bounce must not start with one latency and fade to another.
-        let is_changing = self.convolver.is_swapping() || !self.port.conveyor.incoming.is_empty();
-        if bouncing && !self.bouncing && is_changing {
+        if bouncing && !self.bouncing && self.switcher.is_changing(&self.port.conveyor, self.wanted_set) {
             self.reset();
         }
         self.bouncing = bouncing;
         self.exchange();
         let rate = std::mem::replace(&mut self.running, true).then_some(self.bus.rate);
         self.too_narrow = self.facts.fed & self.port.link.dead_outputs() != 0
-            || (self.too_narrow && self.convolver.is_swapping());
+            || (self.too_narrow && self.switcher.convolver.is_swapping());
         let known = self.toned.filter(|(last, _)| *last == tone);
         let (_, tone_db) =
             *self.toned.insert(known.unwrap_or_else(|| (tone, tone.loudness_db(&self.facts.loudness))));
@@ -197,12 +194,13 @@ impl Processor {
         for mix in &mut self.mixes {
             mix.resize(chunk.len(), 0.0);
         }
-        let settled = !self.convolver.is_swapping();
-        let faded_before = self.convolver.faded_frames();
-        if self.convolver.process(&self.inputs, &mut self.mixes).is_err() {
+        let convolver = &mut self.switcher.convolver;
+        let settled = !convolver.is_swapping();
+        let faded_before = convolver.faded_frames();
+        if convolver.process(&self.inputs, &mut self.mixes).is_err() {
             return Swap::Settled;
         }
-        let swap = match (faded_before, self.convolver.faded_frames()) {
+        let swap = match (faded_before, convolver.faded_frames()) {
             _ if settled => Swap::Settled,
             (Some(before), _) => Swap::Fading { done_frames: before as f32 },
             (None, Some(after)) => Swap::Fading { done_frames: after as f32 - chunk.len() as f32 },
@@ -216,7 +214,9 @@ impl Processor {
         for (index, channel) in channels.iter_mut().enumerate() {
             let samples = &mut channel[chunk.clone()];
             let of = |mix: Mix| &self.mixes[mix.output(index, outputs)][..];
-            if !self.bouncing && self.too_narrow {
+            if !self.bouncing && self.too_narrow && !self.facts.is_alone {
+                samples.fill(0.0);
+            } else if !self.bouncing && self.too_narrow {
                 turn_down(samples, |frame| self.faders.passing_gain(frame));
             } else if !self.bouncing {
                 let mixes = Mixes {
@@ -226,7 +226,7 @@ impl Processor {
                     bypassed: of(Mix::Bypassed),
                 };
                 let coverage = match swap {
-                    Swap::Settled if index < self.facts.width => Coverage::Covered,
+                    Swap::Settled if self.facts.covers(index) => Coverage::Covered,
                     Swap::Settled => Coverage::Passed,
                     _ => Coverage::Either,
                 };
@@ -245,7 +245,7 @@ impl Processor {
         let mut first_gains: Option<[f32; CHUNK]> = None;
         for (index, channel) in channels.iter_mut().enumerate() {
             let meant = |frame: usize| {
-                if self.too_narrow {
+                if self.too_narrow && self.facts.is_alone {
                     return self.faders.passing_gain(frame);
                 }
                 let [from, to] =
@@ -253,7 +253,7 @@ impl Processor {
                 let share = swap.share(frame, self.bus);
                 from * (1.0 - share) + to * share
             };
-            let shared_gains = first_gains.as_ref().filter(|_| index < self.facts.width);
+            let shared_gains = first_gains.as_ref().filter(|_| self.facts.covers(index));
             if is_steady && shared_gains.is_none() && self.governor.admits(index, meant(0)) {
                 continue;
             }

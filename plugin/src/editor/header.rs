@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use egui::{Align, ComboBox, Key, Label, Layout, RichText, TextEdit, Ui, vec2};
+use evenfield_preset::home;
 use evenfield_preset::text::{one_line, stem, typed_path};
 
-use super::model::{Action, Command, Model, Screen};
+use super::model::{Action, Command, Screen};
 use super::theme::{ACCENT, CARD, SOFT, WARNING};
 use super::widgets;
 
@@ -17,7 +18,8 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn show(&mut self, ui: &mut Ui, screen: &Screen, commands: &mut Vec<Command>) {
+    /// `playing_db` is the loudness of what plays, against the input.
+    pub fn show(&mut self, ui: &mut Ui, screen: &Screen, playing_db: f32, commands: &mut Vec<Command>) {
         ui.label(RichText::new("EVENFIELD").size(17.0).color(ACCENT).extra_letter_spacing(3.0));
         ui.add_space(14.0);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -47,7 +49,9 @@ impl Header {
                     commands.push(Action::Follow(None).into());
                 }
             }
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| chooser(ui, &screen.model, commands));
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                chooser(ui, screen, playing_db, commands);
+            });
         });
     }
 
@@ -82,7 +86,8 @@ impl Header {
     }
 }
 
-fn chooser(ui: &mut Ui, model: &Model, commands: &mut Vec<Command>) {
+fn chooser(ui: &mut Ui, screen: &Screen, playing_db: f32, commands: &mut Vec<Command>) {
+    let model = &screen.model;
     let pinned = model.status.pinned.as_deref();
     let name = model.status.preset.as_ref().map_or("No preset".into(), |preset| one_line(&preset.name));
     let menu = ComboBox::from_id_salt("preset")
@@ -93,6 +98,10 @@ fn chooser(ui: &mut Ui, model: &Model, commands: &mut Vec<Command>) {
     ui.allocate_ui(vec2(280.0, 28.0), |ui| {
         let shown = menu.show_ui(ui, |ui| {
             let mut entry = |ui: &mut Ui, path: Option<&Path>, text: String| {
+                let is_it = |file: &Path| path.map_or(file.ends_with(home::CURRENT), |path| file == path);
+                let loudness_db = screen.loudness_db.iter().find(|(file, _)| is_it(file) && pinned != path);
+                let text =
+                    widgets::with_rise(&text, loudness_db.map_or(0.0, |(_, db)| db - playing_db).into());
                 if ui.selectable_label(pinned == path, text).clicked() {
                     commands.push(Action::Follow(path.map(Into::into)).into());
                 }

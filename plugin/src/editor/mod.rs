@@ -8,6 +8,7 @@ mod model;
 mod plots;
 mod routing;
 mod scaled;
+mod sets;
 #[cfg_attr(windows, path = "system/windows.rs")]
 #[cfg_attr(target_os = "macos", path = "system/macos.rs")]
 #[cfg_attr(all(unix, not(target_os = "macos")), path = "system/x11/mod.rs")]
@@ -24,5 +25,5 @@ pub use window::Window;
 pub(crate) use window::create;
 
 pub use crate::controls::{Controls, Tone};
-pub use crate::library::Status;
+pub use crate::library::{MonitorSet, Monitors, Status};
 pub use crate::wiring::Wiring;

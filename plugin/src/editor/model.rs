@@ -1,11 +1,13 @@
 //! What the editor shows, and what the user can ask for in it.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use evenfield_preset::monitors::outputs_in_words;
 use evenfield_preset::{Bypass, Preset};
 
 use crate::controls::{Controls, Tone, bypass_rise_db};
-use crate::library::Status;
+use crate::library::{Monitors, Status};
 use crate::program::loudness_db;
 use crate::wiring::Wiring;
 
@@ -78,6 +80,10 @@ pub struct Screen {
     pub failed_passing: Option<bool>,
     /// The user has said that the speakers are wired as the preset has them.
     pub wiring_confirmed: bool,
+    /// None with a lone preset or a pinned one.
+    pub monitors: Option<Monitors>,
+    /// How loud the presets in the user's folder are against the input, by file, as far as that is known.
+    pub loudness_db: BTreeMap<PathBuf, f32>,
 }
 
 /// Anything that the user can do on a [`Screen`].
@@ -104,6 +110,10 @@ pub enum Command {
     OpenApp,
     /// Dismissed the word that there is no app.
     DismissNoApp,
+    /// Chose a monitor set, from 0.
+    ChooseSet(usize),
+    /// Said at which of the sound card's outputs the bus starts, from 0, or with `None` that it is set 1's first.
+    StartBusAt(Option<usize>),
 }
 
 impl From<Action> for Command {
@@ -126,7 +136,12 @@ impl Screen {
 
     /// What is really playing, and why.
     pub(super) fn status_line(&self) -> (Mood, String) {
-        let Some(passing) = self.failed_passing else { return self.model.status_line() };
+        let Some(passing) = self.failed_passing else {
+            return self
+                .monitors
+                .as_ref()
+                .map_or_else(|| self.model.status_line(), |monitors| self.line_of_sets(monitors));
+        };
         let sound =
             if passing { "audio passes uncorrected" } else { "it is silent, to protect your speakers" };
         (
@@ -135,6 +150,33 @@ impl Screen {
                 "Evenfield has met a bug, and {sound}. Remove the plugin and insert it again, and please report this."
             ),
         )
+    }
+
+    fn line_of_sets(&self, monitors: &Monitors) -> (Mood, String) {
+        let Model { status, controls, bouncing, .. } = &self.model;
+        let chosen = monitors.sets.iter().find(|set| set.index == monitors.chosen);
+        let outputs = outputs_in_words(chosen.map_or(&[], |set| &set.outputs));
+        let (mood, mut line) = match (&status.preset, &status.problem) {
+            _ if *bouncing && !controls.correct_renders => {
+                (Mood::Idle, "Bouncing: audio passes untouched.".into())
+            }
+            (None, problem) => (
+                Mood::Trouble,
+                format!("Silent here: {}.", problem.as_deref().unwrap_or("the set cannot play")),
+            ),
+            (Some(preset), None) if controls.bypass && preset.bypass != Bypass::Filter => (
+                Mood::Idle,
+                format!("Bypassed: the input goes straight to {}. Outputs {outputs}.", preset.name),
+            ),
+            _ => {
+                let (mood, line) = self.model.status_line();
+                (mood, format!("{line} Outputs {outputs}."))
+            }
+        };
+        if monitors.wanted != monitors.chosen {
+            line += &format!(" Set {} is empty.", monitors.wanted + 1);
+        }
+        (mood, evenfield_preset::text::one_line(&line))
     }
 
     pub(super) fn notices(&self) -> Vec<Notice> {
@@ -171,6 +213,10 @@ impl Screen {
         if self.no_app {
             let text = "The Evenfield app is not installed. Start it once from the folder that you downloaded, and let it install itself.";
             notices.push(Notice { text: text.into(), button: Some(("Dismiss", Command::DismissNoApp)) });
+        }
+        // A set is placed by the sound card's outputs, of which the host's names for its channels say nothing.
+        if self.monitors.is_some() {
+            return notices;
         }
         let buses = self.wiring.missing_buses(preset);
         if !buses.is_empty() {

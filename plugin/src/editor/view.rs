@@ -11,7 +11,9 @@ use super::model::{Action, Command, Model, Mood, Notice, Screen};
 use super::plots::Plotted;
 use super::theme::{self, ACCENT, BACKGROUND, GAP, INK, SOFT, WARNING};
 use super::widgets::{card, row};
-use super::{bar, routing, welcome};
+use super::{bar, routing, sets, welcome};
+
+use crate::wiring::Wiring;
 
 /// The least size at which nothing overlaps. A smaller window scrolls.
 pub(super) const LEAST_SIZE: Vec2 = vec2(760.0, 520.0);
@@ -72,7 +74,12 @@ impl View {
         let model = &screen.model;
         let inner = window.shrink2(vec2(14.0, 8.0));
         let (header, mut body) = inner.split_top_bottom_at_y(inner.top() + 40.0);
-        row(ui, header, |ui| self.header.show(ui, screen, commands));
+
+        if let Some(monitors) = &screen.monitors {
+            let (choice, rest) = body.split_top_bottom_at_y(body.top() + sets::HEIGHT);
+            row(ui, choice, |ui| sets::show(ui, monitors, commands));
+            body = rest;
+        }
         let status = strip(&mut body, 34.0);
         row(ui, status.with_min_y(status.top() + 4.0), |ui| status_line(ui, screen, commands));
         self.plotted = model.status.preset.as_ref().map(|preset| {
@@ -81,6 +88,8 @@ impl View {
                 .filter(|old| Arc::ptr_eq(&old.preset, preset))
                 .unwrap_or_else(|| Plotted::of(preset))
         });
+        let playing_db = self.plotted.as_ref().map_or(0.0, |plotted| plotted.loudness.db());
+        row(ui, header, |ui| self.header.show(ui, screen, playing_db, commands));
         let tone_db = self.plotted.as_ref().map_or(0.0, |plotted| screen.tone.loudness_db(&plotted.loudness));
         bar::show(ui, strip(&mut body, bar::HEIGHT), screen, tone_db, commands);
         for (index, notice) in screen.notices().into_iter().take(2).enumerate() {
@@ -105,12 +114,30 @@ impl View {
                 grid,
                 "Routing",
                 |_| {},
-                |ui| routing::show(ui, preset, screen.wiring, &mut self.signal),
+                |ui| {
+                    routing::show(
+                        ui,
+                        preset,
+                        if screen.monitors.is_some() { Wiring::default() } else { screen.wiring },
+                        &mut self.signal,
+                    );
+                },
             );
             // The figures give way before the meters do.
             if body.height() - grid.height() > 180.0 {
                 card(ui, take(102.0), "Preset", |_| {}, |ui| routing::figures(ui, preset, screen.tone));
             }
+        } else if screen.monitors.is_some() {
+            card(
+                ui,
+                plots,
+                "Silent",
+                |_| {},
+                |ui| {
+                    let text = "The chosen set cannot play on this bus, and is never played on other speakers. The line below says what to do.";
+                    ui.add(Label::new(RichText::new(text).size(15.0)).wrap());
+                },
+            );
         } else {
             welcome::show(ui, plots, model, commands);
         }

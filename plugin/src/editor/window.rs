@@ -139,6 +139,8 @@ impl Window {
                 .failed
                 .load(Relaxed)
                 .then(|| self.link.fallback_gain.load(Relaxed) > 0.0),
+            monitors: report.monitors.clone(),
+            loudness_db: report.loudness_db.clone(),
             wiring_confirmed: self.confirmed.as_ref() == Some(&self.wiring_of(report)),
         }
     }
@@ -171,6 +173,10 @@ impl Window {
             Command::Hold(Fader::Bass, held) => self.hold(setter, &params.bass, held),
             Command::Hold(Fader::Treble, held) => self.hold(setter, &params.treble, held),
             Command::Act(Action::Follow(path)) => self.mailbox.requests.push(Request::Follow(path)),
+            Command::ChooseSet(set) => {
+                self.change(setter, &params.monitor, [params.monitor.value(), set as i32 + 1]);
+            }
+            Command::StartBusAt(output) => self.mailbox.requests.push(Request::StartBusAt(output)),
             Command::Insist => {
                 if let Some(hash) = report.too_loud {
                     self.mailbox.requests.push(Request::Insist(hash));
@@ -182,8 +188,9 @@ impl Window {
             Command::ConfirmWiring => self.confirmed = Some(self.wiring_of(report)),
             Command::DismissRace => self.gauges.raced.store(false, Relaxed),
             Command::OpenApp => {
+                let set = report.monitors.as_ref().map_or(0, |monitors| monitors.chosen);
                 let preset =
-                    report.status.pinned.clone().unwrap_or(self.home.join(evenfield_preset::home::CURRENT));
+                    report.status.pinned.clone().unwrap_or(evenfield_preset::monitors::file(&self.home, set));
                 self.opening.no_app = !self.launcher.open(&self.home, &preset);
             }
             Command::DismissNoApp => self.opening.no_app = false,

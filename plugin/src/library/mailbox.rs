@@ -1,5 +1,6 @@
 //! Where the editor leaves its requests for the library, and finds the answers.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -27,9 +28,46 @@ pub struct Status {
     pub channels: usize,
 }
 
+/// A monitor set that is not empty.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct MonitorSet {
+    /// From 0.
+    pub index: usize,
+    /// Its preset's name.
+    pub name: String,
+    /// The sound card's outputs that it is on, from 0.
+    pub outputs: Vec<usize>,
+    /// Against the input, with its trim.
+    pub loudness_db: f32,
+    /// Whether it can play on this bus.
+    pub is_reached: bool,
+}
+
+/// The monitor sets as one instance has them. Sets and outputs count from 0.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Monitors {
+    /// In order.
+    pub sets: Vec<MonitorSet>,
+    /// The one that plays, or would if the bus reached it.
+    pub chosen: usize,
+    /// The one that the parameter asks for, which may be empty.
+    pub wanted: usize,
+    /// The sound card's output at which the bus starts.
+    pub first_output: usize,
+    /// That output, if the user has chosen it.
+    pub stated_first_output: Option<usize>,
+}
+
 #[derive(Clone, Default)]
 pub struct Report {
+    /// Of the chosen set.
     pub status: Status,
+    /// None with a lone preset or a pinned one.
+    pub monitors: Option<Monitors>,
+    /// Of the presets in the user's folder, as far as they have been read.
+    pub loudness_db: BTreeMap<PathBuf, f32>,
     /// The hash of the file that the problem is about, if it is only that its gain is implausible.
     pub too_loud: Option<u64>,
     /// Counts the changes that the user has made to what the project stores.
@@ -52,6 +90,8 @@ pub enum Request {
     Follow(Option<PathBuf>),
     /// Play the file with this hash, whatever its gain.
     Insist(u64),
+    /// Take the bus to start at this output of the sound card, or with `None` where set 1 does.
+    StartBusAt(Option<usize>),
     /// Forget the file that could not be opened.
     Dismiss,
 }

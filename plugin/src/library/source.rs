@@ -28,10 +28,19 @@ impl Refusal {
     }
 }
 
-/// A source on one bus.
+/// What a source has to fit.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Frame {
+    /// The whole of this bus, from its first channel.
+    Bus(Bus),
+    /// A monitor set at this rate. Whether the bus reaches its outputs is asked later.
+    Set { rate: u32 },
+}
+
+/// A source in one frame.
 #[derive(Clone)]
 struct Fitting {
-    bus: Bus,
+    frame: Frame,
     preset: Result<Arc<Preset>, Refusal>,
     implausible_db: Option<f64>,
 }
@@ -74,14 +83,17 @@ impl Source {
 
     /// Its name, and its loudness in dB.
     pub fn summary(&self) -> Option<(String, f32)> {
-        let preset = PresetFile::clone(&self.file).for_bus(2).ok()?;
+        let preset = PresetFile::clone(&self.file).for_bus(2).ok()?.with_trim_applied();
         Some((preset.name.clone(), preset.loudness().db()))
     }
 
     /// The preset at the bus's rate, if it fits there and is safe to play or is the one `insisted` on.
-    pub fn fit(&mut self, bus: Bus, insisted: Option<u64>) -> Result<Arc<Preset>, Refusal> {
-        let fitting =
-            self.fitting.take().filter(|fitting| fitting.bus == bus).unwrap_or_else(|| self.fitting_on(bus));
+    pub fn fit(&mut self, frame: Frame, insisted: Option<u64>) -> Result<Arc<Preset>, Refusal> {
+        let fitting = self
+            .fitting
+            .take()
+            .filter(|fitting| fitting.frame == frame)
+            .unwrap_or_else(|| self.fitting_in(frame));
         let fitting = self.fitting.insert(fitting);
         match fitting.implausible_db.filter(|_| insisted != Some(self.hash)) {
             None => fitting.preset.clone(),
@@ -95,15 +107,21 @@ impl Source {
         }
     }
 
-    fn fitting_on(&self, bus: Bus) -> Fitting {
+    fn fitting_in(&self, frame: Frame) -> Fitting {
         let fit = || {
-            let preset = PresetFile::clone(&self.file).for_bus(bus.width()).map_err(Refusal::of)?;
-            bus.check(&preset).map_err(|reason| Refusal { reason, cause: Cause::TooNarrow })?;
-            preset.at_rate(&self.path, bus.rate).map(Arc::new).map_err(Refusal::of)
+            let (channels, rate) = match frame {
+                Frame::Bus(bus) => (bus.width(), bus.rate),
+                Frame::Set { rate } => (2, rate),
+            };
+            let preset = PresetFile::clone(&self.file).for_bus(channels).map_err(Refusal::of)?;
+            if let Frame::Bus(bus) = frame {
+                bus.check(&preset).map_err(|reason| Refusal { reason, cause: Cause::TooNarrow })?;
+            }
+            preset.with_trim_applied().at_rate(&self.path, rate).map(Arc::new).map_err(Refusal::of)
         };
         let preset = fit();
         Fitting {
-            bus,
+            frame,
             implausible_db: preset.as_ref().ok().and_then(|preset| preset.implausible_gain_db()),
             preset,
         }

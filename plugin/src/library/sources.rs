@@ -9,9 +9,8 @@ use std::sync::Arc;
 
 use evenfield_preset::{Error, Preset};
 
-use super::source::{Refusal, Source};
-use crate::program::Bus;
-use crate::state::Saved;
+use super::source::{Frame, Refusal, Source};
+use crate::state::Stored;
 
 /// What a file held when it was last read.
 #[derive(Clone)]
@@ -44,9 +43,9 @@ impl Contents {
     }
 
     /// What it comes to on a bus.
-    pub fn fit(&mut self, path: &Path, bus: Bus, insisted: Option<u64>) -> Result<Arc<Preset>, Refusal> {
+    pub fn fit(&mut self, path: &Path, frame: Frame, insisted: Option<u64>) -> Result<Arc<Preset>, Refusal> {
         match self {
-            Self::Filters(source) => source.fit(bus, insisted),
+            Self::Filters(source) => source.fit(frame, insisted),
             _ => Err(self.unusable(path).unwrap_or_default()),
         }
     }
@@ -78,11 +77,11 @@ impl Sources {
     }
 
     /// A project's sources, with its file yet to be read. `current` names the copy in messages.
-    pub fn restored(saved: &Saved, current: &Path) -> Self {
-        let pinned = saved.pinned();
+    pub fn restored(pinned: Option<PathBuf>, stored: Option<&Stored>, current: &Path) -> Self {
         let parse = |bytes: Vec<u8>| Source::parse(pinned.as_deref().unwrap_or(current), bytes, true).ok();
-        let kept = saved.copy().ok().flatten().and_then(parse);
-        let insisted = kept.as_ref().filter(|_| saved.insisted).map(|copy| copy.hash);
+        let kept = stored.and_then(|stored| stored.copy().ok().flatten()).and_then(parse);
+        let insisted =
+            kept.as_ref().filter(|_| stored.is_some_and(|stored| stored.insisted)).map(|copy| copy.hash);
         Self { pinned, file: Contents::Missing, kept, insisted }
     }
 
@@ -91,15 +90,20 @@ impl Sources {
         self.kept.as_ref().or(self.file.source())
     }
 
-    pub fn saved(&self) -> Saved {
+    /// Whether the file or the copy has this hash.
+    pub fn has(&self, hash: u64) -> bool {
+        [self.kept.as_ref(), self.file.source()].into_iter().flatten().any(|source| source.hash == hash)
+    }
+
+    pub fn saved(&self) -> Stored {
         let stored = self.stored();
         let insisted = stored.is_some_and(|source| self.insisted == Some(source.hash));
-        Saved::new(self.pinned.as_deref(), stored.and_then(|source| source.bytes.as_deref()), insisted)
+        Stored::new(stored.and_then(|source| source.bytes.as_deref()), insisted)
     }
 
     /// `path` is that of the file.
-    pub fn choose(&mut self, path: &Path, bus: Bus) -> Choice {
-        let refusal = match self.file.fit(path, bus, self.insisted) {
+    pub fn choose(&mut self, path: &Path, frame: Frame) -> Choice {
+        let refusal = match self.file.fit(path, frame, self.insisted) {
             Ok(preset) => {
                 self.kept = self.file.source().cloned();
                 return Choice { preset: Some(preset), ..Choice::default() };
@@ -113,7 +117,7 @@ impl Sources {
         let too_loud = self.file.source().filter(|_| refusal.is_too_loud()).map(|source| source.hash);
         let mut choice = Choice { preset: None, refusal: Some(refusal), too_loud };
         if let Some(kept) = &mut self.kept {
-            match kept.fit(bus, self.insisted) {
+            match kept.fit(frame, self.insisted) {
                 Ok(preset) => choice.preset = Some(preset),
                 // With no file to speak of, the reason that the copy cannot play is the one to act on.
                 Err(refusal) if self.file.source().is_none() => {

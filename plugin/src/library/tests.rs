@@ -1,8 +1,9 @@
 //! The library against a plain model of its rule, in seeded random orders of events.
 
-use evenfield_preset::{FilterPath, Preset};
+use evenfield_preset::{FilterPath, Preset, home};
 
 use super::*;
+use crate::state::Stored;
 
 /// A preset is known by its name. One that is `wide` needs six channels.
 fn preset(name: &str, wide: bool, gain: f32) -> Preset {
@@ -90,15 +91,13 @@ fn the_file_plays_if_it_can_and_otherwise_the_last_good_filters_in_any_order_of_
                 }
                 5 => {
                     preset(&fresh.name, fresh.wide, 0.5).write(&rig.file("copy.wav")).unwrap();
-                    rig.library.restore(&Saved::new(
-                        None,
-                        Some(&std::fs::read(rig.file("copy.wav")).unwrap()),
-                        false,
-                    ));
+                    let mut stored: [Stored; 4] = Default::default();
+                    stored[0] = Stored::new(Some(&std::fs::read(rig.file("copy.wav")).unwrap()), false);
+                    rig.library.restore(&Saved::new(None, stored, None));
                     kept = Some(fresh);
                 }
                 _ => {
-                    let stored = rig.library.save().copy().unwrap();
+                    let stored = rig.library.save().stored(0).unwrap().copy().unwrap();
                     if let Some(kept) = &kept {
                         let stored = evenfield_preset::PresetFile::from_wav_bytes(&current, &stored.unwrap());
                         assert_eq!(

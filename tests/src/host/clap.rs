@@ -94,7 +94,7 @@ impl super::Host for Clap {
         let id = ClapId::new(self.parameters().into_iter().find(|parameter| parameter.0 == name).unwrap().1);
         let plugin = self.instance.plugin_handle();
         let text = std::ffi::CString::new(value.to_string()).unwrap();
-        let value = if ["Output Gain", "Bass", "Treble"].contains(&name) {
+        let value = if ["Output Gain", "Bass", "Treble", "Monitor"].contains(&name) {
             plugin.get_extension::<PluginParams>().unwrap().text_to_value(&plugin, id, &text).unwrap()
         } else {
             value

@@ -7,6 +7,7 @@ use evenfield_tests::{Scratch, data, release_folder, succeed, tool};
 /// Parameters by their place.
 const CORRECT_RENDERS: &str = "3=1";
 const REPORT_DELAY: &str = "4=1";
+const MONITOR: usize = 7;
 
 /// What Ardour exports from a master with the plugin on it, which must be one instance.
 fn export(scratch: &Scratch, plugin: &str, settings: &str) -> Vec<Vec<f32>> {
@@ -103,4 +104,23 @@ fn every_plugin_survives_every_bus_and_plays_all_of_the_preset_or_none() {
             scope.spawn(move || survey(name));
         }
     });
+}
+
+#[test]
+#[ignore = "needs Ardour 7 and the release bundles"]
+fn a_set_with_a_subwoofer_and_headphones_each_play_on_their_own_outputs_alone() {
+    let scratch = Scratch::default();
+    scratch.json("simulate -o room --subs 1");
+    scratch.json("design room -o p.wav --install");
+    std::fs::write(scratch.path("phones.txt"), "Preamp: -30 dB\nFilter 1: ON PK Fc 100 Hz Gain 3 dB Q 1\n")
+        .unwrap();
+    scratch.json("import phones.txt -o phones.wav --monitor 2 --first-output 5");
+    programme(&scratch, 6);
+    for (set, preset, outputs) in [(1, "p.wav", 0..3), (2, "phones.wav", 4..6)] {
+        scratch.json(&format!("render {preset} in.wav -o rendered-{set}.wav"));
+        let exported = export(&scratch, "Evenfield 6", &format!("{CORRECT_RENDERS} {MONITOR}={set}"));
+        let rendered = scratch.read(&format!("rendered-{set}.wav"));
+        assert!(error_db(&exported[outputs.clone()], &rendered[..outputs.len()]) < -100.0, "{set}");
+        assert!((0..6).all(|output| outputs.contains(&output) || peak(&exported[output]) == 0.0), "{set}");
+    }
 }

@@ -6,6 +6,7 @@ use evenfield_tests::signal::*;
 use fastrand::Rng;
 
 use crate::buses::with_subwoofers;
+use crate::monitors::on_outputs;
 use crate::{ideal, in_both_formats, stereo};
 
 /// What lies after each buffer's end, and in an output that has not been written.
@@ -38,7 +39,9 @@ fn any_block(rng: &mut Rng, ids: &[u32]) -> Block {
         let value = rng.choice([0.0, 0.0, 0.5, -3.0, f64::NAN, f64::NEG_INFINITY]).unwrap();
         (rng.choice(ids).copied().filter(|_| rng.u8(..8) > 0).unwrap_or(12_345), value, rng.u32(..6000))
     };
-    let changes = (0..rng.usize(..4)).map(|_| change(rng)).collect();
+    let mut changes: Vec<_> = (0..rng.usize(..4)).map(|_| change(rng)).collect();
+    // Monitor is the last. Its values are 0 to 3 in CLAP, and 0 to 1 in VST3.
+    changes.push((ids[ids.len() - 1], rng.choice([0.0, 0.33, 0.67, 1.0, 2.0, 9.0]).unwrap(), rng.u32(..6000)));
     // Half of the hosts process in place.
     let outputs = if rng.bool() { 0..BUFFERS } else { BUFFERS..2 * BUFFERS };
     Block { frames, memory, inputs: any_buses(rng, 0..BUFFERS), outputs: any_buses(rng, outputs), changes }
@@ -50,6 +53,11 @@ fn no_buffers_and_no_order_of_calls_crash_it_or_make_it_loud_and_it_plays_right_
         let variants = [(EVENFIELD, 2), NUMBERED[0], NUMBERED[1], NUMBERED[4], (MULTI_OUT, 2)];
         for (seed, (variant, channels)) in variants.into_iter().cycle().take(15).enumerate() {
             studio.install(&if seed % 2 == 0 { stereo(1) } else { with_subwoofers() });
+            // From the second round on, the Monitor parameter has sets to switch between.
+            if seed >= variants.len() {
+                studio.install_set(1, &on_outputs(stereo(3), 2));
+                studio.install_set(2, &with_subwoofers());
+            }
             let mut host = studio.variant(variant);
             let mut rng = Rng::with_seed(seed as u64);
             let ids: Vec<u32> = host.parameters().into_iter().map(|parameter| parameter.1).collect();
@@ -88,7 +96,7 @@ fn no_buffers_and_no_order_of_calls_crash_it_or_make_it_loud_and_it_plays_right_
             studio.install(&stereo(2));
             host.activate(Setup { channels, ..STEREO });
             for (name, _) in &host.parameters() {
-                host.set(name, 0.0);
+                host.set(name, if name == "Monitor" { 1.0 } else { 0.0 });
             }
             let signal = noise(1, channels, 6000);
             assert!(error_db(&host.play(&signal)[..2], &ideal(&stereo(2), &signal)) < -120.0, "seed {seed}");

@@ -4,6 +4,7 @@ mod buses;
 mod careless;
 mod levels;
 mod listening;
+mod monitors;
 mod projects;
 mod reloading;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -44,6 +45,11 @@ impl Studio {
 
     fn install(&self, preset: &Preset) {
         preset.write(&self.current()).unwrap();
+    }
+
+    /// `set` counts from 0.
+    fn install_set(&self, set: usize, preset: &Preset) {
+        preset.write(&evenfield_preset::monitors::file(&self.scratch.path("home"), set)).unwrap();
     }
 
     fn inactive(&self) -> Box<dyn Host> {

@@ -86,6 +86,7 @@ fn version_1_state_and_ids_still_work() {
             ("Report Delay", "report_delay"),
             ("Bass", "bass"),
             ("Treble", "treble"),
+            ("Monitor", "monitor"),
         ];
         let hashed = |id: &str| {
             id.bytes().fold(0_u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())) & 0x7fff_ffff

@@ -67,7 +67,9 @@ fn every_way_of_rewriting_the_file_ends_on_the_last_good_one() {
         drop(file);
         wait_for_gain(host, 0.3);
 
-        fs::remove_dir_all(current.parent().unwrap()).unwrap();
+        fs::remove_file(&current).unwrap();
+        // Windows may keep a folder in which the instance has its status file open.
+        assert!(fs::remove_dir_all(current.parent().unwrap()).is_ok() || cfg!(windows));
         assert_gain_stays(host, 0.3);
         studio.install(&with_gain(0.4));
         wait_for_gain(host, 0.4);

@@ -266,7 +266,7 @@ impl Life<'_> {
         let said = if playing.width() > BUS { Playback::TooNarrow } else { Playback::Playing };
         let has_caught_up = (0..1000).any(|_| {
             std::thread::sleep(Duration::from_millis(10));
-            matches!(self.settled().instances(), [instance] if instance.state == said)
+            matches!(&self.settled().instances()[..], [instance] if instance.state == said)
         });
         assert!(has_caught_up, "{:?}", self.settled().instances());
         if said == Playback::Playing {

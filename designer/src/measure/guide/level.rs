@@ -133,6 +133,7 @@ impl Guide {
         let [low_hz, high_hz] = take.sweep.band_hz;
         let is_wide = low_hz <= balance::SUBWOOFER_HZ[0] + 10.0 && high_hz >= 5000.0;
         let mut only_bass = Vec::new();
+        let mut no_treble = Vec::new();
         let mut full_range = Vec::new();
         for (speaker, rise) in rises.iter().enumerate() {
             if !is_wide || take.bands_hz[speaker].is_some() {
@@ -152,8 +153,14 @@ impl Guide {
                 let (tilt_db, has_treble) = rise.last_step.tilt_db(noise);
                 if tilt_db < if has_treble { ONLY_BASS_DB } else { FULL_RANGE_DB } {
                     only_bass.push(speaker);
+                } else if !has_treble {
+                    no_treble.push(speaker);
                 }
             }
+        }
+        // Treble from a subwoofer's output shows that it is not the noise which hides a main speaker's.
+        if !full_range.is_empty() {
+            only_bass.extend(no_treble);
         }
         let name = |speaker: usize| take.speakers[speaker].clone();
         if let (&[main], &[subwoofer]) = (&only_bass[..], &full_range[..]) {

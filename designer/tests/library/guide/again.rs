@@ -111,14 +111,12 @@ fn a_try_takes_under_five_seconds_changes_no_take_and_is_kept_by_name() {
         assert!(seconds < 4.0, "{seconds}");
     }
     let ranking = ranking.unwrap();
-    assert!(
-        ranking.tries[0].name == "Try 2" && (ranking.tries[1].behind_db - 6.02).abs() < 0.2,
-        "{ranking:?}"
-    );
+    let quieter = ranking.tries.iter().find(|tried| tried.name == "Try 1").unwrap();
+    assert!((quieter.lift_db - 6.02).abs() < 0.2 && quieter.behind_db < 0.1, "{ranking:?}");
     let tries = Tries::of(studio.path(), "Sub");
     tries.rename(2, "By the door").unwrap();
     assert!(tries.rename(2, "../out").is_err());
-    assert_eq!(tries.ranking().tries[0].name, "By the door");
+    assert_eq!(tries.ranking().latest().unwrap().name, "By the door");
 
     studio.rig.world().volumes[2] = 0.0;
     assert!(guide.try_place(2, &mut |_| {}).unwrap_err().to_string().contains("not heard"));

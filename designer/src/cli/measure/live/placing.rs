@@ -48,11 +48,15 @@ pub fn hold(guide: &mut Guide, prompt: &Prompt, room: &Path, speaker: usize, cou
 }
 
 pub fn print(ranking: &Ranking, printed: &mut Printed) {
-    let rows = ranking
-        .tries
-        .iter()
-        .map(|tried| vec![tried.name.clone(), tried.standing(), format!("{:.1} dB", tried.uneven_db)]);
-    let heading = ["place", "for correcting", "uneven as it is"].map(String::from).to_vec();
+    let rows = ranking.tries.iter().map(|tried| {
+        vec![
+            tried.name.clone(),
+            tried.standing(),
+            format!("{:.1} dB", tried.uneven_db),
+            format!("+{:.1} dB", tried.lift_db),
+        ]
+    });
+    let heading = ["place", "", "uneven by", "lift needed"].map(String::from).to_vec();
     printed.table(&[heading].into_iter().chain(rows).collect::<Vec<_>>());
     printed.say("Once the speaker is where it will stay, measure the room with --again.");
     printed.add(json!(ranking));

@@ -1,0 +1,82 @@
+//! The monitor sets in the presets folder: up to four presets, of which a plugin plays one.
+//!
+//! A set's outputs and trim are in its preset's own file, so that they always change in one step with its filters.
+//! Sets count from 0 here, and from 1 wherever people see them.
+
+use std::path::{Path, PathBuf};
+
+use crate::home::CURRENT;
+use crate::{Error, Preset, Result, atomic_write};
+
+/// How many sets there can be.
+pub const COUNT: usize = 4;
+/// The lowest trim. None is above 0 dB, since that would use up the preset's headroom.
+pub const LEAST_TRIM_DB: f64 = -40.0;
+
+/// A set's file: `current.wav`, `current-2.wav` and so on.
+pub fn file(home: &Path, set: usize) -> PathBuf {
+    if set == 0 { home.join(CURRENT) } else { home.join(format!("current-{}.wav", set + 1)) }
+}
+
+/// Whether a file has the name of a set's.
+pub(crate) fn is_a_sets_name(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default();
+    (0..COUNT).any(|set| name.eq_ignore_ascii_case(file(Path::new(""), set)))
+}
+
+fn removal_note(file: &Path) -> PathBuf {
+    file.with_file_name(format!(".{}.removed", crate::text::stem(file)))
+}
+
+/// Whether a set's file is gone on purpose. One that is merely missing goes on playing from a project's copy.
+pub fn was_removed(file: &Path) -> bool {
+    !file.exists() && removal_note(file).exists()
+}
+
+/// Empties a set, in running plugins and in projects too.
+pub fn remove(home: &Path, set: usize) -> Result<()> {
+    let file = file(home, set);
+    atomic_write::write(&removal_note(&file), b"")?;
+    std::fs::remove_file(&file).map_err(Error::writing(&file))
+}
+
+/// Notes that a set's file has been written again.
+pub(crate) fn forget_removal(file: &Path) {
+    drop(std::fs::remove_file(removal_note(file)));
+}
+
+/// Outputs as people say them, from 1: `3-4`, or `1, 2, 4`. They are given from 0, in rising order.
+pub fn outputs_in_words(outputs: &[usize]) -> String {
+    match outputs {
+        [first, .., last] if last - first + 1 == outputs.len() => format!("{}-{}", first + 1, last + 1),
+        _ => outputs.iter().map(|output| (output + 1).to_string()).collect::<Vec<_>>().join(", "),
+    }
+}
+
+impl Preset {
+    /// Its outputs that have a speaker, from 0.
+    pub fn used_outputs(&self) -> impl Iterator<Item = usize> + Clone {
+        let is_used = |&output: &usize| {
+            !self.outputs[output].is_empty() || self.paths.iter().any(|path| path.output == output)
+        };
+        (0..self.outputs.len()).filter(is_used)
+    }
+
+    /// The sound card's outputs that it plays on as a monitor set. `usual_first` is set 1's first output.
+    pub fn card_outputs(&self, usual_first: usize) -> Vec<usize> {
+        self.used_outputs().map(|output| self.first_output.unwrap_or(usual_first) + output).collect()
+    }
+
+    /// The preset with its trim built into its taps, as a plugin plays it.
+    #[must_use]
+    pub fn with_trim_applied(mut self) -> Self {
+        let trim_db = std::mem::take(&mut self.trim_db);
+        let gain = 10_f64.powf(trim_db / 20.0) as f32;
+        for tap in self.paths.iter_mut().flat_map(|path| &mut path.taps) {
+            *tap *= gain;
+        }
+        self.headroom_db -= trim_db;
+        self.match_gain_db += trim_db;
+        self
+    }
+}
