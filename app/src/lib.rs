@@ -10,7 +10,7 @@ mod words;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use model::{Config, prepare_sound};
+pub use model::{Config, OpenOutput, prepare_sound};
 use model::{Intent, Model, Wake, WindowWish};
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 use screens::Screens;

@@ -47,6 +47,9 @@ fn main() -> ExitCode {
         Some("--version" | "-V") => {
             return say(concat!("evenfield-app ", env!("CARGO_PKG_VERSION")), ExitCode::SUCCESS);
         }
+        Some(_) if arguments == evenfield::system::KEEP_ARGUMENTS => {
+            return evenfield::system::keep().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
+        }
         // For the task that makes the bundle for macOS.
         Some("--write-icon") if arguments.len() == 2 => {
             let written =

@@ -48,6 +48,7 @@ mod goal;
 pub mod insertion;
 pub mod measure;
 pub mod overwrite;
+pub mod play;
 pub mod problem;
 mod progress;
 pub mod project;
@@ -56,6 +57,7 @@ pub mod report;
 pub mod room;
 pub mod score;
 pub mod solve;
+pub mod system;
 
 #[expect(deprecated, reason = "the old paths stay")]
 pub use compat::{advice, installation, keep};

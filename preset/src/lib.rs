@@ -14,6 +14,8 @@ mod file;
 pub mod foreign;
 pub mod fourier;
 mod gain;
+#[doc(hidden)]
+pub mod governor;
 pub mod home;
 pub mod import;
 #[doc(hidden)]

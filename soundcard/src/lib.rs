@@ -1,12 +1,16 @@
 //! Sound devices and their streams. It knows nothing of rooms or measuring.
 //!
-//! Channels are numbered as a DAW numbers a card's own, also behind a sound server. On Linux all but the errors needs
-//! the feature `live`.
+//! Channels are numbered as a DAW numbers a card's own, also behind a sound server. On Linux all but the errors and the
+//! [`server`] needs the feature `live`.
 
+#[cfg(any(test, feature = "live", target_os = "macos", windows))]
+mod callback;
 mod error;
 #[cfg(any(feature = "live", target_os = "macos", windows))]
 mod live;
 
+pub mod server;
+
 pub use error::{Direction, Error, PERMISSION, Result};
 #[cfg(any(feature = "live", target_os = "macos", windows))]
-pub use live::{Choice, DeviceInfo, Opened, Streams, list, server_variable};
+pub use live::{Choice, DeviceInfo, Opened, Output, OutputQueue, Streams, list, server_variable};

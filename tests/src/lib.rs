@@ -69,6 +69,8 @@ impl Scratch {
             };
         }
         command.current_dir(self.0.path()).env("EVENFIELD_HOME", self.path("home"));
+        // Otherwise a test of uninstalling would turn off its user's own correction.
+        command.env("XDG_CONFIG_HOME", self.path("config"));
         command
     }
 

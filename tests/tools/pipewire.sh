@@ -7,10 +7,15 @@ P=${W:?}/pw
 export XDG_RUNTIME_DIR=$P/run PIPEWIRE_RUNTIME_DIR=$P/run XDG_CONFIG_HOME=$P/config XDG_STATE_HOME=$P/state
 export JACK_NO_START_SERVER=1 JACK_DEFAULT_SERVER=none
 unset DBUS_SESSION_BUS_ADDRESS DISPLAY
-pw_stop() { [ -f $P/pids ] && xargs kill < $P/pids 2>/dev/null; rm -f $P/pids; sleep .5; }
+pw_stop() { [ -f $P/pids ] || return 0; xargs kill < $P/pids 2>/dev/null; rm -f $P/pids; sleep .5; }
 pw_sink() { # NAME "FL FR" [PRIORITY]
   echo "context.objects = [ { factory = adapter args = { factory.name = support.null-audio-sink node.name = $1 media.class = Audio/Sink
     audio.position = [ $2 ] priority.session = ${3:-1000} priority.driver = 30000 object.linger = true } } ]"; }
+pw_login() { # Starts the server again, with the files as they are.
+  pw_stop
+  pipewire > $P/pipewire.log 2>&1 & echo $! > $P/pids; sleep 1.5
+  wireplumber > $P/wireplumber.log 2>&1 & echo $! >> $P/pids; sleep 2
+}
 pw_start() {
   pw_stop; rm -rf $P; mkdir -p $P/run; chmod 700 $P/run; C=$P/config; mkdir -p $C/pipewire/pipewire.conf.d $C/wireplumber/{main,bluetooth}.lua.d
   cat > $C/pipewire/pipewire.conf <<END
@@ -24,8 +29,7 @@ END
   sed 's/^context.properties = {/&\n support.dbus = false/; /bluetooth.lua/d' /usr/share/wireplumber/wireplumber.conf > $C/wireplumber/wireplumber.conf
   echo 'load_module("metadata") device_defaults.enable() stream_defaults.enable()' > $C/wireplumber/main.lua.d/90-enable-all.lua
   cp "$@" $C/pipewire/pipewire.conf.d/
-  pipewire > $P/pipewire.log 2>&1 & echo $! > $P/pids; sleep 1.5
-  wireplumber > $P/wireplumber.log 2>&1 & echo $! >> $P/pids; sleep 2
+  pw_login
 }
 pw_room() {
   local pos=$1 n=0 nodes='' links='' ins=''

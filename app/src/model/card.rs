@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicBool;
 use evenfield::Result;
 use evenfield::measure::Equipment;
 use evenfield::measure::device::{self, Choice, DeviceInfo, Rig};
+use evenfield::play::Outlet;
 
 use super::devices::{Device, Offered};
 use super::memory::Devices;
@@ -29,6 +30,17 @@ pub fn offered() -> Offered {
         Choice::default().offered(channels).into_iter().map(device).collect()
     };
     Offered { inputs: list(|info| info.inputs), outputs: list(|info| info.outputs) }
+}
+
+pub fn open_output(
+    device: Option<String>,
+    rate: u32,
+    outputs: usize,
+    stop: Arc<AtomicBool>,
+) -> Result<Outlet> {
+    let mut choice = Choice::default();
+    choice.output = device;
+    Outlet::on_device(&choice, rate, outputs, stop)
 }
 
 /// The equipment with so many outputs, and what was opened in words.

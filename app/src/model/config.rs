@@ -1,8 +1,29 @@
 //! Where the app keeps things, and how it reaches the desktop.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
+use evenfield::play::Outlet;
 use evenfield_preset::home;
+
+type Opening = dyn Fn(Option<String>, u32, usize, Arc<AtomicBool>) -> evenfield::Result<Outlet> + Send + Sync;
+
+/// Opens a device for the player, given its id, the rate to ask for, the number of outputs, and the flag that silences it.
+#[derive(Clone)]
+pub struct OpenOutput(pub Arc<Opening>);
+
+impl std::fmt::Debug for OpenOutput {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("OpenOutput")
+    }
+}
+
+impl Default for OpenOutput {
+    fn default() -> Self {
+        Self(Arc::new(super::card::open_output))
+    }
+}
 
 /// Where the app keeps things, and how it reaches the desktop.
 #[derive(Debug, Clone)]
@@ -19,6 +40,8 @@ pub struct Config {
     pub simulated_speed: f64,
     /// Whether to try the system's file dialog.
     pub has_dialogs: bool,
+    /// Where the player's sound goes.
+    pub open_output: OpenOutput,
     /// Shows a file or a folder in the program that the user has for it.
     pub reveal: fn(&Path) -> std::io::Result<()>,
 }
@@ -35,6 +58,7 @@ impl Config {
             simulated_rate: 48_000,
             simulated_speed: 3.0,
             has_dialogs: true,
+            open_output: OpenOutput::default(),
             reveal: |path| open::that_detached(path),
         }
     }

@@ -16,8 +16,8 @@ pub fn is_simulated(folder: &Path) -> bool {
     folder.join(SIMULATED).exists()
 }
 
-pub fn simulated_room(rooms: &Path) -> Result<PathBuf> {
-    let folder = project::new_room(rooms, "Simulated room")?;
+pub fn simulated_room(rooms: &Path, name: &str) -> Result<PathBuf> {
+    let folder = project::new_room(rooms, name)?;
     atomic_write::write(&folder.join(SIMULATED), b"The Evenfield app measured this room in a simulation.\n")?;
     Ok(folder)
 }

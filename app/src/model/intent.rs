@@ -7,16 +7,19 @@ use evenfield::measure::placement::Tries;
 use evenfield::project::{self, Layout, TakeMap};
 use evenfield::room::DesignSettings;
 use evenfield::{Error, Result};
-use evenfield_preset::export::Format;
 
 use super::layouts::ListeningArea;
 use super::session::Sequel;
-use super::{Command, Devices, Measured, Model, MonitorIntent, OpenRoom, Step, folders};
+use super::{Command, Devices, Export, Measured, Model, MonitorIntent, OpenRoom, PlayIntent, Step, folders};
 
 pub enum Intent {
     GoTo(Step),
     NewRoom(String),
     SimulatedRoom,
+    HearExample,
+    Play(PlayIntent),
+    /// On for a monitor set, or with none off.
+    SwitchSystem(Option<usize>),
     Open(Vec<PathBuf>),
     InstallEvenfield,
     DeclineInstallation,
@@ -33,12 +36,10 @@ pub enum Intent {
     MeasureAgain,
     Compare([Measured; 2]),
     OpenReport,
-    /// `file` is the name that the format's program expects.
-    Export {
-        format: Format,
-        file: &'static str,
-        rate: u32,
-    },
+    Export(Export),
+    /// In this folder.
+    KeepExport(Export, PathBuf),
+    EndKeptExport,
     Verify,
     EndVerifying,
     /// Open the devices again after a failure.
@@ -64,6 +65,7 @@ pub enum RoomIntent {
         output: usize,
     },
     ChooseCalibration(Option<PathBuf>),
+    ChooseDevice(Option<String>),
     ChooseTarget(PathBuf),
     SortTakes(TakeMap),
     UseTakeMap,
@@ -92,6 +94,12 @@ impl From<MonitorIntent> for Intent {
     }
 }
 
+impl From<PlayIntent> for Intent {
+    fn from(intent: PlayIntent) -> Self {
+        Self::Play(intent)
+    }
+}
+
 impl From<Command> for Intent {
     fn from(command: Command) -> Self {
         Self::Guide(command)
@@ -109,7 +117,12 @@ impl Model {
         match intent {
             Intent::GoTo(step) => self.go_to(step),
             Intent::NewRoom(name) => self.enter_new(project::new_room(&self.config.rooms, &name)),
-            Intent::SimulatedRoom => self.enter_new(folders::simulated_room(&self.config.rooms)),
+            Intent::SimulatedRoom => {
+                self.enter_new(folders::simulated_room(&self.config.rooms, "Simulated room"));
+            }
+            Intent::HearExample => self.hear_example(),
+            Intent::Play(intent) => self.play(intent),
+            Intent::SwitchSystem(set) => self.switch_system(set),
             Intent::Open(paths) => self.open(paths),
             Intent::InstallEvenfield => self.install_evenfield(),
             Intent::DeclineInstallation => self.config.download = None,
@@ -119,6 +132,11 @@ impl Model {
             Intent::Reveal(path) => self.reveal(&path),
             Intent::ListDevices => self.list_devices(),
             Intent::ChooseDevices(devices) => {
+                if devices.output != self.memory.devices.output
+                    && self.room().is_some_and(OpenRoom::has_takes)
+                {
+                    self.try_to(RoomIntent::ChooseDevice(devices.output.clone()));
+                }
                 self.memory.devices = devices;
                 self.recall_calibration();
             }
@@ -127,7 +145,9 @@ impl Model {
             Intent::Compare(sides) => self.compare(sides),
             Intent::SetCountdown(seconds) => self.memory.countdown_s = seconds,
             Intent::OpenReport => self.open_report(),
-            Intent::Export { format, file, rate } => self.export(format, file, rate),
+            Intent::Export(export) => self.export(export),
+            Intent::KeepExport(export, folder) => self.keep_export(export, &folder),
+            Intent::EndKeptExport => self.end_kept_export(),
             Intent::Verify => self.verify(),
             Intent::EndVerifying => self.verifying = None,
             Intent::Reconnect => self.reconnect(),
@@ -204,6 +224,7 @@ impl OpenRoom {
             RoomIntent::Plug { speaker, output } => self.project.plug(&speaker, output)?,
             RoomIntent::ChooseCalibration(file) => self.project.choose_calibration(file.as_deref())?,
             RoomIntent::ChooseTarget(file) => self.project.choose_target(&file)?,
+            RoomIntent::ChooseDevice(id) => self.project.choose_device(id)?,
             RoomIntent::SortTakes(map) => self.sorting = Some(map),
             RoomIntent::UseTakeMap => self.use_map()?,
             RoomIntent::ForgetSorting => self.sorting = None,

@@ -4,17 +4,30 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use evenfield::overwrite::{self, Writing};
+use evenfield::play::Song;
+use evenfield::project::KeptExport;
 use evenfield::report::design_page;
 use evenfield::{Result, project};
 use evenfield_preset::atomic_write;
 use evenfield_preset::export::{Format, export};
 
 use super::task::Task;
-use super::{Model, MonitorIntent, OpenRoom};
+use super::{Model, MonitorIntent, OpenRoom, PlayIntent, simulation};
+
+/// How to export.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Export {
+    pub format: Format,
+    /// The name that the format's program expects.
+    pub file: &'static str,
+    pub rate: u32,
+}
 
 /// What a job comes to.
 pub(super) enum Done {
     Opened(Box<OpenRoom>),
+    /// The example's folder.
+    Example(PathBuf),
     /// The room that was asked for is the one that is open.
     AlreadyOpen,
     Said(String),
@@ -38,6 +51,10 @@ impl Model {
             match self.report(outcome) {
                 Some(Done::Opened(room)) => self.enter(*room),
                 Some(Done::AlreadyOpen) => self.arrive(),
+                Some(Done::Example(folder)) => {
+                    self.enter_new(Ok(folder.clone()));
+                    self.is_example_awaited = self.room().is_some_and(|room| room.view().folder() == folder);
+                }
                 Some(Done::Said(text)) => self.say(text),
                 Some(Done::Installed(text)) => {
                     self.config.download = None;
@@ -48,7 +65,17 @@ impl Model {
         }
     }
 
+    pub(super) fn hear_example(&mut self) {
+        let config = self.config.clone();
+        self.start_job("Making the example", move || simulation::example(&config).map(Done::Example));
+    }
+
     pub(super) fn open(&mut self, paths: Vec<PathBuf>) {
+        if let [file] = &paths[..]
+            && Song::is_surely_one(file)
+        {
+            return self.play(PlayIntent::Load(Song::File(file.clone())));
+        }
         if let [file] = &paths[..]
             && project::Headphones::is_an_equaliser(file)
         {
@@ -95,7 +122,27 @@ impl Model {
         });
     }
 
-    pub(super) fn export(&mut self, format: Format, file: &str, rate: u32) {
+    pub(super) fn keep_export(&mut self, Export { format, file, rate }: Export, folder: &Path) {
+        let Some((design, room)) = self.finished() else { return };
+        let path = folder.join(file);
+        let home = self.config.home.clone();
+        self.start_job("Exporting", move || {
+            KeptExport::start(&design.preset, &room, format, &path, rate, &home)?;
+            Ok(Done::Said(format!(
+                "Exported to {}. It is written again with each update of the preset.",
+                path.display()
+            )))
+        });
+    }
+
+    pub(super) fn end_kept_export(&mut self) {
+        let Some(room) = &self.room else { return };
+        let ended = KeptExport::end(room.view().folder(), &self.config.home);
+        room.project.look_again();
+        self.report(ended);
+    }
+
+    pub(super) fn export(&mut self, Export { format, file, rate }: Export) {
         let Some((design, folder)) = self.finished() else { return };
         let path = folder.join("_exports").join(file);
         self.start_job("Exporting", move || {

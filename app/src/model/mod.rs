@@ -13,9 +13,11 @@ pub mod layouts;
 mod measuring;
 mod memory;
 mod monitors;
+mod playing;
 mod room;
 mod session;
 mod simulation;
+mod system;
 mod task;
 
 use std::collections::VecDeque;
@@ -25,7 +27,7 @@ use std::thread::JoinHandle;
 
 pub use card::prepare_sound;
 pub use comparing::{Comparing, Measured, Outcome};
-pub use config::Config;
+pub use config::{Config, OpenOutput};
 pub use devices::{Device, Offered};
 use evenfield::Result;
 use evenfield::project::{News, Standing};
@@ -33,11 +35,14 @@ use evenfield_preset::{Preset, home};
 pub use guiding::Command;
 pub use intent::{Intent, RoomIntent};
 use jobs::Done;
+pub use jobs::Export;
 pub use memory::Devices;
 use memory::Memory;
 pub use monitors::{MonitorIntent, MonitorsPage};
+pub use playing::{Deck, PlayIntent};
 pub use room::OpenRoom;
 pub use session::Session;
+pub use system::SystemSwitch;
 use task::Task;
 pub use task::{Activity, Wake};
 
@@ -96,6 +101,11 @@ pub struct Model {
     comparing: Option<Comparing>,
     /// Only while that page is shown.
     monitors: Option<MonitorsPage>,
+    deck: Option<Deck>,
+    player_controls: evenfield::play::Controls,
+    /// The example plays as soon as its room has been read.
+    is_example_awaited: bool,
+    system: SystemSwitch,
     jobs: Vec<Task<Done>>,
     wake: Wake,
 }
@@ -116,6 +126,10 @@ impl Model {
             verifying: None,
             comparing: None,
             monitors: None,
+            deck: None,
+            player_controls: Default::default(),
+            is_example_awaited: false,
+            system: SystemSwitch::default(),
             jobs: Vec::new(),
             wake,
         }
@@ -219,6 +233,10 @@ impl Model {
     fn close_room(&mut self) {
         self.go_to(Step::Start);
         self.let_go();
+        // Another room's speakers may be turned up further.
+        self.deck = None;
+        self.player_controls = Default::default();
+        self.is_example_awaited = false;
         let Some(mut room) = self.room.take() else { return };
         room.end_session();
         room.project.leave();
@@ -293,7 +311,11 @@ impl Model {
         }
     }
 
-    fn stop(&self) {
+    fn stop(&mut self) {
+        self.is_example_awaited = false;
+        if let Some(deck) = &mut self.deck {
+            deck.stop();
+        }
         if let Some(page) = &self.monitors {
             page.stop();
         }
@@ -317,6 +339,7 @@ impl Model {
         of_session
             .or_else(of_project)
             .or_else(of_comparing)
+            .or_else(|| self.system.activity())
             .or_else(|| self.monitors.as_ref()?.activity())
             .or_else(|| self.jobs.first().map(Task::activity))
     }
@@ -332,6 +355,14 @@ impl Model {
             comparing.poll();
         }
         let wish = self.poll_project();
+        if self.is_example_awaited && self.can_go_to(Step::Shape) {
+            self.is_example_awaited = false;
+            self.go_to(Step::Shape);
+            self.play(PlayIntent::Load(evenfield::play::Song::BuiltIn));
+            self.say("This is a simulated room, as you would hear it at the seat. Listen on headphones, and press C to compare it uncorrected.".into());
+        }
+        self.poll_deck();
+        self.poll_system();
         self.open_or_close_devices();
         wish
     }
@@ -375,6 +406,7 @@ impl Model {
 impl Drop for Model {
     fn drop(&mut self) {
         self.close_room();
+        self.system.finish();
         for job in self.jobs.drain(..) {
             job.finish();
         }

@@ -1,12 +1,15 @@
 //! The simulated room's speakers and microphone.
 
+use std::path::PathBuf;
+
 use evenfield::Result;
 use evenfield::measure::SimulatedRig;
-use evenfield::measure::guide::Plan;
-use evenfield::room::Room;
+use evenfield::measure::guide::{MicPosition, Plan};
 use evenfield::room::simulate::Shoebox;
+use evenfield::room::{Folder, Room};
 
 use super::config::Config;
+use super::folders;
 
 /// A computed room whose speakers are plugged in just as a plan has them.
 pub struct Simulation {
@@ -26,17 +29,46 @@ impl Drop for Moved {
     }
 }
 
+/// The places follow from the names alone, in whatever order they are listed.
+fn shoebox(speakers: &[String], offsets_cm: &[[f32; 3]], rate: u32) -> Shoebox {
+    let mut speakers = speakers.to_vec();
+    speakers.sort();
+    let mut shoebox = Shoebox::around_a_seat(&speakers, offsets_cm);
+    shoebox.rate = rate;
+    shoebox
+}
+
+/// What the left and the right ear hear at the seat, with no head between them.
+pub fn at_the_ears(speakers: &[String], rate: u32) -> Result<Room> {
+    shoebox(speakers, &[[0.0, 9.0, 0.0], [0.0, -9.0, 0.0]], rate).simulate()
+}
+
+/// A room with a pair and a subwoofer that has been measured already. It is made once.
+pub fn example(config: &Config) -> Result<PathBuf> {
+    const NAME: &str = "Example";
+    let made = config.rooms.join(NAME);
+    if folders::is_simulated(&made) && !Folder(&made).speakers().is_empty() {
+        return Ok(made);
+    }
+    let positions = MicPosition::around_a_seat(5)?;
+    let offsets_cm: Vec<[f32; 3]> =
+        positions.iter().filter_map(|name| MicPosition::named(name).offset_cm).collect();
+    let simulated =
+        shoebox(&["L", "R", "Sub"].map(String::from), &offsets_cm, config.simulated_rate).simulate()?;
+    let folder = folders::simulated_room(&config.rooms, NAME)?;
+    Room::new(simulated.rate, &simulated.speaker_names(), &positions, simulated.responses)?
+        .save(&folder, false)?;
+    Ok(folder)
+}
+
 impl Simulation {
     pub fn new(plan: &Plan, config: &Config) -> Result<Self> {
         let offsets_cm: Vec<[f32; 3]> =
             plan.spots().iter().map(|spot| spot.offset_cm.unwrap_or_default()).collect();
-        // The places follow from the names alone, in whatever order a plan lists them.
-        let mut wires: Vec<(String, usize)> =
-            plan.speakers().iter().cloned().zip(plan.outputs().iter().copied()).collect();
-        wires.sort();
-        let (speakers, outputs): (Vec<String>, Vec<usize>) = wires.into_iter().unzip();
-        let mut shoebox = Shoebox::around_a_seat(&speakers, &offsets_cm);
-        shoebox.rate = config.simulated_rate;
+        let shoebox = shoebox(plan.speakers(), &offsets_cm, config.simulated_rate);
+        let output_of =
+            |name: &String| Some(plan.outputs()[plan.speakers().iter().position(|known| known == name)?]);
+        let outputs = shoebox.speakers.iter().filter_map(|(name, _)| output_of(name)).collect();
         let rig = SimulatedRig::new(shoebox.simulate()?);
         let mut world = rig.world();
         world.outputs = outputs;

@@ -1,6 +1,6 @@
 //! The system's file dialog, and a field to type a path in where there is none.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, Wake, Waker};
@@ -8,11 +8,12 @@ use std::time::{Duration, Instant};
 
 use egui::{Key, Modal, Role, TextEdit, Ui, WidgetInfo};
 use evenfield_preset::Curve;
+use evenfield_preset::audio::{Reader, is_named_as_audio};
 use evenfield_preset::text::typed_path;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle};
 
 use super::parts::{headline, note, primary, secondary};
-use crate::model::Step;
+use crate::model::{Export, Step};
 
 /// Nobody cancels a dialog this quickly, so it never opened.
 const QUICKEST_CANCEL: Duration = Duration::from_millis(800);
@@ -24,14 +25,22 @@ pub enum Purpose {
     Calibration,
     Target,
     Headphones,
+    Song,
+    ExportFolder(Export),
 }
 
 impl Purpose {
     /// One curve is what the step asks for. Anything else is measurements.
     pub fn of_dropped(paths: &[PathBuf], step: Step) -> Self {
         let is_curve = || matches!(paths, [file] if Curve::read(file).is_ok());
+        // A short recording may be either, but hardly anybody drops a single response on a finished room.
+        let is_song = |file: &Path| {
+            is_named_as_audio(file)
+                && Reader::open(file).is_ok_and(|reader| !reader.is_preset() && reader.channels <= 2)
+        };
         match step {
             Step::Monitors if matches!(paths, [file] if file.is_file()) => Self::Headphones,
+            Step::Shape | Step::Listen if matches!(paths, [file] if is_song(file)) => Self::Song,
             Step::SetUp if is_curve() => Self::Calibration,
             Step::Shape if is_curve() => Self::Target,
             _ => Self::Files,
@@ -85,6 +94,8 @@ impl Dialog {
             Purpose::Folder => "Open a room's folder",
             Purpose::Calibration => "Choose the microphone's calibration",
             Purpose::Target => "Choose a house curve",
+            Purpose::Song => "Choose a song",
+            Purpose::ExportFolder(_) => "Choose the folder to keep the export in",
             Purpose::Headphones => "Choose a filter for your headphones",
         });
         if let Some(parent) = &self.parent {
@@ -96,7 +107,9 @@ impl Dialog {
         let state = match purpose {
             _ if !has_dialogs => State::Typing(String::new()),
             Purpose::Files => State::System(Box::pin(dialog.pick_files()), Instant::now()),
-            Purpose::Folder => State::System(one(Box::pin(dialog.pick_folder())), Instant::now()),
+            Purpose::Folder | Purpose::ExportFolder(_) => {
+                State::System(one(Box::pin(dialog.pick_folder())), Instant::now())
+            }
             _ => State::System(one(Box::pin(dialog.pick_file())), Instant::now()),
         };
         self.open = Some((purpose, state));

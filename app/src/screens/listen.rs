@@ -1,36 +1,20 @@
-//! Hearing the correction: the plugin, variants, verifying, and other players.
+//! Hearing the correction: the plugin, the rest of the computer, variants and verifying.
 
-use egui::{Button, Rect, RichText, Ui, WidgetInfo};
+use egui::{Rect, Ui};
 use evenfield::findings::Severity;
 use evenfield::insertion;
-
 use evenfield::project::Standing;
-use evenfield::room::DesignSettings;
-use evenfield_preset::export::Format;
-use evenfield_ui::theme::{CLIP, INK, SOFT, WARNING};
+use evenfield_ui::theme::{CLIP, INK, WARNING};
 
-use super::parts::{coloured, columns, menu, note, panel, rows, secondary};
+use super::elsewhere::Elsewhere;
+use super::parts::{coloured, columns, note, panel, rows, secondary};
 use super::verifying::{self, Verifying};
-use super::{Intents, plugin, problems};
-use crate::model::{Intent, Model, OpenRoom, RoomIntent, folders};
-
-const VARIANTS: [&str; 3] = ["A", "B", "C"];
-const PLAYERS: [(&str, Format, &str); 8] = [
-    ("CamillaDSP", Format::CamillaDsp, "camilladsp.yml"),
-    ("Equalizer APO", Format::Apo, "equalizer-apo.txt"),
-    ("Roon", Format::Roon, "roon.zip"),
-    ("PipeWire", Format::PipeWire, "pipewire.conf"),
-    ("Convolver (.cfg)", Format::Convolver, "convolver.cfg"),
-    ("BruteFIR", Format::BruteFir, "brutefir.conf"),
-    ("jconvolver", Format::Jconvolver, "jconvolver.conf"),
-    ("Packed matrix (WAV)", Format::PackedWav, "matrix.wav"),
-];
-const RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
+use super::{Intents, plugin, problems, variants};
+use crate::model::{Intent, Model, OpenRoom, RoomIntent};
 
 #[derive(Default)]
 pub struct Listen {
-    player: usize,
-    rate: Option<u32>,
+    elsewhere: Elsewhere,
     verifying: Verifying,
 }
 
@@ -41,43 +25,27 @@ impl Listen {
             return;
         }
         let (left, right) = columns(rect, 0.52 * rect.width());
-        let (daw, compare) = rows(left, left.height() - 210.0);
-        let (verify, share) = rows(right, right.height() - 210.0);
+        let (daw, kept) = rows(left, left.height() - 156.0);
+        let (elsewhere, checks) = rows(right, right.height() - 156.0);
         let is_ready = room.is_designed() && room.view().fault().is_none();
         panel(ui, daw, "In your DAW", |ui| in_the_daw(ui, room, intents));
-        panel(ui, compare, "Variants", |ui| variants(ui, room, intents));
-        panel(ui, verify, "Verify", |ui| {
-            ui.add_enabled_ui(is_ready, |ui| verifying::offer(ui, intents));
-        });
-        panel(ui, share, "Report and other players", |ui| {
-            ui.add_enabled_ui(is_ready, |ui| self.share(ui, room, intents));
-        });
-    }
-
-    fn share(&mut self, ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
-        let Some(read) = room.view().room() else { return };
-        let rate = self.rate.unwrap_or(read.rate);
-        ui.horizontal(|ui| {
-            if secondary(ui, "Open the report").clicked() {
-                intents.send(Intent::OpenReport);
-            }
-            if secondary(ui, "Show the room's folder").clicked() {
-                intents.send(Intent::Reveal(room.view().folder().into()));
-            }
-        });
-        ui.add_space(6.0);
-        note(ui, "For a player that loads no plugins, at the rate that it plays at:");
-        ui.horizontal_wrapped(|ui| {
-            let players = PLAYERS.iter().enumerate().map(|(index, player)| (index, player.0.into()));
-            self.player = menu(ui, "Player", PLAYERS[self.player].0, 160.0, players).unwrap_or(self.player);
-            let kilohertz = |rate: u32| format!("{} kHz", f64::from(rate) / 1000.0);
-            self.rate =
-                menu(ui, "Sample rate", kilohertz(rate), 96.0, RATES.map(|rate| (rate, kilohertz(rate))))
-                    .or(self.rate);
-            if ui.button("Export").clicked() {
-                let (_, format, file) = PLAYERS[self.player];
-                intents.send(Intent::Export { format, file, rate });
-            }
+        panel(ui, kept, "Variants", |ui| variants::show(ui, room, intents));
+        panel(ui, elsewhere, "Without a DAW", |ui| self.elsewhere.show(ui, model, room, is_ready, intents));
+        panel(ui, checks, "Verify and report", |ui| {
+            ui.add_enabled_ui(is_ready, |ui| {
+                note(ui, verifying::WHAT_IT_DOES);
+                ui.horizontal_wrapped(|ui| {
+                    for (label, intent) in [
+                        ("Verify with the microphone", Intent::Verify),
+                        ("Open the report", Intent::OpenReport),
+                        ("Show the room's folder", Intent::Reveal(room.view().folder().into())),
+                    ] {
+                        if secondary(ui, label).clicked() {
+                            intents.send(intent);
+                        }
+                    }
+                });
+            });
         });
     }
 }
@@ -138,57 +106,5 @@ fn in_the_daw(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
             "The plugin is not in the usual plugin folders yet. Start the app from the folder that you downloaded, and install it on the first screen.",
             WARNING,
         );
-    }
-}
-
-fn summary(choices: &DesignSettings) -> String {
-    let mut parts = vec![folders::name_of(choices.target.as_deref().unwrap_or("natural").as_ref())];
-    if choices.bass != 0.0 {
-        parts.push(format!("bass {:+.1}", choices.bass));
-    }
-    if choices.tilt != 0.0 {
-        parts.push(format!("tilt {:+.2}", choices.tilt));
-    }
-    if !choices.points.is_empty() {
-        parts.push(format!("{} point(s)", choices.points.len()));
-    }
-    parts.extend(choices.band.map(|[low, high]| format!("{low:.0} to {high:.0} Hz")));
-    parts.extend(choices.max_boost.map(|db| format!("boost {db:.0} dB")));
-    parts.extend(choices.max_delay.map(|ms| format!("delay {ms:.0} ms")));
-    parts.extend(choices.crossover.iter().map(|(name, hz)| format!("{name} crossed at {hz:.0} Hz")));
-    if choices.phase == Some(false) {
-        parts.push("no phase".into());
-    }
-    parts.join(", ")
-}
-
-fn variants(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
-    note(ui, "Keep the sound as it is now, change it under Shape, and switch between them here.");
-    // A variant always names its target.
-    let mut now = room.choices().clone();
-    now.target.get_or_insert("natural".into());
-
-    for name in VARIANTS {
-        let variant = room.view().settings().variants.get(name);
-        ui.horizontal(|ui| {
-            let play =
-                Button::selectable(variant == Some(&now), format!("Play {name}")).frame_when_inactive(true);
-            if ui.add_enabled(variant.is_some(), play).clicked()
-                && let Some(variant) = variant
-            {
-                let mut choices = variant.clone();
-                choices.target.take_if(|name| name == "natural");
-                intents.send(RoomIntent::MoveControls(choices));
-            }
-            let keep = ui.button(if variant.is_some() { "Replace" } else { "Keep here" });
-            keep.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, format!("Keep as {name}")));
-            if keep.clicked() {
-                intents.send(RoomIntent::KeepVariant(name));
-            }
-            ui.add(
-                egui::Label::new(RichText::new(variant.map_or(String::new(), summary)).color(SOFT))
-                    .truncate(),
-            );
-        });
     }
 }

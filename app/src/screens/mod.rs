@@ -2,6 +2,7 @@
 
 mod check;
 mod dialog;
+mod elsewhere;
 mod figures;
 mod findings;
 mod guide;
@@ -13,24 +14,27 @@ mod monitors;
 mod parts;
 mod pictures;
 mod placement;
+mod player;
 mod plugin;
 mod problems;
 mod setup;
 mod shape;
 mod start;
 mod target;
+mod variants;
 mod verifying;
 
 use dialog::{Dialog, Purpose};
 use egui::{
     Align, Button, Key, KeyboardShortcut, Label, Layout, Modifiers, Rect, RichText, Ui, UiBuilder, vec2,
 };
+use evenfield::play::Song;
 use evenfield_ui::theme::{self, ACCENT, BACKGROUND, CLIP, GAP, INK, SOFT, WARNING};
 use evenfield_ui::widgets::row;
 use parts::{bar, columns, rows};
 pub use pictures::icon;
 
-use crate::model::{Intent, Model, MonitorIntent, Notice, RoomIntent, Step};
+use crate::model::{Intent, Model, MonitorIntent, Notice, PlayIntent, RoomIntent, Step};
 use crate::words;
 
 const STEPS: [(Step, &str); 6] = [
@@ -73,6 +77,7 @@ pub struct Screens {
     history: history::History,
     placement: placement::Placement,
     monitors: monitors::Monitors,
+    player: player::PlayerBar,
     shape: shape::Shape,
     listen: listen::Listen,
 }
@@ -87,7 +92,12 @@ impl Screens {
         let (side, main) = columns(ui.max_rect().shrink2(vec2(12.0, 10.0)), SIDE_WIDTH);
         let (body, foot) = rows(main, main.height() - 32.0 - GAP);
         steps(&mut ui.new_child(UiBuilder::new().max_rect(side)), model, &mut intents);
-        let body = notice(ui, body, model, &mut intents);
+        let mut body = notice(ui, body, model, &mut intents);
+        if let Some(room) = model.room().filter(|_| model.step() >= Step::Shape && !model.is_verifying()) {
+            let (rest, bar) = rows(body, body.height() - player::HEIGHT - GAP);
+            self.player.show(ui, bar, model, room, &mut intents);
+            body = rest;
+        }
         let ui = &mut ui.new_child(UiBuilder::new().id_salt(model.step() as usize).max_rect(main));
         match (model.step(), model.room()) {
             (Step::Monitors, _) => self.monitors.show(ui, body, model, &mut intents),
@@ -121,6 +131,10 @@ impl Screens {
             Some((Purpose::Headphones, paths)) => {
                 intents.send(MonitorIntent::OpenHeadphones(Some(paths[0].clone())));
             }
+            Some((Purpose::Song, paths)) => intents.send(PlayIntent::Load(Song::File(paths[0].clone()))),
+            Some((Purpose::ExportFolder(export), paths)) => {
+                intents.send(Intent::KeepExport(export, paths[0].clone()));
+            }
             None => {}
         }
     }
@@ -133,7 +147,10 @@ fn take_keys(ui: &Ui, model: &Model, intents: &mut Intents) {
     if model.room().is_some() && ui.input(|input| input.events.contains(&egui::Event::WindowFocused(true))) {
         intents.send(RoomIntent::LookAgain);
     }
-    parts::reserve_space(ui, matches!(model.step(), Step::Measure | Step::Placement) || model.is_verifying());
+    parts::reserve_space(
+        ui,
+        matches!(model.step(), Step::Measure | Step::Placement | Step::Shape | Step::Listen),
+    );
     let pressed =
         |modifiers, key| ui.input_mut(|input| input.consume_shortcut(&KeyboardShortcut::new(modifiers, key)));
     if model.step() >= Step::Shape && !ui.ctx().text_edit_focused() {

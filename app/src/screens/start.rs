@@ -76,10 +76,16 @@ impl Start {
         });
         panel(ui, last, "I am just looking", |ui| {
             headline(ui, "See how it works");
-            note(ui, "Every step works in a computed room, with no microphone and no sound.");
+            note(
+                ui,
+                "Put on headphones, and hear a computed room before and after. Or go through every step in it, with no microphone.",
+            );
             at_the_foot(ui, |ui| {
                 if secondary(ui, "Try the simulated room").clicked() {
                     intents.send(Intent::SimulatedRoom);
+                }
+                if secondary(ui, "Hear an example").clicked() {
+                    intents.send(Intent::HearExample);
                 }
             });
         });

@@ -7,26 +7,17 @@ use evenfield_ui::graph::{self, Trace};
 use evenfield_ui::theme::{ACCENT, INK, WARNING};
 use evenfield_ui::widgets::{card, legend};
 
-use super::parts::{coloured, headline, menu, note, panel, rows, secondary};
+use super::parts::{coloured, headline, menu, panel, rows, secondary};
 use super::{Intents, guide};
 use crate::model::{Intent, Session};
 use crate::words;
+
+pub const WHAT_IT_DOES: &str = "Verifying plays the sweeps through the correction, and says whether the room does what was predicted. Keep the plugin out of their way.";
 
 #[derive(Default)]
 pub struct Verifying {
     /// The input whose curves were asked for.
     input: Option<usize>,
-}
-
-pub fn offer(ui: &mut Ui, intents: &mut Intents) {
-    headline(ui, "Does the room do what was predicted?");
-    note(
-        ui,
-        "This plays the sweeps through the correction, on the devices chosen under Set up. Keep the plugin out of their way.",
-    );
-    if secondary(ui, "Verify with the microphone").clicked() {
-        intents.send(Intent::Verify);
-    }
 }
 
 impl Verifying {

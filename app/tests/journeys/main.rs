@@ -4,6 +4,7 @@ mod again;
 mod measuring;
 mod monitors;
 mod opening;
+mod playing;
 mod shaping;
 mod user;
 

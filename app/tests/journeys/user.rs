@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use egui::{Pos2, Vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
 use egui_kittest::{Harness, Node};
-use evenfield_app::{App, Config};
+use evenfield_app::{App, Config, OpenOutput};
 
 /// Only a hang takes this long.
 const PATIENCE: Duration = Duration::from_secs(300);
@@ -26,6 +26,9 @@ pub fn config(folder: &Path, rate: u32) -> Config {
         simulated_rate: rate,
         simulated_speed: f64::INFINITY,
         has_dialogs: false,
+        open_output: OpenOutput(Arc::new(|_, _, _, _| {
+            Err(evenfield::Error::Failed("there is no device".into()))
+        })),
         reveal: |_| Ok(()),
     }
 }

@@ -53,11 +53,15 @@ impl Install {
 }
 
 fn remove(scope: Scope) -> Result<Printed> {
+    let was_correcting = evenfield::system::off()?;
     let removed = evenfield_installer::remove(scope)?;
     let mut printed = Printed::new(
         "",
         json!({ "removed": shown(&removed.plugins), "removed_programs": shown(&removed.programs), "kept": shown(&removed.kept) }),
     );
+    if was_correcting {
+        printed.say("The computer's sound is no longer corrected, and so is louder.");
+    }
     for place in removed.plugins.iter().chain(&removed.programs) {
         printed.say(format!("Removed {}", place.display()));
     }

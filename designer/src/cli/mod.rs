@@ -12,6 +12,8 @@ mod inspect;
 mod install;
 mod measure;
 mod monitors;
+#[cfg(any(feature = "live", target_os = "macos", windows))]
+mod play;
 mod render;
 mod room;
 mod sets;
@@ -19,6 +21,7 @@ mod shared;
 mod simulate;
 mod status;
 mod sweep;
+mod system;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use console::Printed;
@@ -57,11 +60,14 @@ enum Command {
     Sets(sets::SetsCommand),
     Compare(compare::Compare),
     Render(render::Render),
+    #[cfg(any(feature = "live", target_os = "macos", windows))]
+    Play(play::Play),
     Inspect(inspect::Inspect),
     Import(import::Import),
     Export(export::Export),
     Install(install::Install),
     Monitors(monitors::MonitorsCommand),
+    System(system::SystemCommand),
     /// Say which monitor sets are installed, whether each is up to date, and what each running plugin plays
     #[command(after_help = "Example:\n  evenfield status --json")]
     Status,
@@ -89,11 +95,14 @@ impl Arguments {
             Command::Sets(command) => command.run(),
             Command::Compare(command) => command.run(),
             Command::Render(command) => command.run(),
+            #[cfg(any(feature = "live", target_os = "macos", windows))]
+            Command::Play(command) => command.run(),
             Command::Inspect(command) => command.run(),
             Command::Import(command) => command.run(),
             Command::Export(command) => command.run(),
             Command::Install(command) => command.run(),
             Command::Monitors(command) => command.run(),
+            Command::System(command) => command.run(),
             Command::Status => Ok(status::run()),
             Command::Completions { shell } => {
                 let mut script = Vec::new();

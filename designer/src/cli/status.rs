@@ -1,6 +1,7 @@
 //! `evenfield status`.
 
 use evenfield::project::{Freshness, Instance, Monitor, Monitors, Status};
+use evenfield::system::State;
 use evenfield_preset::home;
 use serde_json::json;
 
@@ -33,6 +34,14 @@ pub fn run() -> Printed {
     for instance in &status.instances {
         printed.say(format!("{instance}."));
     }
+    let system = State::read();
+    if system.set().is_some() {
+        printed.say(format!("{system}."));
+    }
+    if let Some(warning) = system.double_correction(&status.instances) {
+        printed.warn(warning);
+    }
+    printed.json["system"] = json!(system);
     printed
 }
 

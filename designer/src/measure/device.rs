@@ -99,4 +99,8 @@ impl Equipment for Rig {
     fn glitches(&self) -> usize {
         self.glitches()
     }
+
+    fn output_id(&self) -> Option<String> {
+        self.streams.output()?.id.clone()
+    }
 }

@@ -28,6 +28,11 @@ pub trait Equipment {
 
     /// The dropouts since the latest start.
     fn glitches(&self) -> usize;
+
+    /// What finds the speakers' device again, if anything does.
+    fn output_id(&self) -> Option<String> {
+        None
+    }
 }
 
 /// How long to go on recording after a signal.

@@ -141,6 +141,14 @@ impl Project {
         })
     }
 
+    /// Says which sound device the speakers are on, by its id, or with none that this is not known.
+    pub fn choose_device(&self, id: Option<String>) -> Result<()> {
+        self.edit_settings(|settings| {
+            settings.device = id;
+            Ok(())
+        })
+    }
+
     /// Says which speakers a room has. Once it has takes they are fixed.
     pub fn choose_layout(&self, layout: &Layout) -> Result<()> {
         self.edit(|state| {

@@ -9,6 +9,7 @@ use evenfield_preset::monitors::COUNT;
 
 use super::fingerprint::{self, Stamp, Stated};
 use super::installed::Current;
+use super::kept_exports::{self, KeptExport};
 use super::layout::Layout;
 use super::monitors::MonitorSet;
 use super::status::Instance;
@@ -120,6 +121,7 @@ pub(super) struct Home {
     stamps: Vec<Option<Stamp>>,
     pub monitors: [Option<Current>; COUNT],
     pub instances: Vec<Instance>,
+    pub exports: Vec<KeptExport>,
 }
 
 impl Home {
@@ -130,7 +132,7 @@ impl Home {
         let monitors = if stamps == earlier.stamps { earlier.monitors.clone() } else { read() };
         let instances =
             instances::running(home).into_iter().map(|status| Instance::of(status, &monitors)).collect();
-        Self { stamps, monitors, instances }
+        Self { stamps, monitors, instances, exports: kept_exports::read(home) }
     }
 
     pub fn sets(&self) -> Vec<MonitorSet> {

@@ -61,6 +61,7 @@ impl Stated {
         reading.design = DesignSettings::default();
         reading.variants.clear();
         reading.loudness = None;
+        reading.device = None;
         let calibrations =
             settings.positions.values().map(|position| &position.mic_cal).chain([&settings.mic_cal]);
         let room = joined(calibrations.map(of_named).chain([digest(reading.text().as_bytes())]));

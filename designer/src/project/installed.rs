@@ -12,6 +12,7 @@ use evenfield_preset::{Preset, PresetFile, atomic_write, home};
 use serde::{Deserialize, Serialize};
 
 use super::fingerprint::{self, Fingerprint};
+use super::kept_exports;
 use super::monitors::tenths;
 use crate::room::{Sets, Settings, is_session};
 use crate::{Error, Result};
@@ -214,6 +215,7 @@ pub fn install_as(
     }
     record(&preset, origin, home)?;
     let installed = home::install_as_set(&preset, named_like, &origin.source, home, set)?;
+    kept_exports::update(&preset, &origin.source, home);
     if others == Others::MayBeTurnedDown && too_loud_db > 0.0 {
         let is_readable = |&other: &usize| other != set && Preset::read(&monitors::file(home, other)).is_ok();
         for other in (0..COUNT).filter(is_readable) {
@@ -231,6 +233,7 @@ pub(super) fn follow_move(from: &Path, to: &Path, home: &Path) -> Result<()> {
         record.origin.source = to.into();
     }
     records.write(home)?;
+    kept_exports::follow_move(from, to, home)?;
     Ok(home::move_origin(from, to, home)?)
 }
 

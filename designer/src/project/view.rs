@@ -3,9 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use evenfield_preset::Preset;
+
 use super::facts::{Contents, History, Home, Reading, Stored, Takes};
 use super::fingerprint::Fingerprint;
 use super::installed::{self, Current, Making};
+use super::kept_exports::KeptExport;
 use super::layout::Layout;
 use super::loudness;
 use super::monitors::MonitorSet;
@@ -34,6 +37,14 @@ impl Designed {
     /// The design, before it is turned down to the room's loudness.
     pub fn design(&self) -> &Design {
         &self.design
+    }
+
+    /// The preset as loud as others that play at `loudness_db`, if it can be, and the loudness that all then have.
+    pub fn preset_at(&self, loudness_db: Option<f64>) -> (Preset, f64) {
+        let loudness_db = loudness::for_design(self.design.preset.match_gain_db, loudness_db);
+        let mut design = self.design().clone();
+        design.turn_down_to(loudness_db);
+        (design.preset, loudness_db)
     }
 
     pub(super) fn is_whole(&self) -> bool {
@@ -272,6 +283,11 @@ impl View {
 
     pub(super) fn own_preset(&self) -> Option<&Current> {
         self.home.monitors[self.own_set()?].as_ref()
+    }
+
+    /// This room's export that is kept up to date, if it has one.
+    pub fn kept_export(&self) -> Option<&KeptExport> {
+        self.home.exports.iter().find(|kept| kept.is_of(&self.identity))
     }
 
     /// All monitor sets, whichever rooms they are from.

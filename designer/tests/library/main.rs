@@ -9,6 +9,7 @@ mod loudness;
 mod matching;
 mod old_paths;
 mod placement;
+mod playing;
 mod project;
 mod refitting;
 mod reshaping;

@@ -1,7 +1,7 @@
 //! The audio thread's part. Only [`Processor::for_bus`] allocates.
 
 mod faders;
-mod governor;
+
 mod processor;
 mod ramp;
 mod shelves;

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use atomic_float::AtomicF32;
+use evenfield_preset::governor::Governor;
 
 use super::faders::{Coverage, Faders, TONE_S};
-use super::governor::Governor;
+
 use super::shelves::Shelves;
 use super::switcher::Switcher;
 use crate::controls::{Controls, Tone};

@@ -169,7 +169,8 @@ pub(super) fn apo(preset: &Preset, wav: &str) -> String {
     config.replace('\n', "\r\n")
 }
 
-pub(super) fn pipewire(preset: &Preset, wav: &str) -> String {
+/// With a `sink`, it is a whole config for a process of its own.
+pub(super) fn pipewire(preset: &Preset, wav: &str, sink: Option<&super::Sink>) -> String {
     const MIXER_INPUTS: usize = 8;
     let mut nodes = Vec::new();
     let mut links = Vec::new();
@@ -212,15 +213,38 @@ pub(super) fn pipewire(preset: &Preset, wav: &str) -> String {
             positions.join(" ")
         )
     };
+    let mut context = comment(preset) + &positions::alternative(preset);
+    let mut modules = String::new();
+    let mut ends = ["node.name = \"evenfield.in\"".to_owned(), "node.name = \"evenfield.out\"".to_owned()];
+    if let Some(sink) = sink {
+        context += "context.spa-libs = { audio.convert.* = audioconvert/libspa-audioconvert support.* = support/libspa-support }\n";
+        modules += "  { name = libpipewire-module-rt flags = [ ifexists nofail ] }\n";
+        for module in ["protocol-native", "client-node", "adapter"] {
+            modules += &format!("  {{ name = libpipewire-module-{module} }}\n");
+        }
+        let device = quoted(sink.device);
+        // WirePlumber 0.4 and 0.5 each have their own words for never falling back on another device.
+        ends = [
+            format!(
+                "node.name = {} {} = {device} priority.session = 1",
+                quoted(sink.id),
+                sink.device_property
+            ),
+            format!(
+                "node.name = {} target.object = {device} node.target = {device} node.dont-reconnect = true node.dont-fallback = true node.dont-move = true",
+                quoted(&format!("{}.out", sink.id))
+            ),
+        ];
+    }
+    let [capture, playback] = ends;
     // Without `nofail`, a missing filter file would keep the whole server from starting.
     format!(
-        "{}context.modules = [\n  {{ name = libpipewire-module-filter-chain\n    flags = [ nofail ]\n    args = {{\n      node.description = {}\n      \
+        "{context}context.modules = [\n{modules}  {{ name = libpipewire-module-filter-chain\n    flags = [ nofail ]\n    args = {{\n      node.description = {}\n      \
          filter.graph = {{\n        nodes = [\n          {}\n        ]\n        links = [\n          {}\n        ]\n        \
          inputs = [ {} ]\n        outputs = [ {} ]\n      }}\n      \
-         capture.props = {{ node.name = \"evenfield.in\" media.class = Audio/Sink audio.rate = {rate} {} }}\n      \
-         playback.props = {{ node.name = \"evenfield.out\" node.passive = true audio.rate = {rate} {} }}\n    }}\n  }}\n]\n",
-        comment(preset) + &positions::alternative(preset),
-        quoted(&preset.name),
+         capture.props = {{ {capture} media.class = Audio/Sink audio.rate = {rate} {} }}\n      \
+         playback.props = {{ {playback} node.passive = true audio.rate = {rate} {} }}\n    }}\n  }}\n]\n",
+        quoted(sink.map_or(&preset.name, |sink| sink.description)),
         nodes.join("\n          "),
         links.join("\n          "),
         joined(0..preset.inputs.len(), " ", |input| format!("\"in{input}:In\"")),

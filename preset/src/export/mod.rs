@@ -49,6 +49,27 @@ impl Format {
 
 /// Writes `out` and the filter files that it names, and returns them all. None appears unless all can.
 pub fn export(preset: &Preset, format: Format, out: &Path) -> Result<Vec<PathBuf>> {
+    export_to(preset, format, None, out)
+}
+
+/// A PipeWire sink that leads to one device and to no other.
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub struct Sink<'a> {
+    pub id: &'a str,
+    pub description: &'a str,
+    /// The property under which it names its device.
+    pub device_property: &'a str,
+    pub device: &'a str,
+}
+
+/// As [`export`] for PipeWire, but as a whole config, for `pipewire -c`.
+#[doc(hidden)]
+pub fn export_sink(preset: &Preset, sink: &Sink, out: &Path) -> Result<Vec<PathBuf>> {
+    export_to(preset, Format::PipeWire, Some(sink), out)
+}
+
+fn export_to(preset: &Preset, format: Format, sink: Option<&Sink>, out: &Path) -> Result<Vec<PathBuf>> {
     preset.check(out)?;
     let folder = std::path::absolute(folder_of(out)).map_err(Error::writing(out))?;
     let stem = format!("{}-filters-{}", plain_name(out), preset.rate);
@@ -73,7 +94,7 @@ pub fn export(preset: &Preset, format: Format, out: &Path) -> Result<Vec<PathBuf
         ),
         Format::Jconvolver => configs::jconvolver(preset, &absolute("")?, &wav),
         Format::Apo => configs::apo(preset, &wav),
-        Format::PipeWire => configs::pipewire(preset, &absolute(&wav)?),
+        Format::PipeWire => configs::pipewire(preset, &absolute(&wav)?, sink),
     };
     let mut written = Vec::new();
     let mut drafts = Vec::new();

@@ -56,6 +56,8 @@ pub struct Choice {
 pub struct Opened {
     /// Its name, with that of the card behind a sound server.
     pub name: String,
+    /// What finds it again. None if it is only whatever the system has as its default.
+    pub id: Option<String>,
     /// Its sample rate.
     pub rate: u32,
     /// Its channels.
@@ -320,8 +322,11 @@ impl Choice {
         };
         let channels =
             if layout.positions.is_empty() { config.channels.into() } else { layout.positions.len() };
+        let own_id =
+            Some(id_of(&device)).filter(|id| !id.is_empty() && !layout::SERVERS.contains(&id.as_str()));
         let opened = Opened {
             name,
+            id: node.as_ref().map(|node| node.id.clone()).or(own_id),
             rate: config.sample_rate,
             channels,
             positions: layout.positions,

@@ -1,4 +1,4 @@
-//! PipeWire's own devices, which ALSA shows as one. Its tools list them, and move a stream to one of them.
+//! ALSA shows all of PipeWire's devices as one. This finds the one that is meant, and moves a stream to it.
 
 use std::process::{Command, Stdio};
 use std::time::Duration;
@@ -6,59 +6,16 @@ use std::time::Duration;
 use serde_json::Value;
 
 use super::layout;
+pub(super) use crate::server::Node;
+use crate::server::Server;
 use crate::{Direction, Error, Result};
 
-/// One of its sinks or sources.
-#[derive(Clone)]
-pub(super) struct Node {
-    pub name: String,
-    pub id: String,
-    pub positions: Vec<String>,
-    pub direction: Direction,
-    pub is_default: bool,
-    number: u64,
-    serial: u64,
-}
-
-/// Everything in the server. Empty if it is not running.
 fn dump() -> Vec<Value> {
-    let dump = cfg!(target_os = "linux")
-        .then(|| Command::new("pw-dump").stdin(Stdio::null()).stderr(Stdio::null()).output());
-    objects_in(&dump.and_then(std::result::Result::ok).map(|dump| dump.stdout).unwrap_or_default())
-}
-
-/// Whatever leaves the server meanwhile gets a list of its own, before or after the main one, and has no type there.
-fn objects_in(dump: &[u8]) -> Vec<Value> {
-    let lists = serde_json::Deserializer::from_slice(dump).into_iter::<Vec<Value>>();
-    lists.map_while(std::result::Result::ok).flatten().filter(|object| object["type"].is_string()).collect()
+    Server::dump().0
 }
 
 pub(super) fn nodes() -> Vec<Node> {
-    let objects = dump();
-    let settings = || objects.iter().filter_map(|object| object["metadata"].as_array()).flatten();
-    let node = |object: &Value| {
-        let info = &object["info"];
-        let properties = &object["info"]["props"];
-        let (direction, key) = match properties["media.class"].as_str()? {
-            "Audio/Sink" => (Direction::Output, "default.audio.sink"),
-            "Audio/Source" | "Audio/Source/Virtual" => (Direction::Input, "default.audio.source"),
-            _ => return None,
-        };
-        let id = properties["node.name"].as_str()?;
-        let mut formats =
-            ["Format", "EnumFormat"].into_iter().filter_map(|key| info["params"][key].as_array()).flatten();
-        let positions = formats.find_map(|format| format["position"].as_array())?;
-        Some(Node {
-            name: properties["node.description"].as_str().unwrap_or(id).into(),
-            id: id.into(),
-            positions: positions.iter().filter_map(Value::as_str).map(Into::into).collect(),
-            direction,
-            is_default: settings().any(|setting| setting["key"] == key && setting["value"]["name"] == id),
-            number: object["id"].as_u64()?,
-            serial: properties["object.serial"].as_u64().unwrap_or_default(),
-        })
-    };
-    objects.iter().filter_map(node).collect()
+    Server::dump().nodes()
 }
 
 pub(super) fn default_node(direction: Direction) -> Option<Node> {
@@ -115,7 +72,7 @@ impl Node {
 
     /// Moves this program's stream here, and waits until it is joined to nothing else. The session manager may have put
     /// it wherever it was last time. A stream that cannot be found is left alone if this node is the default anyway.
-    pub fn attach(&self) -> Result<()> {
+    pub(super) fn attach(&self) -> Result<()> {
         for attempt in 0..40 {
             match self.stream(&dump()) {
                 Some((_, joined)) if !joined.is_empty() && joined.iter().all(|&node| node == self.number) => {
@@ -152,11 +109,4 @@ pub(super) fn variable_for(nodes: impl IntoIterator<Item = Node>) -> Option<(&'s
 /// in its Pro Audio profile. Without it the session manager mixes a stream down to the first two of them.
 pub fn server_variable() -> Option<(&'static str, String)> {
     variable_for(nodes())
-}
-
-#[cfg(test)]
-#[test]
-fn a_client_that_leaves_during_the_dump_hides_nothing() {
-    let dump = br#"[{"id": 7, "info": null}] [{"id": 3, "type": "Node"}] [{"id": 8, "info": null}]"#;
-    assert_eq!(objects_in(dump), [serde_json::json!({ "id": 3, "type": "Node" })]);
 }

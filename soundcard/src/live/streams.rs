@@ -12,7 +12,7 @@ use super::choice::{self, Choice, Opened, Picked};
 use super::pipewire;
 use crate::{Direction, Error, Result};
 
-const STALL: Duration = Duration::from_secs(5);
+pub(super) const STALL: Duration = Duration::from_secs(5);
 const RING_S: usize = 4;
 /// How often a sound server is asked where the streams lead, during a signal and between signals.
 const ROUTE_CHECK_PLAYING: Duration = Duration::from_millis(250);
@@ -20,16 +20,27 @@ const ROUTE_CHECK_IDLE: Duration = Duration::from_secs(2);
 
 /// What the streams' callbacks and their owner share.
 #[derive(Clone)]
-struct Flags {
+pub(super) struct Flags {
     stop: Arc<AtomicBool>,
     /// Set while the owner waits for what is queued to be thrown away.
     flush: Arc<AtomicBool>,
     /// Set for good once a stream no longer leads to its device.
-    rerouted: Arc<AtomicBool>,
+    pub rerouted: Arc<AtomicBool>,
     glitches: Arc<AtomicUsize>,
+    /// Counts the output's callbacks.
+    pub calls: Arc<AtomicUsize>,
 }
 
 impl Flags {
+    pub fn new(stop: Arc<AtomicBool>) -> Self {
+        Self {
+            stop,
+            flush: Arc::default(),
+            rerouted: Arc::default(),
+            glitches: Arc::default(),
+            calls: Arc::default(),
+        }
+    }
     fn counter(&self) -> impl FnMut(cpal::Error) + Send + 'static {
         let Self { rerouted, glitches, .. } = self.clone();
         move |error| match error.kind() {
@@ -92,18 +103,13 @@ fn ring(config: StreamConfig) -> (Producer<f32>, Consumer<f32>) {
 }
 
 fn player<T: SizedSample + FromSample<f32>>(picked: &Picked, flags: &Flags) -> Built<Producer<f32>> {
-    let Flags { stop, flush, rerouted, .. } = flags.clone();
+    let own = flags.clone();
     let (to_play, mut source) = ring(picked.config);
     let play = move |buffer: &mut [T], _: &_| {
-        if [&stop, &flush, &rerouted].iter().any(|flag| flag.load(Ordering::Relaxed))
-            && let Ok(unwanted) = source.read_chunk(source.slots())
-        {
-            unwanted.commit_all();
-        }
-        let ready = source.slots();
-        for (index, slot) in buffer.iter_mut().enumerate() {
-            *slot = T::from_sample(if index < ready { source.pop().unwrap_or(0.0) } else { 0.0 });
-        }
+        own.calls.fetch_add(1, Ordering::Relaxed);
+        let is_silenced =
+            [&own.stop, &own.flush, &own.rerouted].iter().any(|flag| flag.load(Ordering::Relaxed));
+        crate::callback::play_from(&mut source, is_silenced, buffer, T::from_sample);
     };
     Ok((picked.device.build_output_stream(picked.config, play, flags.counter(), None)?, to_play))
 }
@@ -140,6 +146,19 @@ fn start(picked: &Picked, stream: &Stream) -> Result<()> {
     picked.node.as_ref().map_or(Ok(()), pipewire::Node::attach)
 }
 
+/// Starts an output, which plays what is put in its queue.
+pub(super) fn start_playing(output: &mut Picked, flags: &Flags) -> Result<(Stream, Producer<f32>)> {
+    let play = match output.format {
+        SampleFormat::I16 => player::<i16>,
+        SampleFormat::I24 => player::<cpal::I24>,
+        SampleFormat::I32 => player::<i32>,
+        _ => player::<f32>,
+    };
+    let (playing, to_play) = build(output, flags, play)?;
+    start(output, &playing)?;
+    Ok((playing, to_play))
+}
+
 fn inputs_for(microphones: &[usize]) -> usize {
     microphones.iter().max().map_or(1, |last| last + 1)
 }
@@ -162,14 +181,7 @@ impl Streams {
             output.config.sample_rate,
         )?;
         let mut rig = Self::recording(input, microphones, stop)?;
-        let play = match output.format {
-            SampleFormat::I16 => player::<i16>,
-            SampleFormat::I24 => player::<cpal::I24>,
-            SampleFormat::I32 => player::<i32>,
-            _ => player::<f32>,
-        };
-        let (playing, to_play) = build(&mut output, &rig.flags, play)?;
-        start(&output, &playing)?;
+        let (playing, to_play) = start_playing(&mut output, &rig.flags)?;
         rig.speakers = Some(Speakers { _playing: playing, output, to_play, sound: None, queued: 0 });
         Ok(rig)
     }
@@ -190,7 +202,7 @@ impl Streams {
     }
 
     fn recording(mut input: Picked, microphones: &[usize], stop: Arc<AtomicBool>) -> Result<Self> {
-        let flags = Flags { stop, flush: Arc::default(), rerouted: Arc::default(), glitches: Arc::default() };
+        let flags = Flags::new(stop);
         let record = match input.format {
             SampleFormat::I16 => recorder::<i16>,
             SampleFormat::I24 => recorder::<cpal::I24>,

@@ -1,5 +1,7 @@
 //! A private PipeWire: exports played in it, and `measure` through ALSA's default device.
 
+mod everyday;
+
 use std::ffi::OsStr;
 use std::fs;
 use std::io::{BufRead, BufReader, Write};

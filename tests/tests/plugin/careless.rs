@@ -41,7 +41,11 @@ fn any_block(rng: &mut Rng, ids: &[u32]) -> Block {
     };
     let mut changes: Vec<_> = (0..rng.usize(..4)).map(|_| change(rng)).collect();
     // Monitor is the last. Its values are 0 to 3 in CLAP, and 0 to 1 in VST3.
-    changes.push((ids[ids.len() - 1], rng.choice([0.0, 0.33, 0.67, 1.0, 2.0, 9.0]).unwrap(), rng.u32(..6000)));
+    changes.push((
+        ids[ids.len() - 1],
+        rng.choice([0.0, 0.33, 0.67, 1.0, 2.0, 9.0]).unwrap(),
+        rng.u32(..6000),
+    ));
     // Half of the hosts process in place.
     let outputs = if rng.bool() { 0..BUFFERS } else { BUFFERS..2 * BUFFERS };
     Block { frames, memory, inputs: any_buses(rng, 0..BUFFERS), outputs: any_buses(rng, outputs), changes }

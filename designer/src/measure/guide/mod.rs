@@ -316,6 +316,7 @@ impl Guide {
         room.save(&folder, self.plan.request.replace || self.chosen.contains(&position))?;
         self.plan.store_wiring()?;
         Settings::edit(&folder, |settings| {
+            settings.device = self.equipment.output_id().or(settings.device.take());
             settings.set_timing(&name, &Folder(&folder).positions(), true);
             // Once room.toml maps the takes, one that it does not list is left out.
             if !settings.takes.is_empty() {

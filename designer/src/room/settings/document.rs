@@ -8,7 +8,7 @@ use toml_edit::{Document, DocumentMut, Item, Key, TableLike};
 
 use super::{ROOM_VERSION, Settings};
 
-const KEYS: &str = "version order mains first_output mic_cal rate timing speakers positions band subwoofer at weight input channel takes \
+const KEYS: &str = "version order mains first_output device mic_cal rate timing speakers positions band subwoofer at weight input channel takes \
     loudness design variants target bass tilt points max_boost max_delay phase matrix_to lfe_gain crossover";
 
 /// Stands in for what is removed, until the document is text again. TOML text cannot hold this character.
@@ -45,7 +45,8 @@ fn repaired(line: &str) -> String {
         .trim_matches([' ', '\t', '='])
         .replace(',', ".")
         .to_lowercase();
-    let value = if key == "mic_cal" || key == "target" { &value } else { value.trim_matches('"') };
+    let value =
+        if ["device", "mic_cal", "target"].contains(&&*key) { &value } else { value.trim_matches('"') };
     if value.parse::<f64>().is_ok() || value.parse::<bool>().is_ok() {
         let comment = rest.find('#').map_or(String::new(), |at| format!(" {}", &rest[at..]));
         return format!("{key} = {value}{comment}");

@@ -33,6 +33,8 @@ pub struct Settings {
     pub mains: Vec<String>,
     /// The sound card's output at which the bus starts.
     pub first_output: Option<usize>,
+    /// The id of the sound device that it was last measured on.
+    pub device: Option<String>,
     /// The microphone's calibration, from the room's folder.
     pub mic_cal: Option<String>,
     /// For files that state none.

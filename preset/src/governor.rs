@@ -3,13 +3,14 @@
 //! It does not listen to the music. It knows how loud each channel is meant to be against its input, lets that fall at
 //! once, and holds a rise to a ceiling that climbs steadily.
 
-use crate::program::MAX_CHANNELS;
+const MAX_CHANNELS: usize = crate::limits::OUTPUTS.max;
 
 /// A little under the promised 12, so that rounding cannot pass it.
 const RISE_DB_A_SECOND: f32 = 11.8;
 /// A rise from silence starts here, at -60 dB.
 const FLOOR: f32 = 0.001;
 
+/// The plugin and the app's player each have one.
 #[derive(Clone)]
 pub struct Governor {
     /// Each channel's level in the last frame. Infinite until it has played.

@@ -1,0 +1,53 @@
+//! `evenfield play`.
+
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use clap::Args;
+use evenfield::Result;
+use evenfield::measure::device::Choice;
+use evenfield::play::{Controls, Outlet, Player, Programme, Song};
+use evenfield_preset::Preset;
+use serde_json::json;
+
+use super::console::{Printed, catch_interrupt};
+use super::shared::between;
+
+/// Play a song through a preset, on the preset's own outputs. Ctrl-C stops it
+#[derive(Args)]
+#[command(after_help = "Example:\n  evenfield play room.wav song.flac --output scarlett --volume -10")]
+pub struct Play {
+    /// The preset
+    preset: PathBuf,
+    /// The song, in any format that `render` reads
+    song: PathBuf,
+    /// The speakers' device: part of its name, or its id [default: the system's]
+    #[arg(long, value_name = "DEVICE")]
+    output: Option<String>,
+    /// How far to turn it down
+    #[arg(long, value_name = "DB", default_value_t = -20.0, allow_negative_numbers = true, value_parser = between(-80.0, 0.0))]
+    volume: f64,
+}
+
+impl Play {
+    pub fn run(self) -> Result<Printed> {
+        let programme = Programme::on_speakers(Preset::read(&self.preset)?);
+        let mut choice = Choice::default();
+        choice.output = self.output;
+        if let Some((name, value)) = choice.server_variable() {
+            // SAFETY: the command has started no other thread that reads the environment.
+            unsafe { std::env::set_var(name, value) };
+        }
+        let mut controls = Controls::default();
+        controls.volume_db = self.volume as f32;
+        controls.is_looping = false;
+        let is_interrupted = catch_interrupt()?;
+        let open = move |rate, outputs, stop| Outlet::on_device(&choice, rate, outputs, stop);
+        let mut player = Player::start(Song::File(self.song), 0.0, programme, controls, open);
+        while !is_interrupted.load(Ordering::Relaxed) && player.outcome().transpose()?.is_none() {
+            std::thread::sleep(Duration::from_millis(20));
+        }
+        Ok(Printed::new("", json!({})))
+    }
+}
