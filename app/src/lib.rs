@@ -16,6 +16,21 @@ use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 use screens::Screens;
 pub use screens::icon;
 
+/// The size that the screens are laid out for, in points.
+const DESIGN_SIZE: egui::Vec2 = egui::vec2(1280.0, 720.0);
+
+/// How much to magnify everything in a window of this size, so that text and spacing follow it.
+pub fn zoom_for(size: egui::Vec2) -> f32 {
+    // In steps, so that dragging an edge does not make the text shimmer.
+    (20.0 * (size / DESIGN_SIZE).min_elem().clamp(0.7, 1.8)).floor() / 20.0
+}
+
+/// The size that the window had last time, or else the usual one.
+pub fn window_size(config: &Config) -> egui::Vec2 {
+    let remembered = model::Memory::read(&config.home).window_size.map(egui::Vec2::from);
+    remembered.map_or(DESIGN_SIZE, |size| size.clamp(0.7 * DESIGN_SIZE, 6.0 * DESIGN_SIZE))
+}
+
 /// The whole window.
 pub struct App {
     model: Model,
@@ -45,6 +60,15 @@ impl App {
     /// Opens the room that an installed preset was made from.
     pub fn open_room_of(&mut self, preset: &Path) {
         self.model.open_room_of(preset);
+    }
+
+    /// Scales the screens to the real window, and remembers its size.
+    pub fn fit_the_window(&mut self, context: &egui::Context) {
+        let size = context.content_rect().size() * context.zoom_factor();
+        context.options_mut(|options| options.zoom_with_keyboard = false);
+        // Rounding must not flip it between two steps.
+        context.set_zoom_factor(zoom_for(size.round()));
+        self.model.note_window_size(size.round().into());
     }
 
     /// Takes in all news without drawing, as a hidden window must.
@@ -81,6 +105,6 @@ impl App {
 
     /// Whether it is reading, measuring, designing or writing.
     pub fn is_busy(&self) -> bool {
-        self.model.activity().is_some()
+        self.model.activity().is_some() || self.model.is_drawing()
     }
 }

@@ -36,6 +36,7 @@ impl eframe::App for Window {
         self.0.poll(context);
     }
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
+        self.0.fit_the_window(ui.ctx());
         self.0.show(ui);
     }
 }
@@ -64,13 +65,15 @@ fn main() -> ExitCode {
     }
     // SAFETY: no other thread has started.
     unsafe { prepare_sound() };
+    let config = Config::of_user();
     let viewport = egui::ViewportBuilder::default().with_app_id("evenfield").with_icon(evenfield_app::icon());
     let viewport = viewport
-        .with_inner_size([1180.0, 650.0])
+        .with_inner_size(evenfield_app::window_size(&config))
+        .with_clamp_size_to_monitor_size(true)
         .with_min_inner_size([960.0, 560.0])
         .with_drag_and_drop(true);
     let start = move |creation: &eframe::CreationContext| {
-        let mut app = App::new(Config::of_user(), &creation.egui_ctx);
+        let mut app = App::new(config, &creation.egui_ctx);
         if let Some(window) = creation.winit_window() {
             app.set_window(window.clone());
         }
@@ -89,7 +92,8 @@ fn main() -> ExitCode {
     let run = || eframe::run_native("Evenfield", options, Box::new(start));
     let cause = match std::panic::catch_unwind(std::panic::AssertUnwindSafe(run)) {
         Ok(Ok(())) => return ExitCode::SUCCESS,
-        Ok(Err(error)) => error.to_string(),
+        // The window library's own words name its source files.
+        Ok(Err(error)) => error.to_string().rsplit(": ").next().unwrap_or_default().to_string(),
         Err(_) => "a library of the window system is missing".into(),
     };
     let message = format!(

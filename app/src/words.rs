@@ -32,8 +32,8 @@ fn way_out(remedy: &Remedy) -> String {
         Remedy::GiveCalibration => "choose that microphone's calibration under Set up",
         Remedy::RemoveCalibration => "remove it under Set up",
         Remedy::NarrowBand => "correct only the bass and midrange, under Shape",
-        Remedy::RaiseMaxBoost { by_db } => return format!("raise Boost by {by_db:.0} dB"),
-        Remedy::RaiseMaxDelay { to_ms } => return format!("raise Delay to {to_ms:.0} ms"),
+        Remedy::RaiseMaxBoost { by_db } => return format!("raise Max boost by {by_db:.0} dB"),
+        Remedy::RaiseMaxDelay { to_ms } => return format!("raise Latency to {to_ms:.0} ms"),
         Remedy::ShareBass => "let the speakers share their bass",
         Remedy::ChooseDevice(_) | Remedy::ChooseById(..) => "choose another device under Set up",
         Remedy::PlayExternally => "choose to play the take from your DAW under Set up",
@@ -71,7 +71,7 @@ mod tests {
         let words = explained(&problem.explain());
         assert!(words.starts_with("Sub; or --band would need 3 dB"), "{words}");
         assert!(words.ends_with(
-            "of it. Turn the subwoofers up by that much and measure again, or raise Boost by 3 dB."
+            "of it. Turn the subwoofers up by that much and measure again, or raise Max boost by 3 dB."
         ));
     }
 

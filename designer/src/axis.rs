@@ -31,7 +31,7 @@ impl Axis {
     }
 
     /// A value with its unit, as finely as the chart shows it.
-    pub(crate) fn text(self, value: f64) -> String {
+    pub fn text(self, value: f64) -> String {
         let Self::Linear(_, step, unit) = self else { return hertz(value) };
         let decimals = usize::from(step <= 20.0) + usize::from(step <= 1.0);
         format!("{value:.decimals$} {unit}").trim_end().into()

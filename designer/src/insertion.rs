@@ -18,8 +18,8 @@ pub fn for_monitor_sets(sets: &[MonitorSet]) -> Vec<String> {
     let start = sets.first().filter(|set| set.index == 0).map_or(0, |first| first.first_output);
     let last = outputs.clone().max().unwrap_or(start);
     let width = (last + 1).saturating_sub(start);
-    let plugin =
-        home::plugin_for(width).map_or(format!("Evenfield on a bus of {width}"), |plugin| plugin.to_string());
+    let plugin = home::plugin_for(width)
+        .map_or(format!("Evenfield on a bus of {width} channels"), |plugin| plugin.to_string());
     let mut sentences = vec![format!(
         "To switch between the sets, put {plugin} that goes straight to outputs {} to {}, and use its buttons or its Monitor parameter.",
         start + 1,
@@ -44,7 +44,7 @@ pub fn where_to_insert(preset: &Preset, first_output: Option<usize>) -> Vec<Stri
     let width = preset.width();
     let mut advice = match home::plugin_for(width) {
         Some(plugin) => format!("To hear it, put {plugin} in your DAW"),
-        None => format!("To hear it, put Evenfield on a bus of {width} in your DAW"),
+        None => format!("To hear it, put Evenfield on a bus of {width} channels in your DAW"),
     };
     if preset.inputs.len() <= 2 && (3..=16).contains(&width) {
         advice += ", or Evenfield Multi-Out where tracks are only stereo";

@@ -188,7 +188,7 @@ impl std::fmt::Display for Plugin {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self.channels {
             2 => write!(formatter, "{} on a stereo bus", self.name),
-            channels => write!(formatter, "{} on a bus of {channels}", self.name),
+            channels => write!(formatter, "{} on a bus of {channels} channels", self.name),
         }
     }
 }

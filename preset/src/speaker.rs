@@ -125,3 +125,19 @@ pub fn sort_by_role<T>(speakers: &mut [T], name: impl Fn(&T) -> &str) {
         (role.is_none(), earlier.count(), role, is_subwoofer_name(name))
     });
 }
+
+/// How many colours the fronts have for speakers.
+#[doc(hidden)]
+pub const COLOURS: usize = 12;
+
+/// A speaker's colour, by its name, so that it is the same in every graph. None for a name that is not known.
+#[doc(hidden)]
+pub fn colour_of(name: &str) -> Option<usize> {
+    if is_subwoofer_name(name) {
+        let number = name.chars().next_back().and_then(|last| last.to_digit(10)).unwrap_or(1);
+        return Some([3, 8, 9, 11][(number as usize + 3) % 4]);
+    }
+    // Wides are rare, so they share with the heights' last pair, and 7.1.4 has twelve different ones.
+    const OF_ROLES: [usize; 18] = [0, 1, 2, 3, 4, 5, 6, 7, 10, 11, 8, 9, 10, 11, 10, 11, 2, 4];
+    Role::named(name).map(|role| OF_ROLES[role as usize])
+}

@@ -69,7 +69,7 @@ pub fn show_within(
     range_db @ [low_db, high_db]: [f32; 2],
 ) -> (Scale, Response) {
     let (whole, response) = ui.allocate_exact_size(ui.available_size().max(vec2(40.0, 30.0)), Sense::CLICK);
-    let plot = Rect::from_min_max(whole.min + vec2(26.0, 6.0), whole.max - vec2(0.0, 16.0));
+    let plot = Rect::from_min_max(whole.min + vec2(28.0, 8.0), whole.max - vec2(0.0, 18.0));
     let scale = Scale { plot, band_hz, range_db };
     let x = |hz: f32| scale.x(hz);
     let y = |db: f32| scale.y(db);
@@ -77,7 +77,7 @@ pub fn show_within(
     response
         .widget_info(|| WidgetInfo::labeled(Role::Figure, true, format!("Graph of {}", names.join(", "))));
     let painter = ui.painter();
-    let font = FontId::proportional(10.5);
+    let font = FontId::proportional(11.5);
     for hz in (1..5)
         .flat_map(|power| (1..10).map(move |digit| (digit * 10_i32.pow(power)) as f32))
         .filter(|hz| (band_hz[0]..band_hz[1]).contains(hz))

@@ -13,7 +13,7 @@ pub const RULE: Color32 = Color32::from_rgb(0x28, 0x2e, 0x37);
 /// Text.
 pub const INK: Color32 = Color32::from_rgb(0xe8, 0xea, 0xed);
 /// Text that matters less.
-pub const SOFT: Color32 = Color32::from_rgb(0x8f, 0x99, 0xa6);
+pub const SOFT: Color32 = Color32::from_rgb(0xa6, 0xb0, 0xbd);
 /// What is corrected, chosen or good.
 pub const ACCENT: Color32 = Color32::from_rgb(0x3f, 0xd0, 0xc9);
 /// What is uncorrected.
@@ -25,17 +25,28 @@ pub const CLIP: Color32 = Color32::from_rgb(0xf0, 0x56, 0x56);
 /// Between panels.
 pub const GAP: f32 = 10.0;
 
+/// The least size of text in the app, and its others.
+pub const SMALL: f32 = 12.5;
+/// Ordinary text.
+pub const BODY: f32 = 14.0;
+/// A panel's headline.
+pub const HEADLINE: f32 = 19.0;
+/// What is read from across the room.
+pub const LARGE: f32 = 28.0;
+
+/// One of twelve colours for lines and speakers. The report has the same.
+pub fn palette(index: usize) -> Color32 {
+    const COLOURS: [u32; 12] = [
+        0x6e_aa_f2, 0xee_82_b0, 0x86_cc_72, 0xa7_9b_f5, 0xe0_c8_6a, 0x7f_d6_e8, 0xf2_a0_7b, 0xb5_d9_8f,
+        0xd9_a0_e8, 0x9f_b4_c9, 0xe8_8f_8f, 0x8f_d9_b8,
+    ];
+    let [_, red, green, blue] = COLOURS[index % COLOURS.len()].to_be_bytes();
+    Color32::from_rgb(red, green, blue)
+}
+
 /// The colour of the paths to one output.
 pub fn output_colour(output: usize) -> Color32 {
-    let [red, green, blue] = [
-        [0x6e, 0xaa, 0xf2],
-        [0xee, 0x82, 0xb0],
-        [0x86, 0xcc, 0x72],
-        [0xa7, 0x9b, 0xf5],
-        [0xe0, 0xc8, 0x6a],
-        [0x7f, 0xd6, 0xe8],
-    ][output % 6];
-    Color32::from_rgb(red, green, blue)
+    palette(output)
 }
 
 /// Gives `ui`, and all pop-ups, this look.

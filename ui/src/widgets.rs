@@ -28,7 +28,7 @@ pub fn card(
     let mut panel = ui.new_child(UiBuilder::new().max_rect(rect));
     panel.set_clip_rect(rect.shrink(2.0));
     row(&mut panel, heading, |ui| {
-        ui.label(RichText::new(title.to_uppercase()).size(10.5).color(SOFT).extra_letter_spacing(1.2));
+        ui.label(RichText::new(title.to_uppercase()).size(11.5).color(SOFT).extra_letter_spacing(1.2));
         beside(ui);
     });
     contents(&mut panel.new_child(UiBuilder::new().max_rect(body)));
@@ -39,7 +39,7 @@ pub fn legend<'a>(ui: &mut Ui, entries: impl DoubleEndedIterator<Item = (&'a str
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         for (name, colour) in entries.rev() {
             if ui.available_width() > 50.0 {
-                ui.label(RichText::new(name).size(11.5).color(colour));
+                ui.label(RichText::new(name).size(super::theme::SMALL).color(colour));
             }
         }
     });

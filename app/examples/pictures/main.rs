@@ -1,4 +1,6 @@
 //! Draws the manual's pictures of the app into a folder, by going through the simulated room. `cargo xtask pictures`.
+//!
+//! With `survey` after the folder, it draws a 7.1.4 room on a large screen instead, to look through.
 
 mod paint;
 #[path = "../../tests/journeys/user.rs"]
@@ -18,29 +20,31 @@ fn main() -> std::io::Result<()> {
     std::env::set_current_dir(scratch.path(""))?;
     let mut config = user::config("".as_ref(), 48_000);
     config.rooms = "Documents/Evenfield".into();
-    let mut user = User::new(config);
+    let is_survey = std::env::args().nth(2).is_some_and(|word| word == "survey");
+    let mut user = User::on_a_screen(config, if is_survey { [2560.0, 1440.0] } else { user::SIZE });
     let draw = |user: &mut User, name: &str| {
         user.rests();
         user.window.remove_cursor();
         user.window.run_steps(4);
         paint::save(&user.window.ctx, user.window.output(), &folder.join(format!("app-{name}.png")))
     };
-    draw(&mut user, "start")?;
     user.clicks("Try the simulated room");
-    user.chooses("Layout", "Stereo with a subwoofer");
+    user.chooses("Layout", if is_survey { "7.1.4" } else { "Stereo with a subwoofer" });
     user.clicks("Start the level check");
     draw(&mut user, "set-up")?;
     user.clicks("Yes, go on");
-    user.measures(1..=5);
+    user.measures(1..=if is_survey { 2 } else { 5 });
     draw(&mut user, "measure")?;
     user.clicks("Check");
     draw(&mut user, "check")?;
     user.clicks("Shape");
     user.drags("Bass handle", egui::vec2(0.0, -15.0));
     draw(&mut user, "shape")?;
-    user.clicks("See the findings");
+    user.clicks("Findings");
     draw(&mut user, "findings")?;
-    user.clicks("Back to the response");
+    user.clicks("Graphs");
+    user.chooses("Graph", "Each position");
+    draw(&mut user, "graphs")?;
     user.clicks("Speakers");
     draw(&mut user, "speakers")?;
     for label in ["Listen", "Install the preset", "Keep as A"] {
@@ -68,5 +72,7 @@ fn main() -> std::io::Result<()> {
     for label in ["Add as a set", "Dismiss"] {
         user.clicks(label);
     }
-    draw(&mut user, "monitors")
+    draw(&mut user, "monitors")?;
+    user.clicks("Start");
+    draw(&mut user, "start")
 }

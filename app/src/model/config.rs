@@ -42,6 +42,8 @@ pub struct Config {
     pub has_dialogs: bool,
     /// Where the player's sound goes.
     pub open_output: OpenOutput,
+    /// Moves a folder to the system's trash.
+    pub trash: fn(&Path) -> Result<(), String>,
     /// Shows a file or a folder in the program that the user has for it.
     pub reveal: fn(&Path) -> std::io::Result<()>,
 }
@@ -58,6 +60,7 @@ impl Config {
             simulated_rate: 48_000,
             simulated_speed: 3.0,
             has_dialogs: true,
+            trash: |path| trash::delete(path).map_err(|error| error.to_string()),
             open_output: OpenOutput::default(),
             reveal: |path| open::that_detached(path),
         }

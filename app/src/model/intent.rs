@@ -17,6 +17,9 @@ pub enum Intent {
     NewRoom(String),
     SimulatedRoom,
     HearExample,
+    RenameRoom(PathBuf, String),
+    RemoveRoom(PathBuf),
+    Plot(evenfield::report::Plot),
     Play(PlayIntent),
     /// On for a monitor set, or with none off.
     SwitchSystem(Option<usize>),
@@ -115,7 +118,13 @@ impl From<RoomIntent> for Intent {
 impl Model {
     pub fn act(&mut self, intent: Intent) {
         match intent {
-            Intent::GoTo(step) => self.go_to(step),
+            Intent::GoTo(step) => {
+                self.notices.retain(|notice| matches!(notice, super::Notice::Trouble(_)));
+                self.go_to(step);
+            }
+            Intent::RenameRoom(folder, name) => self.rename_room(&folder, &name),
+            Intent::RemoveRoom(folder) => self.remove_room(&folder),
+            Intent::Plot(plot) => self.plot(plot),
             Intent::NewRoom(name) => self.enter_new(project::new_room(&self.config.rooms, &name)),
             Intent::SimulatedRoom => {
                 self.enter_new(folders::simulated_room(&self.config.rooms, "Simulated room"));
@@ -207,7 +216,7 @@ impl Model {
     pub(super) fn try_to(&mut self, intent: RoomIntent) -> Option<()> {
         let changed = match &mut self.room {
             Some(room) => room.act(intent),
-            None => Err(Error::Usage("no room is open; open one on the first screen".into())),
+            None => Err(Error::Usage("that is a calibration or a house curve, and belongs to a room; open or measure one, and then choose it again".into())),
         };
         self.report(changed)
     }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 const FILE: &str = "app.json";
 const VERSION: u32 = 1;
-const MOST_RECENT: usize = 8;
+const MOST_RECENT: usize = 200;
 
 /// By id. None is the system's default.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -39,6 +39,8 @@ pub struct Memory {
     pub countdown_s: f64,
     /// The time to move the microphone, if each take starts the next.
     pub timer_s: Option<f64>,
+    /// In the screen's own points.
+    pub window_size: Option<[f32; 2]>,
     /// The calibration that was last chosen for each microphone, by [`Devices::microphone`].
     pub calibrations: BTreeMap<String, PathBuf>,
 }
@@ -51,6 +53,7 @@ impl Default for Memory {
             devices: Devices::default(),
             countdown_s: 5.0,
             timer_s: None,
+            window_size: None,
             calibrations: BTreeMap::new(),
         }
     }
@@ -76,6 +79,14 @@ impl Memory {
             && let Ok(json) = serde_json::to_vec_pretty(&Self { version: VERSION, ..self.clone() })
         {
             drop(atomic_write::write(&home.join(FILE), &json));
+        }
+    }
+
+    pub fn note_move(&mut self, from: &Path, to: &Path) {
+        for path in self.recent.iter_mut().chain(self.calibrations.values_mut()) {
+            if let Ok(rest) = path.strip_prefix(from) {
+                *path = to.components().chain(rest.components()).collect();
+            }
         }
     }
 

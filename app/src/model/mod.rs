@@ -10,10 +10,12 @@ mod guiding;
 mod intent;
 mod jobs;
 pub mod layouts;
+mod library;
 mod measuring;
 mod memory;
 mod monitors;
 mod playing;
+mod plotting;
 mod room;
 mod session;
 mod simulation;
@@ -36,10 +38,11 @@ pub use guiding::Command;
 pub use intent::{Intent, RoomIntent};
 use jobs::Done;
 pub use jobs::Export;
-pub use memory::Devices;
-use memory::Memory;
+pub use library::{Entry, Library, Use};
+pub use memory::{Devices, Memory};
 pub use monitors::{MonitorIntent, MonitorsPage};
 pub use playing::{Deck, PlayIntent};
+pub use plotting::Plotting;
 pub use room::OpenRoom;
 pub use session::Session;
 pub use system::SystemSwitch;
@@ -101,6 +104,11 @@ pub struct Model {
     comparing: Option<Comparing>,
     /// Only while that page is shown.
     monitors: Option<MonitorsPage>,
+    /// Only on the first screen.
+    library: Option<Library>,
+    plotting: Plotting,
+    /// It is stored on closing, and not while it is being dragged.
+    window_size: Option<[f32; 2]>,
     deck: Option<Deck>,
     player_controls: evenfield::play::Controls,
     /// The example plays as soon as its room has been read.
@@ -126,6 +134,9 @@ impl Model {
             verifying: None,
             comparing: None,
             monitors: None,
+            library: None,
+            plotting: Plotting::default(),
+            window_size: None,
             deck: None,
             player_controls: Default::default(),
             is_example_awaited: false,
@@ -164,6 +175,15 @@ impl Model {
 
     pub fn offered(&self) -> &Offered {
         &self.offered
+    }
+
+    pub fn note_window_size(&mut self, size: [f32; 2]) {
+        self.window_size = Some(size);
+    }
+
+    /// Whether anything is being worked out that is not worth a progress bar.
+    pub fn is_drawing(&self) -> bool {
+        self.plotting.is_working() || self.library().is_some_and(Library::is_reading)
     }
 
     pub fn is_verifying(&self) -> bool {
@@ -235,6 +255,7 @@ impl Model {
         self.let_go();
         // Another room's speakers may be turned up further.
         self.deck = None;
+        self.plotting = Plotting::default();
         self.player_controls = Default::default();
         self.is_example_awaited = false;
         let Some(mut room) = self.room.take() else { return };
@@ -273,6 +294,7 @@ impl Model {
         self.place = Place::At(step);
         self.verifying = None;
         self.comparing = None;
+        self.library = None;
         self.monitors = (step == Step::Monitors)
             .then(|| self.monitors.take().unwrap_or_else(|| MonitorsPage::open(&self.config.home)));
         match (step, self.room()) {
@@ -351,6 +373,12 @@ impl Model {
         }
         self.poll_jobs();
         self.poll_monitors();
+        self.plotting.poll();
+        if self.step() == Step::Start {
+            let open =
+                || Library::open(&self.memory.recent, &self.config.rooms, &self.config.home, &self.wake);
+            self.library.get_or_insert_with(open).poll();
+        }
         if let Some(comparing) = &mut self.comparing {
             comparing.poll();
         }
@@ -405,6 +433,7 @@ impl Model {
 
 impl Drop for Model {
     fn drop(&mut self) {
+        self.memory.window_size = self.window_size.or(self.memory.window_size);
         self.close_room();
         self.system.finish();
         for job in self.jobs.drain(..) {

@@ -1,7 +1,7 @@
 //! Work that runs off the window's thread, and reports back.
 
-use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
+use std::sync::{Arc, Weak};
 use std::thread::JoinHandle;
 
 use evenfield::{Error, Result};
@@ -30,12 +30,18 @@ pub struct Activity {
 /// The task's own end.
 pub struct Reporter<T> {
     news: Sender<Result<T>>,
+    listener: Weak<()>,
     wake: Wake,
 }
 
 impl<T> Reporter<T> {
     pub fn send(&self, news: T) {
         self.pass(Ok(news));
+    }
+
+    /// False once the window's end has been dropped.
+    pub fn is_heard(&self) -> bool {
+        self.listener.strong_count() > 0
     }
 
     pub fn pass(&self, news: Result<T>) {
@@ -47,6 +53,7 @@ impl<T> Reporter<T> {
 /// The window's end. If it is dropped, the work's news is never heard.
 pub struct Task<T> {
     news: Receiver<Result<T>>,
+    _listening: Arc<()>,
     what: String,
     thread: JoinHandle<()>,
 }
@@ -59,7 +66,8 @@ impl<T: Send + 'static> Task<T> {
     ) -> Self {
         let (sender, news) = channel();
         let wake = wake.clone();
-        let reporter = Reporter { news: sender, wake: wake.clone() };
+        let listening = Arc::new(());
+        let reporter = Reporter { news: sender, listener: Arc::downgrade(&listening), wake: wake.clone() };
         let thread = std::thread::spawn(move || {
             let bug = |_| {
                 Err(Error::Failed("Evenfield has a bug; please report it. Your room is as it was".into()))
@@ -72,7 +80,7 @@ impl<T: Send + 'static> Task<T> {
             drop(reporter);
             wake.now();
         });
-        Self { news, what: what.into(), thread }
+        Self { news, _listening: listening, what: what.into(), thread }
     }
 }
 

@@ -1,11 +1,12 @@
 //! How the takes were read, as a grid of speakers and positions.
 
-use egui::{Rect, RichText, ScrollArea, Ui};
+use egui::{Rect, Response, RichText, ScrollArea, Ui};
 use evenfield::project::TakeMap;
+use evenfield_ui::graph::{self, Trace};
 use evenfield_ui::theme::{INK, WARNING};
-use evenfield_ui::widgets::card;
+use evenfield_ui::widgets::{card, legend};
 
-use super::parts::{headline, menu, note, panel, primary, rows, secondary};
+use super::parts::{columns, headline, menu, note, panel, primary, rows, secondary, speaker_colour};
 use super::{Intents, problems};
 use crate::model::layouts::SPEAKERS;
 use crate::model::{Intent, OpenRoom, RoomIntent, Step};
@@ -13,8 +14,53 @@ use crate::model::{Intent, OpenRoom, RoomIntent, Step};
 /// A larger grid is no help, and would be slow to draw.
 const MOST_CELLS: usize = 600;
 
-pub fn show(ui: &mut Ui, rect: Rect, room: &OpenRoom, intents: &mut Intents) {
-    let (top, bottom) = rows(rect, 0.36 * rect.height());
+#[derive(Default)]
+pub struct Check {
+    /// The position whose takes were asked for.
+    position: Option<String>,
+}
+
+impl Check {
+    pub fn show(&mut self, ui: &mut Ui, rect: Rect, room: &OpenRoom, intents: &mut Intents) {
+        let (top, bottom) = rows(rect, 0.52 * rect.height());
+        let (words, curves) = columns(top, 0.36 * top.width());
+        let has_curves = self.curves(ui, curves, room).is_some();
+        reading(ui, if has_curves { words } else { top }, bottom, room, intents);
+    }
+
+    /// None if the takes have not been read.
+    fn curves(&mut self, ui: &mut Ui, rect: Rect, room: &OpenRoom) -> Option<Response> {
+        let view = room.view();
+        let read = view.room()?;
+        let mut positions = read.position_names();
+        positions.retain(|name| view.curves_at(name).is_some());
+        let shown =
+            self.position.clone().filter(|name| positions.contains(name)).or(positions.first().cloned())?;
+        let curves = view.curves_at(&shown)?;
+        let takes = read.speakers.iter().zip(&curves.levels_db);
+        let traces: Vec<Trace> = takes
+            .map(|(speaker, levels_db)| Trace {
+                name: &speaker.name,
+                colour: speaker_colour(&speaker.name),
+                width: 1.5,
+                dashed: false,
+                levels_db: levels_db.clone(),
+            })
+            .collect();
+        let beside = |ui: &mut Ui| {
+            let choices = positions.into_iter().map(|name| (name.clone(), name));
+            self.position = menu(ui, "Position to show", &shown, 120.0, choices).or(self.position.take());
+            legend(ui, traces.iter().map(|trace| (trace.name, trace.colour)));
+        };
+        let mut response = None;
+        card(ui, rect, "Takes at", beside, |ui| {
+            response = Some(graph::show(ui, &curves.hz, &traces, [-30.0, 24.0]).1);
+        });
+        response
+    }
+}
+
+fn reading(ui: &mut Ui, top: Rect, bottom: Rect, room: &OpenRoom, intents: &mut Intents) {
     panel(ui, top, "Reading", |ui| summary(ui, room, intents));
     let shown = room.take_map().cloned().unwrap_or_default();
     let mut map = shown.clone();

@@ -1,13 +1,13 @@
 //! The system's file dialog, and a field to type a path in where there is none.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, Wake, Waker};
 use std::time::{Duration, Instant};
 
 use egui::{Key, Modal, Role, TextEdit, Ui, WidgetInfo};
-use evenfield_preset::Curve;
+use evenfield::project::FileKind;
 use evenfield_preset::audio::{Reader, is_named_as_audio};
 use evenfield_preset::text::typed_path;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle};
@@ -30,19 +30,24 @@ pub enum Purpose {
 }
 
 impl Purpose {
-    /// One curve is what the step asks for. Anything else is measurements.
+    /// What a file says that it is, or else what the step asks for.
     pub fn of_dropped(paths: &[PathBuf], step: Step) -> Self {
-        let is_curve = || matches!(paths, [file] if Curve::read(file).is_ok());
+        let [file] = paths else { return Self::Files };
         // A short recording may be either, but hardly anybody drops a single response on a finished room.
-        let is_song = |file: &Path| {
+        let may_be_a_song = || {
             is_named_as_audio(file)
                 && Reader::open(file).is_ok_and(|reader| !reader.is_preset() && reader.channels <= 2)
         };
-        match step {
-            Step::Monitors if matches!(paths, [file] if file.is_file()) => Self::Headphones,
-            Step::Shape | Step::Listen if matches!(paths, [file] if is_song(file)) => Self::Song,
-            Step::SetUp if is_curve() => Self::Calibration,
-            Step::Shape if is_curve() => Self::Target,
+        match (FileKind::of(file), step) {
+            (_, Step::Monitors) if file.is_file() => Self::Headphones,
+            (FileKind::Filter, _) => Self::Headphones,
+            (FileKind::Song, _) => Self::Song,
+            // Few points make a curve look like a target, but a microphone's can have few too.
+            (FileKind::Calibration, _) | (FileKind::Curve | FileKind::Target, Step::SetUp) => {
+                Self::Calibration
+            }
+            (FileKind::Target, _) | (FileKind::Curve, Step::Shape) => Self::Target,
+            (_, Step::Shape | Step::Listen) if may_be_a_song() => Self::Song,
             _ => Self::Files,
         }
     }

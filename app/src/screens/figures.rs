@@ -5,31 +5,28 @@ use std::cmp::Ordering;
 use egui::{Label, RichText, Ui};
 use evenfield::report::verdict;
 use evenfield::score::Figure;
-use evenfield_ui::theme::{ACCENT, INK, SOFT, WARNING};
+use evenfield_ui::theme::{ACCENT, BODY, HEADLINE, INK, SMALL, SOFT, WARNING};
 
 use super::parts::note;
 use super::{Intents, problems};
 use crate::model::OpenRoom;
 
-const TILE_WIDTH: f32 = 98.0;
+const TILE_WIDTH: f32 = 108.0;
 
 pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
     problems::of_designing(ui, room, intents);
     let Some(design) = room.view().validated().map(|whole| whole.design()) else { return };
     let Some(figures) = &design.figures else { return };
-    let is_true = room.is_designed();
-    ui.horizontal(|ui| {
-        ui.label(RichText::new(verdict(design).0).size(16.0).color(if is_true { INK } else { SOFT }));
-        let (basis, colour) = match (is_true, figures.left_out) {
+    let is_current = room.is_designed();
+    ui.horizontal_wrapped(|ui| {
+        ui.label(RichText::new(verdict(design).0).size(HEADLINE).color(if is_current { INK } else { SOFT }));
+        let (basis, colour) = match (is_current, figures.left_out) {
             (false, _) => ("Stale: these are from before your last change.", WARNING),
             (_, Some(_)) => ("Tested where no microphone stood. Lower is better.", SOFT),
             _ => ("Only where the microphone stood; other seats gain less.", SOFT),
         };
-        ui.add(Label::new(RichText::new(basis).size(11.5).color(colour)).truncate());
+        ui.add(Label::new(RichText::new(basis).size(SMALL).color(colour)).wrap());
     });
-    for problem in &design.problems {
-        problems::show(ui, &problem.explain(), room, intents);
-    }
     let after = figures.left_out.unwrap_or(figures.after);
     let tiles = Figure::ALL
         .into_iter()
@@ -40,7 +37,7 @@ pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
         ui.columns(across, |cells| {
             for (ui, &(figure, before, after)) in cells.iter_mut().zip(row) {
                 let colour = match figure.change(before, after) {
-                    _ if !is_true => SOFT,
+                    _ if !is_current => SOFT,
                     Ordering::Less => ACCENT,
                     Ordering::Equal => INK,
                     Ordering::Greater => WARNING,
@@ -50,16 +47,19 @@ pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
                     ui.label(figure.name);
                     ui.label(
                         RichText::new(format!(
-                            "{before:.0$} to {after:.0$}{1}",
+                            "{after:.0$}{1}, was {before:.0$}",
                             figure.decimals, figure.unit
                         ))
-                        .size(13.0)
+                        .size(BODY)
                         .color(colour),
                     );
-                    ui.add(Label::new(RichText::new(figure.meaning).size(10.5).color(SOFT)).wrap());
+                    ui.add(Label::new(RichText::new(figure.meaning).size(SMALL).color(SOFT)).wrap());
                 });
             }
         });
+    }
+    for problem in &design.problems {
+        problems::show(ui, &problem.explain(), room, intents);
     }
     note(
         ui,

@@ -71,28 +71,24 @@ fn in_the_daw(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
         None if !sets.is_empty() => Vec::new(),
         _ => insertion::where_to_insert(&design.preset, Some(first_output)),
     };
-    for line in lines {
-        coloured(ui, line, INK);
-    }
     let wiring = design.preset.wiring();
     let wires: Vec<String> = wiring
         .wires()
         .iter()
         .map(|wire| format!("{} on {}", wire.speaker, first_output + wire.output))
         .collect();
-    coloured(ui, format!("Check the outputs: {}. They are chosen under Set up.", wires.join(", ")), INK);
-    note(
-        ui,
-        "Judge it with the plugin's Compare, which is matched in loudness. The plugin stays out of offline bounces.",
-    );
-    if let Some(loudness_db) = view.settings().loudness {
-        note(
-            ui,
-            format!(
-                "It plays {:.0} dB quieter than with Bypass, to leave room for its boosts. Turn your monitors up by that, and mind it when you bypass.",
-                -loudness_db
-            ),
-        );
+    let level = view.settings().loudness.map_or("It plays quieter than Bypass".into(), |db| {
+        format!("It plays {:.0} dB quieter than Bypass", -db)
+    });
+    let steps = [
+        lines.join(" "),
+        format!("Check the outputs: {}. They are chosen under Set up.", wires.join(", ")),
+        format!(
+            "{level}, to leave room for its boosts. Turn your monitors up, and judge it with the plugin's Compare."
+        ),
+    ];
+    for (step, number) in steps.iter().filter(|step| !step.is_empty()).zip(1..) {
+        coloured(ui, format!("{number}. {step}"), INK);
     }
     if let Some(db) = view.loudness_to_regain_db() {
         let button = ui.button(format!("Play {db:.0} dB louder"));

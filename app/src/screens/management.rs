@@ -22,6 +22,7 @@ fn crossover(ui: &mut Ui, design: &Design, setting: &SpeakerSetting, choices: &m
     ui.horizontal(|ui| {
         let value = DragValue::new(&mut hz)
             .range(CROSSOVER_HZ[0]..=CROSSOVER_HZ[1])
+            .custom_parser(super::parts::typed_number)
             .suffix(" Hz")
             .fixed_decimals(0)
             .update_while_editing(false);

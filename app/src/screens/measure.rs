@@ -4,7 +4,7 @@ use egui::{Rect, Ui};
 use evenfield::analysis::Curves;
 use evenfield::measure::guide::{Answer, Question};
 use evenfield_ui::graph::{self, Trace};
-use evenfield_ui::theme::{ACCENT, output_colour};
+use evenfield_ui::theme::ACCENT;
 use evenfield_ui::widgets::{card, legend};
 
 use super::parts::{coloured, columns, headline, menu, note, panel, primary, rows, secondary};
@@ -122,8 +122,6 @@ impl Measure {
             .zip(view.room().map(|read| read.speaker_names()));
         let curves: Option<(&Curves, Vec<String>)> =
             latest.map(|take| (&take.curves, speakers.clone())).or(saved);
-        let colour =
-            |name: &String| output_colour(speakers.iter().position(|known| known == name).unwrap_or(0));
         let (names, levels_db) =
             curves.as_ref().map_or((&[][..], &[][..]), |(curves, names)| (&names[..], &curves.levels_db[..]));
         let traces: Vec<Trace> = names
@@ -131,7 +129,7 @@ impl Measure {
             .zip(levels_db)
             .map(|(name, levels_db)| Trace {
                 name,
-                colour: colour(name),
+                colour: super::parts::speaker_colour(name),
                 width: 1.5,
                 dashed: false,
                 levels_db: levels_db.clone(),

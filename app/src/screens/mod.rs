@@ -1,11 +1,14 @@
 //! The window's frame: the steps at the side, notices above, and what is going on below, with Stop.
 
+mod chart;
 mod check;
 mod dialog;
 mod elsewhere;
 mod figures;
 mod findings;
+mod graphs;
 mod guide;
+mod help;
 mod history;
 mod listen;
 mod management;
@@ -17,6 +20,7 @@ mod placement;
 mod player;
 mod plugin;
 mod problems;
+mod rooms;
 mod setup;
 mod shape;
 mod start;
@@ -25,8 +29,10 @@ mod variants;
 mod verifying;
 
 use dialog::{Dialog, Purpose};
+use egui::text::LayoutJob;
 use egui::{
-    Align, Button, Key, KeyboardShortcut, Label, Layout, Modifiers, Rect, RichText, Ui, UiBuilder, vec2,
+    Align, Button, FontId, Key, KeyboardShortcut, Label, Layout, Modifiers, Rect, RichText, TextStyle, Ui,
+    UiBuilder, vec2,
 };
 use evenfield::play::Song;
 use evenfield_ui::theme::{self, ACCENT, BACKGROUND, CLIP, GAP, INK, SOFT, WARNING};
@@ -48,6 +54,7 @@ const STEPS: [(Step, &str); 6] = [
 /// Pages for later, which are no steps of the first time through.
 const TOOLS: [(Step, &str); 3] =
     [(Step::History, "History"), (Step::Placement, "Placement"), (Step::Monitors, "Monitors")];
+const HEADING_HEIGHT: f32 = 40.0;
 const SIDE_WIDTH: f32 = 132.0;
 
 /// What the user has asked for in one frame.
@@ -71,7 +78,9 @@ impl Intents {
 #[derive(Default)]
 pub struct Screens {
     pub dialog: Dialog,
+    is_helping: bool,
     start: start::Start,
+    check: check::Check,
     setup: setup::SetUp,
     measure: measure::Measure,
     history: history::History,
@@ -86,13 +95,22 @@ impl Screens {
     pub fn show(&mut self, ui: &mut Ui, model: &Model) -> Vec<Intent> {
         let mut intents = Intents::default();
         theme::apply(ui);
+        for (style, size) in [
+            (TextStyle::Body, theme::BODY),
+            (TextStyle::Button, theme::BODY),
+            (TextStyle::Small, theme::SMALL),
+        ] {
+            ui.style_mut().text_styles.insert(style, FontId::proportional(size));
+        }
+        ui.ctx().set_global_style(ui.style().clone());
         ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
         ui.painter().rect_filled(ui.max_rect(), 0.0, BACKGROUND);
         take_keys(ui, model, &mut intents);
         let (side, main) = columns(ui.max_rect().shrink2(vec2(12.0, 10.0)), SIDE_WIDTH);
         let (body, foot) = rows(main, main.height() - 32.0 - GAP);
         steps(&mut ui.new_child(UiBuilder::new().max_rect(side)), model, &mut intents);
-        let mut body = notice(ui, body, model, &mut intents);
+        let (strip, mut body) = rows(body, HEADING_HEIGHT);
+        heading(ui, strip, model, &mut intents);
         if let Some(room) = model.room().filter(|_| model.step() >= Step::Shape && !model.is_verifying()) {
             let (rest, bar) = rows(body, body.height() - player::HEIGHT - GAP);
             self.player.show(ui, bar, model, room, &mut intents);
@@ -104,17 +122,23 @@ impl Screens {
             (Step::Start, _) | (_, None) => self.start.show(ui, body, model, &self.dialog, &mut intents),
             (Step::SetUp, Some(room)) => self.setup.show(ui, body, model, room, &mut intents),
             (Step::Measure, Some(room)) => self.measure.show(ui, body, model, room, &mut intents),
-            (Step::Check, Some(room)) => check::show(ui, body, room, &mut intents),
+            (Step::Check, Some(room)) => self.check.show(ui, body, room, &mut intents),
             (Step::History, Some(room)) => self.history.show(ui, body, model, room, &mut intents),
             (Step::Placement, Some(room)) => self.placement.show(ui, body, room, &mut intents),
-            (Step::Shape, Some(room)) => self.shape.show(ui, body, room, &mut intents),
+            (Step::Shape, Some(room)) => self.shape.show(ui, body, model, room, &mut intents),
             (Step::Listen, Some(room)) => self.listen.show(ui, body, model, room, &mut intents),
         }
         if let Some(purpose) = intents.dialog {
             self.dialog.ask(purpose, model.config().has_dialogs);
         }
         row(ui, foot, |ui| status(ui, model, &mut intents));
+        let corner = UiBuilder::new().max_rect(side).layout(Layout::bottom_up(Align::LEFT));
+        let corner = &mut ui.new_child(corner);
+        corner.label(RichText::new(help::VERSION).size(theme::SMALL).color(SOFT));
+        self.is_helping |= corner.button("Help").clicked();
+        self.is_helping = self.is_helping && help::show(ui);
         self.take_files(ui, model, &mut intents);
+        ring_the_focus(ui);
         intents.for_the_model
     }
 
@@ -188,32 +212,63 @@ fn steps(ui: &mut Ui, model: &Model, intents: &mut Intents) {
     });
 }
 
-/// Shows the newest notice, or else what is wrong with the room's folder, at the top of `body`. Returns the rest of that.
-fn notice(ui: &mut Ui, body: Rect, model: &Model, intents: &mut Intents) -> Rect {
+/// The newest notice, or else what is wrong with the room's folder, or else what the step is for. It is always there, so
+/// that no message moves the page.
+fn heading(ui: &mut Ui, strip: Rect, model: &Model, intents: &mut Intents) {
     let (text, colour) = match (model.notice(), model.room().and_then(|room| room.view().fault())) {
         (Some(Notice::Trouble(text)), _) => (text.clone(), WARNING),
         (_, Some(fault)) => (words::explained(fault), WARNING),
         (Some(Notice::Said(text)), None) => (text.clone(), ACCENT),
-        (None, None) => return body,
+        (None, None) => {
+            row(ui, strip, |ui| parts::headline(ui, purpose(model.step())));
+            return;
+        }
     };
-    let (strip, rest) = rows(body, 44.0);
     ui.painter().rect_filled(strip, 8.0, colour.gamma_multiply(0.14));
     row(ui, strip.shrink2(vec2(12.0, 0.0)), |ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             if model.notice().is_some() && ui.button("Dismiss").clicked() {
                 intents.send(Intent::DismissNotice);
             }
-            let text = Label::new(RichText::new(text).size(12.5).color(colour)).wrap();
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(text));
+            let mut job =
+                LayoutJob::simple(text, FontId::proportional(theme::BODY), colour, ui.available_width());
+            job.wrap.max_rows = 2;
+            let galley = ui.painter().layout_job(job);
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.label(galley));
         });
     });
-    rest
+}
+
+fn purpose(step: Step) -> &'static str {
+    match step {
+        Step::Start => "Measure a room, or open one",
+        Step::SetUp => "Choose your microphone and speakers, and check the level",
+        Step::Measure => "Measure at a few places around your seat",
+        Step::Check => "See that each take is read as the right speaker",
+        Step::Shape => "See the result, and shape it to taste",
+        Step::Listen => "Put the correction to work",
+        Step::History => "Measure again, and see what changed",
+        Step::Placement => "Find the best place for a speaker",
+        Step::Monitors => "Switch between speakers and headphones",
+    }
+}
+
+/// egui marks the focus only faintly, and not at all on what is selected.
+fn ring_the_focus(ui: &Ui) {
+    if let Some(focused) = ui.memory(|memory| memory.focused()).and_then(|id| ui.ctx().read_response(id)) {
+        if focused.gained_focus() {
+            focused.scroll_to_me(None);
+        }
+        let painter = ui.ctx().layer_painter(focused.layer_id);
+        painter.rect_stroke(focused.interact_rect, 6.0, (2.0, INK), egui::StrokeKind::Outside);
+    }
 }
 
 fn status(ui: &mut Ui, model: &Model, intents: &mut Intents) {
     let activity = model.activity();
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-        let text = RichText::new("Stop").size(14.5).color(if activity.is_some() { BACKGROUND } else { SOFT });
+        let text =
+            RichText::new("Stop").size(theme::BODY).color(if activity.is_some() { BACKGROUND } else { SOFT });
         let stop = Button::new(text).min_size(vec2(110.0, 32.0));
         if ui
             .add(if activity.is_some() { stop.fill(CLIP) } else { stop })
@@ -233,10 +288,6 @@ fn status(ui: &mut Ui, model: &Model, intents: &mut Intents) {
                         Label::new(RichText::new(evenfield_preset::text::one_line(&text)).color(colour))
                             .truncate(),
                     );
-                }
-                if ui.available_width() > 80.0 {
-                    let place = format!("Kept in {}", room.view().folder().display());
-                    ui.add(Label::new(RichText::new(place).size(11.5).color(SOFT)).truncate());
                 }
             }
             (None, None) => {}

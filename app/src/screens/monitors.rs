@@ -6,7 +6,7 @@ use evenfield::project::{Headphones, Instance, MonitorSet, Playback};
 use evenfield_preset::monitors::LEAST_TRIM_DB;
 use evenfield_preset::text::one_line;
 use evenfield_ui::graph::{self, Trace};
-use evenfield_ui::theme::{ACCENT, INK, SOFT, WARNING, output_colour};
+use evenfield_ui::theme::{ACCENT, INK, SOFT, WARNING};
 use evenfield_ui::widgets::{card, legend};
 
 use super::dialog::Purpose;
@@ -45,11 +45,11 @@ impl Monitors {
             }
         });
         let Some(shown) = page.curves() else { return };
-        let lines = shown.levels_db.iter().enumerate();
+        let lines = shown.levels_db.iter();
         let traces: Vec<Trace> = lines
-            .map(|(index, (name, levels_db))| Trace {
+            .map(|(name, levels_db)| Trace {
                 name,
-                colour: output_colour(index),
+                colour: super::parts::speaker_colour(name),
                 width: 1.6,
                 dashed: false,
                 levels_db: levels_db.clone(),
@@ -107,7 +107,13 @@ impl Monitors {
 
         let mut db = self.trimming.take_if(|(held, _)| *held == set.index).map_or(set.trim_db, |(_, db)| db);
         let field = DragValue::new(&mut db).range(LEAST_TRIM_DB..=0.0).speed(0.05).fixed_decimals(1);
-        let trim = ui.add(field.prefix("Trim ").suffix(" dB").update_while_editing(false));
+        let trim = ui.add(
+            field
+                .custom_parser(super::parts::typed_number)
+                .prefix("Trim ")
+                .suffix(" dB")
+                .update_while_editing(false),
+        );
         trim.widget_info(|| WidgetInfo::labeled(Role::SpinButton, true, format!("Trim of {name}")));
         if trim.dragged() {
             self.trimming = Some((set.index, db));

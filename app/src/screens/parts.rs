@@ -4,7 +4,7 @@ use egui::{
     Button, Color32, ComboBox, Label, Rect, Response, RichText, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2,
 };
 use evenfield_preset::text::one_line;
-use evenfield_ui::theme::{ACCENT, BACKGROUND, CLIP, GAP, SOFT, WARNING};
+use evenfield_ui::theme::{self, ACCENT, BACKGROUND, CLIP, GAP, SOFT, WARNING};
 use evenfield_ui::widgets::{card, name_menu};
 
 /// The key under which a press of Space is passed on.
@@ -49,12 +49,12 @@ pub fn note(ui: &mut Ui, text: impl AsRef<str>) {
 }
 
 pub fn headline(ui: &mut Ui, text: impl AsRef<str>) {
-    ui.add(Label::new(RichText::new(one_line(text.as_ref())).size(18.0)).wrap());
+    ui.add(Label::new(RichText::new(one_line(text.as_ref())).size(theme::HEADLINE)).wrap());
 }
 
 /// Large enough to be read from the microphone's stand.
 pub fn from_afar(ui: &mut Ui, text: impl AsRef<str>) {
-    ui.add(Label::new(RichText::new(one_line(text.as_ref())).size(28.0)).wrap());
+    ui.add(Label::new(RichText::new(one_line(text.as_ref())).size(theme::LARGE)).wrap());
 }
 
 /// Whether Space was pressed for the main button. It is taken from whichever other button has the focus.
@@ -80,13 +80,7 @@ pub fn named_button(ui: &mut Ui, text: &str, name: &str) -> Response {
 
 /// The button that most people will want next.
 pub fn primary(ui: &mut Ui, text: &str) -> Response {
-    let response = ui.add(
-        Button::new(RichText::new(text).size(14.5).color(BACKGROUND)).fill(ACCENT).min_size(vec2(0.0, 32.0)),
-    );
-    if response.has_focus() {
-        ui.painter().rect_stroke(response.rect, 6.0, (2.0, Color32::WHITE), egui::StrokeKind::Outside);
-    }
-    response
+    ui.add(Button::new(RichText::new(text).color(BACKGROUND)).fill(ACCENT).min_size(vec2(0.0, 32.0)))
 }
 
 /// One beside it.
@@ -110,6 +104,8 @@ pub fn menu<T>(
         for (value, label) in choices {
             if ui.selectable_label(label == text, one_line(&label)).clicked() {
                 chosen = Some(value);
+                // Enter would leave it open.
+                ui.close();
             }
         }
     };
@@ -117,6 +113,26 @@ pub fn menu<T>(
     name_menu(&response, name);
     response.ctx.accesskit_node_builder(response.id, |node| node.set_value(text));
     chosen
+}
+
+/// The same in every graph and picture.
+pub fn speaker_colour(name: &str) -> Color32 {
+    let by_letters = || name.bytes().map(usize::from).sum();
+    theme::palette(evenfield_preset::speaker::colour_of(name).unwrap_or_else(by_letters))
+}
+
+/// A number as people type it: with a decimal comma, a unit after it, or `k` for thousands.
+pub fn typed_number(text: &str) -> Option<f64> {
+    let text = text.trim().to_lowercase().replace(',', ".").replace('−', "-");
+    let end =
+        text.find(|letter: char| !(letter.is_ascii_digit() || "+-.".contains(letter))).unwrap_or(text.len());
+    let (digits, unit) = text.split_at(end);
+    // As in 2k5.
+    let Some(after_k) = unit.trim_start().strip_prefix('k') else { return digits.parse().ok() };
+    let decimals: String = after_k.chars().take_while(char::is_ascii_digit).collect();
+    let thousands: f64 =
+        if decimals.is_empty() { digits.parse() } else { format!("{digits}.{decimals}").parse() }.ok()?;
+    Some(1000.0 * thousands)
 }
 
 /// A bar that is filled to `share`.
@@ -145,4 +161,11 @@ pub fn meter(ui: &mut Ui, level_db: f32) {
                 .color(SOFT),
         );
     });
+}
+
+#[cfg(test)]
+#[test]
+fn numbers_are_read_as_people_type_them() {
+    let read = ["3,5", "2k", "2.5 kHz", "2k5", "−1,5 dB", "+80Hz", "loud"].map(typed_number);
+    assert_eq!(read, [Some(3.5), Some(2000.0), Some(2500.0), Some(2500.0), Some(-1.5), Some(80.0), None]);
 }

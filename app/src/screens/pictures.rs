@@ -7,7 +7,7 @@ use egui::{
 use evenfield::measure::guide::MicPosition;
 use evenfield::room::is_subwoofer_name;
 use evenfield_preset::speaker::Role;
-use evenfield_ui::theme::{ACCENT, BACKGROUND, CONTROL, INK, RULE, SOFT, WARNING, output_colour};
+use evenfield_ui::theme::{ACCENT, BACKGROUND, CONTROL, INK, RULE, SOFT, WARNING};
 
 use evenfield::project::Layout;
 
@@ -63,7 +63,7 @@ pub fn layout(
             }
         };
         let body = Rect::from_center_size(at, vec2(40.0, 30.0));
-        let colour = output_colour(speaker);
+        let colour = super::parts::speaker_colour(name);
         let is_lit = sounding == Some(speaker);
         let (fill, ink) = if is_lit { (colour, BACKGROUND) } else { (colour.gamma_multiply(0.16), colour) };
         ui.painter().rect(body, if is_high { 15.0 } else { 5.0 }, fill, (1.0, colour), StrokeKind::Inside);

@@ -26,7 +26,7 @@ impl Placement {
         let (left, right) = columns(rect, 0.64 * rect.width());
         let (now, curves) = rows(left, 230.0);
         let (speaker, ranking) = room.placing();
-        panel(ui, now, "Find the best place for a speaker", |ui| {
+        panel(ui, now, "Now", |ui| {
             instruct(ui, room, session, speaker, intents);
         });
         let mut starts_afresh = false;

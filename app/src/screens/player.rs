@@ -87,8 +87,12 @@ impl PlayerBar {
 fn controls(ui: &mut Ui, model: &Model, room: &OpenRoom, intents: &mut Intents) {
     let mut controls = model.player_controls();
     ui.spacing_mut().slider_width = 80.0;
-    let volume =
-        ui.add(Slider::new(&mut controls.volume_db, LEAST_VOLUME_DB..=0.0).suffix(" dB").fixed_decimals(0));
+    let volume = ui.add(
+        Slider::new(&mut controls.volume_db, LEAST_VOLUME_DB..=0.0)
+            .custom_parser(super::parts::typed_number)
+            .suffix(" dB")
+            .fixed_decimals(0),
+    );
     volume.widget_info(|| WidgetInfo::labeled(Role::Slider, true, "Volume"));
     switch(
         ui,

@@ -22,10 +22,10 @@ fn button(remedy: &Remedy, choices: &DesignSettings) -> Option<(String, Intent)>
     match remedy {
         Remedy::RaiseMaxBoost { by_db } => {
             let db = (choices.max_boost.unwrap_or(evenfield::design::DEFAULT_BOOST_DB) + by_db).round();
-            change(format!("Raise Boost to {db:.0} dB"), &|choices| choices.max_boost = Some(db))
+            change(format!("Raise Max boost to {db:.0} dB"), &|choices| choices.max_boost = Some(db))
         }
         Remedy::RaiseMaxDelay { to_ms } => {
-            change(format!("Raise Delay to {:.0} ms", to_ms.ceil()), &|choices| {
+            change(format!("Raise Latency to {:.0} ms", to_ms.ceil()), &|choices| {
                 choices.max_delay = Some(to_ms.ceil());
             })
         }

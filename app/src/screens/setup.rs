@@ -3,7 +3,7 @@
 use egui::{Button, Rect, Ui, UiBuilder, WidgetInfo};
 use evenfield::measure::guide::Question;
 use evenfield::project::Layout;
-use evenfield_ui::theme::{ACCENT, WARNING, output_colour};
+use evenfield_ui::theme::{ACCENT, WARNING};
 use evenfield_ui::widgets::card;
 
 use super::dialog::Purpose;
@@ -133,7 +133,7 @@ fn wires(
     let label = |output: usize| format!("Output {}", output + 1);
     egui::Grid::new("wires").min_col_width(30.0).spacing([6.0, 5.0]).show(ui, |ui| {
         for (speaker, name) in layout.speakers().iter().enumerate() {
-            ui.colored_label(output_colour(speaker), name);
+            ui.colored_label(super::parts::speaker_colour(name), name);
             let outputs =
                 (0..count.max(layout.speakers().len()).min(64)).map(|output| (output, label(output)));
             if let Some(output) =

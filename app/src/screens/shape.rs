@@ -1,30 +1,34 @@
 //! Before, target and after, and the choices that shape the sound.
 
+use std::mem::discriminant;
 use std::ops::RangeInclusive;
 
-use egui::{Button, Rect, Slider, Ui};
+use egui::{Button, DragValue, Rect, Role, Slider, Ui, WidgetInfo};
 use evenfield::correction::Target;
 use evenfield::design::{DEFAULT_BOOST_DB, DEFAULT_DELAY_MS, MATRIX_TOP_HZ};
 use evenfield::findings::summary;
-use evenfield::project::View;
+use evenfield::project::{Standing, View};
 use evenfield::report::CENTRED_TO_HZ;
-use evenfield::room::DesignSettings;
-use evenfield_ui::widgets::{card, legend};
+use evenfield::room::{DesignSettings, is_subwoofer_name};
+use evenfield_ui::theme::GAP;
+use evenfield_ui::widgets::{card, legend, row};
 
 use super::dialog::Purpose;
-use super::parts::{coloured, columns, menu, panel, primary, rows};
+use super::graphs::Graphs;
+use super::parts::{columns, menu, named_button, panel, primary, rows, typed_number};
 use super::target::{self, MOST_BASS_DB, MOST_POINTS, MOST_TILT_DB, WHOLE_HZ};
 use super::{Intents, figures, findings, management, plugin};
-use crate::model::{Intent, OpenRoom, RoomIntent, Step, folders};
+use crate::model::{Intent, Model, OpenRoom, RoomIntent, Step, folders};
 use crate::words::sentence;
 
-const SIDE_WIDTH: f32 = 264.0;
+const SIDE_WIDTH: f32 = 310.0;
 
 #[derive(Default)]
 pub struct Shape {
     /// An input, or one past the last for the centred signal.
     signal: usize,
     page: Page,
+    graphs: Graphs,
 }
 
 /// What fills the left side.
@@ -32,43 +36,55 @@ pub struct Shape {
 enum Page {
     #[default]
     Response,
+    Graphs,
     Finding(usize),
     Management,
 }
 
 impl Shape {
-    pub fn show(&mut self, ui: &mut Ui, rect: Rect, room: &OpenRoom, intents: &mut Intents) {
+    pub fn show(&mut self, ui: &mut Ui, rect: Rect, model: &Model, room: &OpenRoom, intents: &mut Intents) {
         let (left, side) = columns(rect, rect.width() - SIDE_WIDTH);
-        let (graph, result) = rows(left, left.height() - 196.0);
+        let (tabs, left) = rows(left, 28.0);
+        let (graph, result) = rows(left, left.height() - 190.0);
         let mut choices = room.choices().clone();
         let found = room.view().validated().map_or(&[][..], |whole| &whole.design().findings);
         match (&mut self.page, room.view().latest()) {
             (Page::Finding(chosen), _) if !found.is_empty() => findings::show(ui, left, found, chosen),
+            (Page::Graphs, Some(latest)) => self.graphs.show(ui, left, latest, model.plotting(), intents),
             (Page::Management, Some(latest)) => management::show(ui, left, latest.design(), &mut choices),
             _ => {
                 self.graph(ui, graph, room.view(), &mut choices);
                 panel(ui, result, "Result", |ui| figures::show(ui, room, intents));
             }
         }
-        let (side, below) = rows(side, side.height() - 130.0);
-        panel(ui, below, "Your room", |ui| {
-            if let Some(worst) = found.first() {
-                coloured(ui, summary(found), findings::colour(worst.severity));
+        row(ui, tabs, |ui| {
+            let pages = [
+                (Page::Response, "Response"),
+                (Page::Graphs, "Graphs"),
+                (Page::Management, "Speakers"),
+                (Page::Finding(0), "Findings"),
+            ];
+            for (page, name) in pages {
+                let is_shown = discriminant(&page) == discriminant(&self.page);
+                let has_contents = page != Page::Finding(0) || !found.is_empty();
+                if ui
+                    .add_enabled(has_contents, Button::selectable(is_shown, name).frame_when_inactive(true))
+                    .clicked()
+                {
+                    self.page = page;
+                }
             }
-            ui.horizontal_wrapped(|ui| {
-                if self.page != Page::Response {
-                    if ui.button("Back to the response").clicked() {
-                        self.page = Page::Response;
-                    }
-                    return;
-                }
-                if !found.is_empty() && ui.button("See the findings").clicked() {
-                    self.page = Page::Finding(0);
-                }
-                if ui.button("Speakers").on_hover_text("Delays, trims, polarity and crossovers").clicked() {
-                    self.page = Page::Management;
-                }
-            });
+            if let Some(worst) = found.first() {
+                ui.colored_label(findings::colour(worst.severity), summary(found));
+            }
+        });
+        let (side, below) = rows(side, side.height() - 32.0 - GAP);
+        row(ui, below, |ui| {
+            plugin::offer_update(ui, room.view(), intents);
+            let is_behind = matches!(room.view().standing(), Standing::OutOfDate | Standing::Overruled);
+            if !is_behind && primary(ui, "Go on to listen").clicked() {
+                intents.send(Intent::GoTo(Step::Listen));
+            }
         });
         panel(ui, side, "Sound", |ui| controls(ui, room.view(), &mut choices, intents));
         if choices != *room.choices() {
@@ -129,6 +145,7 @@ fn slider(
     let label = ui.label(name).on_hover_text(hint);
     let is_wide = *range.start() > 0.0;
     let slider = Slider::new(&mut value, range)
+        .custom_parser(typed_number)
         .suffix(unit)
         .fixed_decimals(decimals)
         .logarithmic(is_wide)
@@ -143,9 +160,9 @@ fn slider(
 }
 
 fn grid(ui: &mut Ui, name: &str, contents: impl FnOnce(&mut Ui)) {
-    ui.spacing_mut().slider_width = 88.0;
+    ui.spacing_mut().slider_width = 96.0;
     ui.spacing_mut().button_padding = egui::vec2(5.0, 3.0);
-    egui::Grid::new(name).min_col_width(44.0).spacing([6.0, 6.0]).show(ui, contents);
+    egui::Grid::new(name).min_col_width(88.0).spacing([6.0, 6.0]).show(ui, contents);
     ui.spacing_mut().button_padding = egui::vec2(10.0, 5.0);
 }
 
@@ -176,11 +193,11 @@ fn target_controls(ui: &mut Ui, choices: &mut DesignSettings, intents: &mut Inte
             ("Tilt", "In dB an octave. Lower is darker."),
             choices.tilt,
             -MOST_TILT_DB..=MOST_TILT_DB,
-            " dB",
+            " dB/oct",
             2,
         )
         .unwrap_or(choices.tilt);
-        for (end, name) in ["From", "To"].into_iter().enumerate() {
+        for (end, name) in ["Correct from", "Correct up to"].into_iter().enumerate() {
             let hz = slider(
                 ui,
                 (name, "Only this range is corrected"),
@@ -194,6 +211,7 @@ fn target_controls(ui: &mut Ui, choices: &mut DesignSettings, intents: &mut Inte
             }
         }
     });
+    points(ui, choices);
     let add = ui.add_enabled(choices.points.len() < MOST_POINTS, Button::new("Add a point"));
     if add.on_hover_text("Or double-click the graph. A right click, or Delete, takes a point away.").clicked()
     {
@@ -207,42 +225,82 @@ fn target_controls(ui: &mut Ui, choices: &mut DesignSettings, intents: &mut Inte
     }
 }
 
-fn limits(ui: &mut Ui, choices: &mut DesignSettings) {
+/// Each point's frequency, gain and width, to type or to drag.
+fn points(ui: &mut Ui, choices: &mut DesignSettings) {
+    let mut removed = None;
+    for index in 0..choices.points.len() {
+        let [mut hz, mut db] = choices.points[index];
+        let mut octaves = choices.width_of(index);
+        ui.horizontal(|ui| {
+            ui.spacing_mut().button_padding.x = 5.0;
+            ui.spacing_mut().item_spacing.x = 4.0;
+            let speed_hz = 0.005 * hz;
+            for (what, value, range, speed, unit, decimals) in [
+                ("Frequency", &mut hz, WHOLE_HZ[0]..=WHOLE_HZ[1], speed_hz, " Hz", 0),
+                ("Gain", &mut db, -12.0..=12.0, 0.05, " dB", 1),
+                ("Width", &mut octaves, 0.1..=4.0, 0.02, " oct", 1),
+            ] {
+                let field = DragValue::new(value)
+                    .range(range)
+                    .clamp_existing_to_range(false)
+                    .speed(speed)
+                    .fixed_decimals(decimals);
+                let field =
+                    ui.add(field.custom_parser(typed_number).suffix(unit).update_while_editing(false));
+                field.widget_info(|| {
+                    WidgetInfo::labeled(Role::SpinButton, true, format!("{what} of point {}", index + 1))
+                });
+            }
+            if named_button(ui, "×", &format!("Remove point {}", index + 1)).clicked() {
+                removed = Some(index);
+            }
+        });
+        choices.points[index] = [hz, db];
+        if octaves != choices.width_of(index) {
+            choices.set_width(index, octaves);
+        }
+    }
+    if let Some(index) = removed {
+        choices.remove_point(index);
+    }
+}
+
+fn limits(ui: &mut Ui, view: &View, choices: &mut DesignSettings) {
     grid(ui, "limits", |ui| {
-        let boost = ("Boost", "The most that a dip is filled. The sound is turned down by as much.");
+        let boost = ("Max boost", "The most that a dip is filled. The sound is turned down by as much.");
         choices.max_boost =
             slider(ui, boost, choices.max_boost.unwrap_or(DEFAULT_BOOST_DB), 0.0..=12.0, " dB", 0)
                 .or(choices.max_boost);
-        let delay = ("Delay", "The most that the filters may delay. Choose 0 for recording.");
+        let delay = ("Latency", "The most that the filters may delay. Choose 0 for recording.");
         choices.max_delay =
             slider(ui, delay, choices.max_delay.unwrap_or(DEFAULT_DELAY_MS), 0.0..=40.0, " ms", 0)
                 .or(choices.max_delay);
     });
-    let mut phase = choices.phase.unwrap_or(true);
-    if ui
-        .checkbox(&mut phase, "Correct the phase")
-        .on_hover_text("Tightens the attack that the speakers' crossovers blur. It needs some delay.")
-        .changed()
-    {
-        choices.phase = (!phase).then_some(false);
-    }
-    ui.collapsing("More", |ui| {
-        grid(ui, "more", |ui| {
-            ui.spacing_mut().slider_width = 70.0;
-            let share =
-                ("Share", "The speakers play for each other below this. At 0 each is corrected on its own.");
-            choices.matrix_to =
-                slider(ui, share, choices.matrix_to.unwrap_or(MATRIX_TOP_HZ), 0.0..=350.0, " Hz", 0)
-                    .or(choices.matrix_to);
-            let lfe = ("LFE", "Choose 10 if nothing before the plugin turns the LFE channel up.");
+    grid(ui, "more", |ui| {
+        let share = (
+            "Share bass to",
+            "Below this, left bass may play on the right speaker and on the subwoofers. At 0, each speaker is corrected on its own.",
+        );
+        choices.matrix_to =
+            slider(ui, share, choices.matrix_to.unwrap_or(MATRIX_TOP_HZ), 0.0..=350.0, " Hz", 0)
+                .or(choices.matrix_to);
+        let has_lfe = view
+            .latest()
+            .is_some_and(|latest| latest.design().input_names.iter().any(|name| is_subwoofer_name(name)));
+        if has_lfe || choices.lfe_gain != 0.0 {
+            let lfe = ("LFE gain", "Choose 10 if nothing before the plugin turns the LFE channel up.");
             choices.lfe_gain =
                 slider(ui, lfe, choices.lfe_gain, -10.0..=10.0, " dB", 0).unwrap_or(choices.lfe_gain);
-        });
+        }
     });
+    let mut phase = choices.phase.unwrap_or(true);
+    let hint = "Tightens the attack that the speakers' crossovers blur. It needs some latency.";
+    if ui.checkbox(&mut phase, "Correct the phase").on_hover_text(hint).changed() {
+        choices.phase = (!phase).then_some(false);
+    }
 }
 
 fn controls(ui: &mut Ui, view: &View, choices: &mut DesignSettings, intents: &mut Intents) {
-    plugin::offer_update(ui, view, intents);
     ui.horizontal(|ui| {
         if ui.add_enabled(view.can_undo(), Button::new("Undo")).clicked() {
             intents.send(RoomIntent::Undo);
@@ -257,9 +315,5 @@ fn controls(ui: &mut Ui, view: &View, choices: &mut DesignSettings, intents: &mu
     ui.separator();
     target_controls(ui, choices, intents);
     ui.separator();
-    limits(ui, choices);
-    ui.separator();
-    if primary(ui, "Go on to listen").clicked() {
-        intents.send(Intent::GoTo(Step::Listen));
-    }
+    limits(ui, view, choices);
 }

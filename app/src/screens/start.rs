@@ -1,20 +1,21 @@
 //! The three ways in, and the rooms that were open before.
 
-use egui::{Align, Button, Layout, Rect, RichText, Role, TextEdit, Ui, WidgetInfo, vec2};
-use evenfield_ui::theme::{GAP, SOFT};
+use egui::{Align, Layout, Rect, Role, TextEdit, Ui, WidgetInfo, vec2};
+use evenfield_ui::theme::GAP;
 
 use super::Intents;
 use super::dialog::{Dialog, Purpose};
 use super::parts::{columns, headline, note, panel, primary, rows, secondary};
-use crate::model::{Intent, Model, folders};
+use crate::model::{Intent, Model};
 
 pub struct Start {
+    rooms: super::rooms::Rooms,
     name: String,
 }
 
 impl Default for Start {
     fn default() -> Self {
-        Self { name: "My room".into() }
+        Self { rooms: Default::default(), name: "My room".into() }
     }
 }
 
@@ -81,15 +82,23 @@ impl Start {
                 "Put on headphones, and hear a computed room before and after. Or go through every step in it, with no microphone.",
             );
             at_the_foot(ui, |ui| {
-                if secondary(ui, "Try the simulated room").clicked() {
-                    intents.send(Intent::SimulatedRoom);
-                }
-                if secondary(ui, "Hear an example").clicked() {
-                    intents.send(Intent::HearExample);
-                }
+                ui.allocate_ui_with_layout(
+                    vec2(ui.available_width(), 32.0),
+                    Layout::left_to_right(Align::Center),
+                    |ui| {
+                        for (label, intent) in [
+                            ("Hear an example", Intent::HearExample),
+                            ("Try the simulated room", Intent::SimulatedRoom),
+                        ] {
+                            if secondary(ui, label).clicked() {
+                                intents.send(intent);
+                            }
+                        }
+                    },
+                );
             });
         });
-        panel(ui, recent, "Recent rooms", |ui| recent_rooms(ui, model, intents));
+        panel(ui, recent, "Your rooms", |ui| self.rooms.show(ui, model, intents));
     }
 }
 
@@ -112,26 +121,4 @@ fn install(ui: &mut Ui, intents: &mut Intents) {
             intents.send(Intent::DeclineInstallation);
         }
     });
-}
-
-fn recent_rooms(ui: &mut Ui, model: &Model, intents: &mut Intents) {
-    if model.memory().recent.is_empty() {
-        note(
-            ui,
-            format!(
-                "Rooms that you measure are kept in {}, and listed here.",
-                model.config().rooms.display()
-            ),
-        );
-    }
-    for folder in &model.memory().recent {
-        ui.horizontal(|ui| {
-            if ui.add(Button::new(folders::name_of(folder)).min_size(vec2(200.0, 26.0))).clicked() {
-                intents.send(Intent::Open(vec![folder.clone()]));
-            }
-            ui.add(
-                egui::Label::new(RichText::new(folder.to_string_lossy()).size(11.5).color(SOFT)).truncate(),
-            );
-        });
-    }
 }

@@ -73,7 +73,8 @@ fn handle(ui: &Ui, name: &str, at: Pos2, caption: &str) -> Response {
         if is_live { INK } else { BACKGROUND },
         Stroke::new(2.0, INK),
     );
-    let text = ui.painter().layout_no_wrap(caption.into(), FontId::proportional(11.5), INK);
+    let text =
+        ui.painter().layout_no_wrap(caption.into(), FontId::proportional(evenfield_ui::theme::SMALL), INK);
     let place = Align2::CENTER_BOTTOM.anchor_size(at - vec2(0.0, 12.0), text.size());
     ui.painter().rect_filled(place.expand2(vec2(3.0, 0.0)), 3.0, BACKGROUND.gamma_multiply(0.8));
     ui.painter().galley(place.min, text, INK);
@@ -132,7 +133,7 @@ fn points(ui: &Ui, scale: Scale, choices: &mut DesignSettings, on_target: &dyn F
             .or((is_deleted || response.secondary_clicked() || response.double_clicked()).then_some(index));
     }
     if let Some(index) = removed {
-        choices.points.remove(index);
+        choices.remove_point(index);
     }
 }
 

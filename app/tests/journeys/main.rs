@@ -1,6 +1,8 @@
 //! Whole journeys through the window, on the simulated rig.
 
 mod again;
+mod library;
+mod looks;
 mod measuring;
 mod monitors;
 mod opening;

@@ -63,8 +63,8 @@ fn a_speaker_that_is_wired_backwards_is_the_first_thing_said() {
     scratch.write("room/R/p01.wav", RATE, &[backwards]);
     let mut user = start(&scratch);
     user.drops(&[scratch.path("room")]);
-    user.sees("R seems to be wired backwards. Mend that first.");
-    user.clicks("See the findings");
+    user.sees("R seems to be wired backwards. Fix that first.");
+    user.clicks("Findings");
     user.sees("Check the plus and minus");
 }
 

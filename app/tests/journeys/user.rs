@@ -11,7 +11,7 @@ use evenfield_app::{App, Config, OpenOutput};
 
 /// Only a hang takes this long.
 const PATIENCE: Duration = Duration::from_secs(300);
-pub const SIZE: [f32; 2] = [1180.0, 650.0];
+pub const SIZE: [f32; 2] = [1280.0, 720.0];
 
 pub struct User {
     pub window: Harness<'static, Option<App>>,
@@ -30,6 +30,10 @@ pub fn config(folder: &Path, rate: u32) -> Config {
             Err(evenfield::Error::Failed("there is no device".into()))
         })),
         reveal: |_| Ok(()),
+        trash: |path| {
+            std::fs::rename(path, path.parent().unwrap().with_file_name("trash"))
+                .map_err(|error| error.to_string())
+        },
     }
 }
 
@@ -48,10 +52,22 @@ impl egui::DroppedFile for Dropped {
 
 impl User {
     pub fn new(config: Config) -> Self {
+        Self::on_a_screen(config, SIZE)
+    }
+
+    /// With a window of so many pixels, scaled as the real one is.
+    pub fn on_a_screen(config: Config, size: [f32; 2]) -> Self {
+        let zoom = evenfield_app::zoom_for(size.into());
         let show = move |ui: &mut egui::Ui, app: &mut Option<App>| {
             app.get_or_insert_with(|| App::new(config.clone(), ui.ctx())).show(ui);
         };
-        Self { window: Harness::builder().with_size(SIZE).with_max_steps(1000).build_ui_state(show, None) }
+        Self {
+            window: Harness::builder()
+                .with_size(Vec2::from(size) / zoom)
+                .with_pixels_per_point(zoom)
+                .with_max_steps(1000)
+                .build_ui_state(show, None),
+        }
     }
 
     pub fn app(&mut self) -> &mut App {

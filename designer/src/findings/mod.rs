@@ -137,9 +137,9 @@ pub fn summary(findings: &[Finding]) -> String {
     let count = |severity| findings.iter().filter(|finding| finding.severity == severity).count();
     let things = |count| if count == 1 { "One thing".into() } else { format!("{count} things") };
     match (count(Severity::Serious), count(Severity::Advice)) {
-        (0, 0) => "Nothing was found that needs your hand.".into(),
+        (0, 0) => "Nothing needs fixing. Anything listed is only good to know.".into(),
         (0, advice) => format!("{} could do more than the filter can.", things(advice)),
-        (serious, _) => format!("{} should be mended before you trust any filter.", things(serious)),
+        (serious, _) => format!("{} should be fixed before you trust any filter.", things(serious)),
     }
 }
 

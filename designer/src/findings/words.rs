@@ -11,7 +11,7 @@ impl Severity {
             Self::Good => "Good",
             Self::Note => "Good to know",
             Self::Advice => "Worth a try",
-            Self::Serious => "Mend this first",
+            Self::Serious => "Fix this first",
         }
     }
 }
@@ -75,12 +75,12 @@ pub fn of(cause: &Cause, severity: Severity) -> [String; 3] {
             ),
         ],
         Cause::Hole { speaker, hz, depth_db, wall_cm } if *hz >= FLOOR_FROM_HZ => [
-            format!("{speaker} keeps a hole at {} ({})", hertz(*hz), note(*hz)),
+            format!("{speaker} keeps a dip at {} ({})", hertz(*hz), note(*hz)),
             format!("After correction it is still {depth_db:.0} dB or deeper wherever the microphone stood. An echo that has gone {:.0} cm farther than the direct sound would cause it. At this pitch that is often the floor's, but that is only a suspicion.", 2.0 * wall_cm),
-            format!("Raise or lower {speaker}, or sit nearer to it, and measure again. If the hole does not move, try its distance from the wall behind."),
+            format!("Raise or lower {speaker}, or sit nearer to it, and measure again. If the dip does not move, try its distance from the wall behind."),
         ],
         Cause::Hole { speaker, hz, depth_db, wall_cm } => [
-            format!("{speaker} keeps a hole at {} ({})", hertz(*hz), note(*hz)),
+            format!("{speaker} keeps a dip at {} ({})", hertz(*hz), note(*hz)),
             format!("After correction it is still {depth_db:.0} dB or deeper wherever the microphone stood. A wall {wall_cm:.0} cm behind the woofer or your head would cause it, but that is only a suspicion."),
             format!("If there is such a wall, move {speaker} or the seat some 20 cm nearer to it, and measure again."),
         ],
@@ -105,7 +105,7 @@ let by_filter = if shortened.is_empty() { String::new() } else { format!("The fi
         }
         Cause::BetterSeat { position, main, uneven_db, main_uneven_db } => [
             format!("The bass is better at position {position}"),
-            format!("Before correction it strays {uneven_db:.1} dB there, and {main_uneven_db:.1} dB at position {main}."),
+            format!("Before correction it deviates by {uneven_db:.1} dB there, and {main_uneven_db:.1} dB at position {main}."),
             format!("Try sitting at {position}, if that keeps you between the speakers. If you stay, measure around it."),
         ],
         Cause::ClosePositions { .. } => [

@@ -49,7 +49,7 @@ fn apply(choices: &mut DesignSettings, [from, to]: [&DesignSettings; 2]) {
         };
     }
     where_changed!(
-        target, bass, tilt, points, band, max_boost, max_delay, phase, matrix_to, lfe_gain, crossover
+        target, bass, tilt, points, widths, band, max_boost, max_delay, phase, matrix_to, lfe_gain, crossover
     );
 }
 

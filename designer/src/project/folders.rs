@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 use evenfield_preset::audio::Reader;
 use evenfield_preset::{atomic_write, text};
 
+use super::claim::Claim;
+use super::installed::{follow_move, true_name};
+use crate::problem::Problem;
 use crate::room::{self, Settings, check_names, is_session};
 use crate::{Error, Result};
 
@@ -128,4 +131,27 @@ pub(super) fn keep_target(folder: &Path, file: &Path) -> Result<String> {
         places.find(|place| fs::read(place).ok().is_none_or(|kept| kept == bytes)).unwrap_or_default();
     atomic_write::write(&place, &bytes)?;
     Ok(format!("_targets/{}", name_of(&place)))
+}
+
+/// Does something to a room's folder that no window may have open meanwhile.
+pub fn while_closed<T>(folder: &Path, home: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let _claim = Claim::take(folder, home).ok_or(Problem::OpenElsewhere { folder: folder.into() })?;
+    work()
+}
+
+/// Renames a room's folder, and returns where it now is. It stays installed, and nothing that plays changes.
+pub fn rename_room(folder: &Path, name: &str, home: &Path) -> Result<PathBuf> {
+    check_names(&[name.trim().into()])?;
+    let renamed = folder.with_file_name(name.trim());
+    let identity = true_name(folder);
+    // Where letter case does not count, a room can still be given other capitals.
+    if renamed.exists() && true_name(&renamed) != identity {
+        return Err(Error::in_file(&renamed, "it exists already; choose another name"));
+    }
+    while_closed(folder, home, || {
+        fs::rename(folder, &renamed).map_err(evenfield_preset::Error::writing(&renamed))?;
+        // If this cannot be noted, the room is recognised by its takes when it is opened.
+        drop(follow_move(&identity, &true_name(&renamed), home));
+        Ok(renamed)
+    })
 }

@@ -168,7 +168,7 @@ fn decay(analysis: &Analysis) -> String {
         let (hz, times_ms): (Vec<f64>, Vec<f64>) = octaves
             .filter(|(hz, ms)| *ms > 0.0 && (speaker.band_hz[0]..speaker.band_hz[1]).contains(hz))
             .unzip();
-        chart.line(&format!("c{}", index % 6), &speaker.name, &hz, &times_ms);
+        chart.line(&super::chart::class_of(&speaker.name, index), &speaker.name, &hz, &times_ms);
     }
     chart.html("T20 by octave")
 }

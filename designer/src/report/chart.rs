@@ -2,8 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use evenfield_preset::speaker;
+
 use super::html::escape;
 use crate::axis::Axis;
+use crate::findings::Picture;
 
 /// A value can be read out for each strip of this width.
 const STRIP: f64 = 8.0;
@@ -19,6 +22,14 @@ pub(super) struct Chart {
     read_outs: BTreeMap<usize, (f64, String)>,
 }
 
+/// The class that colours a line, by its name or else by its place.
+pub(super) fn class_of(name: &str, index: usize) -> String {
+    match name {
+        "Before" | "After" => name.to_lowercase(),
+        _ => format!("c{}", speaker::colour_of(name).unwrap_or(index % speaker::COLOURS)),
+    }
+}
+
 impl Chart {
     pub fn wide(x: Axis, y: Axis) -> Self {
         Self {
@@ -29,6 +40,18 @@ impl Chart {
             legend: String::new(),
             read_outs: BTreeMap::new(),
         }
+    }
+
+    /// One of the library's pictures, half as wide. A speaker has its own colour everywhere.
+    pub fn of(picture: &Picture) -> String {
+        let mut chart = Self::half(picture.x, picture.y);
+        for &at in &picture.marks {
+            chart.line("target", "", &[at; 2], &picture.y.ends());
+        }
+        for (index, line) in picture.lines.iter().enumerate() {
+            chart.line(&class_of(&line.name, index), &line.name, &line.x, &line.y);
+        }
+        chart.html(&picture.title)
     }
 
     /// Half as wide, to stand beside another.

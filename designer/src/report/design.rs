@@ -7,12 +7,13 @@ use evenfield_preset::Preset;
 use super::chart::Chart;
 use super::findings::findings;
 use super::html::{card, escape, omissions, page, table, today, warnings};
+use super::plots;
 use crate::analysis::Claim;
 use crate::axis::{Axis, hertz};
 use crate::design::{Design, SpeakerSetting};
 use crate::dsp::{self, Grid};
 use crate::findings::Severity;
-use crate::score::{Assessment, Comparison, DECAY_STEP_FRAMES, Figure, IMPULSE_S, Listening};
+use crate::score::{Assessment, Comparison, DECAY_STEP_FRAMES, Figure, Listening};
 
 /// Above this, left and right are rarely in step at a microphone, so their sum says nothing.
 pub const CENTRED_TO_HZ: f64 = 300.0;
@@ -35,7 +36,7 @@ pub fn verdict(design: &Design) -> (String, String) {
         (..0.9, true) => "More even, with tighter bass.",
         (..0.9, false) => "More even.",
         (..1.03, true) => "About as even as before, with tighter bass.",
-        (..1.03, false) => "Little changes: these positions have few faults in common.",
+        (..1.03, false) => "Little changes: the positions share few faults, or the limits allow little.",
         _ => "Less even than before: this design does not improve the tone.",
     };
     let centred = before.centre_db.zip(after.centre_db);
@@ -46,14 +47,13 @@ pub fn verdict(design: &Design) -> (String, String) {
         _ => headline,
     };
     let serious = design.findings.first().filter(|finding| finding.severity == Severity::Serious);
-    let headline = serious.map_or(headline.into(), |finding| format!("{}. Mend that first.", finding.title));
+    let headline = serious.map_or(headline.into(), |finding| format!("{}. Fix that first.", finding.title));
     let mut basis = format!(
-        "The response strays {:.1} dB from its target, where it strayed {:.1} dB",
+        "The response is {:.1} dB from its target, where it was {:.1} dB",
         after.tonal_db, before.tonal_db
     );
     basis.extend(
-        centred
-            .map(|(before, after)| format!("; centred bass {after:.1} dB, where it strayed {before:.1} dB")),
+        centred.map(|(before, after)| format!("; centred bass {after:.1} dB, where it was {before:.1} dB")),
     );
     basis += match figures.left_out {
         Some(_) => {
@@ -85,8 +85,7 @@ pub fn bass_notes(design: &Design) -> Vec<String> {
             design.handovers.iter().map(|handover| format!("{} at {}", handover.speaker, hertz(handover.hz)));
         let plural =
             if design.speakers.iter().filter(|speaker| speaker.subwoofer).count() > 1 { "s" } else { "" };
-        notes
-            .push(format!("Handing over to the subwoofer{plural}: {}.", each.collect::<Vec<_>>().join(", ")));
+        notes.push(format!("Crossover to the subwoofer{plural}: {}.", each.collect::<Vec<_>>().join(", ")));
         if design.subwoofer_shortfall_db > NOTICED_SHORTFALL_DB {
             notes.push("To stay within the limit on boost, the mains keep a part of their own bass.".into());
         }
@@ -201,7 +200,7 @@ pub fn design_page(design: &Design) -> String {
             body += &card(
                 "Impulse and step response",
                 &format!(
-                    "At one position, with time counted from the direct sound. Smear is how far the direct sound's phase is from a pure delay's, from 300 Hz to 8 kHz, over all measured positions. {}",
+                    "At one position, with time counted from the direct sound. Phase error is how far the direct sound's phase is from a pure delay's, from 300 Hz to 8 kHz, over all measured positions. {}",
                     tone_notes(design).get(2).map_or("", String::as_str)
                 ),
                 &inputs().map(|(name, input)| transient(name, preset.rate, input)).collect::<String>(),
@@ -237,7 +236,7 @@ fn tiles(figures: &Assessment) -> String {
             Ordering::Greater => ("worse", ", worse"),
         };
         Some(format!(
-            "<div class=\"tile\"><p><b>{name}</b></p><p class=\"value\"><span class=\"soft\">{before:.decimals$}</span> <small>to</small> \
+            "<div class=\"tile\"><p><b>{name}</b></p><p class=\"value\"><span class=\"soft\">{before:.decimals$}</span> <small>then</small> \
              <span class=\"{class}\">{after:.decimals$}</span><small>{unit}{word}</small></p><p class=\"note\">{meaning}<br>{basis}</p></div>"
         ))
     };
@@ -245,7 +244,7 @@ fn tiles(figures: &Assessment) -> String {
 }
 
 fn response(name: &str, hz: &[f64], input: &Comparison) -> String {
-    let zero_db = Grid::at(&input.target_db, input.band_hz[1].min(1000.0));
+    let zero_db = plots::zero_db(input);
     let shown = |levels: &[f64]| levels.iter().map(|db| db - zero_db).collect::<Vec<f64>>();
     let mut chart =
         Chart::wide(Axis::Hertz([18.0, hz[hz.len() - 1]]), Axis::Linear([-18.0, 18.0], 6.0, "dB"));
@@ -276,16 +275,7 @@ fn decay(name: &str, hz: &[f64], input: &Comparison) -> String {
             Axis::Linear([0.0, step_ms * (rows.len() - 1) as f64], 100.0, "ms"),
         );
         for shade in 1..=6 {
-            let lasts_ms = |at: usize| {
-                let above = |step: usize| {
-                    rows.get(step).map_or(-1e9, |row| row[at] - input.target_db[at] + 6.0 * f64::from(shade))
-                };
-                let last = (0..rows.len()).rev().find(|&step| above(step) > 0.0);
-                last.map_or(0.0, |step| {
-                    step_ms * (step as f64 + above(step) / (above(step) - above(step + 1)))
-                })
-            };
-            let times_ms: Vec<f64> = (0..hz.len()).map(lasts_ms).collect();
+            let times_ms = plots::decay_ms(input, listening, 6.0 * f64::from(shade));
             chart.area(class, hz, &vec![0.0; hz.len()], &times_ms);
             if shade % 3 == 0 {
                 chart.read_out(&format!("-{} dB after", 6 * shade), hz, &times_ms);
@@ -301,23 +291,11 @@ fn decay(name: &str, hz: &[f64], input: &Comparison) -> String {
 }
 
 fn transient(name: &str, rate: u32, input: &Comparison) -> String {
-    let times_ms: Vec<f64> = (0..input.before.impulse.len())
-        .map(|frame| 1000.0 * (IMPULSE_S[0] + frame as f64 / f64::from(rate)))
-        .collect();
     let picture = |title: &str, range_ms: [f64; 2], tick_ms: f64, shape: &dyn Fn(&[f64]) -> Vec<f64>| {
         let mut chart =
             Chart::half(Axis::Linear(range_ms, tick_ms, "ms"), Axis::Linear([-1.05, 1.05], 0.5, ""));
-        for (class, label, listening) in
-            [("before", "Before", &input.before), ("after", "After", &input.after)]
-        {
-            let wave = shape(&listening.impulse);
-            let peak = dsp::peak(&wave).height + 1e-30;
-            chart.line(
-                class,
-                label,
-                &times_ms,
-                &wave.iter().map(|sample| sample / peak).collect::<Vec<f64>>(),
-            );
+        for (class, line) in ["before", "after"].into_iter().zip(plots::waveforms(input, rate, shape)) {
+            chart.line(class, &line.name, &line.x, &line.y);
         }
         chart.html(&format!("{name}, {title}"))
     };
@@ -326,31 +304,21 @@ fn transient(name: &str, rate: u32, input: &Comparison) -> String {
         Some(dsp::mean(squares?).sqrt().to_degrees())
     };
     let smears = smear_deg(&input.before).zip(smear_deg(&input.after));
-    let smear =
-        smears.map_or(String::new(), |(before, after)| format!(": smear from {before:.0}° to {after:.0}°"));
+    let smear = smears
+        .map_or(String::new(), |(before, after)| format!(": phase error from {before:.0}° to {after:.0}°"));
     let step = |impulse: &[f64]| {
         impulse.iter().scan(0.0, |sum, sample| Some(std::mem::replace(sum, *sum + sample))).collect()
     };
     format!(
-        "<div class=\"pair\">{}{}</div>",
+        "<div class=\"pair\">{}{}{}</div>",
         picture("impulse", [-1.0, 6.0], 1.0, &<[f64]>::to_vec),
-        picture(&format!("step{smear}"), [-10.0, 40.0], 10.0, &step)
+        picture(&format!("step{smear}"), [-10.0, 40.0], 10.0, &step),
+        Chart::of(&plots::phase(name, input, rate))
     )
 }
 
 fn filters(preset: &Preset) -> String {
-    let hz = Grid::for_rate(preset.rate).hz;
-    let gains_db = preset.path_gains_db(&hz);
-    let picture = |(input, name): (usize, &str)| {
-        let mut chart =
-            Chart::half(Axis::Hertz([15.0, hz[hz.len() - 1]]), Axis::Linear([-30.0, 12.0], 6.0, "dB"));
-        for (path, gains_db) in preset.paths.iter().zip(&gains_db).filter(|(path, _)| path.input == input) {
-            let shown: Vec<f64> = gains_db.iter().map(|db| db + preset.headroom_db).collect();
-            chart.line(&format!("c{}", path.output % 6), &preset.outputs[path.output], &hz, &shown);
-        }
-        chart.html(&format!("From {name}"))
-    };
-    preset.played_inputs().map(picture).collect()
+    preset.played_inputs().map(|(input, _)| Chart::of(&plots::filters(preset, input))).collect()
 }
 
 fn routing(design: &Design) -> String {

@@ -2,18 +2,7 @@
 
 use super::chart::Chart;
 use super::html::{card, escape};
-use crate::findings::{Finding, Picture, Severity, summary};
-
-fn chart(picture: &Picture) -> String {
-    let mut chart = Chart::half(picture.x, picture.y);
-    for &at in &picture.marks {
-        chart.line("target", "", &[at; 2], &picture.y.ends());
-    }
-    for (index, line) in picture.lines.iter().enumerate() {
-        chart.line(&format!("c{}", (index + 1) % 6), &line.name, &line.x, &line.y);
-    }
-    chart.html(&picture.title)
-}
+use crate::findings::{Finding, Severity, summary};
 
 /// Only the serious ones are unfolded, so that the list stays short.
 pub(super) fn findings(findings: &[Finding]) -> String {
@@ -29,7 +18,7 @@ pub(super) fn findings(findings: &[Finding]) -> String {
         format!(
             "<details{open}><summary><b class=\"{class}\">{}</b> {title}</summary><div class=\"pair\"><div><p>{evidence}</p><p><b>{advice}</b></p></div>{}</div></details>",
             finding.severity.label(),
-            chart(&finding.picture)
+            Chart::of(&finding.picture)
         )
     };
     if findings.is_empty() {

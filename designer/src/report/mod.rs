@@ -6,6 +6,7 @@ mod comparison;
 mod design;
 mod findings;
 mod html;
+mod plots;
 
 pub use crate::axis::hertz;
 pub use analysis::{analysis_page, figure, findings_page};
@@ -13,3 +14,4 @@ pub use comparison::comparison_page;
 pub use design::{
     CENTRED_TO_HZ, MANAGEMENT_NOTE, bass_notes, design_page, management_rows, tone_notes, verdict,
 };
+pub use plots::{Plot, Stage};

@@ -28,18 +28,18 @@ impl Figure {
     pub const ALL: [Self; 7] = [
         decibels("Centred bass", "how uneven a kick drum is", |figures| figures.centre_db),
         decibels("Tone", "how uneven each speaker is", |figures| Some(figures.tonal_db)),
-        decibels("Bass", "the same below 200 Hz", |figures| Some(figures.bass_db)),
-        decibels("Deepest hole", "the note that is most missing", |figures| figures.dip_db),
+        decibels("Bass", "how uneven it is below 200 Hz", |figures| Some(figures.bass_db)),
+        decibels("Deepest dip", "the note that is most missing", |figures| figures.dip_db),
         decibels("Seat to seat", "how the bass differs", |figures| Some(figures.spread_db)),
         Self {
             least_change: 0.5,
-            ..decibels("Overhang", "bass that lingers past 60 ms", |figures| Some(figures.late_db))
+            ..decibels("Bass decay", "bass that lingers past 60 ms", |figures| Some(figures.late_db))
         },
         Self {
             unit: "°",
             decimals: 0,
             least_change: 3.0,
-            ..decibels("Smear", "how blurred an attack is", |figures| figures.smear_deg)
+            ..decibels("Phase error", "how blurred an attack is", |figures| figures.smear_deg)
         },
     ];
 

@@ -10,6 +10,7 @@ mod matching;
 mod old_paths;
 mod placement;
 mod playing;
+mod plots;
 mod project;
 mod refitting;
 mod reshaping;

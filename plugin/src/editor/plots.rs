@@ -6,7 +6,7 @@ use egui::{ComboBox, Rect, Ui, vec2};
 use evenfield_preset::{InputCurves, Loudness, Preset};
 
 use super::graph::{self, Trace};
-use super::theme::{self, ACCENT, BEFORE, GAP, SOFT};
+use super::theme::{ACCENT, BEFORE, GAP, SOFT};
 use super::widgets::{self, card, legend};
 use crate::controls::Tone;
 
@@ -59,6 +59,9 @@ impl Plotted {
         let mut filters = rect;
         if let Some((hz, curves)) = self.curves(shown) {
             let (response, rest) = rect.split_top_bottom_at_fraction(0.56);
+            // Higher up, left and right are rarely in step at a microphone, so their sum says nothing.
+            let top_hz = if shown == preset.inputs.len() { 300.0 } else { f32::MAX };
+            let hz = &hz[..hz.partition_point(|&hz| hz <= top_hz)];
             graph(response, "Response", hz, &response_traces(hz, curves, tone), [-18.0, 18.0]);
             filters = rest.with_min_y(rest.top() + GAP);
         }
@@ -80,7 +83,7 @@ impl Plotted {
             if path.input == signal || (signal == preset.inputs.len() && is_main && path.input < 2) {
                 traces.push(Trace {
                     name: &preset.outputs[path.output],
-                    colour: theme::output_colour(path.output),
+                    colour: super::routing::colour(preset, path.output),
                     width: if is_main { 1.8 } else { 1.1 },
                     dashed: false,
                     levels_db: toned(&self.hz, gains_db, tone),

@@ -11,6 +11,11 @@ const LINE: f32 = 12.0;
 /// About the width of a letter in the labels.
 const LETTER: f32 = 5.8;
 
+/// The colour of the speaker on an output, as the app and the report have it.
+pub fn colour(preset: &Preset, output: usize) -> egui::Color32 {
+    output_colour(evenfield_preset::speaker::colour_of(&preset.outputs[output]).unwrap_or(output))
+}
+
 /// The height that the grid would like.
 pub fn height(preset: &Preset) -> f32 {
     3.0 * LINE + 28.0 * preset.inputs.len() as f32
@@ -89,7 +94,7 @@ pub fn show(ui: &mut Ui, preset: &Preset, wiring: Wiring, chosen: &mut usize) {
         painter.rect_filled(
             cell(path.input, path.output),
             3.0,
-            output_colour(path.output).gamma_multiply(strength),
+            colour(preset, path.output).gamma_multiply(strength),
         );
     }
     if let Some(pointer) = response.interact_pointer_pos() {

@@ -113,7 +113,10 @@ impl View {
                 ui,
                 grid,
                 "Routing",
-                |_| {},
+                |ui| {
+                    let hint = "Each row is an input and each column a speaker. A tile is lit where that input plays on that speaker, and is brighter the more it does.";
+                    ui.label(RichText::new("inputs to speakers").size(11.5).color(SOFT)).on_hover_text(hint);
+                },
                 |ui| {
                     routing::show(
                         ui,

@@ -306,7 +306,7 @@ fn parse(path: &Path, text: &str) -> Result<Yaml> {
         Error::at_line(
             path,
             error.marker().line(),
-            format!("this CamillaDSP config is not YAML ({}); mend that line", one_line(error.info())),
+            format!("this CamillaDSP config is not YAML ({}); fix that line", one_line(error.info())),
         )
     })?;
     Ok(documents.into_iter().next().map_or(Yaml::Null, folded))

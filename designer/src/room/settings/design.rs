@@ -23,10 +23,13 @@ pub struct DesignSettings {
     /// A further slope about 1 kHz, an octave.
     #[serde(skip_serializing_if = "is_zero")]
     pub tilt: f64,
-    /// Bells of about an octave, each a frequency and a gain.
+    /// Bells, each a frequency and a gain.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[serde(deserialize_with = "super::ranges::pairs")]
     pub points: Vec<[f64; 2]>,
+    /// Each point's width in octaves, at about half its height. A point that has none is an octave wide.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub widths: Vec<f64>,
     /// The band to correct.
     #[serde(deserialize_with = "super::ranges::numbers")]
     pub band: Option<[f64; 2]>,
@@ -47,13 +50,34 @@ pub struct DesignSettings {
 }
 
 impl DesignSettings {
+    /// A point's width in octaves.
+    pub fn width_of(&self, point: usize) -> f64 {
+        self.widths.get(point).copied().unwrap_or(1.0)
+    }
+
+    /// Sets a point's width in octaves.
+    pub fn set_width(&mut self, point: usize, octaves: f64) {
+        self.widths.resize(self.widths.len().max(point + 1), 1.0);
+        self.widths[point] = octaves;
+    }
+
+    /// Takes a point away, with its width.
+    pub fn remove_point(&mut self, point: usize) {
+        self.points.remove(point);
+        if point < self.widths.len() {
+            self.widths.remove(point);
+        }
+    }
+
     /// What the bass, the tilt and the points add to the target.
     pub fn adjustment_db(&self, hz: f64) -> f64 {
         const BELL_OCTAVES: f64 = 0.4;
-        let bell = |&[centre_hz, db]: &[f64; 2]| {
-            db * (-0.5 * ((hz / centre_hz).log2() / BELL_OCTAVES).powi(2)).exp()
+        let bell = |(point, &[centre_hz, db]): (usize, &[f64; 2])| {
+            db * (-0.5 * ((hz / centre_hz).log2() / (BELL_OCTAVES * self.width_of(point))).powi(2)).exp()
         };
         let shelf_db = self.bass * dsp::low_pass(2, 100.0, hz).norm_sqr();
-        shelf_db + self.tilt * (hz.max(30.0) / 1000.0).log2() + self.points.iter().map(bell).sum::<f64>()
+        shelf_db
+            + self.tilt * (hz.max(30.0) / 1000.0).log2()
+            + self.points.iter().enumerate().map(bell).sum::<f64>()
     }
 }

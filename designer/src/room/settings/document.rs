@@ -9,7 +9,7 @@ use toml_edit::{Document, DocumentMut, Item, Key, TableLike};
 use super::{ROOM_VERSION, Settings};
 
 const KEYS: &str = "version order mains first_output device mic_cal rate timing speakers positions band subwoofer at weight input channel takes \
-    loudness design variants target bass tilt points max_boost max_delay phase matrix_to lfe_gain crossover";
+    loudness design variants target bass tilt points widths max_boost max_delay phase matrix_to lfe_gain crossover";
 
 /// Stands in for what is removed, until the document is text again. TOML text cannot hold this character.
 const REMOVED: char = '\u{1}';

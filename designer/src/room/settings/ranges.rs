@@ -88,6 +88,15 @@ impl Table<'_> {
             self.within("points", Some(hz), 10.0, 24_000.0)?;
             self.within("points", Some(db), -24.0, 24.0)?;
         }
+        for &octaves in &design.widths {
+            self.within("widths", Some(octaves), 0.1, 4.0)?;
+        }
+        if design.widths.len() > design.points.len() {
+            return self.refuse(
+                "widths",
+                "it has more widths than points; give one for each point, or remove the line".into(),
+            );
+        }
         for &hz in design.crossover.values() {
             self.within("crossover", Some(hz), 40.0, 200.0)?;
         }

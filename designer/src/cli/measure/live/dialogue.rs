@@ -107,7 +107,7 @@ fn ask(guide: &Guide, prompt: &Prompt, is_external: bool, tries: usize) -> Resul
         }
         Question::Unheard(unheard) => {
             say(&format!("Level check: {}.", advice(unheard)));
-            let text = "Nothing can be measured until that is mended. Press Enter to check again, or q and Enter to give up.";
+            let text = "Nothing can be measured until that is fixed. Press Enter to check again, or q and Enter to give up.";
             let answer = (tries < MOST_FAILURES)
                 .then(|| prompt.ask(text, Answer::Again, &[REPEAT, ("n no", Answer::Finish), QUIT]));
             answer

@@ -1,0 +1,140 @@
+//! Draws any of the library's pictures, with zoom and a read-out.
+
+use egui::{Align2, Color32, FontId, Pos2, Rect, Role, Sense, Shape, Stroke, Ui, WidgetInfo, vec2};
+use evenfield::axis::Axis;
+use evenfield::findings::{Line, Picture};
+use evenfield_ui::theme::{ACCENT, BACKGROUND, BEFORE, CONTROL, INK, SMALL, SOFT};
+
+use super::parts::speaker_colour;
+
+const LEAST_SHARE: f64 = 0.04;
+const MOST_READ_OUT: usize = 12;
+
+/// The part of a picture's width that is shown, from 0 to 1.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Zoom([f64; 2]);
+
+impl Default for Zoom {
+    fn default() -> Self {
+        Self([0.0, 1.0])
+    }
+}
+
+impl Zoom {
+    /// By `factor`, keeping the place `about` of what is shown where it is.
+    pub fn scale(&mut self, factor: f64, about: f64) {
+        let [from, to] = self.0;
+        let width = ((to - from) / factor).clamp(LEAST_SHARE, 1.0);
+        let from = (from + about * (to - from - width)).clamp(0.0, 1.0 - width);
+        self.0 = [from, from + width];
+    }
+
+    fn shift(&mut self, share: f64) {
+        let [from, to] = self.0;
+        let by = (share * (to - from)).clamp(-from, 1.0 - to);
+        self.0 = [from + by, to + by];
+    }
+
+    fn of(self, axis: Axis) -> Axis {
+        let [low, high] = axis.ends();
+        match axis {
+            Axis::Linear(_, step, unit) => {
+                let finer = if self.0[1] - self.0[0] < 0.3 { 0.25 } else { 1.0 };
+                Axis::Linear(self.0.map(|share| low + share * (high - low)), finer * step, unit)
+            }
+            _ => Axis::Hertz(self.0.map(|share| low * (high / low).powf(share))),
+        }
+    }
+}
+
+/// A speaker has its own colour everywhere.
+pub fn colour(picture: &Picture, index: usize) -> Color32 {
+    match &*picture.lines[index].name {
+        "Before" => BEFORE,
+        "After" => ACCENT,
+        name => evenfield_preset::speaker::colour_of(name)
+            .map_or(evenfield_ui::theme::palette(index), |_| speaker_colour(name)),
+    }
+}
+
+pub fn legend(ui: &mut Ui, picture: &Picture) {
+    let names =
+        picture.lines.iter().enumerate().map(|(index, line)| (&line.name[..], colour(picture, index)));
+    evenfield_ui::widgets::legend(ui, names);
+}
+
+/// Fills the rest of `ui`. The wheel zooms, a drag moves, and a double click shows all.
+pub fn show(ui: &mut Ui, picture: &Picture, zoom: &mut Zoom) {
+    let (rect, response) = ui.allocate_exact_size(ui.available_size(), Sense::CLICK | Sense::DRAG);
+    let plot = Rect::from_min_max(rect.min + vec2(56.0, 8.0), rect.max - vec2(20.0, 20.0));
+    let across = |pointer: Pos2| f64::from((pointer.x - plot.left()) / plot.width()).clamp(0.0, 1.0);
+    if let Some(pointer) = response.hover_pos() {
+        let factor = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 200.0).exp());
+        zoom.scale(factor.into(), across(pointer));
+    }
+    zoom.shift(f64::from(-response.drag_delta().x / plot.width()));
+    if response.double_clicked() {
+        *zoom = Zoom::default();
+    }
+    let x_axis = zoom.of(picture.x);
+    let [left, right] = x_axis.ends();
+    let names: Vec<&str> = picture.lines.iter().map(|line| &*line.name).collect();
+    let spoken =
+        format!("Graph of {}, from {} to {}", names.join(", "), x_axis.text(left), x_axis.text(right));
+    response.widget_info(|| WidgetInfo::labeled(Role::Figure, true, &spoken));
+
+    let [bottom, top] = picture.y.ends();
+    let place = |x: f64, y: f64| {
+        plot.lerp_inside(vec2(x_axis.share(x) as f32, (1.0 - picture.y.share(y)).clamp(-1.0, 2.0) as f32))
+    };
+    let painter = ui.painter();
+    let rule = Stroke::new(1.0, CONTROL);
+    let label = |at, anchor, text: String| painter.text(at, anchor, text, FontId::proportional(SMALL), SOFT);
+    for (x, text) in x_axis.ticks() {
+        painter.vline(place(x, top).x, plot.y_range(), rule);
+        label(place(x, bottom) + vec2(0.0, 3.0), Align2::CENTER_TOP, text);
+    }
+    for (y, text) in picture.y.ticks() {
+        painter.hline(plot.x_range(), place(left, y).y, rule);
+        label(place(left, y) - vec2(6.0, 0.0), Align2::RIGHT_CENTER, text);
+    }
+    let painter = painter.with_clip_rect(plot);
+    for &x in &picture.marks {
+        painter.extend(Shape::dashed_line(
+            &[place(x, top), place(x, bottom)],
+            Stroke::new(1.0, INK),
+            4.0,
+            4.0,
+        ));
+    }
+    for (index, line) in picture.lines.iter().enumerate() {
+        let points = line.x.iter().zip(&line.y).map(|(&x, &y)| place(x, y)).filter(|point| point.is_finite());
+        painter.line(points.collect(), Stroke::new(1.6, colour(picture, index)));
+    }
+
+    let Some(pointer) = response.hover_pos() else { return };
+    let nearest = |line: &Line| {
+        let distance = |at: &usize| (x_axis.share(line.x[*at]) - across(pointer)).abs();
+        (0..line.x.len().min(line.y.len())).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    };
+    let Some(x) = picture.lines.first().and_then(|line| Some(line.x[nearest(line)?])) else { return };
+    painter.vline(place(x, top).x, plot.y_range(), Stroke::new(1.0, SOFT));
+    let values = picture
+        .lines
+        .iter()
+        .take(MOST_READ_OUT)
+        .filter_map(|line| Some(format!("\n{}  {}", line.name, picture.y.text(line.y[nearest(line)?]))));
+    let text = painter.layout_no_wrap(
+        x_axis.text(x) + &values.collect::<String>(),
+        FontId::proportional(SMALL),
+        INK,
+    );
+    let (corner, anchor) = if across(pointer) < 0.7 {
+        (plot.right_top(), Align2::RIGHT_TOP)
+    } else {
+        (plot.left_top(), Align2::LEFT_TOP)
+    };
+    let area = anchor.anchor_size(corner, text.size() + vec2(12.0, 8.0));
+    painter.rect_filled(area, 4.0, BACKGROUND.gamma_multiply(0.85));
+    painter.galley(area.min + vec2(6.0, 4.0), text, INK);
+}

@@ -1,0 +1,133 @@
+//! The page of graphs under Shape.
+
+use egui::{Rect, Ui};
+use evenfield::project::Designed;
+use evenfield::report::{Plot, Stage};
+use evenfield_ui::theme::CARD;
+use evenfield_ui::widgets::{card, row};
+
+use super::Intents;
+use super::chart::{self, Zoom};
+use super::parts::{menu, named_button, note, rows};
+use crate::model::{Intent, Plotting};
+
+const SMOOTHINGS: [u32; 5] = [3, 6, 12, 24, 48];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Speakers,
+    Positions,
+    Subwoofers,
+    Filters,
+    Impulse,
+    Phase,
+    Decay,
+}
+
+const KINDS: [(Kind, &str); 7] = [
+    (Kind::Speakers, "All speakers"),
+    (Kind::Positions, "Each position"),
+    (Kind::Subwoofers, "Subwoofers"),
+    (Kind::Filters, "Filters"),
+    (Kind::Impulse, "Impulse response"),
+    (Kind::Phase, "Phase"),
+    (Kind::Decay, "Bass decay"),
+];
+
+pub struct Graphs {
+    /// Its place in [`KINDS`].
+    kind: usize,
+    input: usize,
+    stage: Stage,
+    smoothing: u32,
+    zoom: Zoom,
+}
+
+impl Default for Graphs {
+    fn default() -> Self {
+        Self { kind: 0, input: 0, stage: Stage::Before, smoothing: 6, zoom: Zoom::default() }
+    }
+}
+
+impl Graphs {
+    fn plot(&self) -> Plot {
+        let &Self { input, stage, smoothing, .. } = self;
+        match KINDS[self.kind].0 {
+            Kind::Speakers => Plot::Speakers { stage, smoothing },
+            Kind::Positions => Plot::Positions { input, stage, smoothing },
+            Kind::Subwoofers => Plot::Subwoofers { smoothing },
+            Kind::Filters => Plot::Filters { input },
+            Kind::Impulse => Plot::Impulse { input },
+            Kind::Phase => Plot::Phase { input },
+            Kind::Decay => Plot::Decay { input },
+        }
+    }
+
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        designed: &Designed,
+        plotting: &Plotting,
+        intents: &mut Intents,
+    ) {
+        let (bar, graph) = rows(rect, 44.0);
+        ui.painter().rect_filled(bar, 8.0, CARD);
+        row(ui, bar.shrink2(egui::vec2(10.0, 0.0)), |ui| self.choose(ui, &designed.design().input_names));
+        if !plotting.has_been_asked_for(self.plot(), designed) {
+            intents.send(Intent::Plot(self.plot()));
+        }
+        match plotting.picture() {
+            Some(picture) => {
+                card(
+                    ui,
+                    graph,
+                    &picture.title,
+                    |ui| chart::legend(ui, picture),
+                    |ui| chart::show(ui, picture, &mut self.zoom),
+                );
+            }
+            None if plotting.is_working() => card(ui, graph, "", |_| {}, |_| {}),
+            None => {
+                let why = if KINDS[self.kind].0 == Kind::Subwoofers {
+                    "This room has no subwoofer."
+                } else {
+                    "These measurements cannot show that. The result under Response says what to measure for it."
+                };
+                card(ui, graph, KINDS[self.kind].1, |_| {}, |ui| note(ui, why));
+            }
+        }
+    }
+
+    fn choose(&mut self, ui: &mut Ui, inputs: &[String]) {
+        let kinds = KINDS.iter().enumerate().map(|(index, (_, name))| (index, (*name).into()));
+        if let Some(kind) = menu(ui, "Graph", KINDS[self.kind].1, 160.0, kinds) {
+            self.kind = kind;
+            self.zoom = Zoom::default();
+        }
+        let kind = KINDS[self.kind].0;
+        self.input = self.input.min(inputs.len().saturating_sub(1));
+        if let Some(name) =
+            inputs.get(self.input).filter(|_| !matches!(kind, Kind::Speakers | Kind::Subwoofers))
+        {
+            self.input = menu(ui, "Speaker to show", name, 80.0, inputs.iter().cloned().enumerate())
+                .unwrap_or(self.input);
+        }
+        if matches!(kind, Kind::Speakers | Kind::Positions) {
+            ui.selectable_value(&mut self.stage, Stage::Before, "Before");
+            ui.selectable_value(&mut self.stage, Stage::After, "After");
+        }
+        if matches!(kind, Kind::Speakers | Kind::Positions | Kind::Subwoofers) {
+            let label = |parts: u32| format!("1/{parts} octave");
+            let choices = SMOOTHINGS.map(|parts| (parts, label(parts)));
+            self.smoothing =
+                menu(ui, "Smoothing", label(self.smoothing), 120.0, choices).unwrap_or(self.smoothing);
+        }
+        let hint = "Or turn the wheel over the graph, and drag it sideways";
+        for (label, name, factor) in [("+", "Zoom in", 2.0), ("−", "Zoom out", 0.5)] {
+            if named_button(ui, label, name).on_hover_text(hint).clicked() {
+                self.zoom.scale(factor, 0.0);
+            }
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! A page of help, which needs no file and no network.
+
+use egui::{Modal, Ui};
+use evenfield_ui::theme::SOFT;
+
+use super::parts::{headline, note, secondary};
+
+pub const VERSION: &str = concat!("Version ", env!("CARGO_PKG_VERSION"));
+const KEYS: [(&str, &str); 5] = [
+    ("Escape", "Stops all sound and work at once."),
+    ("Space", "Starts the next take or try. Under Shape and Listen it plays and pauses."),
+    ("C", "Compares with the uncorrected sound, while a song plays."),
+    ("Ctrl-Z or Cmd-Z", "Undoes a change of the sound. With Shift it redoes it."),
+    ("Tab and Enter", "Reach and press every control."),
+];
+
+/// Returns whether it stays open.
+pub fn show(ui: &Ui) -> bool {
+    let modal = Modal::new(egui::Id::unique("help")).show(ui.ctx(), |ui| {
+        ui.set_width(640.0);
+        headline(ui, "How Evenfield works");
+        ui.label(
+            "Go through the numbered steps: measure your speakers at a few places around your seat, shape the sound to taste, and install the preset. The plugin on your DAW's master bus then plays it. Everything is saved as you go.",
+        );
+        ui.label("You can drop measurements, a song, a headphone filter, a microphone's calibration or a house curve on the window.");
+        egui::Grid::new("keys").spacing([18.0, 6.0]).show(ui, |ui| {
+            for (key, effect) in KEYS {
+                ui.colored_label(SOFT, key);
+                ui.label(effect);
+                ui.end_row();
+            }
+        });
+        note(ui, format!("{VERSION}. The manual is in the docs folder of what you downloaded. Start with app.md."));
+        secondary(ui, "Close the help").clicked()
+    });
+    !(modal.should_close() || modal.inner)
+}
