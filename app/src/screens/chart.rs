@@ -47,13 +47,14 @@ impl Zoom {
     }
 }
 
-/// A speaker has its own colour everywhere.
+/// A speaker has its own colour everywhere. Positions can have speakers' names, so theirs go by their order.
 pub fn colour(picture: &Picture, index: usize) -> Color32 {
+    let is_a_speaker = |name: &str| evenfield_preset::speaker::colour_of(name).is_some();
     match &*picture.lines[index].name {
         "Before" => BEFORE,
         "After" => ACCENT,
-        name => evenfield_preset::speaker::colour_of(name)
-            .map_or(evenfield_ui::theme::palette(index), |_| speaker_colour(name)),
+        name if picture.lines.iter().all(|line| is_a_speaker(&line.name)) => speaker_colour(name),
+        _ => evenfield_ui::theme::palette(index),
     }
 }
 

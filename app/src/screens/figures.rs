@@ -5,13 +5,13 @@ use std::cmp::Ordering;
 use egui::{Label, RichText, Ui};
 use evenfield::report::verdict;
 use evenfield::score::Figure;
-use evenfield_ui::theme::{ACCENT, BODY, HEADLINE, INK, SMALL, SOFT, WARNING};
+use evenfield_ui::theme::{ACCENT, HEADLINE, INK, SMALL, SOFT, WARNING};
 
 use super::parts::note;
 use super::{Intents, problems};
 use crate::model::OpenRoom;
 
-const TILE_WIDTH: f32 = 108.0;
+const TILE_WIDTH: f32 = 104.0;
 
 pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
     problems::of_designing(ui, room, intents);
@@ -33,6 +33,7 @@ pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
         .filter_map(|figure| Some((figure, figure.of(&figures.before)?, figure.of(&after)?)));
     let tiles: Vec<_> = tiles.collect();
     let across = ((ui.available_width() / TILE_WIDTH) as usize).clamp(1, 7);
+    ui.spacing_mut().item_spacing.x = 4.0;
     for row in tiles.chunks(across) {
         ui.columns(across, |cells| {
             for (ui, &(figure, before, after)) in cells.iter_mut().zip(row) {
@@ -50,7 +51,7 @@ pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
                             "{after:.0$}{1}, was {before:.0$}",
                             figure.decimals, figure.unit
                         ))
-                        .size(BODY)
+                        .size(SMALL)
                         .color(colour),
                     );
                     ui.add(Label::new(RichText::new(figure.meaning).size(SMALL).color(SOFT)).wrap());

@@ -12,6 +12,8 @@ use super::verifying::{self, Verifying};
 use super::{Intents, plugin, problems, variants};
 use crate::model::{Intent, Model, OpenRoom, RoomIntent};
 
+const LOWER_HEIGHT: f32 = 180.0;
+
 #[derive(Default)]
 pub struct Listen {
     elsewhere: Elsewhere,
@@ -25,8 +27,8 @@ impl Listen {
             return;
         }
         let (left, right) = columns(rect, 0.52 * rect.width());
-        let (daw, kept) = rows(left, left.height() - 156.0);
-        let (elsewhere, checks) = rows(right, right.height() - 156.0);
+        let (daw, kept) = rows(left, left.height() - LOWER_HEIGHT);
+        let (elsewhere, checks) = rows(right, right.height() - LOWER_HEIGHT);
         let is_ready = room.is_designed() && room.view().fault().is_none();
         panel(ui, daw, "In your DAW", |ui| in_the_daw(ui, room, intents));
         panel(ui, kept, "Variants", |ui| variants::show(ui, room, intents));

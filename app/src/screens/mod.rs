@@ -102,6 +102,8 @@ impl Screens {
         ] {
             ui.style_mut().text_styles.insert(style, FontId::proportional(size));
         }
+        // As high as a button, so that whatever shares a row with one is centred on it.
+        ui.spacing_mut().interact_size.y = 26.0;
         ui.ctx().set_global_style(ui.style().clone());
         ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
         ui.painter().rect_filled(ui.max_rect(), 0.0, BACKGROUND);

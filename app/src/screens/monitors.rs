@@ -178,8 +178,12 @@ fn matching(ui: &mut Ui, page: &MonitorsPage, sets: &[MonitorSet], intents: &mut
         if ui.button("Match by the presets").on_hover_text("Turns every set down to the quietest").clicked() {
             intents.send(MonitorIntent::MatchByPresets);
         }
-        ui.colored_label(SOFT, "or, with the microphone at your seat:");
-        for set in sets {
+        if sets.iter().filter(|set| set.room.is_some()).count() < 2 {
+return;
+}
+ui.colored_label(SOFT, "or, with the microphone at your seat:");
+        // A set with no room is most likely headphones, which no microphone at the seat hears.
+for set in sets.iter().filter(|set| set.room.is_some()) {
             let hint = "Plays noise on these speakers, from quiet. Choose them on any monitor controller first, and leave its volume alone.";
             if ui.button(format!("Listen to {}", one_line(&set.name))).on_hover_text(hint).clicked() {
                 intents.send(MonitorIntent::Hear(set.index));

@@ -122,6 +122,9 @@ fn instruct(ui: &mut Ui, room: &OpenRoom, session: &Session, speaker: usize, int
             "Put the microphone at your seat. Leave it there, and leave every volume control as it is.",
         ),
     }
+    if room.is_simulated() {
+        note(ui, "In the simulated room, each try is at another place, and the speaker then goes back.");
+    }
     if let Some(trouble) = &state.trouble {
         coloured(ui, trouble, WARNING);
     }

@@ -6,11 +6,11 @@ use std::ops::RangeInclusive;
 use egui::{Button, DragValue, Rect, Role, Slider, Ui, WidgetInfo};
 use evenfield::correction::Target;
 use evenfield::design::{DEFAULT_BOOST_DB, DEFAULT_DELAY_MS, MATRIX_TOP_HZ};
-use evenfield::findings::summary;
+use evenfield::findings::{Severity, summary};
 use evenfield::project::{Standing, View};
 use evenfield::report::CENTRED_TO_HZ;
 use evenfield::room::{DesignSettings, is_subwoofer_name};
-use evenfield_ui::theme::GAP;
+use evenfield_ui::theme::{CLIP, GAP, SOFT};
 use evenfield_ui::widgets::{card, legend, row};
 
 use super::dialog::Purpose;
@@ -75,7 +75,9 @@ impl Shape {
                 }
             }
             if let Some(worst) = found.first() {
-                ui.colored_label(findings::colour(worst.severity), summary(found));
+                // Nearly every room has something to try, which is no warning.
+                let is_serious = worst.severity == Severity::Serious;
+                ui.colored_label(if is_serious { CLIP } else { SOFT }, summary(found));
             }
         });
         let (side, below) = rows(side, side.height() - 32.0 - GAP);

@@ -34,14 +34,13 @@ pub fn run() -> Printed {
     for instance in &status.instances {
         printed.say(format!("{instance}."));
     }
-    let system = State::read();
-    if system.set().is_some() {
+    if let Some(system) = State::read_if_on() {
         printed.say(format!("{system}."));
+        if let Some(warning) = system.double_correction(&status.instances) {
+            printed.warn(warning);
+        }
+        printed.json["system"] = json!(system);
     }
-    if let Some(warning) = system.double_correction(&status.instances) {
-        printed.warn(warning);
-    }
-    printed.json["system"] = json!(system);
     printed
 }
 

@@ -30,6 +30,8 @@ pub struct Options {
     pub drift_ppm: Option<f64>,
     /// Whether every channel is a microphone. Otherwise silent ones and copies are left out.
     pub every_channel: bool,
+    /// A sweep that is less far above the noise, in an octave that its speaker plays, earns a warning.
+    pub(super) least_snr_db: f64,
 }
 
 impl Default for Options {
@@ -41,6 +43,7 @@ impl Default for Options {
             spacing_s: None,
             drift_ppm: None,
             every_channel: false,
+            least_snr_db: 25.0,
         }
     }
 }
@@ -127,7 +130,7 @@ pub fn deconvolve(path: &Path, recording: &Audio, signal: &Signal, options: &Opt
         Cow::Owned(Audio { rate: recording.rate, channels: kept.collect() })
     };
     let clock = Clock::of(path, &audio, signal, options.drift_ppm)?;
-    let recording = Recording::new(path, &audio, signal, clock, options.inversion, options.length_s)?;
+    let recording = Recording::new(path, &audio, signal, clock, options)?;
     let given = if options.speakers.is_empty() { &signal.names } else { &options.speakers };
     let arrivals = recording.arrivals(given.len(), options.spacing_s)?;
     let speakers = speaker_names(given, &arrivals)?;

@@ -8,8 +8,6 @@ use super::recording::{Arrival, Recording};
 use crate::room::{Harmonics, Octave};
 use crate::{Error, Result, dsp};
 
-/// Less than this in an octave that the speaker plays earns a warning.
-const LEAST_SNR_DB: f64 = 25.0;
 /// The first mark and the reference speaker's sweep take the same way through the room, so they agree this well.
 const MARK_SLIP_S: f64 = 40e-6;
 const MARK_GAIN_DB: f64 = 1.5;
@@ -95,7 +93,9 @@ impl Recording<'_> {
             );
             return Err(Error::in_file(self.path, problem));
         }
-        let fault = self.fault(channel, arrival, &response, starts).or_else(|| too_noisy(&noise.bands));
+        let fault = self
+            .fault(channel, arrival, &response, starts)
+            .or_else(|| too_noisy(&noise.bands, self.least_snr_db));
         warnings.extend(fault.map(|fault| format!("the sweep of {who} {fault}")));
         let peak_at = arrival.frame as isize + peak as isize - self.before as isize;
         let distortion = shape.lag_frames.map(|lag| {
@@ -193,13 +193,13 @@ fn played(bands: &[BandNoise]) -> impl Iterator<Item = &BandNoise> {
     bands.iter().filter(move |band| band.level_db > loudest_db - 15.0)
 }
 
-fn too_noisy(bands: &[BandNoise]) -> Option<String> {
+fn too_noisy(bands: &[BandNoise], least_snr_db: f64) -> Option<String> {
     let noisy: Vec<String> = played(bands)
-        .filter(|band| band.snr_db < LEAST_SNR_DB)
+        .filter(|band| band.snr_db < least_snr_db)
         .map(|band| format!("{:.0}", band.hz))
         .collect();
     (!noisy.is_empty()).then(|| format!(
-        "is less than {LEAST_SNR_DB} dB above the noise at {} Hz; play it louder or longer, or quieten the room",
+        "is less than {least_snr_db} dB above the noise at {} Hz; play it louder or longer, or quieten the room",
         noisy.join(", ")
     ))
 }

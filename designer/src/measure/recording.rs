@@ -4,6 +4,7 @@ use std::path::Path;
 
 use evenfield_preset::audio::Audio;
 
+use super::deconvolve::Options;
 use super::inverse::{Inverse, Inversion, Shape};
 use super::signal::Signal;
 use super::timing::find_marks;
@@ -65,6 +66,8 @@ pub(super) struct Recording<'a> {
     /// The frames that are kept before each arrival, and in all.
     pub before: usize,
     pub frames: usize,
+    /// As in the [`Options`].
+    pub least_snr_db: f64,
 }
 
 pub(super) fn on_clock(channel: &[f32], step: f64) -> Vec<f64> {
@@ -81,9 +84,9 @@ impl<'a> Recording<'a> {
         original: &'a Audio,
         signal: &'a Signal,
         clock: Clock,
-        inversion: Inversion,
-        length_s: f64,
+        options: &Options,
     ) -> Result<Self> {
+        let inversion = options.inversion;
         let rate = signal.rate;
         let shape = Shape::of(signal);
         if inversion == Inversion::Farina && shape.lag_frames.is_none() {
@@ -99,7 +102,7 @@ impl<'a> Recording<'a> {
         // The second harmonic's response must stay out.
         let before =
             dsp::frames_in(LEAD_S, rate).min(shape.lag_frames.map_or(usize::MAX, |lag| (0.3 * lag) as usize));
-        let frames = before + dsp::frames_in(length_s, rate).max(16);
+        let frames = before + dsp::frames_in(options.length_s, rate).max(16);
         Ok(Self {
             path,
             original,
@@ -112,6 +115,7 @@ impl<'a> Recording<'a> {
             lead: inverse.lead,
             before,
             frames,
+            least_snr_db: options.least_snr_db,
         })
     }
 

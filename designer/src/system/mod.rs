@@ -74,6 +74,11 @@ impl State {
         }
     }
 
+    /// None while it is off, and PipeWire is then not asked.
+    pub fn read_if_on() -> Option<Self> {
+        Files::of_user().wish().map(|_| Self::read())
+    }
+
     /// The monitor set that is asked for, from 0. None while it is off.
     pub fn set(&self) -> Option<usize> {
         match self {

@@ -248,7 +248,10 @@ impl Guide {
         self.plan.check_folder()?;
         recording.write(&path)?;
         unfaded.write_with_comment(&path.with_extension("sweep.wav"), &take.comment())?;
-        let options = Options { speakers: take.speakers.clone(), ..Options::default() };
+        let mut options = Options { speakers: take.speakers.clone(), ..Options::default() };
+        if self.plan.through.is_some() {
+            options.least_snr_db = verification::LEAST_SNR_DB;
+        }
         let mut result = match deconvolve(&path, &recording, &signal, &options) {
             Ok(result) => result,
             Err(_) if is_flat(&recording) => return Ok(Question::Failed(position, Failure::Muted)),

@@ -10,6 +10,10 @@ use crate::measure::{Sweep, SweepSequence};
 use crate::render::render_audio;
 use crate::room::Room;
 
+/// The preset's headroom makes this take quieter than those that were measured. Only its level is judged, and noise
+/// that lies this far below adds 0.14 dB to that.
+pub(super) const LEAST_SNR_DB: f64 = 15.0;
+
 /// The preset, and the room and position that it is checked against.
 #[derive(Debug, Clone)]
 pub(super) struct Verification {
