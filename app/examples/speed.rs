@@ -4,13 +4,35 @@
 #[expect(dead_code, reason = "the tests use the rest")]
 mod user;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use egui::{Key, vec2};
 use evenfield_tests::Scratch;
 use user::User;
 
 const RUNS: usize = 7;
+const EDITS_IN_A_BURST: usize = 12;
+const BETWEEN_EDITS: Duration = Duration::from_millis(30);
+
+/// The process's peak memory since the last call. Only Linux tells.
+fn take_peak_kb() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    std::fs::write("/proc/self/clear_refs", "5").ok()?;
+    status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()
+}
+
+/// The seconds from the first of some edits until all work is done, and the peak memory meanwhile.
+fn cost_of(user: &mut User, edits: usize) -> [f64; 2] {
+    take_peak_kb();
+    let since = Instant::now();
+    for edit in 0..edits {
+        // Up and down, but never back to a sound that has been designed.
+        user.drags("Bass handle", vec2(0.0, if edit % 2 == 0 { 12.0 } else { -9.0 }));
+        std::thread::sleep(BETWEEN_EDITS);
+    }
+    user.rests();
+    [since.elapsed().as_secs_f64(), take_peak_kb().unwrap_or(f64::NAN)]
+}
 
 fn median_ms(mut seconds: Vec<f64>) -> f64 {
     seconds.sort_by(f64::total_cmp);
@@ -19,7 +41,7 @@ fn median_ms(mut seconds: Vec<f64>) -> f64 {
 
 fn main() {
     println!(
-        "| Five positions | Frame in a drag | Preset written | Whole design | Ratio | Stop |\n|---|---|---|---|---|---|"
+        "| Five positions | Frame in a drag | Preset written | Whole design | Ratio | Stop | Burst's time | Burst's memory |\n|---|---|---|---|---|---|---|---|"
     );
     for layout in ["Stereo", "Stereo with four subwoofers"] {
         let scratch = Scratch::default();
@@ -64,8 +86,11 @@ fn main() {
         }
         let [frame, written, whole, stopped] = [frames, written, whole, stopped].map(median_ms);
         let ratio = written / whole;
+        let one = cost_of(&mut user, 1);
+        let burst = cost_of(&mut user, EDITS_IN_A_BURST);
+        let [time, memory] = [0, 1].map(|part| burst[part] / one[part]);
         println!(
-            "| {layout} | {frame:.1} ms | {written:.0} ms | {whole:.0} ms | {ratio:.2} | {stopped:.0} ms |"
+            "| {layout} | {frame:.1} ms | {written:.0} ms | {whole:.0} ms | {ratio:.2} | {stopped:.0} ms | {time:.1} | {memory:.1} |"
         );
     }
 }

@@ -51,7 +51,7 @@ fn wait_for<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
 
 fn weston(scratch: &Scratch, flags: &str) -> Running {
     let arguments = format!(
-        "--backend=headless-backend.so --use-pixman --width=1280 --height=800 --no-config --socket={SOCKET} --log=weston.log {flags}"
+        "--backend=headless-backend.so --use-pixman --width=1600 --height=1000 --no-config --socket={SOCKET} --log=weston.log {flags}"
     );
     let server = Running(private(scratch, "weston", &arguments).spawn().unwrap());
     wait_for("Weston", || scratch.path(SOCKET).exists().then_some(()));
@@ -131,7 +131,7 @@ fn the_window_opens_on_wayland_alone_also_where_x11_is_named_and_gone() {
         wait_for("frame of the window's size", || {
             let log = fs::read_to_string(scratch.path("protocol.log")).unwrap();
             assert!(app.0.try_wait().unwrap().is_none(), "the app has ended: {log}");
-            let (_, after_buffer) = log.split_once(", 0, 1180, 650, ")?;
+            let (_, after_buffer) = log.split_once(", 0, 1280, 720, ")?;
             (log.contains("set_app_id(\"evenfield\")") && after_buffer.contains(".attach(wl_buffer"))
                 .then_some(())
         });

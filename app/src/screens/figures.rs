@@ -62,10 +62,7 @@ pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
     for problem in &design.problems {
         problems::show(ui, &problem.explain(), room, intents);
     }
-    note(
-        ui,
-        [evenfield::report::bass_notes(design), evenfield::report::tone_notes(design)].concat().join(" "),
-    );
+    note(ui, evenfield::report::tone_notes(design).join(" "));
     for omission in &design.omitted {
         note(ui, omission.to_string());
     }

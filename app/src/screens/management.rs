@@ -66,6 +66,7 @@ pub fn show(ui: &mut Ui, rect: Rect, design: &Design, choices: &mut DesignSettin
             }
         });
         note(ui, format!("{MANAGEMENT_NOTE} A pair has one crossover."));
+        note(ui, evenfield::report::bass_notes(design).join(" "));
         ui.separator();
         let mut shares = choices.matrix_to != Some(0.0);
         if ui.checkbox(&mut shares, "Share the bass between the speakers").changed() {
