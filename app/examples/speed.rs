@@ -11,6 +11,8 @@ use evenfield_tests::Scratch;
 use user::User;
 
 const RUNS: usize = 7;
+/// An edit that follows another sooner is taken for a part of a burst, and waits for its end.
+const BETWEEN_RUNS: Duration = Duration::from_millis(500);
 const EDITS_IN_A_BURST: usize = 12;
 const BETWEEN_EDITS: Duration = Duration::from_millis(30);
 
@@ -23,6 +25,7 @@ fn take_peak_kb() -> Option<f64> {
 
 /// The seconds from the first of some edits until all work is done, and the peak memory meanwhile.
 fn cost_of(user: &mut User, edits: usize) -> [f64; 2] {
+    std::thread::sleep(BETWEEN_RUNS);
     take_peak_kb();
     let since = Instant::now();
     for edit in 0..edits {
@@ -55,6 +58,7 @@ fn main() {
         let stamp = || scratch.path("home/current.wav").metadata().and_then(|file| file.modified()).ok();
         let [mut frames, mut written, mut whole, mut stopped] = [const { Vec::new() }; 4];
         for _ in 0..RUNS {
+            std::thread::sleep(BETWEEN_RUNS);
             let at = user.finds("Bass handle");
             let before = stamp();
             user.window.hover_at(at);

@@ -35,7 +35,7 @@ pub fn package(arguments: &[String]) -> Result<()> {
     let packages = target_dir()?.join("packages");
     let folder = packages.join(&name);
     download::lay_out(&build, &folder)?;
-    ["README.md", "LICENSE", "docs"]
+    ["README.md", "CONTRIBUTING.md", "LICENSE", "docs"]
         .into_iter()
         .try_for_each(|part| copy(Path::new(part), &folder.join(part)))?;
     fs::write(folder.join("THIRD-PARTY-LICENCES.txt"), licences(target)?)?;

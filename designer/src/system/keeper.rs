@@ -2,13 +2,13 @@
 
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant, SystemTime};
 
 use evenfield_preset::export::{Sink, export_sink};
-use evenfield_preset::{Preset, monitors};
+use evenfield_preset::{Preset, home, monitors};
 use evenfield_soundcard::server::{self, CORRECTING_SINK, DEVICE_PROPERTY, Server};
 
 use super::wish::{Files, Wish};
@@ -41,9 +41,21 @@ fn spawn(command: &mut Command) -> Result<Child> {
     })
 }
 
+/// The copy of a program in one of these folders, if it is the very same. An older release might not keep anything.
+fn same_program_in(program: &Path, folders: impl IntoIterator<Item = PathBuf>) -> Option<PathBuf> {
+    let name = program.file_name()?;
+    let contents = fs::read(program).ok()?;
+    let mut copies = folders.into_iter().map(|folder| folder.join(name));
+    copies.find(|copy| fs::read(copy).is_ok_and(|copied| copied == contents))
+}
+
+/// This program, or rather its installed copy, since a download may be gone by the next login.
 pub(super) fn program() -> Result<PathBuf> {
-    std::env::current_exe()
-        .map_err(|error| Error::Failed(format!("cannot find this program ({error}); start it again")))
+    let running = std::env::current_exe()
+        .map_err(|error| Error::Failed(format!("cannot find this program ({error}); start it again")))?;
+    let installed_apps = [false, true].into_iter().filter_map(home::app_program);
+    let folders = installed_apps.filter_map(|app| app.parent().map(PathBuf::from));
+    Ok(same_program_in(&running, folders).unwrap_or(running))
 }
 
 fn is_running(files: &Files) -> bool {
@@ -174,4 +186,24 @@ pub fn keep() -> Result<()> {
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_installed_copy_is_preferred_only_if_it_is_the_same_program() {
+        let root = tempfile::tempdir().unwrap();
+        let [download, older, installed] =
+            [("download", "2"), ("older", "1"), ("installed", "2")].map(|(name, contents)| {
+                let folder = root.path().join(name);
+                fs::create_dir(&folder).unwrap();
+                fs::write(folder.join("evenfield"), contents).unwrap();
+                folder
+            });
+        let program = download.join("evenfield");
+        assert_eq!(same_program_in(&program, [root.path().join("empty"), older.clone()]), None);
+        assert_eq!(same_program_in(&program, [older, installed.clone()]), Some(installed.join("evenfield")));
+    }
 }
