@@ -3,16 +3,12 @@
 use egui::Key;
 use evenfield_tests::Scratch;
 
-use crate::{ROOM, playing, start};
+use crate::{ROOM, installing_a_pair, playing, start};
 
 #[test]
 fn measuring_again_keeps_the_preset_and_the_earlier_set_and_needs_no_new_level_check() {
     let scratch = Scratch::default();
-    let mut user = start(&scratch);
-    user.sets_up("Stereo");
-    user.measures(1..=2);
-    user.clicks("Listen");
-    user.clicks("Install the preset");
+    let mut user = installing_a_pair(&scratch, 2);
     user.sees("Installed, and up to date");
     let before = playing(&scratch);
 

@@ -3,16 +3,12 @@
 use egui::Key;
 use evenfield_tests::Scratch;
 
-use crate::start;
+use crate::{installing_a_pair, start};
 
 #[test]
 fn a_room_is_listed_with_its_facts_stays_installed_when_renamed_and_goes_to_the_trash() {
     let scratch = Scratch::default();
-    let mut user = start(&scratch);
-    user.sets_up("Stereo");
-    user.measures(1..=1);
-    user.clicks("Listen");
-    user.clicks("Install the preset");
+    let mut user = installing_a_pair(&scratch, 1);
     user.sees("Installed, and up to date");
     user.clicks("Start");
     user.sees("Stereo, 1 position, 20");

@@ -31,6 +31,16 @@ fn shaping(scratch: &Scratch) -> User {
     user
 }
 
+/// A simulated pair that was measured at so many positions, just after Install was chosen.
+fn installing_a_pair(scratch: &Scratch, positions: usize) -> User {
+    let mut user = start(scratch);
+    user.sets_up("Stereo");
+    user.measures(1..=positions);
+    user.clicks("Listen");
+    user.clicks("Install the preset");
+    user
+}
+
 fn playing(scratch: &Scratch) -> Preset {
     Preset::read(&scratch.path("home/current.wav")).unwrap()
 }

@@ -10,7 +10,7 @@ use evenfield_app::OpenOutput;
 use evenfield_tests::Scratch;
 
 use crate::user::{self, User};
-use crate::{RATE, start};
+use crate::{RATE, installing_a_pair, start};
 
 /// A device that plays in real time, and keeps the left channel.
 #[derive(Clone, Default)]
@@ -113,11 +113,7 @@ fn a_song_that_is_dropped_with_no_room_open_leaves_no_folder() {
 #[test]
 fn an_export_is_kept_up_to_date_in_a_chosen_folder_and_says_so_when_it_cannot_be() {
     let scratch = Scratch::default();
-    let mut user = start(&scratch);
-    user.sets_up("Stereo");
-    user.measures(1..=1);
-    user.clicks("Listen");
-    user.clicks("Install the preset");
+    let mut user = installing_a_pair(&scratch, 1);
     user.chooses("Player", "Equalizer APO");
     user.sees("Include: equalizer-apo.txt");
     std::fs::create_dir(scratch.path("apo")).unwrap();
