@@ -67,11 +67,11 @@ impl Model {
         self.system.reading = None;
         self.system.switching =
             Some(Task::start(&self.wake, "Switching the computer's sound", move |reporter| {
-                match set {
-                    Some(set) => drop(system::on(&home, set, device.as_deref())?),
-                    None => drop(system::off()?),
-                }
-                reporter.send(State::read());
+                let state = match set {
+                    Some(set) => system::on(&home, set, device.as_deref())?,
+                    None => system::off().map(|_| State::read())?,
+                };
+                reporter.send(state);
                 Ok(())
             }));
     }
