@@ -8,6 +8,9 @@ use clap::Parser;
 use evenfield::Error;
 use evenfield_preset::text::one_line;
 
+/// What Linux and macOS give a main thread.
+const STACK_BYTES: usize = 8 << 20;
+
 fn main() -> ExitCode {
     let arguments = cli::Arguments::parse();
     std::panic::set_hook(Box::new(|panic| {
@@ -16,7 +19,17 @@ fn main() -> ExitCode {
             one_line(&panic.to_string())
         ));
     }));
-    match std::panic::catch_unwind(|| arguments.run()) {
+    // MinGW gives the main thread a higher x87 precision than all others, so that `exp2` and the like round differently
+    // on it. The work is done on another thread, as in the app, and both then make the same filters to the bit.
+    let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| arguments.run());
+    let worker = match worker {
+        Ok(worker) => worker,
+        Err(error) => {
+            cli::console::note(&format!("error: cannot start a thread: {error}. Close other programs."));
+            return ExitCode::FAILURE;
+        }
+    };
+    match worker.join() {
         Ok(Ok(())) => ExitCode::SUCCESS,
         Ok(Err(error)) => {
             cli::console::note(&format!("error: {}", one_line(&error.to_string())));

@@ -45,7 +45,7 @@ fn playing(scratch: &Scratch) -> Preset {
     Preset::read(&scratch.path("home/current.wav")).unwrap()
 }
 
-/// The command designs a folder into the preset that plays: to the bit, but under Wine only to rounding.
+/// The command designs a folder into the preset that plays, to the bit.
 #[track_caller]
 fn assert_the_command_agrees(scratch: &Scratch, room: &str) {
     scratch.json_with("design {} -o command.wav", &[&scratch.path(room)]);
@@ -55,5 +55,5 @@ fn assert_the_command_agrees(scratch: &Scratch, room: &str) {
         .map(|preset| preset.paths.into_iter().map(|path| ((path.input, path.output), path.taps)).unzip());
     assert_eq!(command_routes, app_routes);
     let error_db = error_db(&commands, &apps);
-    assert!(commands == apps || (cfg!(windows) && error_db < -100.0), "{error_db} dB");
+    assert!(commands == apps, "they differ by {error_db} dB");
 }
