@@ -37,15 +37,17 @@ impl Axis {
         format!("{value:.decimals$} {unit}").trim_end().into()
     }
 
-    /// Each tick's value and label.
+    /// Each tick's value and label. A narrow range of frequencies, as after zooming in, has evenly spaced ones.
     pub fn ticks(self) -> Vec<(f64, String)> {
         let values: Vec<f64> = match self {
+            Self::Hertz([low, high]) if high < 5.0 * low => {
+                let step = round_step((high - low) / 8.0);
+                multiples([low, high], step)
+            }
             Self::Hertz(_) => {
                 (1..5).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(power))).collect()
             }
-            Self::Linear([low, high], step, _) => ((low / step).ceil() as i32..=(high / step) as i32)
-                .map(|index| f64::from(index) * step)
-                .collect(),
+            Self::Linear(ends, step, _) => multiples(ends, step),
         };
         let label = |value: f64| match self {
             Self::Hertz(_) if value <= 20.0 => format!("{value} Hz"),
@@ -56,5 +58,33 @@ impl Axis {
         };
         let shown = values.into_iter().filter(|&value| (-1e-6..1.000_001).contains(&self.share(value)));
         shown.map(|value| (value, label(value))).collect()
+    }
+}
+
+/// The least of 1, 2, 5, 10 and so on that is at least `least`.
+fn round_step(least: f64) -> f64 {
+    let decade = 10_f64.powf(least.max(1.0).log10().floor());
+    [1.0, 2.0, 5.0]
+        .map(|digit| digit * decade)
+        .into_iter()
+        .find(|&step| step >= least)
+        .unwrap_or(10.0 * decade)
+}
+
+fn multiples([low, high]: [f64; 2], step: f64) -> Vec<f64> {
+    ((low / step).ceil() as i32..=(high / step) as i32).map(|index| f64::from(index) * step).collect()
+}
+
+#[cfg(test)]
+#[test]
+fn a_frequency_axis_has_enough_labels_at_any_zoom() {
+    let labels = |ends| Axis::Hertz(ends).ticks().into_iter().map(|(_, label)| label).collect::<Vec<_>>();
+    assert_eq!(labels([55.0, 95.0]), ["55", "60", "65", "70", "75", "80", "85", "90", "95"]);
+    assert_eq!(labels([2100.0, 4400.0]), ["2.5k", "3k", "3.5k", "4k"]);
+    assert_eq!(labels([20.0, 300.0]), ["20 Hz", "50", "100", "200"]);
+    for low in (0..90).map(|step| 18.0 * (f64::from(step) / 10.0).exp2()) {
+        for high in (4..100).map(|step| low * (f64::from(step) / 10.0).exp2()).filter(|&high| high < 22e3) {
+            assert!((2..=10).contains(&labels([low, high]).len()), "{low} to {high} Hz");
+        }
     }
 }
