@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use evenfield::Result;
 use evenfield::measure::Equipment;
-use evenfield::measure::device::{self, Choice, DeviceInfo, Rig};
+use evenfield::measure::device::{self, Choice, DeviceInfo, Direction, Rig};
 use evenfield::play::Outlet;
 
 use super::devices::{Device, Offered};
@@ -24,12 +24,21 @@ pub unsafe fn prepare_sound() {
 }
 
 pub fn offered() -> Offered {
-    let list = |channels: fn(&DeviceInfo) -> u16| {
-        let device =
-            |info: DeviceInfo| Device { channels: channels(&info).into(), name: info.name, id: info.id };
-        Choice::default().offered(channels).into_iter().map(device).collect()
+    let choice = Choice::default();
+    let list = |direction: Direction, channels: fn(&DeviceInfo) -> u16| {
+        let default_id = choice.default_id(direction);
+        let device = |info: DeviceInfo| Device {
+            channels: channels(&info).into(),
+            is_default: default_id.as_ref() == Some(&info.id),
+            name: info.name,
+            id: info.id,
+        };
+        choice.offered(channels).into_iter().map(device).collect()
     };
-    Offered { inputs: list(|info| info.inputs), outputs: list(|info| info.outputs) }
+    Offered {
+        inputs: list(Direction::Input, |info| info.inputs),
+        outputs: list(Direction::Output, |info| info.outputs),
+    }
 }
 
 pub fn open_output(

@@ -5,10 +5,18 @@ pub struct Device {
     pub name: String,
     pub id: String,
     pub channels: usize,
+    pub is_default: bool,
 }
 
 #[derive(Debug, Clone, Default)]
 pub struct Offered {
     pub inputs: Vec<Device>,
     pub outputs: Vec<Device>,
+}
+
+impl Device {
+    /// The one with this id, or with none the system's default.
+    pub fn chosen<'a>(devices: &'a [Self], id: Option<&str>) -> Option<&'a Self> {
+        devices.iter().find(|device| id.map_or(device.is_default, |id| device.id == id))
+    }
 }

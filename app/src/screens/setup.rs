@@ -29,7 +29,7 @@ pub struct SetUp {
 impl SetUp {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, model: &Model, room: &OpenRoom, intents: &mut Intents) {
         let (left, right) = columns(rect, 0.4 * rect.width());
-        let (devices, level) = rows(left, 236.0);
+        let (devices, level) = rows(left, if room.is_simulated() { 236.0 } else { 276.0 });
         let mut looks_again = false;
         let beside = |ui: &mut Ui| {
             looks_again = !room.is_simulated()
@@ -109,7 +109,7 @@ fn outputs(ui: &mut Ui, model: &Model, room: &OpenRoom, layout: &Layout, intents
     let devices = &model.memory().devices;
     let rest = ui.available_rect_before_wrap();
     let (picture, list) = columns(rest, rest.width() - 230.0);
-    let chosen = model.offered().outputs.iter().find(|device| Some(&device.id) == devices.output.as_ref());
+    let chosen = Device::chosen(&model.offered().outputs, devices.output.as_deref());
     let can_sound = !devices.external && !room.is_imported();
     let count =
         chosen.filter(|_| can_sound && !room.is_simulated()).map_or(USUAL_OUTPUTS, |device| device.channels);
@@ -187,11 +187,8 @@ fn device_menus(ui: &mut Ui, devices: &mut Devices, offered: &Offered, is_simula
                 devices.input = id;
                 devices.input_channel = 0;
             }
-            let count = offered
-                .inputs
-                .iter()
-                .find(|device| Some(&device.id) == devices.input.as_ref())
-                .map_or(8, |device| device.channels);
+            let count =
+                Device::chosen(&offered.inputs, devices.input.as_deref()).map_or(8, |device| device.channels);
             let channels = (0..count.min(64)).map(|channel| (channel, format!("In {}", channel + 1)));
             devices.input_channel =
                 menu(ui, "Microphone's channel", format!("In {}", devices.input_channel + 1), 64.0, channels)

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use evenfield_preset::audio::Audio;
 use evenfield_soundcard::Streams;
-pub use evenfield_soundcard::{Choice, DeviceInfo, Opened, PERMISSION, list, server_variable};
+pub use evenfield_soundcard::{Choice, DeviceInfo, Direction, Opened, PERMISSION, list, server_variable};
 
 use super::equipment::{self, LatencyAllowance};
 use super::{Equipment, Playable};

@@ -228,6 +228,16 @@ impl Choice {
         devices
     }
 
+    /// The id of the device that its audio system has as its default.
+    pub fn default_id(&self, direction: Direction) -> Option<String> {
+        let host = self.host().ok()?;
+        let behind_server = if host.id().name() == "ALSA" { pipewire::default_node(direction) } else { None };
+        match behind_server {
+            Some(node) => Some(node.id),
+            None => Self::default().device(&host, direction).ok().map(|device| id_of(&device)),
+        }
+    }
+
     /// The variable that [`server_variable`](super::server_variable) gives, if these devices need it.
     pub fn server_variable(&self) -> Option<(&'static str, String)> {
         let node = |direction: Direction| {
