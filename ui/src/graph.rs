@@ -1,8 +1,11 @@
 //! Levels against frequency.
 
-use egui::{Align2, Color32, FontId, Rect, Response, Role, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2};
+use egui::text::{LayoutJob, TextFormat};
+use egui::{
+    Align2, Color32, FontId, Painter, Rect, Response, Role, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2,
+};
 
-use super::theme::{INK, RULE, SOFT};
+use super::theme::{BACKGROUND, INK, RULE, SMALL, SOFT};
 
 const BAND_HZ: [f32; 2] = [18.0, 21_000.0];
 
@@ -55,6 +58,12 @@ impl Scale {
     }
 }
 
+/// `range_db`, with its top raised in steps of 6 dB until it holds the traces' peaks.
+pub fn raised_for(traces: &[Trace], [low_db, high_db]: [f32; 2]) -> [f32; 2] {
+    let highest_db = traces.iter().flat_map(|trace| &trace.levels_db).copied().fold(high_db, f32::max);
+    [low_db, high_db + 6.0 * ((highest_db - high_db).min(24.0) / 6.0).ceil()]
+}
+
 /// Fills the rest of `ui`. Under the pointer it gives each trace's level.
 pub fn show(ui: &mut Ui, hz: &[f32], traces: &[Trace], range_db: [f32; 2]) -> (Scale, Response) {
     show_within(ui, hz, traces, BAND_HZ, range_db)
@@ -69,7 +78,7 @@ pub fn show_within(
     range_db @ [low_db, high_db]: [f32; 2],
 ) -> (Scale, Response) {
     let (whole, response) = ui.allocate_exact_size(ui.available_size().max(vec2(40.0, 30.0)), Sense::CLICK);
-    let plot = Rect::from_min_max(whole.min + vec2(28.0, 8.0), whole.max - vec2(0.0, 18.0));
+    let plot = Rect::from_min_max(whole.min + vec2(46.0, 12.0), whole.max - vec2(0.0, 22.0));
     let scale = Scale { plot, band_hz, range_db };
     let x = |hz: f32| scale.x(hz);
     let y = |db: f32| scale.y(db);
@@ -77,7 +86,7 @@ pub fn show_within(
     response
         .widget_info(|| WidgetInfo::labeled(Role::Figure, true, format!("Graph of {}", names.join(", "))));
     let painter = ui.painter();
-    let font = FontId::proportional(11.5);
+    let font = FontId::proportional(SMALL);
     for hz in (1..5)
         .flat_map(|power| (1..10).map(move |digit| (digit * 10_i32.pow(power)) as f32))
         .filter(|hz| (band_hz[0]..band_hz[1]).contains(hz))
@@ -90,16 +99,16 @@ pub fn show_within(
         );
         if labelled {
             painter.text(
-                pos2(x(hz), plot.bottom() + 3.0),
+                pos2(x(hz), plot.bottom() + 7.0),
                 Align2::CENTER_TOP,
-                if hz < 1e3 { format!("{hz}") } else { format!("{}k", hz / 1e3) },
+                tick_label(hz),
                 font.clone(),
                 SOFT,
             );
         }
     }
     let step = if plot.height() / (high_db - low_db) > 3.2 { 6 } else { 12 };
-    for db in (-8..8).map(|index| (index * step) as f32).filter(|db| (low_db..=high_db).contains(db)) {
+    for db in (-8..=8).map(|index| (index * step) as f32).filter(|db| (low_db..=high_db).contains(db)) {
         painter.hline(
             plot.x_range(),
             y(db),
@@ -108,7 +117,7 @@ pub fn show_within(
         painter.text(
             pos2(plot.left() - 6.0, y(db)),
             Align2::RIGHT_CENTER,
-            format!("{db}"),
+            format!("{db} dB"),
             font.clone(),
             SOFT,
         );
@@ -131,17 +140,46 @@ pub fn show_within(
     let nearest =
         |to: f32| (0..hz.len()).min_by(|&a, &b| (x(hz[a]) - to).abs().total_cmp(&(x(hz[b]) - to).abs()));
     if let Some(at) = response.hover_pos().and_then(|pointer| nearest(pointer.x)) {
-        inside.vline(x(hz[at]), plot.y_range(), Stroke::new(1.0, SOFT));
-        let levels = traces.iter().take(6).filter_map(|trace| {
-            Some(format!("    {} {:+.1} dB", trace.name, trace.levels_db.get(at).filter(|&&db| db > -90.0)?))
-        });
-        inside.text(
-            plot.right_top() + vec2(-6.0, 4.0),
-            Align2::RIGHT_TOP,
-            format!("{:.0} Hz{}", hz[at], levels.collect::<String>()),
-            FontId::proportional(11.5),
-            INK,
-        );
+        let value = |trace: &Trace| {
+            let db = trace.levels_db.get(at).filter(|&&db| db > -90.0)?;
+            Some((format!("{}  {db:+.1} dB", trace.name), trace.colour))
+        };
+        read_out(&inside, plot, x(hz[at]), &format!("{:.0} Hz", hz[at]), traces.iter().filter_map(value));
     }
     (scale, response)
+}
+
+fn tick_label(hz: f32) -> String {
+    if hz <= 20.0 {
+        format!("{hz} Hz")
+    } else if hz < 1e3 {
+        format!("{hz}")
+    } else {
+        format!("{}k", hz / 1e3)
+    }
+}
+
+/// Marks the place `x` of a plot, and lists the lines' values there in a corner away from it, as many as have room.
+pub fn read_out(
+    painter: &Painter,
+    plot: Rect,
+    x: f32,
+    heading: &str,
+    values: impl Iterator<Item = (String, Color32)>,
+) {
+    const MARGIN: egui::Vec2 = vec2(6.0, 4.0);
+    const ROW_HEIGHT: f32 = 1.2 * SMALL;
+    painter.vline(x, plot.y_range(), Stroke::new(1.0, SOFT));
+    let format = |colour| TextFormat::simple(FontId::proportional(SMALL), colour);
+    let rows = ((plot.height() - 2.0 * MARGIN.y) / ROW_HEIGHT) as usize;
+    let mut job = LayoutJob::default();
+    job.append(heading, 0.0, format(INK));
+    for (value, colour) in values.take(rows.saturating_sub(1)) {
+        job.append(&format!("\n{value}"), 0.0, format(colour));
+    }
+    let text = painter.layout_job(job);
+    let anchor = if x < plot.left() + 0.7 * plot.width() { Align2::RIGHT_TOP } else { Align2::LEFT_TOP };
+    let area = anchor.anchor_size(anchor.pos_in_rect(&plot), text.size() + 2.0 * MARGIN);
+    painter.rect_filled(area, 4.0, BACKGROUND.gamma_multiply(0.85));
+    painter.galley(area.min + MARGIN, text, INK);
 }

@@ -5,7 +5,7 @@ use egui::{
     WidgetInfo, pos2, vec2,
 };
 
-use super::theme::{ACCENT, BACKGROUND, CARD, CLIP, CONTROL, SOFT, WARNING};
+use super::theme::{ACCENT, BACKGROUND, CARD, CLIP, CONTROL, SMALL, SOFT, WARNING};
 
 /// Meters show nothing below this.
 pub const METER_FLOOR_DB: f32 = -60.0;
@@ -28,19 +28,44 @@ pub fn card(
     let mut panel = ui.new_child(UiBuilder::new().max_rect(rect));
     panel.set_clip_rect(rect.shrink(2.0));
     row(&mut panel, heading, |ui| {
-        ui.label(RichText::new(title.to_uppercase()).size(11.5).color(SOFT).extra_letter_spacing(1.2));
+        ui.label(RichText::new(in_capitals(title)).size(SMALL).color(SOFT).extra_letter_spacing(0.8));
         beside(ui);
     });
     contents(&mut panel.new_child(UiBuilder::new().max_rect(body)));
 }
 
-/// Names in their colours, at the right end of a row.
+/// Units keep their own case.
+fn in_capitals(title: &str) -> String {
+    let is_a_unit = |word: &str| ["dB", "Hz", "kHz", "ms"].contains(&word.trim_end_matches(','));
+    let words = title.split(' ').map(|word| if is_a_unit(word) { word.into() } else { word.to_uppercase() });
+    words.collect::<Vec<String>>().join(" ")
+}
+
+/// Names in their colours, at the right end of a row. Those that find no room are counted, and shown under the pointer.
 pub fn legend<'a>(ui: &mut Ui, entries: impl DoubleEndedIterator<Item = (&'a str, Color32)>) {
+    let entries: Vec<(&str, Color32)> = entries.collect();
+    let width_of = |text: &str| {
+        let galley = ui.painter().layout_no_wrap(text.into(), FontId::proportional(SMALL), SOFT);
+        galley.size().x + ui.spacing().item_spacing.x
+    };
+    let more = |count: usize| format!("and {count} more");
+    let fits = |&count: &usize| {
+        let names: f32 = entries[..count].iter().map(|(name, _)| width_of(name)).sum();
+        let rest = if count < entries.len() { width_of(&more(entries.len() - count)) } else { 0.0 };
+        names + rest <= ui.available_width()
+    };
+    let (shown, hidden) = entries.split_at((0..=entries.len()).rfind(fits).unwrap_or(0));
+    let small = |text: &str, colour: Color32| RichText::new(text).size(SMALL).color(colour);
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-        for (name, colour) in entries.rev() {
-            if ui.available_width() > 50.0 {
-                ui.label(RichText::new(name).size(super::theme::SMALL).color(colour));
-            }
+        if !hidden.is_empty() {
+            ui.label(small(&more(hidden.len()), SOFT)).on_hover_ui(|ui| {
+                for &(name, colour) in hidden {
+                    ui.label(small(name, colour));
+                }
+            });
+        }
+        for &(name, colour) in shown.iter().rev() {
+            ui.label(small(name, colour));
         }
     });
 }

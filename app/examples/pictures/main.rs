@@ -1,6 +1,7 @@
 //! Draws the manual's pictures of the app into a folder, by going through the simulated room. `cargo xtask pictures`.
 //!
-//! With `survey` after the folder, it draws a 7.1.4 room on a large screen instead, to look through.
+//! With `survey WIDTH` after the folder, it draws every screen and graph of a 7.1.4 room instead, in a window so many
+//! pixels wide, to look through.
 
 mod paint;
 #[path = "../../tests/journeys/user.rs"]
@@ -21,7 +22,8 @@ fn main() -> std::io::Result<()> {
     let mut config = user::config("".as_ref(), 48_000);
     config.rooms = "Documents/Evenfield".into();
     let is_survey = std::env::args().nth(2).is_some_and(|word| word == "survey");
-    let mut user = User::on_a_screen(config, if is_survey { [2560.0, 1440.0] } else { user::SIZE });
+    let width = std::env::args().nth(3).and_then(|width| width.parse().ok()).unwrap_or(user::SIZE[0]);
+    let mut user = User::on_a_screen(config, [width, width * 9.0 / 16.0]);
     let draw = |user: &mut User, name: &str| {
         user.rests();
         user.window.remove_cursor();
@@ -45,6 +47,23 @@ fn main() -> std::io::Result<()> {
     user.clicks("Graphs");
     user.chooses("Graph", "Each position");
     draw(&mut user, "graphs")?;
+    if is_survey {
+        for graph in ["All speakers", "Subwoofers", "Filters", "Impulse response", "Phase", "Bass decay"] {
+            user.chooses("Graph", graph);
+            draw(&mut user, &format!("graph-{}", graph.to_lowercase().replace(' ', "-")))?;
+        }
+        user.chooses("Graph", "All speakers");
+        for _ in 0..3 {
+            user.clicks("Zoom in");
+        }
+        user.rests();
+        user.window.hover_at(user.window.ctx.content_rect().center());
+        user.window.run_steps(4);
+        paint::save(&user.window.ctx, user.window.output(), &folder.join("app-graph-zoomed.png"))?;
+        user.clicks("Help");
+        draw(&mut user, "help")?;
+        user.clicks("Close the help");
+    }
     user.clicks("Speakers");
     draw(&mut user, "speakers")?;
     for label in ["Listen", "Install the preset", "Keep as A"] {

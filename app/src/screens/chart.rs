@@ -2,13 +2,13 @@
 
 use egui::{Align2, Color32, FontId, Pos2, Rect, Role, Sense, Shape, Stroke, Ui, WidgetInfo, vec2};
 use evenfield::axis::Axis;
+use evenfield::design::Design;
 use evenfield::findings::{Line, Picture};
-use evenfield_ui::theme::{ACCENT, BACKGROUND, BEFORE, CONTROL, INK, SMALL, SOFT};
+use evenfield_ui::theme::{ACCENT, BEFORE, CONTROL, INK, SMALL, SOFT};
 
 use super::parts::speaker_colour;
 
 const LEAST_SHARE: f64 = 0.04;
-const MOST_READ_OUT: usize = 12;
 
 /// The part of a picture's width that is shown, from 0 to 1.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,27 +47,30 @@ impl Zoom {
     }
 }
 
-/// A speaker has its own colour everywhere. Positions can have speakers' names, so theirs go by their order.
-pub fn colour(picture: &Picture, index: usize) -> Color32 {
-    let is_a_speaker = |name: &str| evenfield_preset::speaker::colour_of(name).is_some();
+/// A speaker has its own colour everywhere. Other lines, such as positions, get theirs by their order.
+fn colour(picture: &Picture, design: &Design, index: usize) -> Color32 {
+    let is_a_speaker =
+        |line: &Line| design.preset.outputs.contains(&line.name) || design.input_names.contains(&line.name);
     match &*picture.lines[index].name {
         "Before" => BEFORE,
         "After" => ACCENT,
-        name if picture.lines.iter().all(|line| is_a_speaker(&line.name)) => speaker_colour(name),
+        name if picture.lines.iter().all(is_a_speaker) => speaker_colour(name),
         _ => evenfield_ui::theme::palette(index),
     }
 }
 
-pub fn legend(ui: &mut Ui, picture: &Picture) {
-    let names =
-        picture.lines.iter().enumerate().map(|(index, line)| (&line.name[..], colour(picture, index)));
-    evenfield_ui::widgets::legend(ui, names);
+pub fn legend(ui: &mut Ui, picture: &Picture, design: &Design) {
+    let lines = picture.lines.iter().enumerate();
+    evenfield_ui::widgets::legend(
+        ui,
+        lines.map(|(index, line)| (&*line.name, colour(picture, design, index))),
+    );
 }
 
 /// Fills the rest of `ui`. The wheel zooms, a drag moves, and a double click shows all.
-pub fn show(ui: &mut Ui, picture: &Picture, zoom: &mut Zoom) {
+pub fn show(ui: &mut Ui, picture: &Picture, design: &Design, zoom: &mut Zoom) {
     let (rect, response) = ui.allocate_exact_size(ui.available_size(), Sense::CLICK | Sense::DRAG);
-    let plot = Rect::from_min_max(rect.min + vec2(56.0, 8.0), rect.max - vec2(20.0, 20.0));
+    let plot = Rect::from_min_max(rect.min + vec2(56.0, 12.0), rect.max - vec2(20.0, 23.0));
     let across = |pointer: Pos2| f64::from((pointer.x - plot.left()) / plot.width()).clamp(0.0, 1.0);
     if let Some(pointer) = response.hover_pos() {
         let factor = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 200.0).exp());
@@ -93,7 +96,7 @@ pub fn show(ui: &mut Ui, picture: &Picture, zoom: &mut Zoom) {
     let label = |at, anchor, text: String| painter.text(at, anchor, text, FontId::proportional(SMALL), SOFT);
     for (x, text) in x_axis.ticks() {
         painter.vline(place(x, top).x, plot.y_range(), rule);
-        label(place(x, bottom) + vec2(0.0, 3.0), Align2::CENTER_TOP, text);
+        label(place(x, bottom) + vec2(0.0, 7.0), Align2::CENTER_TOP, text);
     }
     for (y, text) in picture.y.ticks() {
         painter.hline(plot.x_range(), place(left, y).y, rule);
@@ -110,7 +113,7 @@ pub fn show(ui: &mut Ui, picture: &Picture, zoom: &mut Zoom) {
     }
     for (index, line) in picture.lines.iter().enumerate() {
         let points = line.x.iter().zip(&line.y).map(|(&x, &y)| place(x, y)).filter(|point| point.is_finite());
-        painter.line(points.collect(), Stroke::new(1.6, colour(picture, index)));
+        painter.line(points.collect(), Stroke::new(1.6, colour(picture, design, index)));
     }
 
     let Some(pointer) = response.hover_pos() else { return };
@@ -119,23 +122,10 @@ pub fn show(ui: &mut Ui, picture: &Picture, zoom: &mut Zoom) {
         (0..line.x.len().min(line.y.len())).min_by(|a, b| distance(a).total_cmp(&distance(b)))
     };
     let Some(x) = picture.lines.first().and_then(|line| Some(line.x[nearest(line)?])) else { return };
-    painter.vline(place(x, top).x, plot.y_range(), Stroke::new(1.0, SOFT));
-    let values = picture
-        .lines
-        .iter()
-        .take(MOST_READ_OUT)
-        .filter_map(|line| Some(format!("\n{}  {}", line.name, picture.y.text(line.y[nearest(line)?]))));
-    let text = painter.layout_no_wrap(
-        x_axis.text(x) + &values.collect::<String>(),
-        FontId::proportional(SMALL),
-        INK,
-    );
-    let (corner, anchor) = if across(pointer) < 0.7 {
-        (plot.right_top(), Align2::RIGHT_TOP)
-    } else {
-        (plot.left_top(), Align2::LEFT_TOP)
+    let value = |(index, line): (usize, &Line)| {
+        let text = format!("{}  {}", line.name, picture.y.text(line.y[nearest(line)?]));
+        Some((text, colour(picture, design, index)))
     };
-    let area = anchor.anchor_size(corner, text.size() + vec2(12.0, 8.0));
-    painter.rect_filled(area, 4.0, BACKGROUND.gamma_multiply(0.85));
-    painter.galley(area.min + vec2(6.0, 4.0), text, INK);
+    let values = picture.lines.iter().enumerate().filter_map(value);
+    evenfield_ui::graph::read_out(&painter, plot, place(x, top).x, &x_axis.text(x), values);
 }

@@ -1,9 +1,11 @@
 //! How the takes were read, as a grid of speakers and positions.
 
+use std::ops::Range;
+
 use egui::{Rect, Response, RichText, ScrollArea, Ui};
 use evenfield::project::TakeMap;
 use evenfield_ui::graph::{self, Trace};
-use evenfield_ui::theme::{INK, WARNING};
+use evenfield_ui::theme::{GAP, INK, WARNING};
 use evenfield_ui::widgets::{card, legend};
 
 use super::parts::{columns, headline, menu, note, panel, primary, rows, secondary, speaker_colour};
@@ -13,6 +15,8 @@ use crate::model::{Intent, OpenRoom, RoomIntent, Step};
 
 /// A larger grid is no help, and would be slow to draw.
 const MOST_CELLS: usize = 600;
+const NAME_WIDTH: f32 = 80.0;
+const LEAST_MENU_WIDTH: f32 = 120.0;
 
 #[derive(Default)]
 pub struct Check {
@@ -54,7 +58,8 @@ impl Check {
         };
         let mut response = None;
         card(ui, rect, "Takes at", beside, |ui| {
-            response = Some(graph::show(ui, &curves.hz, &traces, [-30.0, 24.0]).1);
+            response =
+                Some(graph::show(ui, &curves.hz, &traces, graph::raised_for(&traces, [-30.0, 24.0])).1);
         });
         response
     }
@@ -122,35 +127,16 @@ fn grid(ui: &mut Ui, map: &mut TakeMap) {
             },
         );
     }
-    let width = (ui.available_width() / (map.speakers().len() + 1) as f32 - 10.0).clamp(120.0, 240.0);
-    egui::Grid::new("takes").min_col_width(80.0).show(ui, |ui| {
-        ui.label("");
-        for column in 0..map.speakers().len() {
-            let names = SPEAKERS.split(' ').map(|name| (name, name.into()));
-            let shown = RichText::new(&map.speakers()[column]).size(15.0).strong();
-            if let Some(name) = menu(ui, &format!("Speaker of column {}", column + 1), shown, width, names) {
-                map.rename(column, name);
-            }
-        }
-        ui.end_row();
-        for row in 0..map.positions().len() {
-            ui.label(&map.positions()[row]);
-            for column in 0..map.speakers().len() {
-                let shown = map.at([column, row]).map_or(RichText::new("No take").color(WARNING), |entry| {
-                    RichText::new(&map.takes()[entry].take).color(INK)
-                });
-                let takes =
-                    map.takes().iter().enumerate().map(|(index, entry)| (Some(index), entry.take.clone()));
-                let name = format!("Take of {} at {}", map.speakers()[column], map.positions()[row]);
-                if let Some(entry) =
-                    menu(ui, &name, shown, width, [(None, "No take".into())].into_iter().chain(takes))
-                {
-                    map.put([column, row], entry);
-                }
-            }
-            ui.end_row();
-        }
-    });
+    // Speakers that find no room beside the others go into further tables below, so that none is out of sight.
+    let count = map.speakers().len();
+    let room = ui.available_width() - NAME_WIDTH - GAP;
+    let tables = count.div_ceil(((room / (LEAST_MENU_WIDTH + GAP)) as usize).max(1)).max(1);
+    let across = count.div_ceil(tables).max(1);
+    let width = (room / across as f32 - GAP).clamp(LEAST_MENU_WIDTH, 2.0 * LEAST_MENU_WIDTH);
+    for first in (0..count).step_by(across) {
+        table(ui, map, first..count.min(first + across), width);
+        ui.add_space(GAP);
+    }
     ui.horizontal(|ui| {
         if ui.button("Add a position").clicked() {
             map.add_position();
@@ -171,4 +157,37 @@ fn grid(ui: &mut Ui, map: &mut TakeMap) {
             ),
         );
     }
+}
+
+/// Some of the speakers side by side, with a row for each position.
+fn table(ui: &mut Ui, map: &mut TakeMap, columns: Range<usize>, width: f32) {
+    egui::Grid::new(("takes", columns.start)).min_col_width(NAME_WIDTH).show(ui, |ui| {
+        ui.label("");
+        for column in columns.clone() {
+            let names = SPEAKERS.split(' ').map(|name| (name, name.into()));
+            let speaker = &map.speakers()[column];
+            let shown = RichText::new(speaker).color(speaker_colour(speaker));
+            if let Some(name) = menu(ui, &format!("Speaker of column {}", column + 1), shown, width, names) {
+                map.rename(column, name);
+            }
+        }
+        ui.end_row();
+        for row in 0..map.positions().len() {
+            ui.label(&map.positions()[row]);
+            for column in columns.clone() {
+                let shown = map.at([column, row]).map_or(RichText::new("No take").color(WARNING), |entry| {
+                    RichText::new(&map.takes()[entry].take).color(INK)
+                });
+                let takes =
+                    map.takes().iter().enumerate().map(|(index, entry)| (Some(index), entry.take.clone()));
+                let name = format!("Take of {} at {}", map.speakers()[column], map.positions()[row]);
+                if let Some(entry) =
+                    menu(ui, &name, shown, width, [(None, "No take".into())].into_iter().chain(takes))
+                {
+                    map.put([column, row], entry);
+                }
+            }
+            ui.end_row();
+        }
+    });
 }

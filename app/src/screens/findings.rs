@@ -1,7 +1,8 @@
 //! What a filter cannot fix: a list, and the evidence for the one that is chosen.
 
 use egui::{Button, Color32, Layout, Rect, RichText, Ui};
-use evenfield::findings::{Finding, Severity, summary};
+use evenfield::design::Design;
+use evenfield::findings::{Severity, summary};
 use evenfield_ui::theme::{ACCENT, CLIP, INK, SOFT, WARNING};
 use evenfield_ui::widgets::card;
 
@@ -17,7 +18,8 @@ pub fn colour(severity: Severity) -> Color32 {
     }
 }
 
-pub fn show(ui: &mut Ui, rect: Rect, findings: &[Finding], chosen: &mut usize) {
+pub fn show(ui: &mut Ui, rect: Rect, design: &Design, chosen: &mut usize) {
+    let findings = &design.findings;
     let (top, bottom) = rows(rect, 0.52 * rect.height());
     let (list, words) = columns(top, 0.48 * top.width());
     *chosen = (*chosen).min(findings.len().saturating_sub(1));
@@ -43,7 +45,7 @@ pub fn show(ui: &mut Ui, rect: Rect, findings: &[Finding], chosen: &mut usize) {
         ui,
         bottom,
         &picture.title,
-        |ui| chart::legend(ui, picture),
-        |ui| chart::show(ui, picture, &mut Zoom::default()),
+        |ui| chart::legend(ui, picture, design),
+        |ui| chart::show(ui, picture, design, &mut Zoom::default()),
     );
 }

@@ -34,6 +34,33 @@ const KINDS: [(Kind, &str); 7] = [
     (Kind::Decay, "Bass decay"),
 ];
 
+impl Kind {
+    /// What one must know to read the graph rightly.
+    fn caption(self) -> &'static str {
+        match self {
+            Self::Speakers => {
+                "Each is drawn against its own target. The page Speakers lists their differences in level."
+            }
+            Self::Positions => "Before is what was measured, and After is predicted from that.",
+            Self::Subwoofers => {
+                "0 dB is the first main speaker's target. This is the mean over the positions."
+            }
+            Self::Filters => {
+                "This is the gain to each speaker, before the whole preset is turned down for headroom."
+            }
+            Self::Impulse => {
+                "This is at one position. Each is scaled to its peak, and time counts from the direct sound."
+            }
+            Self::Phase => {
+                "This is the first 6 ms at one position. A reflection within that time shows as a ripple."
+            }
+            Self::Decay => {
+                "Both fall to the same level, so a note that was too quiet before also ended sooner."
+            }
+        }
+    }
+}
+
 pub struct Graphs {
     /// Its place in [`KINDS`].
     kind: usize,
@@ -83,8 +110,11 @@ impl Graphs {
                     ui,
                     graph,
                     &picture.title,
-                    |ui| chart::legend(ui, picture),
-                    |ui| chart::show(ui, picture, &mut self.zoom),
+                    |ui| chart::legend(ui, picture, designed.design()),
+                    |ui| {
+                        note(ui, KINDS[self.kind].0.caption());
+                        chart::show(ui, picture, designed.design(), &mut self.zoom);
+                    },
                 );
             }
             None if plotting.is_working() => card(ui, graph, "", |_| {}, |_| {}),

@@ -1,7 +1,7 @@
 //! A page of help, which needs no file and no network.
 
-use egui::{Modal, Ui};
-use evenfield_ui::theme::SOFT;
+use egui::{Frame, Modal, Ui};
+use evenfield_ui::theme::{GAP, SOFT};
 
 use super::parts::{headline, note, secondary};
 
@@ -16,7 +16,9 @@ const KEYS: [(&str, &str); 5] = [
 
 /// Returns whether it stays open.
 pub fn show(ui: &Ui) -> bool {
-    let modal = Modal::new(egui::Id::unique("help")).show(ui.ctx(), |ui| {
+    let frame = Frame::popup(ui.style()).inner_margin(2.0 * GAP);
+    let modal = Modal::new(egui::Id::unique("help")).frame(frame).show(ui.ctx(), |ui| {
+        ui.spacing_mut().item_spacing.y = GAP;
         ui.set_width(640.0);
         headline(ui, "How Evenfield works");
         ui.label(

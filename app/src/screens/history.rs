@@ -46,7 +46,7 @@ impl History {
             legend(ui, traces.iter().map(|trace| (trace.name, trace.colour)));
         };
         card(ui, rect, "Uncorrected", beside, |ui| {
-            graph::show(ui, &singles(&comparison.hz), &traces, [-24.0, 18.0]);
+            graph::show(ui, &singles(&comparison.hz), &traces, graph::raised_for(&traces, [-24.0, 18.0]));
         });
     }
 }

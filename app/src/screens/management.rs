@@ -6,7 +6,7 @@ use evenfield::report::{MANAGEMENT_NOTE, management_rows};
 use evenfield::room::DesignSettings;
 use evenfield_ui::theme::SOFT;
 
-use super::parts::{note, panel};
+use super::parts::{note, panel, speaker_colour};
 
 /// A pair's crossover is kept under the name of its first speaker.
 fn crossover(ui: &mut Ui, design: &Design, setting: &SpeakerSetting, choices: &mut DesignSettings) {
@@ -56,7 +56,8 @@ pub fn show(ui: &mut Ui, rect: Rect, design: &Design, choices: &mut DesignSettin
                 let can_be_fixed = setting.crossover_hz.is_some()
                     && setting.subsonic_hz.is_none()
                     && setting.partner.is_none();
-                for cell in &cells[..cells.len() - usize::from(can_be_fixed)] {
+                ui.colored_label(speaker_colour(&setting.speaker), &cells[0]);
+                for cell in &cells[1..cells.len() - usize::from(can_be_fixed)] {
                     ui.label(cell);
                 }
                 if can_be_fixed {

@@ -150,15 +150,16 @@ impl Measure {
                     coloured(ui, format!("Saved, {:.0} dB clear of the noise", take.clear_db), ACCENT);
                 }
             }
-            legend(ui, traces.iter().map(|trace| (trace.name, trace.colour)));
         };
         let title = spot.map_or("Take".into(), |spot| format!("Take at {}", spot.name));
         card(ui, rect, &title, beside, |ui| {
+            // The title's row has no room left for a dozen speakers.
+            ui.horizontal(|ui| legend(ui, traces.iter().map(|trace| (trace.name, trace.colour))));
             drop(graph::show(
                 ui,
                 curves.as_ref().map_or(&[], |(curves, _)| &curves.hz),
                 &traces,
-                [-30.0, 24.0],
+                graph::raised_for(&traces, [-30.0, 24.0]),
             ));
         });
         if let Some(spot) = shown.filter(|_| is_wanted) {

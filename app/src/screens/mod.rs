@@ -29,6 +29,7 @@ mod variants;
 mod verifying;
 
 use dialog::{Dialog, Purpose};
+use egui::style::ScrollStyle;
 use egui::text::LayoutJob;
 use egui::{
     Align, Button, FontId, Key, KeyboardShortcut, Label, Layout, Modifiers, Rect, RichText, TextStyle, Ui,
@@ -105,7 +106,9 @@ impl Screens {
         // As high as a button, so that whatever shares a row with one is centred on it.
         ui.spacing_mut().interact_size.y = 26.0;
         ui.ctx().set_global_style(ui.style().clone());
-        ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
+        // A bright bar, so that it is plain when a panel holds more.
+        ui.spacing_mut().scroll =
+            ScrollStyle { foreground_color: true, bar_width: 5.0, ..ScrollStyle::solid() };
         ui.painter().rect_filled(ui.max_rect(), 0.0, BACKGROUND);
         take_keys(ui, model, &mut intents);
         let (side, main) = columns(ui.max_rect().shrink2(vec2(12.0, 10.0)), SIDE_WIDTH);

@@ -31,7 +31,7 @@ impl Placement {
         });
         let mut starts_afresh = false;
         let beside = |ui: &mut Ui| {
-            let hint = "After moving the microphone or turning a volume. The files are kept.";
+            let hint = "Do this after moving the microphone or a volume control. The files of the old tries are kept.";
             starts_afresh =
                 !ranking.tries.is_empty() && ui.small_button("Start afresh").on_hover_text(hint).clicked();
         };
@@ -60,7 +60,13 @@ impl Placement {
         let traces: Vec<Trace> = lines.into_iter().filter_map(trace).collect();
         let beside = |ui: &mut Ui| legend(ui, traces.iter().map(|trace| (trace.name, trace.colour)));
         card(ui, curves, "At the seat", beside, |ui| {
-            graph::show_within(ui, &ranking.hz, &traces, [18.0, 600.0], [-30.0, 18.0]);
+            graph::show_within(
+                ui,
+                &ranking.hz,
+                &traces,
+                [18.0, 600.0],
+                graph::raised_for(&traces, [-30.0, 18.0]),
+            );
         });
     }
 

@@ -47,11 +47,14 @@ impl Shape {
         let (tabs, left) = rows(left, 28.0);
         let (graph, result) = rows(left, left.height() - 190.0);
         let mut choices = room.choices().clone();
-        let found = room.view().validated().map_or(&[][..], |whole| &whole.design().findings);
-        match (&mut self.page, room.view().latest()) {
-            (Page::Finding(chosen), _) if !found.is_empty() => findings::show(ui, left, found, chosen),
-            (Page::Graphs, Some(latest)) => self.graphs.show(ui, left, latest, model.plotting(), intents),
-            (Page::Management, Some(latest)) => management::show(ui, left, latest.design(), &mut choices),
+        let validated = room.view().validated().map(|whole| whole.design());
+        let found = validated.map_or(&[][..], |design| &design.findings);
+        match (&mut self.page, room.view().latest(), validated) {
+            (Page::Finding(chosen), _, Some(design)) if !found.is_empty() => {
+                findings::show(ui, left, design, chosen);
+            }
+            (Page::Graphs, Some(latest), _) => self.graphs.show(ui, left, latest, model.plotting(), intents),
+            (Page::Management, Some(latest), _) => management::show(ui, left, latest.design(), &mut choices),
             _ => {
                 self.graph(ui, graph, room.view(), &mut choices);
                 panel(ui, result, "Result", |ui| figures::show(ui, room, intents));

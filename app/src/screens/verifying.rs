@@ -12,7 +12,7 @@ use super::{Intents, guide};
 use crate::model::{Intent, Session};
 use crate::words;
 
-pub const WHAT_IT_DOES: &str = "Verifying plays the sweeps through the correction, and says whether the room does what was predicted. Keep the plugin out of their way.";
+pub const WHAT_IT_DOES: &str = "Verifying plays the sweeps through the correction, and says whether the room does what was predicted. They must not pass through the plugin as well.";
 
 #[derive(Default)]
 pub struct Verifying {
@@ -37,16 +37,18 @@ impl Verifying {
             }
         });
         match verdict {
-            Some(verdict) => self.draw(ui, curves, &verdict.inputs),
+            Some(verdict) => self.draw(ui, curves, verdict),
             None => self.input = None,
         }
     }
 
-    /// The input that agrees least is shown first.
-    fn draw(&mut self, ui: &mut Ui, rect: Rect, inputs: &[Agreement]) {
+    /// If the room does not agree, the input that differs most is shown first.
+    fn draw(&mut self, ui: &mut Ui, rect: Rect, verdict: &Verdict) {
+        let inputs = &verdict.inputs;
         let miss_db = |input: &&Agreement| input.rms_db + input.louder_db.abs();
         let worst = inputs.iter().max_by(|a, b| miss_db(a).total_cmp(&miss_db(b)));
-        let Some(shown) = self.input.and_then(|input| inputs.get(input)).or(worst) else { return };
+        let first = if verdict.agrees { inputs.first() } else { worst };
+        let Some(shown) = self.input.and_then(|input| inputs.get(input)).or(first) else { return };
         let singles = |values: &[f64]| values.iter().map(|&value| value as f32).collect::<Vec<f32>>();
         let traces = [
             Trace {
@@ -75,7 +77,7 @@ impl Verifying {
             legend(ui, traces.iter().map(|trace| (trace.name, trace.colour)));
         };
         card(ui, rect, "Predicted and heard", beside, |ui| {
-            graph::show(ui, &singles(&shown.hz), &traces, [-24.0, 18.0]);
+            graph::show(ui, &singles(&shown.hz), &traces, graph::raised_for(&traces, [-24.0, 18.0]));
         });
     }
 }

@@ -36,12 +36,15 @@ fn no_text_is_cut_off_on_a_small_or_a_large_screen_with_twelve_speakers_and_a_lo
     let mut faults = Vec::new();
     for size in [[1280.0, 720.0], [2560.0, 1440.0]] {
         let mut user = User::on_a_screen(user::config(&scratch.path(""), RATE), size);
-        let screens =
-            "Set up,Measure,History,Placement,Shape,Graphs,Speakers,Findings,Listen,Monitors,Start,Help";
+        let screens = "Set up,Measure,Check,History,Placement,Shape,Graphs,Speakers,Findings,Listen,Monitors,Start,Help";
         for label in [LONG_NAME].into_iter().chain(screens.split(',')) {
             user.clicks(label);
             user.rests();
             faults.extend(clipped_text(&user).into_iter().map(|text| format!("{label} at {size:?}: {text}")));
+            // A legend that lacks room counts the names that it leaves out.
+            let screen = user.reads();
+            let counts = screen.lines().filter(|line| line.starts_with("and ") && line.ends_with(" more"));
+            faults.extend(counts.map(|text| format!("{label} at {size:?}: {text}")));
         }
     }
     assert!(faults.is_empty(), "{faults:#?}");

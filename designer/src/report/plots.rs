@@ -54,6 +54,12 @@ fn both(input: &Comparison, x: &[f64], of: impl Fn(&Listening) -> Vec<f64>) -> V
     vec![line("Before", x, of(&input.before)), line("After", x, of(&input.after))]
 }
 
+/// From -24 to 18 dB, or as much higher as a loud subwoofer or a sharp mode needs.
+fn level_axis(lines: &[Line]) -> Axis {
+    let highest_db = lines.iter().flat_map(|line| &line.y).copied().fold(18.0, f64::max);
+    Axis::Linear([-24.0, 6.0 * (highest_db.min(48.0) / 6.0).ceil()], 6.0, "dB")
+}
+
 /// What an input's levels count from.
 pub(super) fn zero_db(input: &Comparison) -> f64 {
     Grid::at(&input.target_db, input.band_hz[1].min(1000.0))
@@ -202,13 +208,9 @@ impl Plot {
         let rate = design.preset.rate;
         let named = |input: usize| design.input_names.get(input).zip(figures.inputs.get(input));
         let picture = |title: String, x, y, lines| Some(Picture { title, x, y, lines, marks: Vec::new() });
-        let response = |title: String, top_hz: f64, lines| {
-            picture(
-                title,
-                Axis::Hertz([18.0, top_hz.min(hz[hz.len() - 1])]),
-                Axis::Linear([-24.0, 18.0], 6.0, "dB"),
-                lines,
-            )
+        let response = |title: String, top_hz: f64, lines: Vec<Line>| {
+            let x = Axis::Hertz([18.0, top_hz.min(hz[hz.len() - 1])]);
+            picture(title, x, level_axis(&lines), lines)
         };
         let word = |stage: Stage| if stage == Stage::Before { "uncorrected" } else { "corrected" };
         match self {
@@ -270,4 +272,11 @@ impl Plot {
             }
         }
     }
+}
+
+#[cfg(test)]
+#[test]
+fn the_level_axis_grows_to_hold_the_highest_peak() {
+    let top_db = |peak_db| level_axis(&[line("Sub", &[30.0, 60.0], vec![0.0, peak_db])]).ends()[1];
+    assert_eq!([5.0, 18.0, 19.5, f64::NAN].map(top_db), [18.0, 18.0, 24.0, 18.0]);
 }
