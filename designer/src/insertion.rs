@@ -53,9 +53,9 @@ pub fn where_to_insert(preset: &Preset, first_output: Option<usize>) -> Vec<Stri
     sentences.extend(first_output.map(|first_output| match (width, first_output) {
         (..=2, 1) => "It goes last on the master or monitor bus.".into(),
         _ => format!(
-            "That bus goes straight to outputs {first_output} to {}, with no panner or other plugin after it.",
+            "Route that bus straight to outputs {first_output} to {}, with no panner or other plugin after it.",
             first_output + width - 1), }));
-    sentences.push("One that is there already changes to it, unless it is pinned to another preset.".into());
+    sentences.push("If the plugin is there already, it switches to this preset unless it is pinned.".into());
     sentences.extend(
         preset
             .implausible_gain_db()

@@ -117,7 +117,7 @@ impl Elsewhere {
         ui.separator();
         let Some(read) = room.view().room() else { return };
         let rate = self.rate.unwrap_or(read.rate);
-        note(ui, "For another player, at the rate that it plays at:");
+        note(ui, "To use another player, choose it and the sample rate that it runs at.");
         ui.horizontal_wrapped(|ui| {
             let players = PLAYERS.iter().enumerate().map(|(index, player)| (index, player.name.into()));
             self.player =

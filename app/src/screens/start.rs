@@ -42,7 +42,7 @@ impl Start {
             headline(ui, "Correct your room");
             note(
                 ui,
-                "You need a measuring microphone on a stand, and about ten minutes. Evenfield plays sweeps and tells you where to put it.",
+                "You need a measuring microphone on a stand, and about fifteen minutes. Evenfield plays sweeps and tells you where to put it.",
             );
             at_the_foot(ui, |ui| {
                 if primary(ui, "Measure a room").clicked() {

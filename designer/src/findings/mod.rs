@@ -138,7 +138,8 @@ pub fn summary(findings: &[Finding]) -> String {
     let things = |count| if count == 1 { "One thing".into() } else { format!("{count} things") };
     match (count(Severity::Serious), count(Severity::Advice)) {
         (0, 0) => "Nothing needs fixing. Anything listed is only good to know.".into(),
-        (0, advice) => format!("{} could do more than the filter can.", things(advice)),
+        (0, 1) => "One change to your room or speakers is worth trying.".into(),
+        (0, advice) => format!("{advice} changes to your room or speakers are worth trying."),
         (serious, _) => format!("{} should be fixed before you trust any filter.", things(serious)),
     }
 }

@@ -102,7 +102,7 @@ impl State {
 impl std::fmt::Display for State {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         formatter.write_str(&match self {
-            Self::Unavailable => format!("This needs PipeWire, which is not running here. Instead, {INSTEAD}"),
+            Self::Unavailable => format!("Correcting all of the computer's sound needs PipeWire, which is not running here. Instead, {INSTEAD}"),
             Self::Off => "The computer's sound is not corrected".into(),
             Self::Correcting { device, .. } => format!("All of the computer's sound on {device} is corrected"),
             Self::NotChosen { device, .. } => {
