@@ -277,3 +277,20 @@ fn monitor_sets_have_named_buttons_and_whatever_is_louder_says_so() {
     editor.get_by_label_contains("Late night, 2");
     assert_eq!(editor.state(), &[Command::ChooseSet(2), Command::StartBusAt(Some(2))]);
 }
+
+#[test]
+fn the_routing_numbers_a_sets_outputs_as_the_sound_card_does() {
+    let mut view = View::default();
+    let mut screen = with_sets();
+    let monitors = screen.monitors.as_mut().unwrap();
+    monitors.chosen = 2;
+    monitors.sets[1].outputs = vec![6, 7, 8];
+    let show = move |ui: &mut egui::Ui| drop(view.show_screen(ui, &screen));
+    let editor = Harness::builder().with_size([980.0, 660.0]).build_ui(show);
+    let grid = editor.get_by_label_contains("inputs to 3 outputs").rect();
+    let number = |shape: &egui::epaint::ClippedShape| match &shape.shape {
+        egui::Shape::Text(text) if grid.contains(text.pos) => text.galley.text().parse::<usize>().ok(),
+        _ => None,
+    };
+    assert_eq!(editor.output().shapes.iter().filter_map(number).collect::<Vec<_>>(), [7, 8, 9]);
+}

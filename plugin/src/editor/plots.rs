@@ -41,7 +41,7 @@ impl Plotted {
     pub fn show(&self, ui: &mut Ui, rect: Rect, tone: Tone, signal: &mut usize) {
         let preset = &self.preset;
         let mut names: Vec<(usize, &str)> = preset.played_inputs().collect();
-        names.extend(preset.centre_curves.as_ref().map(|_| (preset.inputs.len(), "Centred")));
+        names.extend(preset.centre_curves.as_ref().map(|_| (preset.inputs.len(), "Centred bass")));
         if names.iter().all(|(known, _)| known != signal) {
             *signal = names.first().map_or(0, |first| first.0);
         }

@@ -3,6 +3,7 @@
 use egui::{Align, Align2, FontId, Layout, Rect, RichText, Role, Sense, Ui, WidgetInfo, vec2};
 use evenfield_preset::Preset;
 
+use super::Monitors;
 use super::theme::{BACKGROUND, INK, SOFT, WARNING, output_colour};
 use crate::controls::Tone;
 use crate::wiring::Wiring;
@@ -21,14 +22,20 @@ pub fn height(preset: &Preset) -> f32 {
     3.0 * LINE + 28.0 * preset.inputs.len() as f32
 }
 
+/// The sound card's output at which the chosen set's preset starts, from 0.
+pub fn first_output(preset: &Preset, monitors: &Monitors) -> Option<usize> {
+    let chosen = monitors.sets.iter().find(|set| set.index == monitors.chosen)?;
+    chosen.outputs.first()?.checked_sub(preset.used_outputs().next()?)
+}
+
 /// One line for each output: its number, its speaker, and what the host calls it.
-fn described(preset: &Preset, wiring: Wiring) -> String {
+fn described(preset: &Preset, wiring: Wiring, first_output: usize) -> String {
     let roles = wiring.roles();
     let line = |(output, name): (usize, &String)| {
         let host = roles.get(output).copied().flatten().map(|role| format!(", the host's {}", role.label()));
         format!(
             "{}: {}{}",
-            output + 1,
+            first_output + output + 1,
             if name.is_empty() { "unused" } else { name },
             host.unwrap_or_default()
         )
@@ -37,8 +44,8 @@ fn described(preset: &Preset, wiring: Wiring) -> String {
 }
 
 /// A row for each input and a column for each output, with its number and speaker above and the host's name for
-/// it below. Clicking a row chooses that input.
-pub fn show(ui: &mut Ui, preset: &Preset, wiring: Wiring, chosen: &mut usize) {
+/// it below. The preset's outputs start at `first_output`. Clicking a row chooses that input.
+pub fn show(ui: &mut Ui, preset: &Preset, wiring: Wiring, first_output: usize, chosen: &mut usize) {
     let (whole, response) = ui.allocate_exact_size(ui.available_size(), Sense::click());
     let inputs = preset.inputs.len();
     let outputs = preset.outputs.len();
@@ -69,7 +76,7 @@ pub fn show(ui: &mut Ui, preset: &Preset, wiring: Wiring, chosen: &mut usize) {
     let fits = |label: &str| label.chars().count() as f32 * LETTER < pitch.x;
     for (output, name) in preset.outputs.iter().enumerate() {
         let top = cell(0, output).center_top() - vec2(0.0, 3.0);
-        let number = (output + 1).to_string();
+        let number = (first_output + output + 1).to_string();
         if fits(&number) {
             text(top - vec2(0.0, if fits(name) { LINE } else { 0.0 }), Align2::CENTER_BOTTOM, &number, SOFT);
         }
@@ -100,7 +107,7 @@ pub fn show(ui: &mut Ui, preset: &Preset, wiring: Wiring, chosen: &mut usize) {
     if let Some(pointer) = response.interact_pointer_pos() {
         *chosen = (((pointer.y - grid.top()) / pitch.y) as usize).min(inputs - 1);
     }
-    response.on_hover_ui(|ui| drop(ui.label(described(preset, wiring))));
+    response.on_hover_ui(|ui| drop(ui.label(described(preset, wiring, first_output))));
 }
 
 pub fn figures(ui: &mut Ui, preset: &Preset, tone: Tone) {

@@ -118,12 +118,13 @@ impl View {
                     ui.label(RichText::new("inputs to speakers").size(11.5).color(SOFT)).on_hover_text(hint);
                 },
                 |ui| {
-                    routing::show(
-                        ui,
-                        preset,
-                        if screen.monitors.is_some() { Wiring::default() } else { screen.wiring },
-                        &mut self.signal,
-                    );
+                    let (wiring, first_output) = match &screen.monitors {
+                        Some(monitors) => {
+                            (Wiring::default(), routing::first_output(preset, monitors).unwrap_or(0))
+                        }
+                        None => (screen.wiring, 0),
+                    };
+                    routing::show(ui, preset, wiring, first_output, &mut self.signal);
                 },
             );
             // The figures give way before the meters do.
