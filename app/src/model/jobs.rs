@@ -160,7 +160,10 @@ impl Model {
     pub(super) fn install_evenfield(&mut self) {
         let Some(download) = self.config.download.clone() else { return };
         self.start_job("Installing", move || {
-            let installed = download.install_asking()?;
+            let mut installed = download.install_asking()?;
+            // Someone at the window needs no word on where to find the app or the command.
+            installed.app = None;
+            installed.command = None;
             let sentences = [installed.warnings.clone(), installed.next_steps()].concat();
             Ok(Done::Installed(format!("Evenfield is installed. {}", sentences.join(" "))))
         });
