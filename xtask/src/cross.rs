@@ -92,8 +92,11 @@ fn windows() -> Result<()> {
         let mut tests = cargo("test", WINDOWS)?;
         tests.env("EVENFIELD_CARGO_MESSAGES", &messages);
         tests.args(PRODUCT).args(arguments).env("CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER", "wine");
+        // Wine's server would end a few seconds after each test program, and drop the next if it connects just then.
+        run(in_wine(Command::new("wineserver")).arg("--persistent"))?;
         let result = run(&mut on_a_screen(&in_wine(tests)));
         drop(in_wine(Command::new("wineserver")).arg("--kill").status());
+        drop(in_wine(Command::new("wineserver")).arg("--wait").status());
         result
     };
     test(&["--tests", "--", "--ignored", "windows::", "installing::"])?;
