@@ -10,7 +10,7 @@ mod words;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use model::{Config, OpenOutput, prepare_sound};
+pub use model::{Config, OpenOutput, Services, prepare_sound};
 use model::{Intent, Model, Wake, WindowWish};
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 use screens::Screens;
@@ -40,9 +40,14 @@ pub struct App {
 impl App {
     /// At its first screen.
     pub fn new(config: Config, context: &egui::Context) -> Self {
+        Self::with_services(config, Services::default(), context)
+    }
+
+    /// At its first screen, with something else in place of the system's sound card or trash.
+    pub fn with_services(config: Config, services: Services, context: &egui::Context) -> Self {
         let context = context.clone();
         Self {
-            model: Model::new(config, Wake::new(move || context.request_repaint())),
+            model: Model::new(config, services, Wake::new(move || context.request_repaint())),
             screens: Screens::default(),
         }
     }

@@ -165,7 +165,7 @@ impl Model {
                 ))
             };
             project::while_closed(folder, &self.config.home, || {
-                (self.config.trash)(folder).map_err(refused)
+                (self.services.trash)(folder).map_err(refused)
             })?;
             Ok(format!("{name} is in the trash. Any preset that was made from it stays installed."))
         };

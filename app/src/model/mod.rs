@@ -17,6 +17,7 @@ mod monitors;
 mod playing;
 mod plotting;
 mod room;
+mod services;
 mod session;
 mod simulation;
 mod system;
@@ -29,7 +30,7 @@ use std::thread::JoinHandle;
 
 pub use card::prepare_sound;
 pub use comparing::{Comparing, Measured, Outcome};
-pub use config::{Config, OpenOutput};
+pub use config::Config;
 pub use devices::{Device, Offered};
 use evenfield::Result;
 use evenfield::project::{News, Standing};
@@ -44,6 +45,7 @@ pub use monitors::{MonitorIntent, MonitorsPage};
 pub use playing::{Deck, PlayIntent};
 pub use plotting::Plotting;
 pub use room::OpenRoom;
+pub use services::{OpenOutput, Services};
 pub use session::Session;
 pub use system::SystemSwitch;
 use task::Task;
@@ -90,6 +92,7 @@ pub enum WindowWish {
 
 pub struct Model {
     config: Config,
+    services: Services,
     memory: Memory,
     remembered: Memory,
     place: Place,
@@ -119,10 +122,11 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn new(config: Config, wake: Wake) -> Self {
+    pub fn new(config: Config, services: Services, wake: Wake) -> Self {
         let memory = Memory::read(&config.home);
         Self {
             config,
+            services,
             remembered: memory.clone(),
             memory,
             place: Place::At(Step::Start),

@@ -179,7 +179,7 @@ impl Model {
                 // The simulated room is for headphones, wherever the system sends those.
                 let measured = room.view().settings().device.clone().or(self.memory.devices.output.clone());
                 let device = measured.filter(|_| !room.is_simulated());
-                let open_output = self.config.open_output.clone();
+                let open_output = self.services.open_output.clone();
                 let open = move |rate, outputs, stop| (open_output.0)(device, rate, outputs, stop);
                 let player = Player::start(deck.song.clone(), from_s, programme, self.player_controls, open);
                 deck.transport = Transport::Playing(player, Box::new(latest.clone()));

@@ -70,10 +70,10 @@ impl Headphones {
 fn a_visitor_hears_the_example_from_one_click_and_the_player_stops_whenever_it_must() {
     let scratch = Scratch::default();
     let headphones = Headphones::default();
-    let mut config = user::config(&scratch.path(""), RATE);
+    let mut services = user::services();
     let device = headphones.clone();
-    config.open_output = OpenOutput(Arc::new(move |_, rate, _, _| Ok(device.open(rate))));
-    let mut user = User::new(config);
+    services.open_output = OpenOutput(Arc::new(move |_, rate, _, _| Ok(device.open(rate))));
+    let mut user = User::with_services(user::config(&scratch.path(""), RATE), services, user::SIZE);
     user.clicks("Hear an example");
     let peak = headphones.listen(&mut user);
     assert!((1e-3..0.1).contains(&peak), "{peak}");

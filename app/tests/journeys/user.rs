@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use egui::{Pos2, Vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
 use egui_kittest::{Harness, Node};
-use evenfield_app::{App, Config, OpenOutput};
+use evenfield_app::{App, Config, OpenOutput, Services};
 
 /// Only a hang takes this long.
 const PATIENCE: Duration = Duration::from_secs(300);
@@ -26,15 +26,20 @@ pub fn config(folder: &Path, rate: u32) -> Config {
         simulated_rate: rate,
         simulated_speed: f64::INFINITY,
         has_dialogs: false,
-        open_output: OpenOutput(Arc::new(|_, _, _, _| {
-            Err(evenfield::Error::Failed("there is no device".into()))
-        })),
         reveal: |_| Ok(()),
-        trash: |path| {
-            std::fs::rename(path, path.parent().unwrap().with_file_name("trash"))
-                .map_err(|error| error.to_string())
-        },
     }
+}
+
+/// With no sound card, and with a trash beside the rooms.
+pub fn services() -> Services {
+    let mut services = Services::default();
+    services.open_output =
+        OpenOutput(Arc::new(|_, _, _, _| Err(evenfield::Error::Failed("there is no device".into()))));
+    services.trash = |path| {
+        std::fs::rename(path, path.parent().unwrap().with_file_name("trash"))
+            .map_err(|error| error.to_string())
+    };
+    services
 }
 
 #[derive(Debug)]
@@ -57,9 +62,14 @@ impl User {
 
     /// With a window of so many pixels, scaled as the real one is.
     pub fn on_a_screen(config: Config, size: [f32; 2]) -> Self {
+        Self::with_services(config, services(), size)
+    }
+
+    pub fn with_services(config: Config, services: Services, size: [f32; 2]) -> Self {
         let zoom = evenfield_app::zoom_for(size.into());
         let show = move |ui: &mut egui::Ui, app: &mut Option<App>| {
-            app.get_or_insert_with(|| App::new(config.clone(), ui.ctx())).show(ui);
+            app.get_or_insert_with(|| App::with_services(config.clone(), services.clone(), ui.ctx()))
+                .show(ui);
         };
         Self {
             window: Harness::builder()

@@ -21,6 +21,7 @@ fn the_old_paths_lead_to_the_same_things() {
     assert_eq!(installation::icon(2).len(), 16);
 
     let _: fn(&Download, Scope) -> Result<Installed> = Download::install;
+    let _: fn() -> std::io::Result<Vec<u8>> = installation::icon_for_macos;
     let _: fn(Scope) -> Result<Removed> = installation::remove;
     let _: fn(Level) -> Vec<Heard> = |level| level.speakers;
     let _: fn(evenfield::design::Design) -> Vec<evenfield::correction::Handover> = |design| design.handovers;
@@ -29,10 +30,11 @@ fn the_old_paths_lead_to_the_same_things() {
 #[cfg(any(feature = "live", target_os = "macos", windows))]
 #[test]
 fn devices_are_still_reached_through_the_library() {
-    use evenfield::measure::device::{Choice, DeviceInfo, Opened, Rig, list, server_variable};
+    use evenfield::measure::device::{Choice, DeviceInfo, Opened, PERMISSION, Rig, list, server_variable};
     let _: fn(Option<&str>) -> Vec<DeviceInfo> = list;
     let _: fn(&Rig) -> &Opened = Rig::output;
     let _: fn(&Choice) -> Option<(&'static str, String)> = Choice::server_variable;
     let _: fn() -> Option<(&'static str, String)> = server_variable;
+    let _: &str = PERMISSION;
     assert!(Choice::default().input.is_none());
 }
