@@ -3,6 +3,7 @@
 //! The library's project owns the open room, and `model` holds the rest of the state. Their work runs on other threads,
 //! which wake the window when they have news. Each of `screens` draws one step, and sends the model intents.
 
+mod manual;
 mod model;
 mod screens;
 mod words;

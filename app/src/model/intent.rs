@@ -39,6 +39,7 @@ pub enum Intent {
     MeasureAgain,
     Compare([Measured; 2]),
     OpenReport,
+    OpenManual,
     Export(Export),
     /// In this folder.
     KeepExport(Export, PathBuf),
@@ -154,6 +155,7 @@ impl Model {
             Intent::Compare(sides) => self.compare(sides),
             Intent::SetCountdown(seconds) => self.memory.countdown_s = seconds,
             Intent::OpenReport => self.open_report(),
+            Intent::OpenManual => self.open_manual(),
             Intent::Export(export) => self.export(export),
             Intent::KeepExport(export, folder) => self.keep_export(export, &folder),
             Intent::EndKeptExport => self.end_kept_export(),

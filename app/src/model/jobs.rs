@@ -13,6 +13,7 @@ use evenfield_preset::export::{Format, export};
 
 use super::task::Task;
 use super::{Model, MonitorIntent, OpenRoom, PlayIntent, simulation};
+use crate::manual;
 
 /// How to export.
 #[derive(Clone, Copy, PartialEq)]
@@ -112,13 +113,26 @@ impl Model {
 
     pub(super) fn open_report(&mut self) {
         let Some((design, folder)) = self.finished() else { return };
-        let path = folder.join("report.html");
+        self.open_web_page("report", folder.join("report.html"), move || design_page(&design));
+    }
+
+    /// It goes beside the rooms, because a sandboxed browser may not read hidden or temporary folders.
+    pub(super) fn open_manual(&mut self) {
+        self.open_web_page("manual", self.config.rooms.join("Evenfield manual.html"), manual::web_page);
+    }
+
+    fn open_web_page(
+        &mut self,
+        name: &'static str,
+        path: PathBuf,
+        page: impl FnOnce() -> String + Send + 'static,
+    ) {
         let reveal = self.config.reveal;
-        self.start_job("Writing the report", move || {
+        self.start_job(&format!("Writing the {name}"), move || {
             overwrite::check(&path, Writing::Document)?;
-            atomic_write::write(&path, design_page(&design).as_bytes())?;
+            atomic_write::write(&path, page().as_bytes())?;
             let opened = if reveal(&path).is_ok() { "opens in your browser, and " } else { "" };
-            Ok(Done::Said(format!("The report {opened}is at {}.", path.display())))
+            Ok(Done::Said(format!("The {name} {opened}is at {}.", path.display())))
         });
     }
 

@@ -3,7 +3,9 @@
 use egui::{Frame, Modal, Ui};
 use evenfield_ui::theme::{GAP, SOFT};
 
-use super::parts::{headline, note, secondary};
+use super::Intents;
+use super::parts::{headline, note, primary, secondary};
+use crate::model::Intent;
 
 pub const VERSION: &str = concat!("Version ", env!("CARGO_PKG_VERSION"));
 const KEYS: [(&str, &str); 5] = [
@@ -15,7 +17,7 @@ const KEYS: [(&str, &str); 5] = [
 ];
 
 /// Returns whether it stays open.
-pub fn show(ui: &Ui) -> bool {
+pub fn show(ui: &Ui, intents: &mut Intents) -> bool {
     let frame = Frame::popup(ui.style()).inner_margin(2.0 * GAP);
     let modal = Modal::new(egui::Id::unique("help")).frame(frame).show(ui.ctx(), |ui| {
         ui.spacing_mut().item_spacing.y = GAP;
@@ -32,8 +34,18 @@ pub fn show(ui: &Ui) -> bool {
                 ui.end_row();
             }
         });
-        note(ui, format!("{VERSION}. The manual is in the docs folder of what you downloaded. Start with app.md."));
-        secondary(ui, "Close the help").clicked()
+        note(ui, VERSION);
+        ui.horizontal(|ui| buttons(ui, intents)).inner
     });
     !(modal.should_close() || modal.inner)
+}
+
+/// Returns whether one was clicked.
+fn buttons(ui: &mut Ui, intents: &mut Intents) -> bool {
+    let wants_manual = primary(ui, "Open the manual").clicked();
+    if wants_manual {
+        intents.send(Intent::OpenManual);
+    }
+    let wants_to_close = secondary(ui, "Close the help").clicked();
+    wants_manual || wants_to_close
 }

@@ -141,7 +141,7 @@ impl Screens {
         let corner = &mut ui.new_child(corner);
         corner.label(RichText::new(help::VERSION).size(theme::SMALL).color(SOFT));
         self.is_helping |= corner.button("Help").clicked();
-        self.is_helping = self.is_helping && help::show(ui);
+        self.is_helping = self.is_helping && help::show(ui, &mut intents);
         self.take_files(ui, model, &mut intents);
         ring_the_focus(ui);
         intents.for_the_model

@@ -1,6 +1,7 @@
 //! Whole journeys through the window, on the simulated rig.
 
 mod again;
+mod help;
 mod library;
 mod looks;
 mod measuring;
