@@ -2,7 +2,7 @@
 
 use egui::{Button, Color32, Layout, Rect, RichText, Ui};
 use evenfield::design::Design;
-use evenfield::findings::{Severity, summary};
+use evenfield::findings::Severity;
 use evenfield_ui::theme::{ACCENT, CLIP, INK, SOFT, WARNING};
 use evenfield_ui::widgets::card;
 
@@ -23,8 +23,7 @@ pub fn show(ui: &mut Ui, rect: Rect, design: &Design, chosen: &mut usize) {
     let (top, bottom) = rows(rect, 0.52 * rect.height());
     let (list, words) = columns(top, 0.48 * top.width());
     *chosen = (*chosen).min(findings.len().saturating_sub(1));
-    panel(ui, list, "Beyond the filter", |ui| {
-        coloured(ui, summary(findings), INK);
+    panel(ui, list, "Findings", |ui| {
         ui.with_layout(Layout::top_down_justified(egui::Align::LEFT), |ui| {
             for (index, finding) in findings.iter().enumerate() {
                 let title = RichText::new(&finding.title).color(colour(finding.severity));

@@ -187,7 +187,7 @@ pub fn describe(preset: &Preset, peak_gain_db: f64, printed: &mut Printed) {
         _ => "passes the input",
     };
     printed.say(format!(
-        "Delay {:.1} ms, headroom {:.1} dB, peak gain {peak_gain_db:+.1} dB. Bypass {bypass}.",
+        "Latency {:.1} ms, headroom {:.1} dB, peak gain {peak_gain_db:+.1} dB. Bypass {bypass}.",
         preset.delay_ms(),
         preset.headroom_db
     ));

@@ -227,8 +227,10 @@ fn tiles(figures: &Assessment) -> String {
         let before = figure.of(&figures.before)?;
         let fitted = figure.of(&figures.after)?;
         let (after, basis) = match &figures.left_out {
-            Some(left_out) => (figure.of(left_out)?, format!("left out (fitted: {fitted:.decimals$})")),
-            None => (fitted, "at the measured positions".into()),
+            Some(left_out) => {
+                (figure.of(left_out)?, format!("{fitted:.decimals$}{unit} where the microphone stood"))
+            }
+            None => (fitted, "only where the microphone stood".into()),
         };
         let (class, word) = match figure.change(before, after) {
             Ordering::Less => ("after", ""),
@@ -236,8 +238,8 @@ fn tiles(figures: &Assessment) -> String {
             Ordering::Greater => ("worse", ", worse"),
         };
         Some(format!(
-            "<div class=\"tile\"><p><b>{name}</b></p><p class=\"value\"><span class=\"soft\">{before:.decimals$}</span> <small>then</small> \
-             <span class=\"{class}\">{after:.decimals$}</span><small>{unit}{word}</small></p><p class=\"note\">{meaning}<br>{basis}</p></div>"
+            "<div class=\"tile\"><p><b>{name}</b></p><p class=\"value\"><span class=\"{class}\">{after:.decimals$}{unit}</span> \
+             <small>was {before:.decimals$}{word}</small></p><p class=\"note\">{meaning}<br>{basis}</p></div>"
         ))
     };
     format!("<div class=\"tiles\">{}</div>\n", Figure::ALL.into_iter().filter_map(tile).collect::<String>())
@@ -346,7 +348,7 @@ fn routing(design: &Design) -> String {
         .chain(preset.played_inputs().map(|(_, name)| format!("From {name}")))
         .collect();
     let mut note = format!(
-        "{} taps at {} Hz, {:.1} ms of delay and {:.1} dB of headroom. ",
+        "{} taps at {} Hz, {:.1} ms of latency and {:.1} dB of headroom. ",
         preset.taps(),
         preset.rate,
         preset.delay_ms(),

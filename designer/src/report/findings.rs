@@ -25,5 +25,5 @@ pub(super) fn findings(findings: &[Finding]) -> String {
         return String::new();
     }
     let note = format!("{} Open a line for its evidence and what to try.", summary(findings));
-    card("Beyond the filter", &note, &findings.iter().map(item).collect::<String>())
+    card("Findings", &note, &findings.iter().map(item).collect::<String>())
 }

@@ -107,13 +107,16 @@ pub fn show(ui: &mut Ui, preset: &Preset, wiring: Wiring, first_output: usize, c
     if let Some(pointer) = response.interact_pointer_pos() {
         *chosen = (((pointer.y - grid.top()) / pitch.y) as usize).min(inputs - 1);
     }
-    response.on_hover_ui(|ui| drop(ui.label(described(preset, wiring, first_output))));
+    response.on_hover_ui(|ui| {
+        ui.label("Each row is an input, and each column a speaker. A bright tile is the input's own speaker, and a dim one is a speaker that helps it.");
+        ui.label(described(preset, wiring, first_output));
+    });
 }
 
 pub fn figures(ui: &mut Ui, preset: &Preset, tone: Tone) {
     ui.spacing_mut().item_spacing.y = 2.0;
     let figures = [
-        ("Delay", format!("{:.1} ms", preset.delay_ms())),
+        ("Latency", format!("{:.1} ms", preset.delay_ms())),
         ("Headroom", format!("{:.1} dB", preset.headroom_db + f64::from(tone.headroom_db()))),
         ("Length", format!("{} taps", preset.taps())),
     ];
