@@ -4,6 +4,11 @@ use evenfield_installer::{BUNDLES, has_bundle};
 use evenfield_preset::{Preset, home};
 
 use crate::project::MonitorSet;
+use crate::room::is_subwoofer_name;
+
+/// The outputs of Evenfield Multi-Out, whose input is always stereo.
+const MULTI_OUT_CHANNELS: usize = 16;
+const USE_MULTI_OUT: &str = "If your DAW has only stereo tracks, use Evenfield Multi-Out instead.";
 
 /// Whether the plugin that plays `preset` is in the usual folders, in either format.
 pub fn has_plugin_for(preset: &Preset) -> bool {
@@ -12,16 +17,21 @@ pub fn has_plugin_for(preset: &Preset) -> bool {
     has_bundle(if is_wide { multichannel } else { stereo })
 }
 
+/// As in "Evenfield 4 on a bus of 4 channels".
+fn plugin_and_bus(width: usize) -> String {
+    home::plugin_for(width)
+        .map_or(format!("Evenfield on a bus of {width} channels"), |plugin| plugin.to_string())
+}
+
 /// Which plugin reaches all of several monitor sets, in sentences.
 pub fn for_monitor_sets(sets: &[MonitorSet]) -> Vec<String> {
     let outputs = sets.iter().flat_map(|set| &set.speakers).map(|(_, output)| *output);
     let start = sets.first().filter(|set| set.index == 0).map_or(0, |first| first.first_output);
     let last = outputs.clone().max().unwrap_or(start);
     let width = (last + 1).saturating_sub(start);
-    let plugin = home::plugin_for(width)
-        .map_or(format!("Evenfield on a bus of {width} channels"), |plugin| plugin.to_string());
+    let plugin = plugin_and_bus(width);
     let mut sentences = vec![format!(
-        "To switch between the sets, put {plugin} that goes straight to outputs {} to {}, and use its buttons or its Monitor parameter.",
+        "To switch between the sets, insert the plugin {plugin} that goes straight to outputs {} to {}, and use its buttons or its Monitor parameter.",
         start + 1,
         last.max(start + 1) + 1
     )];
@@ -31,30 +41,45 @@ pub fn for_monitor_sets(sets: &[MonitorSet]) -> Vec<String> {
             lowest + 1
         ));
     } else if width > 2 {
-        sentences.push(
-            "Where tracks are only stereo, use Evenfield Multi-Out, or one instance on each pair of outputs."
-                .into(),
-        );
+        sentences.extend(on_stereo_tracks(sets, width).map(String::from));
     }
     sentences
+}
+
+/// How a DAW with only stereo tracks can play all of the sets, if it can.
+fn on_stereo_tracks(sets: &[MonitorSet], width: usize) -> Option<&'static str> {
+    let mains = |set: &MonitorSet| set.speakers.iter().filter(|(name, _)| !is_subwoofer_name(name)).count();
+    let suits_multi_out = width <= MULTI_OUT_CHANNELS && sets.iter().all(|set| mains(set) <= 2);
+    let are_pairs = sets.iter().all(|set| set.speakers.len() <= 2);
+    match (suits_multi_out, are_pairs) {
+        (true, true) => Some(
+            "If your DAW has only stereo tracks, use Evenfield Multi-Out, or one instance on each pair of outputs.",
+        ),
+        (true, false) => Some(USE_MULTI_OUT),
+        (false, true) => {
+            Some("If your DAW has only stereo tracks, use one instance on each pair of outputs.")
+        }
+        (false, false) => None,
+    }
 }
 
 /// In sentences that claim no more than can be known here. The card's `first_output` counts from 1.
 pub fn where_to_insert(preset: &Preset, first_output: Option<usize>) -> Vec<String> {
     let width = preset.width();
-    let mut advice = match home::plugin_for(width) {
-        Some(plugin) => format!("To hear it, put {plugin} in your DAW"),
-        None => format!("To hear it, put Evenfield on a bus of {width} channels in your DAW"),
-    };
-    if preset.inputs.len() <= 2 && (3..=16).contains(&width) {
-        advice += ", or Evenfield Multi-Out where tracks are only stereo";
+    let widens_a_stereo_mix = preset.inputs.len() <= 2 && (3..=MULTI_OUT_CHANNELS).contains(&width);
+    let mix = if widens_a_stereo_mix { ", with your mix on the first two" } else { "" };
+    let mut sentences = vec![format!("In your DAW, insert the plugin {}{mix}.", plugin_and_bus(width))];
+    match first_output {
+        Some(1) if width <= 2 => sentences.push("It goes last on the master or monitor bus.".into()),
+        Some(first) => sentences.push(format!(
+            "Route that bus straight to outputs {first} to {}, with no panner or other plugin after it.",
+            first + width - 1
+        )),
+        None => {}
     }
-    let mut sentences = vec![advice + "."];
-    sentences.extend(first_output.map(|first_output| match (width, first_output) {
-        (..=2, 1) => "It goes last on the master or monitor bus.".into(),
-        _ => format!(
-            "Route that bus straight to outputs {first_output} to {}, with no panner or other plugin after it.",
-            first_output + width - 1), }));
+    if widens_a_stereo_mix {
+        sentences.push(USE_MULTI_OUT.into());
+    }
     sentences.push("If the plugin is there already, it switches to this preset unless it is pinned.".into());
     sentences.extend(
         preset
@@ -62,4 +87,26 @@ pub fn where_to_insert(preset: &Preset, first_output: Option<usize>) -> Vec<Stri
             .map(|db| format!("The plugin will ask before it plays {db:.0} dB of gain.")),
     );
     sentences
+}
+
+#[cfg(test)]
+#[test]
+fn stereo_tracks_are_offered_only_what_can_play_every_set() {
+    let set = |index: usize, first_output: usize, names: &[&str]| MonitorSet {
+        index,
+        name: String::new(),
+        room: None,
+        speakers: names.iter().map(|&name| name.into()).zip(first_output..).collect(),
+        first_output,
+        trim_db: 0.0,
+        loudness_db: None,
+    };
+    let offers = |names: &[&str], headphones_at: usize| {
+        let advice = for_monitor_sets(&[set(0, 0, names), set(1, headphones_at, &["L", "R"])]).join(" ");
+        [advice.contains("Multi-Out"), advice.contains("each pair")]
+    };
+    assert_eq!(offers(&["L", "R"], 2), [true, true]);
+    assert_eq!(offers(&["L", "R", "Sub"], 4), [true, false]);
+    assert_eq!(offers(&["L", "R"], 18), [false, true]);
+    assert_eq!(offers(&["L", "R", "C", "Sub", "Ls", "Rs"], 6), [false, false]);
 }
