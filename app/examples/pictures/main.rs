@@ -34,7 +34,7 @@ fn main() -> std::io::Result<()> {
     user.chooses("Layout", if is_survey { "7.1.4" } else { "Stereo with a subwoofer" });
     user.clicks("Start the level check");
     draw(&mut user, "set-up")?;
-    user.clicks("Yes, go on");
+    user.clicks("Go on");
     user.measures(1..=if is_survey { 2 } else { 5 });
     draw(&mut user, "measure")?;
     user.clicks("Check");

@@ -9,6 +9,8 @@ use evenfield_ui::theme::{ACCENT, BEFORE, CONTROL, INK, SMALL, SOFT};
 use super::parts::speaker_colour;
 
 const LEAST_SHARE: f64 = 0.04;
+/// The palette begins with the colours of left, right, centre and the subwoofer.
+const USUAL_SPEAKERS: usize = 4;
 
 /// The part of a picture's width that is shown, from 0 to 1.
 #[derive(Clone, Copy, PartialEq)]
@@ -55,7 +57,7 @@ fn colour(picture: &Picture, design: &Design, index: usize) -> Color32 {
         "Before" => BEFORE,
         "After" => ACCENT,
         name if picture.lines.iter().all(is_a_speaker) => speaker_colour(name),
-        _ => evenfield_ui::theme::palette(index),
+        _ => evenfield_ui::theme::palette(USUAL_SPEAKERS + index),
     }
 }
 

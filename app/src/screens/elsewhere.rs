@@ -3,12 +3,12 @@
 use egui::Ui;
 use evenfield::system::State;
 use evenfield_preset::export::Format;
-use evenfield_ui::theme::{ACCENT, INK, SOFT, WARNING};
+use evenfield_ui::theme::{ACCENT, SOFT, WARNING};
 use evenfield_ui::widgets::with_rise;
 
 use super::Intents;
 use super::dialog::Purpose;
-use super::parts::{coloured, menu, note, secondary};
+use super::parts::{coloured, menu, note, numbered, secondary};
 use crate::model::{Export, Intent, Model, OpenRoom, SystemSwitch};
 
 struct Player {
@@ -150,9 +150,7 @@ impl Elsewhere {
                 intents.send(Intent::EndKeptExport);
             }
         }
-        for (step, number) in PLAYERS[self.player].steps.iter().zip(1..) {
-            coloured(ui, format!("{number}. {step}"), INK);
-        }
+        numbered(ui, PLAYERS[self.player].steps);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use egui::{Label, RichText, Ui};
+use egui::{Align, Color32, Label, Layout, RichText, Ui};
 use evenfield::report::verdict;
 use evenfield::score::Figure;
 use evenfield_ui::theme::{ACCENT, HEADLINE, INK, SMALL, SOFT, WARNING};
@@ -43,19 +43,7 @@ pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
                     Ordering::Equal => INK,
                     Ordering::Greater => WARNING,
                 };
-                ui.with_layout(egui::Layout::top_down(egui::Align::LEFT), |ui| {
-                    ui.spacing_mut().item_spacing.y = 0.0;
-                    ui.label(figure.name);
-                    ui.label(
-                        RichText::new(format!(
-                            "{after:.0$}{1}, was {before:.0$}",
-                            figure.decimals, figure.unit
-                        ))
-                        .size(SMALL)
-                        .color(colour),
-                    );
-                    ui.add(Label::new(RichText::new(figure.meaning).size(SMALL).color(SOFT)).wrap());
-                });
+                tile(ui, figure, [before, after], colour);
             }
         });
     }
@@ -66,4 +54,16 @@ pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
     for omission in &design.omitted {
         note(ui, omission.to_string());
     }
+}
+
+/// One figure with its result large. What it means is shown under the pointer.
+fn tile(ui: &mut Ui, figure: Figure, [before, after]: [f64; 2], colour: Color32) {
+    let Figure { name, meaning, unit, decimals, .. } = figure;
+    let tile = ui.with_layout(Layout::top_down(Align::LEFT), |ui| {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        ui.label(name);
+        ui.label(RichText::new(format!("{after:.decimals$}{unit}")).size(HEADLINE).color(colour));
+        ui.label(RichText::new(format!("was {before:.decimals$}{unit}")).size(SMALL).color(SOFT));
+    });
+    tile.response.on_hover_text(format!("{name}: {meaning}"));
 }

@@ -66,10 +66,11 @@ fn right_speakers(ui: &mut Ui, session: &Session, level: &Level, intents: &mut I
     }
     if session.terms().is_simulated {
         headline(ui, "The simulated microphone heard every speaker");
+        buttons(ui, [("Go on", Intent::ConfirmLevel), again], intents);
     } else {
         headline(ui, "Did each sound come from the speaker that was named?");
+        buttons(ui, [("Yes, go on", Intent::ConfirmLevel), ("No", Intent::DenyLevel), again], intents);
     }
-    buttons(ui, [("Yes, go on", Intent::ConfirmLevel), ("No", Intent::DenyLevel), again], intents);
     coloured(ui, words::sentence(&level.to_string()), if level.is_good() { ACCENT } else { WARNING });
     margins(ui, level, &session.terms().speakers(), intents);
 }

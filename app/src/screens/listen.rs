@@ -4,10 +4,10 @@ use egui::{Rect, Ui};
 use evenfield::findings::Severity;
 use evenfield::insertion;
 use evenfield::project::Standing;
-use evenfield_ui::theme::{CLIP, INK, WARNING};
+use evenfield_ui::theme::{CLIP, WARNING};
 
 use super::elsewhere::Elsewhere;
-use super::parts::{coloured, columns, note, panel, rows, secondary};
+use super::parts::{coloured, columns, note, numbered, panel, rows, secondary};
 use super::verifying::{self, Verifying};
 use super::{Intents, plugin, problems, variants};
 use crate::model::{Intent, Model, OpenRoom, RoomIntent};
@@ -89,9 +89,7 @@ fn in_the_daw(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
             "{level}, to leave room for its boosts. Turn your monitors up, and judge it with the plugin's Compare."
         ),
     ];
-    for (step, number) in steps.iter().filter(|step| !step.is_empty()).zip(1..) {
-        coloured(ui, format!("{number}. {step}"), INK);
-    }
+    numbered(ui, steps.iter().filter(|step| !step.is_empty()));
     if let Some(db) = view.loudness_to_regain_db() {
         let button = ui.button(format!("Play {db:.0} dB louder"));
         if button.on_hover_text("An earlier choice needed more headroom than this one does").clicked() {

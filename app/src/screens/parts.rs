@@ -4,7 +4,7 @@ use egui::{
     Button, Color32, ComboBox, Label, Rect, Response, RichText, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2,
 };
 use evenfield_preset::text::one_line;
-use evenfield_ui::theme::{self, ACCENT, BACKGROUND, CLIP, GAP, SOFT, WARNING};
+use evenfield_ui::theme::{self, ACCENT, BACKGROUND, CLIP, GAP, INK, SOFT, WARNING};
 use evenfield_ui::widgets::{card, name_menu};
 
 /// The key under which a press of Space is passed on.
@@ -50,6 +50,19 @@ pub fn note(ui: &mut Ui, text: impl AsRef<str>) {
 
 pub fn headline(ui: &mut Ui, text: impl AsRef<str>) {
     ui.add(Label::new(RichText::new(one_line(text.as_ref())).size(theme::HEADLINE)).wrap());
+}
+
+/// Things to do in order, each with its number in the margin.
+pub fn numbered(ui: &mut Ui, steps: impl IntoIterator<Item = impl AsRef<str>>) {
+    const MARGIN: f32 = 24.0;
+    for (step, number) in steps.into_iter().zip(1..) {
+        ui.add_space(2.0);
+        ui.horizontal_top(|ui| {
+            let number = ui.label(RichText::new(format!("{number}.")).color(ACCENT));
+            ui.add_space(MARGIN - number.rect.width() - ui.spacing().item_spacing.x);
+            coloured(ui, step, INK);
+        });
+    }
 }
 
 /// Large enough to be read from the microphone's stand.

@@ -7,7 +7,7 @@ use egui::{
 };
 use evenfield::play::Song;
 use evenfield_preset::text::one_line;
-use evenfield_ui::theme::{ACCENT, BEFORE, CARD, SOFT};
+use evenfield_ui::theme::{BEFORE, CARD, SOFT};
 use evenfield_ui::widgets::{Prominence, row, switch};
 
 use super::dialog::Purpose;
@@ -94,14 +94,7 @@ fn controls(ui: &mut Ui, model: &Model, room: &OpenRoom, intents: &mut Intents) 
             .fixed_decimals(0),
     );
     volume.widget_info(|| WidgetInfo::labeled(Role::Slider, true, "Volume"));
-    switch(
-        ui,
-        &mut controls.is_looping,
-        "Loop",
-        ACCENT,
-        Prominence::Quiet,
-        "Starts the song again at its end.",
-    );
+    ui.checkbox(&mut controls.is_looping, "Loop").on_hover_text("Starts the song again at its end.");
     let hint = "Or press C. Uncorrected, but matched in loudness and delay.";
     switch(ui, &mut controls.compare, "Compare", BEFORE, Prominence::Quiet, hint);
     controls.compare ^=

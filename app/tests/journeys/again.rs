@@ -66,7 +66,7 @@ fn places_are_tried_until_escape_and_are_there_the_next_day() {
     drop(user);
 
     let mut user = start(&scratch);
-    for label in ["Simulated room", "Placement", "Start the level check", "Yes, go on"] {
+    for label in ["Simulated room", "Placement", "Start the level check", "Go on"] {
         user.clicks(label);
     }
     user.chooses("Speaker to place", "Sub");
@@ -88,6 +88,6 @@ fn a_subwoofers_knob_has_a_meter() {
     user.clicks("Set the knob of Sub");
     user.sees("Leave Sub there");
     user.clicks("That is set");
-    user.clicks("Yes, go on");
+    user.clicks("Go on");
     user.sees("Position 1 of");
 }

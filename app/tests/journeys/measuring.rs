@@ -18,7 +18,7 @@ fn from_nothing_to_a_verified_correction_that_the_command_makes_too() {
     user.sees("The microphone heard Sub.");
     user.clicks("Start the level check");
     user.sees("dB over the noise");
-    user.clicks("Yes, go on");
+    user.clicks("Go on");
     user.measures(1..=3);
     user.sees("clear of the noise");
     user.clicks("Go on to shape the sound");
@@ -26,7 +26,7 @@ fn from_nothing_to_a_verified_correction_that_the_command_makes_too() {
     user.drags("Bass handle", egui::vec2(0.0, -20.0));
     user.clicks("Go on to listen");
     user.clicks("Install the preset");
-    user.sees("put Evenfield 4 on a bus of 4");
+    user.sees("insert the plugin Evenfield 4 on a bus of 4 channels, with your mix on the first two");
     user.rests();
     assert_eq!(playing(&scratch).outputs, ["L", "R", "", "Sub"]);
     assert_the_command_agrees(&scratch, ROOM);
@@ -69,7 +69,7 @@ fn a_closed_window_goes_on_where_it_was_and_one_position_is_enough() {
     let mut user = start(&scratch);
     user.clicks("Simulated room");
     user.sees("Only where the microphone stood");
-    for label in ["Measure", "Start the level check", "Yes, go on"] {
+    for label in ["Measure", "Start the level check", "Go on"] {
         user.clicks(label);
     }
     user.measures(2..=2);
@@ -115,7 +115,7 @@ fn a_take_can_be_played_from_a_daw() {
 fn the_keyboard_alone_reaches_a_take() {
     let scratch = Scratch::default();
     let mut user = start(&scratch);
-    for label in ["Try the simulated room", "Start the level check", "Yes, go on", "Measure here"] {
+    for label in ["Try the simulated room", "Start the level check", "Go on", "Measure here"] {
         user.finds(label);
         let is_reached = (0..60).any(|_| {
             user.window.key_press(Key::Tab);
@@ -174,7 +174,7 @@ fn a_change_under_set_up_is_delivered_although_the_window_closes_at_once() {
     assert_eq!(playing(&scratch).outputs, ["Sub", "R", "L"]);
 
     let mut user = start(&scratch);
-    for label in ["Simulated room", "Measure", "Start the level check", "Yes, go on"] {
+    for label in ["Simulated room", "Measure", "Start the level check", "Go on"] {
         user.clicks(label);
     }
     let before = playing(&scratch);

@@ -27,12 +27,12 @@ fn a_second_pair_is_added_on_its_own_outputs_and_its_changes_reach_only_its_own_
     user.chooses("Output of L", "Output 3");
     user.chooses("Output of R", "Output 4");
     user.clicks("Start the level check");
-    user.clicks("Yes, go on");
+    user.clicks("Go on");
     user.measures(1..=1);
     user.clicks("Listen");
     user.finds("Replace Simulated room");
     user.clicks("Add it as another monitor set");
-    user.sees("put Evenfield 4 on a bus of 4 channels that goes straight to outputs 1 to 4");
+    user.sees("insert the plugin Evenfield 4 on a bus of 4 channels that goes straight to outputs 1 to 4");
     user.rests();
     let expected = [("Simulated room", "1-2"), ("Simulated room 2", "3-4")];
     assert_eq!(sets(&scratch), expected.map(|(name, outputs)| (name.into(), outputs.into())));

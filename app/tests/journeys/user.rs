@@ -170,7 +170,7 @@ impl User {
         self.clicks("Try the simulated room");
         self.chooses("Layout", layout);
         self.clicks("Start the level check");
-        self.clicks("Yes, go on");
+        self.clicks("Go on");
     }
 
     #[track_caller]
