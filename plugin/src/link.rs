@@ -39,8 +39,13 @@ pub struct HostLink {
 
 impl HostLink {
     pub fn name_host(&self, name: &str) {
-        if !name.trim().is_empty() {
-            drop(self.host_name.set(evenfield_preset::text::one_line(name.trim())));
+        let name = match name.trim() {
+            // It gives the name of one of its classes.
+            "qtractorClapPlugin" => "Qtractor",
+            name => name,
+        };
+        if !name.is_empty() {
+            drop(self.host_name.set(evenfield_preset::text::one_line(name)));
         }
     }
 
@@ -78,4 +83,17 @@ impl HostLink {
             self.inactive_buses.fetch_or(bit, Relaxed)
         };
     }
+}
+
+#[cfg(test)]
+#[test]
+fn a_host_is_called_what_its_users_call_it() {
+    let named = |name: &str| {
+        let link = HostLink::default();
+        link.name_host(name);
+        link.host_name.get().cloned()
+    };
+    assert_eq!(named(" Ardour ").as_deref(), Some("Ardour"));
+    assert_eq!(named("qtractorClapPlugin").as_deref(), Some("Qtractor"));
+    assert_eq!(named(" "), None);
 }

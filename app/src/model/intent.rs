@@ -172,7 +172,7 @@ impl Model {
             }
             Intent::ConfirmLevel => {
                 if self.step() == Step::SetUp {
-                    self.go_to(Step::Measure);
+                    self.act(Intent::GoTo(Step::Measure));
                 }
                 self.command(Command::Answer(Answer::Yes), 0.0, Sequel::Nothing);
             }

@@ -45,7 +45,9 @@ impl Start {
                 "You need a measuring microphone on a stand, and about fifteen minutes. Evenfield plays sweeps and tells you where to put it.",
             );
             at_the_foot(ui, |ui| {
-                if primary(ui, "Measure a room").clicked() {
+                // While installing is on offer, that is the main action.
+                let button = if model.config().download.is_some() { secondary } else { primary };
+                if button(ui, "Measure a room").clicked() {
                     intents.send(Intent::NewRoom(self.name.clone()));
                 }
                 let field =

@@ -98,3 +98,16 @@ fn the_keyboard_types_a_points_values_and_works_the_graphs_with_the_focus_in_sig
         user.reads()
     );
 }
+
+#[test]
+fn a_message_does_not_follow_from_the_level_check_to_measuring() {
+    let scratch = Scratch::default();
+    let mut user = crate::start(&scratch);
+    for label in ["Try the simulated room", "Start the level check", "Help", "Open the manual"] {
+        user.clicks(label);
+    }
+    user.sees("The manual opens");
+    user.clicks("Go on");
+    user.sees("Position 1 of");
+    assert!(!user.reads().contains("The manual opens"));
+}
