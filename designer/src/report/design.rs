@@ -227,9 +227,7 @@ fn tiles(figures: &Assessment) -> String {
         let before = figure.of(&figures.before)?;
         let fitted = figure.of(&figures.after)?;
         let (after, basis) = match &figures.left_out {
-            Some(left_out) => {
-                (figure.of(left_out)?, format!("{fitted:.decimals$}{unit} where the microphone stood"))
-            }
+            Some(left_out) => (figure.of(left_out)?, format!("{fitted:.decimals$}{unit} at the microphone")),
             None => (fitted, "only where the microphone stood".into()),
         };
         let (class, word) = match figure.change(before, after) {
