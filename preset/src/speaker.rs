@@ -1,5 +1,7 @@
 //! What speakers' names say about where they stand.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 /// A speaker's place in a layout. They are in bus order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -140,4 +142,58 @@ pub fn colour_of(name: &str) -> Option<usize> {
     // Wides are rare, so they share with the heights' last pair, and 7.1.4 has twelve different ones.
     const OF_ROLES: [usize; 18] = [0, 1, 2, 3, 4, 5, 6, 7, 10, 11, 8, 9, 10, 11, 10, 11, 2, 4];
     Role::named(name).map(|role| OF_ROLES[role as usize])
+}
+
+/// The colours of one room's speakers. No two are alike while there are enough.
+#[doc(hidden)]
+pub struct Colours(BTreeMap<String, usize>);
+
+impl Colours {
+    /// A speaker has its usual colour if that is free, and otherwise the first one left over. The order of `speakers`
+    /// does not matter, so a room and its preset agree. An empty name is an unused output.
+    pub fn of(speakers: &[String]) -> Self {
+        let names: BTreeSet<&String> = speakers.iter().filter(|name| !name.is_empty()).collect();
+        let mut colours = BTreeMap::new();
+        let mut free: BTreeSet<usize> = (0..COLOURS).collect();
+        let mut waiting = Vec::new();
+        for name in names {
+            match colour_of(name).and_then(|usual| free.take(&usual)) {
+                Some(colour) => _ = colours.insert(name.clone(), colour),
+                None => waiting.push(name.clone()),
+            }
+        }
+        colours.extend(waiting.into_iter().zip(free.into_iter().chain((0..COLOURS).cycle())));
+        Self(colours)
+    }
+
+    /// An input that is no speaker, such as the LFE, has the usual colour of its name.
+    pub fn get(&self, name: &str) -> Option<usize> {
+        self.0.get(name).copied().or_else(|| colour_of(name))
+    }
+
+    /// A colour for each line of a graph. Lines that are not all speakers, such as positions, get theirs by their
+    /// order, beginning after those of left, right, centre and the subwoofer.
+    pub fn of_lines(&self, names: &[&str]) -> Vec<usize> {
+        let is_a_speaker = |name: &&str| self.0.contains_key(*name) || *name == "LFE";
+        if names.iter().all(is_a_speaker) {
+            names.iter().filter_map(|name| self.get(name)).collect()
+        } else {
+            (4..).take(names.len()).map(|colour| colour % COLOURS).collect()
+        }
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn speakers_keep_their_usual_colours_and_share_none_in_any_order() {
+    let names = ["L", "R", "", "Sub front", "Sub rear", "door side", "window side"].map(String::from);
+    let mut reversed = names.clone();
+    reversed.reverse();
+    let [colours, of_reversed] = [Colours::of(&names), Colours::of(&reversed)];
+    let found: BTreeSet<usize> = names.iter().filter_map(|name| colours.get(name)).collect();
+    assert_eq!(found.len(), 6);
+    assert!(names.iter().all(|name| colours.get(name) == of_reversed.get(name)));
+    assert_eq!(colours.of_lines(&["R", "L", "LFE"]), [1, 0, 3]);
+    // These are positions, although they are also names of speakers.
+    assert_eq!(colours.of_lines(&["left", "right"]), [4, 5]);
 }

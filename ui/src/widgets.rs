@@ -1,14 +1,16 @@
 //! Small widgets.
 
 use egui::{
-    Align, Align2, Button, Color32, FontId, Layout, Rect, Response, RichText, Role, Ui, UiBuilder,
+    Align, Align2, Button, Color32, FontId, Label, Layout, Rect, Response, RichText, Role, Ui, UiBuilder,
     WidgetInfo, pos2, vec2,
 };
 
-use super::theme::{ACCENT, BACKGROUND, CARD, CLIP, CONTROL, SMALL, SOFT, WARNING};
+use super::theme::{ACCENT, BACKGROUND, BODY, CARD, CLIP, CONTROL, SMALL, SOFT, WARNING};
 
 /// Meters show nothing below this.
 pub const METER_FLOOR_DB: f32 = -60.0;
+/// A legend shortens no name further than this.
+const LEAST_NAME_WIDTH: f32 = 80.0;
 
 /// Lays `contents` out in a row within `rect`.
 pub fn row(ui: &mut Ui, rect: Rect, contents: impl FnOnce(&mut Ui)) {
@@ -41,13 +43,15 @@ fn in_capitals(title: &str) -> String {
     words.collect::<Vec<String>>().join(" ")
 }
 
-/// Names in their colours, at the right end of a row. Those that find no room are counted, and shown under the pointer.
+/// Names in their colours, at the right end of a row. Long ones are shortened. Those that still find no room are counted,
+/// and shown under the pointer.
 pub fn legend<'a>(ui: &mut Ui, entries: impl DoubleEndedIterator<Item = (&'a str, Color32)>) {
     let entries: Vec<(&str, Color32)> = entries.collect();
-    let width_of = |text: &str| {
-        let galley = ui.painter().layout_no_wrap(text.into(), FontId::proportional(SMALL), SOFT);
-        galley.size().x + ui.spacing().item_spacing.x
-    };
+    let gap = ui.spacing().item_spacing.x;
+    let whole: f32 = entries.iter().map(|(name, _)| text_width(ui, name, SMALL) + gap).sum();
+    let share = ui.available_width() / entries.len() as f32 - gap - 1.0;
+    let name_width = if whole <= ui.available_width() { whole } else { share.max(LEAST_NAME_WIDTH) };
+    let width_of = |text: &str| text_width(ui, text, SMALL).min(name_width) + gap;
     let more = |count: usize| format!("and {count} more");
     let fits = |&count: &usize| {
         let names: f32 = entries[..count].iter().map(|(name, _)| width_of(name)).sum();
@@ -65,7 +69,7 @@ pub fn legend<'a>(ui: &mut Ui, entries: impl DoubleEndedIterator<Item = (&'a str
             });
         }
         for &(name, colour) in shown.iter().rev() {
-            ui.label(small(name, colour));
+            name_label(ui, name, colour, SMALL, name_width);
         }
     });
 }
@@ -144,4 +148,38 @@ pub fn clip_light(ui: &mut Ui, clipped: bool) -> Response {
 /// A button's label, with how much louder it makes the sound if that can be heard.
 pub fn with_rise(label: &str, rise_db: f64) -> String {
     if rise_db < 0.5 { label.into() } else { format!("{label}, {:.0} dB louder", rise_db.round()) }
+}
+
+/// How wide one line of text of this size is.
+pub fn text_width(ui: &Ui, text: &str, size: f32) -> f32 {
+    ui.painter().layout_no_wrap(text.into(), FontId::proportional(size), SOFT).size().x
+}
+
+/// `name`, without as much of its middle as keeps it within `width`. Names often differ only at one end.
+pub fn shortened(ui: &Ui, name: &str, size: f32, width: f32) -> String {
+    if text_width(ui, name, size) <= width {
+        return name.into();
+    }
+    let letters: Vec<char> = name.chars().collect();
+    let keeping = |count: usize| {
+        let start: String = letters[..count / 2].iter().collect();
+        let end: String = letters[letters.len() - count.div_ceil(2)..].iter().collect();
+        format!("{}…{}", start.trim_end(), end.trim_start())
+    };
+    let counts: Vec<usize> = (1..letters.len()).collect();
+    keeping(counts.partition_point(|&count| text_width(ui, &keeping(count), size) <= width))
+}
+
+/// A name in at most `width`. If it had to be shortened, it is shown whole under the pointer.
+pub fn name_label(ui: &mut Ui, name: &str, colour: Color32, size: f32, width: f32) {
+    let shown = shortened(ui, name, size, width);
+    let label = ui.add(Label::new(RichText::new(&shown).size(size).color(colour)).extend());
+    if shown != name {
+        label.on_hover_text(name);
+    }
+}
+
+/// Whether names are few and short enough to be tabs in a panel's title row. Others go into a menu.
+pub fn suit_tabs(ui: &Ui, names: &[&str]) -> bool {
+    names.len() <= 4 && text_width(ui, &names.concat(), BODY) <= 240.0
 }

@@ -38,6 +38,8 @@ pub enum MonitorIntent {
 /// A filter's gain from each of its first two inputs to that input's own speaker.
 pub struct FilterCurves {
     pub name: String,
+    /// Of all the filter's outputs.
+    pub speakers: Vec<String>,
     pub hz: Vec<f32>,
     pub levels_db: Vec<(String, Vec<f32>)>,
 }
@@ -51,7 +53,7 @@ impl FilterCurves {
         let own = paths.filter(|(path, _)| path.output == preset.mains[path.input]).take(2);
         let levels_db =
             own.map(|(path, gains_db)| (preset.inputs[path.input].clone(), singles(&gains_db))).collect();
-        Self { name: preset.name.clone(), hz: singles(&hz), levels_db }
+        Self { name: preset.name.clone(), speakers: preset.outputs.clone(), hz: singles(&hz), levels_db }
     }
 }
 

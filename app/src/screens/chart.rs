@@ -4,13 +4,10 @@ use egui::{Align2, Color32, FontId, Pos2, Rect, Role, Sense, Shape, Stroke, Ui, 
 use evenfield::axis::Axis;
 use evenfield::design::Design;
 use evenfield::findings::{Line, Picture};
-use evenfield_ui::theme::{ACCENT, BEFORE, CONTROL, INK, SMALL, SOFT};
-
-use super::parts::speaker_colour;
+use evenfield_preset::speaker::Colours;
+use evenfield_ui::theme::{ACCENT, BEFORE, CONTROL, INK, SMALL, SOFT, palette};
 
 const LEAST_SHARE: f64 = 0.04;
-/// The palette begins with the colours of left, right, centre and the subwoofer.
-const USUAL_SPEAKERS: usize = 4;
 
 /// The part of a picture's width that is shown, from 0 to 1.
 #[derive(Clone, Copy, PartialEq)]
@@ -49,24 +46,20 @@ impl Zoom {
     }
 }
 
-/// A speaker has its own colour everywhere. Other lines, such as positions, get theirs by their order.
-fn colour(picture: &Picture, design: &Design, index: usize) -> Color32 {
-    let is_a_speaker =
-        |line: &Line| design.preset.outputs.contains(&line.name) || design.input_names.contains(&line.name);
-    match &*picture.lines[index].name {
+/// One for each line, as the report has them.
+fn colours(picture: &Picture, design: &Design) -> Vec<Color32> {
+    let names: Vec<&str> = picture.lines.iter().map(|line| &*line.name).collect();
+    let colour = |(name, index): (&&str, usize)| match *name {
         "Before" => BEFORE,
         "After" => ACCENT,
-        name if picture.lines.iter().all(is_a_speaker) => speaker_colour(name),
-        _ => evenfield_ui::theme::palette(USUAL_SPEAKERS + index),
-    }
+        _ => palette(index),
+    };
+    names.iter().zip(Colours::of(&design.preset.outputs).of_lines(&names)).map(colour).collect()
 }
 
 pub fn legend(ui: &mut Ui, picture: &Picture, design: &Design) {
-    let lines = picture.lines.iter().enumerate();
-    evenfield_ui::widgets::legend(
-        ui,
-        lines.map(|(index, line)| (&*line.name, colour(picture, design, index))),
-    );
+    let names = picture.lines.iter().map(|line| &*line.name);
+    evenfield_ui::widgets::legend(ui, names.zip(colours(picture, design)));
 }
 
 /// Fills the rest of `ui`. The wheel zooms, a drag moves, and a double click shows all.
@@ -113,9 +106,10 @@ pub fn show(ui: &mut Ui, picture: &Picture, design: &Design, zoom: &mut Zoom) {
             4.0,
         ));
     }
+    let colours = colours(picture, design);
     for (index, line) in picture.lines.iter().enumerate() {
         let points = line.x.iter().zip(&line.y).map(|(&x, &y)| place(x, y)).filter(|point| point.is_finite());
-        painter.line(points.collect(), Stroke::new(1.6, colour(picture, design, index)));
+        painter.line(points.collect(), Stroke::new(1.6, colours[index]));
     }
 
     let Some(pointer) = response.hover_pos() else { return };
@@ -126,7 +120,7 @@ pub fn show(ui: &mut Ui, picture: &Picture, design: &Design, zoom: &mut Zoom) {
     let Some(x) = picture.lines.first().and_then(|line| Some(line.x[nearest(line)?])) else { return };
     let value = |(index, line): (usize, &Line)| {
         let text = format!("{}  {}", line.name, picture.y.text(line.y[nearest(line)?]));
-        Some((text, colour(picture, design, index)))
+        Some((text, colours[index]))
     };
     let values = picture.lines.iter().enumerate().filter_map(value);
     evenfield_ui::graph::read_out(&painter, plot, place(x, top).x, &x_axis.text(x), values);

@@ -2,20 +2,24 @@
 
 use std::ops::Range;
 
-use egui::{Rect, Response, RichText, ScrollArea, Ui};
+use egui::{Rect, Response, ScrollArea, Ui};
 use evenfield::project::TakeMap;
+use evenfield_preset::speaker::Colours;
 use evenfield_ui::graph::{self, Trace};
-use evenfield_ui::theme::{GAP, INK, WARNING};
-use evenfield_ui::widgets::{card, legend};
+use evenfield_ui::theme::{BODY, GAP, INK, WARNING};
+use evenfield_ui::widgets::{card, legend, name_label, text_width};
 
-use super::parts::{columns, headline, menu, note, panel, primary, rows, secondary, speaker_colour};
+use super::parts::{
+    coloured_menu, columns, headline, menu, note, panel, primary, rows, secondary, speaker_colour,
+};
 use super::{Intents, problems};
 use crate::model::layouts::SPEAKERS;
 use crate::model::{Intent, OpenRoom, RoomIntent, Step};
 
 /// A larger grid is no help, and would be slow to draw.
 const MOST_CELLS: usize = 600;
-const NAME_WIDTH: f32 = 80.0;
+const LEAST_NAME_WIDTH: f32 = 80.0;
+const MOST_NAME_WIDTH: f32 = 240.0;
 const LEAST_MENU_WIDTH: f32 = 120.0;
 
 #[derive(Default)]
@@ -41,11 +45,12 @@ impl Check {
         let shown =
             self.position.clone().filter(|name| positions.contains(name)).or(positions.first().cloned())?;
         let curves = view.curves_at(&shown)?;
+        let colours = Colours::of(&read.speaker_names());
         let takes = read.speakers.iter().zip(&curves.levels_db);
         let traces: Vec<Trace> = takes
             .map(|(speaker, levels_db)| Trace {
                 name: &speaker.name,
-                colour: speaker_colour(&speaker.name),
+                colour: speaker_colour(&colours, &speaker.name),
                 width: 1.5,
                 dashed: false,
                 levels_db: levels_db.clone(),
@@ -129,7 +134,9 @@ fn grid(ui: &mut Ui, map: &mut TakeMap) {
     }
     // Speakers that find no room beside the others go into further tables below, so that none is out of sight.
     let count = map.speakers().len();
-    let room = ui.available_width() - NAME_WIDTH - GAP;
+    let widths = map.positions().iter().map(|name| text_width(ui, name, BODY));
+    let name_width = widths.fold(0.0, f32::max).clamp(LEAST_NAME_WIDTH, MOST_NAME_WIDTH);
+    let room = ui.available_width() - name_width - GAP;
     let tables = count.div_ceil(((room / (LEAST_MENU_WIDTH + GAP)) as usize).max(1)).max(1);
     let across = count.div_ceil(tables).max(1);
     let width = (room / across as f32 - GAP).clamp(LEAST_MENU_WIDTH, 2.0 * LEAST_MENU_WIDTH);
@@ -161,29 +168,38 @@ fn grid(ui: &mut Ui, map: &mut TakeMap) {
 
 /// Some of the speakers side by side, with a row for each position.
 fn table(ui: &mut Ui, map: &mut TakeMap, columns: Range<usize>, width: f32) {
-    egui::Grid::new(("takes", columns.start)).min_col_width(NAME_WIDTH).show(ui, |ui| {
+    let colours = Colours::of(map.speakers());
+    egui::Grid::new(("takes", columns.start)).min_col_width(LEAST_NAME_WIDTH).show(ui, |ui| {
         ui.label("");
         for column in columns.clone() {
             let names = SPEAKERS.split(' ').map(|name| (name, name.into()));
             let speaker = &map.speakers()[column];
-            let shown = RichText::new(speaker).color(speaker_colour(speaker));
-            if let Some(name) = menu(ui, &format!("Speaker of column {}", column + 1), shown, width, names) {
+            let label = format!("Speaker of column {}", column + 1);
+            if let Some(name) =
+                coloured_menu(ui, &label, speaker, speaker_colour(&colours, speaker), width, names)
+            {
                 map.rename(column, name);
             }
         }
         ui.end_row();
         for row in 0..map.positions().len() {
-            ui.label(&map.positions()[row]);
+            name_label(ui, &map.positions()[row], INK, BODY, MOST_NAME_WIDTH);
             for column in columns.clone() {
-                let shown = map.at([column, row]).map_or(RichText::new("No take").color(WARNING), |entry| {
-                    RichText::new(&map.takes()[entry].take).color(INK)
-                });
+                let (shown, colour) = match map.at([column, row]) {
+                    Some(entry) => (map.takes()[entry].take.as_str(), INK),
+                    None => ("No take", WARNING),
+                };
                 let takes =
                     map.takes().iter().enumerate().map(|(index, entry)| (Some(index), entry.take.clone()));
                 let name = format!("Take of {} at {}", map.speakers()[column], map.positions()[row]);
-                if let Some(entry) =
-                    menu(ui, &name, shown, width, [(None, "No take".into())].into_iter().chain(takes))
-                {
+                if let Some(entry) = coloured_menu(
+                    ui,
+                    &name,
+                    shown,
+                    colour,
+                    width,
+                    [(None, "No take".into())].into_iter().chain(takes),
+                ) {
                     map.put([column, row], entry);
                 }
             }

@@ -140,7 +140,7 @@ impl Graphs {
         if let Some(name) =
             inputs.get(self.input).filter(|_| !matches!(kind, Kind::Speakers | Kind::Subwoofers))
         {
-            self.input = menu(ui, "Speaker to show", name, 80.0, inputs.iter().cloned().enumerate())
+            self.input = menu(ui, "Speaker to show", name, 130.0, inputs.iter().cloned().enumerate())
                 .unwrap_or(self.input);
         }
         if matches!(kind, Kind::Speakers | Kind::Positions) {

@@ -3,7 +3,8 @@
 use egui::{RichText, Sense, Ui, vec2};
 use evenfield::measure::guide::{Answer, Doubt, Knob, Level, MicPosition, Miswired, Question, Unheard};
 use evenfield::room::is_subwoofer_name;
-use evenfield_ui::theme::{ACCENT, CONTROL, INK, WARNING};
+use evenfield_ui::theme::{ACCENT, BODY, CONTROL, INK, SMALL, WARNING};
+use evenfield_ui::widgets::{name_label, shortened};
 
 use super::Intents;
 use super::parts::{bar, coloured, from_afar, headline, meter, note, primary, secondary, takes_space};
@@ -35,13 +36,13 @@ fn margins(ui: &mut Ui, level: &Level, names: &[String], intents: &mut Intents) 
     let has_mains = names.iter().any(|name| !is_subwoofer_name(name));
     egui::Grid::new("margins").min_row_height(12.0).spacing([8.0, 2.0]).show(ui, |ui| {
         for (speaker, (name, heard)) in names.iter().zip(&level.speakers).enumerate() {
-            ui.label(name);
+            name_label(ui, name, INK, BODY, 90.0);
             let colour = if heard.margin_db < Level::LEAST_MARGIN_DB { WARNING } else { ACCENT };
             bar(ui, &format!("Margin of {name}"), 50.0, (heard.margin_db / FULL_MARGIN_DB) as f32, colour);
             ui.label(format!("{:.0} dB over the noise", heard.margin_db));
             if has_mains
                 && is_subwoofer_name(name)
-                && ui.small_button(format!("Set the knob of {name}")).clicked()
+                && ui.small_button(format!("Set the knob of {}", shortened(ui, name, SMALL, 40.0))).clicked()
             {
                 intents.send(Command::SetKnob(speaker));
             }

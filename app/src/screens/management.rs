@@ -4,9 +4,13 @@ use egui::{DragValue, Rect, Ui, WidgetInfo};
 use evenfield::design::{ALL_MAINS, CROSSOVER_HZ, Design, SpeakerSetting};
 use evenfield::report::{MANAGEMENT_NOTE, management_rows};
 use evenfield::room::DesignSettings;
-use evenfield_ui::theme::SOFT;
+use evenfield_preset::speaker::Colours;
+use evenfield_ui::theme::{BODY, SOFT};
+use evenfield_ui::widgets::name_label;
 
 use super::parts::{note, panel, speaker_colour};
+
+const NAME_WIDTH: f32 = 300.0;
 
 /// A pair's crossover is kept under the name of its first speaker.
 fn crossover(ui: &mut Ui, design: &Design, setting: &SpeakerSetting, choices: &mut DesignSettings) {
@@ -45,6 +49,7 @@ fn crossover(ui: &mut Ui, design: &Design, setting: &SpeakerSetting, choices: &m
 }
 
 pub fn show(ui: &mut Ui, rect: Rect, design: &Design, choices: &mut DesignSettings) {
+    let colours = Colours::of(&design.preset.outputs);
     panel(ui, rect, "Speakers and bass", |ui| {
         egui::Grid::new("management").min_col_width(70.0).min_row_height(26.0).show(ui, |ui| {
             let rows = management_rows(design);
@@ -56,7 +61,7 @@ pub fn show(ui: &mut Ui, rect: Rect, design: &Design, choices: &mut DesignSettin
                 let can_be_fixed = setting.crossover_hz.is_some()
                     && setting.subsonic_hz.is_none()
                     && setting.partner.is_none();
-                ui.colored_label(speaker_colour(&setting.speaker), &cells[0]);
+                name_label(ui, &cells[0], speaker_colour(&colours, &setting.speaker), BODY, NAME_WIDTH);
                 for cell in &cells[1..cells.len() - usize::from(can_be_fixed)] {
                     ui.label(cell);
                 }

@@ -3,6 +3,7 @@
 use egui::{Rect, Ui};
 use evenfield::analysis::Curves;
 use evenfield::measure::guide::{Answer, Question};
+use evenfield_preset::speaker::Colours;
 use evenfield_ui::graph::{self, Trace};
 use evenfield_ui::theme::ACCENT;
 use evenfield_ui::widgets::{card, legend};
@@ -124,12 +125,13 @@ impl Measure {
             latest.map(|take| (&take.curves, speakers.clone())).or(saved);
         let (names, levels_db) =
             curves.as_ref().map_or((&[][..], &[][..]), |(curves, names)| (&names[..], &curves.levels_db[..]));
+        let colours = Colours::of(names);
         let traces: Vec<Trace> = names
             .iter()
             .zip(levels_db)
             .map(|(name, levels_db)| Trace {
                 name,
-                colour: super::parts::speaker_colour(name),
+                colour: super::parts::speaker_colour(&colours, name),
                 width: 1.5,
                 dashed: false,
                 levels_db: levels_db.clone(),

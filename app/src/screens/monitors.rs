@@ -4,6 +4,7 @@ use egui::{Button, DragValue, Rect, RichText, Role, TextEdit, Ui, WidgetInfo, ve
 use evenfield::insertion;
 use evenfield::project::{Headphones, Instance, MonitorSet, Playback};
 use evenfield_preset::monitors::LEAST_TRIM_DB;
+use evenfield_preset::speaker::Colours;
 use evenfield_preset::text::one_line;
 use evenfield_ui::graph::{self, Trace};
 use evenfield_ui::theme::{ACCENT, INK, SOFT, WARNING};
@@ -45,11 +46,12 @@ impl Monitors {
             }
         });
         let Some(shown) = page.curves() else { return };
+        let colours = Colours::of(&shown.speakers);
         let lines = shown.levels_db.iter();
         let traces: Vec<Trace> = lines
             .map(|(name, levels_db)| Trace {
                 name,
-                colour: super::parts::speaker_colour(name),
+                colour: super::parts::speaker_colour(&colours, name),
                 width: 1.6,
                 dashed: false,
                 levels_db: levels_db.clone(),

@@ -3,9 +3,10 @@
 use egui::{
     Button, Color32, ComboBox, Label, Rect, Response, RichText, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2,
 };
+use evenfield_preset::speaker::Colours;
 use evenfield_preset::text::one_line;
 use evenfield_ui::theme::{self, ACCENT, BACKGROUND, CLIP, GAP, INK, SOFT, WARNING};
-use evenfield_ui::widgets::{card, name_menu};
+use evenfield_ui::widgets::{card, name_menu, shortened};
 
 /// The key under which a press of Space is passed on.
 const SPACE: &str = "space";
@@ -105,14 +106,31 @@ pub fn secondary(ui: &mut Ui, text: &str) -> Response {
 pub fn menu<T>(
     ui: &mut Ui,
     name: &str,
-    shown: impl Into<RichText>,
+    shown: impl AsRef<str>,
     width: f32,
     choices: impl IntoIterator<Item = (T, String)>,
 ) -> Option<T> {
-    let shown: RichText = shown.into();
+    coloured_menu(ui, name, shown.as_ref(), INK, width, choices)
+}
+
+/// A [`menu`] whose present choice has a colour of its own.
+pub fn coloured_menu<T>(
+    ui: &mut Ui,
+    name: &str,
+    text: &str,
+    colour: Color32,
+    width: f32,
+    choices: impl IntoIterator<Item = (T, String)>,
+) -> Option<T> {
     let mut chosen = None;
-    let text = shown.text().to_owned();
-    let combo = ComboBox::from_id_salt(name).selected_text(shown).width(width).height(360.0).truncate();
+    let spacing = ui.spacing();
+    let text_width = width - 2.0 * spacing.button_padding.x - spacing.icon_spacing - spacing.icon_width;
+    let shown = shortened(ui, &one_line(text), theme::BODY, text_width);
+    let combo = ComboBox::from_id_salt(name)
+        .selected_text(RichText::new(&shown).color(colour))
+        .width(width)
+        .height(360.0)
+        .truncate();
     let list = |ui: &mut Ui| {
         for (value, label) in choices {
             if ui.selectable_label(label == text, one_line(&label)).clicked() {
@@ -125,13 +143,15 @@ pub fn menu<T>(
     let response = ui.allocate_ui(vec2(width, 26.0), |ui| combo.show_ui(ui, list).response).inner;
     name_menu(&response, name);
     response.ctx.accesskit_node_builder(response.id, |node| node.set_value(text));
+    if shown != text {
+        response.on_hover_text(one_line(text));
+    }
     chosen
 }
 
-/// The same in every graph and picture.
-pub fn speaker_colour(name: &str) -> Color32 {
-    let by_letters = || name.bytes().map(usize::from).sum();
-    theme::palette(evenfield_preset::speaker::colour_of(name).unwrap_or_else(by_letters))
+/// A speaker has one colour in every graph and picture.
+pub fn speaker_colour(colours: &Colours, name: &str) -> Color32 {
+    colours.get(name).map_or(INK, theme::palette)
 }
 
 /// A number as people type it: with a decimal comma, a unit after it, or `k` for thousands.

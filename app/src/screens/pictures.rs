@@ -6,8 +6,9 @@ use egui::{
 };
 use evenfield::measure::guide::MicPosition;
 use evenfield::room::is_subwoofer_name;
-use evenfield_preset::speaker::Role;
+use evenfield_preset::speaker::{Colours, Role};
 use evenfield_ui::theme::{ACCENT, BACKGROUND, CONTROL, INK, RULE, SOFT, WARNING};
+use evenfield_ui::widgets::shortened;
 
 use evenfield::project::Layout;
 
@@ -49,6 +50,7 @@ pub fn layout(
     head(ui, room.center(), 0.04 * side);
     let mut corners =
         [vec2(-1.0, -1.0), vec2(1.0, 1.0), vec2(1.0, -1.0), vec2(-1.0, 1.0)].into_iter().cycle();
+    let colours = Colours::of(layout.speakers());
     let mut clicked = None;
     for (speaker, (name, output)) in layout.speakers().iter().zip(layout.outputs()).enumerate() {
         let (degrees, is_high) =
@@ -63,14 +65,14 @@ pub fn layout(
             }
         };
         let body = Rect::from_center_size(at, vec2(40.0, 30.0));
-        let colour = super::parts::speaker_colour(name);
+        let colour = super::parts::speaker_colour(&colours, name);
         let is_lit = sounding == Some(speaker);
         let (fill, ink) = if is_lit { (colour, BACKGROUND) } else { (colour.gamma_multiply(0.16), colour) };
         ui.painter().rect(body, if is_high { 15.0 } else { 5.0 }, fill, (1.0, colour), StrokeKind::Inside);
         ui.painter().text(
             at - vec2(0.0, 6.0),
             Align2::CENTER_CENTER,
-            name.chars().take(5).collect::<String>(),
+            shortened(ui, name, 12.0, body.width() - 4.0),
             FontId::proportional(12.0),
             ink,
         );

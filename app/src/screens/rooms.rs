@@ -6,6 +6,7 @@ use egui::{
     Align, Button, Key, Label, Layout, Rect, RichText, Role, Sense, TextEdit, Ui, WidgetInfo, pos2, vec2,
 };
 use evenfield::analysis::Curves;
+use evenfield_preset::speaker::Colours;
 use evenfield_ui::theme::{ACCENT, BACKGROUND, SOFT};
 
 use super::Intents;
@@ -27,12 +28,13 @@ fn small_curve(ui: &mut Ui, curves: Option<&(Curves, Vec<String>)>) {
     let (rect, _) = ui.allocate_exact_size(vec2(130.0, ROW_HEIGHT), Sense::hover());
     ui.painter().rect_filled(rect, 4.0, BACKGROUND);
     let Some((curves, names)) = curves else { return };
+    let colours = Colours::of(names);
     let painter = ui.painter().with_clip_rect(rect.intersect(ui.clip_rect()));
     for (name, levels_db) in names.iter().zip(&curves.levels_db).take(3) {
         let point = |(hz, db): (&f32, &f32)| within(rect, (hz / 20.0).log10() / 3.0, 0.55 - db / 44.0);
         painter.line(
             curves.hz.iter().zip(levels_db).step_by(2).map(point).collect(),
-            (1.0, speaker_colour(name)),
+            (1.0, speaker_colour(&colours, name)),
         );
     }
 }

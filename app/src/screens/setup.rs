@@ -3,8 +3,10 @@
 use egui::{Button, Rect, Ui, UiBuilder, WidgetInfo};
 use evenfield::measure::guide::Question;
 use evenfield::project::Layout;
-use evenfield_ui::theme::{ACCENT, WARNING};
+use evenfield_preset::speaker::Colours;
+use evenfield_ui::theme::{ACCENT, BODY, WARNING};
 use evenfield_ui::widgets::card;
+use evenfield_ui::widgets::{name_label, text_width};
 
 use super::dialog::Purpose;
 use super::parts::{
@@ -14,6 +16,8 @@ use super::{Intents, guide, pictures};
 use crate::model::layouts::{self, LAYOUTS, ListeningArea, SPEAKERS};
 use crate::model::{Command, Device, Devices, Intent, Model, Offered, OpenRoom, RoomIntent, Step, folders};
 
+/// The most that a speaker's name may take beside its output.
+const NAME_WIDTH: f32 = 150.0;
 const DEFAULT: &str = "The system's default";
 const FROM_DAW: &str = "I will play it from my DAW";
 const OWN: &str = "My own";
@@ -108,7 +112,9 @@ impl SetUp {
 fn outputs(ui: &mut Ui, model: &Model, room: &OpenRoom, layout: &Layout, intents: &mut Intents) {
     let devices = &model.memory().devices;
     let rest = ui.available_rect_before_wrap();
-    let (picture, list) = columns(rest, rest.width() - 230.0);
+    let widths = layout.speakers().iter().map(|name| text_width(ui, name, BODY));
+    let name_width = widths.fold(0.0, f32::max).clamp(30.0, NAME_WIDTH);
+    let (picture, list) = columns(rest, rest.width() - name_width - 200.0);
     let chosen = Device::chosen(&model.offered().outputs, devices.output.as_deref());
     let can_sound = !devices.external && !room.is_imported();
     let count =
@@ -131,9 +137,10 @@ fn wires(
 ) {
     let is_waiting = room.session().is_some_and(|session| session.is_waiting());
     let label = |output: usize| format!("Output {}", output + 1);
+    let colours = Colours::of(layout.speakers());
     egui::Grid::new("wires").min_col_width(30.0).spacing([6.0, 5.0]).show(ui, |ui| {
         for (speaker, name) in layout.speakers().iter().enumerate() {
-            ui.colored_label(super::parts::speaker_colour(name), name);
+            name_label(ui, name, super::parts::speaker_colour(&colours, name), BODY, NAME_WIDTH);
             let outputs =
                 (0..count.max(layout.speakers().len()).min(64)).map(|output| (output, label(output)));
             if let Some(output) =

@@ -11,7 +11,7 @@ use evenfield::project::{Standing, View};
 use evenfield::report::CENTRED_TO_HZ;
 use evenfield::room::{DesignSettings, is_subwoofer_name};
 use evenfield_ui::theme::{CLIP, GAP, SOFT};
-use evenfield_ui::widgets::{card, legend, row};
+use evenfield_ui::widgets::{card, legend, row, suit_tabs};
 
 use super::dialog::Purpose;
 use super::graphs::Graphs;
@@ -117,8 +117,9 @@ impl Shape {
             signals.iter().find(|(signal, _)| *signal == self.signal).unwrap_or(&signals[0]).clone();
         let beside = |ui: &mut Ui| {
             ui.spacing_mut().button_padding.y = 2.0;
-            if signals.len() > 4 {
-                self.signal = menu(ui, "Signal", name, 130.0, signals).unwrap_or(shown);
+            let names: Vec<&str> = signals.iter().map(|(_, name)| name.as_str()).collect();
+            if !suit_tabs(ui, &names) {
+                self.signal = menu(ui, "Signal", name, 220.0, signals).unwrap_or(shown);
             } else {
                 for (signal, name) in signals {
                     ui.selectable_value(&mut self.signal, signal, name);

@@ -1,6 +1,6 @@
 //! How the screens hold up at other sizes, with many speakers and long names, and from the keyboard.
 
-use egui::{Key, Shape};
+use egui::{Key, Rect, Shape};
 use egui_kittest::kittest::Queryable;
 use evenfield_tests::Scratch;
 
@@ -9,20 +9,52 @@ use crate::{RATE, shaping};
 
 const LONG_NAME: &str = "The big control room upstairs at the back, with the new sofa and both racks";
 
-/// Text that is cut off at a side, or shortened. Only the room's own name may be.
-fn clipped_text(user: &User) -> Vec<String> {
+/// Each piece of text that is in sight, with its place and the area that it may be drawn in.
+fn texts(user: &User) -> Vec<(&egui::Galley, Rect, Rect)> {
     let screen = user.window.ctx.content_rect();
-    let clipped = |shape: &egui::epaint::ClippedShape| {
-        let Shape::Text(text) = &shape.shape else { return None };
+    let mut texts = Vec::new();
+    for shape in &user.window.output().shapes {
+        let Shape::Text(text) = &shape.shape else { continue };
         let bounds = text.visual_bounding_rect();
         let visible = shape.clip_rect.intersect(screen).expand(1.0);
         // Panels scroll up and down, so what is wholly above or below is not cut off.
-        let is_in_sight = bounds.is_positive() && visible.y_range().intersects(bounds.y_range());
-        let is_cut = text.galley.elided || bounds.left() < visible.left() || bounds.right() > visible.right();
-        (is_in_sight && is_cut && !text.galley.text().contains(LONG_NAME))
-            .then(|| text.galley.text().to_owned())
-    };
-    user.window.output().shapes.iter().filter_map(clipped).collect()
+        if bounds.is_positive() && visible.y_range().intersects(bounds.y_range()) {
+            texts.push((&*text.galley, bounds, visible));
+        }
+    }
+    texts
+}
+
+/// Text that is cut off at a side or at its end. Only the room's own name may be.
+fn clipped_text(user: &User) -> Vec<String> {
+    let mut texts = texts(user);
+    texts.retain(|(galley, bounds, visible)| {
+        let is_cut = galley.elided || bounds.left() < visible.left() || bounds.right() > visible.right();
+        is_cut && !galley.text().contains(LONG_NAME)
+    });
+    texts.iter().map(|(galley, ..)| galley.text().to_owned()).collect()
+}
+
+/// Text that was made to fit by leaving something out. A legend counts the names that it has no room for.
+fn shortened_text(user: &User) -> Vec<String> {
+    let texts = texts(user).into_iter().map(|(galley, ..)| galley.text().to_owned());
+    texts.filter(|text| text.contains('…') || (text.starts_with("and ") && text.ends_with(" more"))).collect()
+}
+
+/// Single lines of text that are drawn over one another.
+fn overlapping_text(user: &User) -> Vec<String> {
+    let mut texts = texts(user);
+    texts.retain(|(galley, ..)| galley.rows.len() == 1);
+    let mut pairs = Vec::new();
+    for (index, (one, bounds, visible)) in texts.iter().enumerate() {
+        for (other, other_bounds, other_visible) in &texts[..index] {
+            let shared = bounds.intersect(*visible).intersect(other_bounds.intersect(*other_visible));
+            if shared.shrink(1.0).is_positive() {
+                pairs.push(format!("{} over {}", one.text(), other.text()));
+            }
+        }
+    }
+    pairs
 }
 
 #[test]
@@ -40,14 +72,47 @@ fn no_text_is_cut_off_on_a_small_or_a_large_screen_with_twelve_speakers_and_a_lo
         for label in [LONG_NAME].into_iter().chain(screens.split(',')) {
             user.clicks(label);
             user.rests();
-            faults.extend(clipped_text(&user).into_iter().map(|text| format!("{label} at {size:?}: {text}")));
-            // A legend that lacks room counts the names that it leaves out.
-            let screen = user.reads();
-            let counts = screen.lines().filter(|line| line.starts_with("and ") && line.ends_with(" more"));
-            faults.extend(counts.map(|text| format!("{label} at {size:?}: {text}")));
+            let found = [clipped_text(&user), shortened_text(&user)].concat();
+            faults.extend(found.into_iter().map(|text| format!("{label} at {size:?}: {text}")));
         }
     }
     assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn long_names_of_speakers_and_positions_push_nothing_out_of_sight_and_each_speaker_has_its_own_colour() {
+    const PAIR: [&str; 2] =
+        ["Soffit mounted main monitor door side", "Soffit mounted main monitor window side"];
+    let scratch = Scratch::default();
+    scratch.json(&format!("simulate -o plain --subs 1 --positions 3 --rate {RATE}"));
+    for (speaker, name) in [("L", PAIR[0]), ("R", PAIR[1]), ("Sub1", "Subwoofer behind the producer's couch")]
+    {
+        let folder = scratch.path("room").join(name);
+        std::fs::create_dir_all(&folder).unwrap();
+        for position in 1..=3 {
+            let take =
+                folder.join(format!("engineer's chair when leaning right back, number {position}.wav"));
+            std::fs::copy(scratch.path(&format!("plain/{speaker}/p0{position}.wav")), take).unwrap();
+        }
+    }
+    let mut user = crate::start(&scratch);
+    user.drops(&[scratch.path("room")]);
+    let mut faults = Vec::new();
+    for label in "Set up,Check,History,Shape,Graphs,Findings,Listen,Shape,Speakers".split(',') {
+        user.clicks(label);
+        user.rests();
+        let found = [clipped_text(&user), overlapping_text(&user)].concat();
+        faults.extend(found.into_iter().map(|text| format!("{label}: {text}")));
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+
+    let colour = |name: &str| {
+        let (galley, ..) = texts(&user).into_iter().find(|(galley, ..)| galley.text() == name).unwrap();
+        galley.job.sections[0].format.color
+    };
+    assert_ne!(colour(PAIR[0]), colour(PAIR[1]));
+    user.clicks("Set up");
+    user.chooses(&format!("Output of {}", PAIR[1]), "Output 4");
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! The page for an analysis.
 
+use evenfield_preset::speaker::Colours;
+
 use super::chart::Chart;
 use super::html::{card, escape, omissions, page, table, warnings};
 use crate::analysis::conditioning::{Conditioning, Modes};
@@ -31,6 +33,11 @@ pub fn findings_page(name: &str, analysis: &Analysis, findings: &[Finding]) -> S
     whole_page(name, &summary(findings), analysis, findings)
 }
 
+fn colours(analysis: &Analysis) -> Colours {
+    let names: Vec<String> = analysis.speakers.iter().map(|speaker| speaker.name.clone()).collect();
+    Colours::of(&names)
+}
+
 fn whole_page(name: &str, headline: &str, analysis: &Analysis, findings: &[Finding]) -> String {
     let lead = format!(
         "{} speakers at {} positions, {} frames at {} Hz.",
@@ -45,7 +52,7 @@ fn whole_page(name: &str, headline: &str, analysis: &Analysis, findings: &[Findi
         escape(headline),
         warnings(&analysis.warnings)
     );
-    body += &super::findings::findings(findings);
+    body += &super::findings::findings(findings, &colours(analysis));
     body += &omissions(&analysis.omitted);
     if analysis.allows(Claim::Conditioning) {
         body += &conditioning(&analysis.conditioning);
@@ -160,7 +167,8 @@ fn decay(analysis: &Analysis) -> String {
     let step_ms = 100.0 * (longest_ms / 400.0).ceil().max(1.0);
     let mut chart =
         Chart::wide(Axis::Hertz([28.0, 18_000.0]), Axis::Linear([0.0, 5.0 * step_ms], step_ms, "ms"));
-    for (index, speaker) in analysis.speakers.iter().enumerate() {
+    let colours = colours(analysis);
+    for speaker in &analysis.speakers {
         let own = || analysis.responses.iter().filter(|response| response.speaker == speaker.name);
         let octaves = dsp::octaves(analysis.rate).enumerate().map(|(octave, hz)| {
             (hz, dsp::median(own().filter_map(|response| response.decay[octave].t60_ms)))
@@ -168,7 +176,8 @@ fn decay(analysis: &Analysis) -> String {
         let (hz, times_ms): (Vec<f64>, Vec<f64>) = octaves
             .filter(|(hz, ms)| *ms > 0.0 && (speaker.band_hz[0]..speaker.band_hz[1]).contains(hz))
             .unzip();
-        chart.line(&super::chart::class_of(&speaker.name, index), &speaker.name, &hz, &times_ms);
+        let colour = colours.get(&speaker.name).unwrap_or_default();
+        chart.line(&super::chart::class_of(&speaker.name, colour), &speaker.name, &hz, &times_ms);
     }
     chart.html("T20 by octave")
 }

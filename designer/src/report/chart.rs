@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use evenfield_preset::speaker;
+use evenfield_preset::speaker::Colours;
 
 use super::html::escape;
 use crate::axis::Axis;
@@ -22,11 +22,11 @@ pub(super) struct Chart {
     read_outs: BTreeMap<usize, (f64, String)>,
 }
 
-/// The class that colours a line, by its name or else by its place.
-pub(super) fn class_of(name: &str, index: usize) -> String {
+/// The class that gives a line one of the speakers' colours, unless it has a colour of its own.
+pub(super) fn class_of(name: &str, colour: usize) -> String {
     match name {
         "Before" | "After" => name.to_lowercase(),
-        _ => format!("c{}", speaker::colour_of(name).unwrap_or(index % speaker::COLOURS)),
+        _ => format!("c{colour}"),
     }
 }
 
@@ -43,13 +43,14 @@ impl Chart {
     }
 
     /// One of the library's pictures, half as wide. A speaker has its own colour everywhere.
-    pub fn of(picture: &Picture) -> String {
+    pub fn of(picture: &Picture, colours: &Colours) -> String {
         let mut chart = Self::half(picture.x, picture.y);
         for &at in &picture.marks {
             chart.line("target", "", &[at; 2], &picture.y.ends());
         }
-        for (index, line) in picture.lines.iter().enumerate() {
-            chart.line(&class_of(&line.name, index), &line.name, &line.x, &line.y);
+        let names: Vec<&str> = picture.lines.iter().map(|line| &*line.name).collect();
+        for (line, colour) in picture.lines.iter().zip(colours.of_lines(&names)) {
+            chart.line(&class_of(&line.name, colour), &line.name, &line.x, &line.y);
         }
         chart.html(&picture.title)
     }

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use evenfield_preset::Preset;
+use evenfield_preset::speaker::Colours;
 
 use super::chart::Chart;
 use super::findings::findings;
@@ -165,6 +166,7 @@ pub fn tone_notes(design: &Design) -> Vec<String> {
 /// The report on a design.
 pub fn design_page(design: &Design) -> String {
     let preset = &design.preset;
+    let colours = Colours::of(&preset.outputs);
     let (headline, basis) = verdict(design);
     let mut body = format!("<h1>{}</h1><p class=\"lead\">{}</p>\n", escape(&headline), escape(&basis));
     let calibration =
@@ -176,7 +178,7 @@ pub fn design_page(design: &Design) -> String {
     );
     body += &format!("<p class=\"note\">{}</p>\n", escape(&facts));
     body.extend(design.figures.as_ref().map(tiles));
-    body += &findings(&design.findings);
+    body += &findings(&design.findings, &colours);
     body += &warnings(&design.warnings);
     body += &omissions(&design.omitted);
     if let Some(figures) = &design.figures {
@@ -203,14 +205,16 @@ pub fn design_page(design: &Design) -> String {
                     "At one position, with time counted from the direct sound. Phase error is how far the direct sound's phase is from a pure delay's, from 300 Hz to 8 kHz, over all measured positions. {}",
                     tone_notes(design).get(2).map_or("", String::as_str)
                 ),
-                &inputs().map(|(name, input)| transient(name, preset.rate, input)).collect::<String>(),
+                &inputs()
+                    .map(|(name, input)| transient(name, preset.rate, input, &colours))
+                    .collect::<String>(),
             );
         }
     }
     body += &card(
         "Filters",
         "The gain from each input to each speaker, before the headroom.",
-        &format!("<div class=\"pair\">{}</div>", filters(preset)),
+        &format!("<div class=\"pair\">{}</div>", filters(preset, &colours)),
     );
     if let [heading, rows @ ..] = &management_rows(design)[..]
         && !rows.is_empty()
@@ -290,7 +294,7 @@ fn decay(name: &str, hz: &[f64], input: &Comparison) -> String {
     )
 }
 
-fn transient(name: &str, rate: u32, input: &Comparison) -> String {
+fn transient(name: &str, rate: u32, input: &Comparison, colours: &Colours) -> String {
     let picture = |title: &str, range_ms: [f64; 2], tick_ms: f64, shape: &dyn Fn(&[f64]) -> Vec<f64>| {
         let mut chart =
             Chart::half(Axis::Linear(range_ms, tick_ms, "ms"), Axis::Linear([-1.05, 1.05], 0.5, ""));
@@ -313,12 +317,12 @@ fn transient(name: &str, rate: u32, input: &Comparison) -> String {
         "<div class=\"pair\">{}{}{}</div>",
         picture("impulse", [-1.0, 6.0], 1.0, &<[f64]>::to_vec),
         picture(&format!("step{smear}"), [-10.0, 40.0], 10.0, &step),
-        Chart::of(&plots::phase(name, input, rate))
+        Chart::of(&plots::phase(name, input, rate), colours)
     )
 }
 
-fn filters(preset: &Preset) -> String {
-    preset.played_inputs().map(|(input, _)| Chart::of(&plots::filters(preset, input))).collect()
+fn filters(preset: &Preset, colours: &Colours) -> String {
+    preset.played_inputs().map(|(input, _)| Chart::of(&plots::filters(preset, input), colours)).collect()
 }
 
 fn routing(design: &Design) -> String {

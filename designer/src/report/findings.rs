@@ -1,11 +1,13 @@
 //! The findings, as both pages show them.
 
+use evenfield_preset::speaker::Colours;
+
 use super::chart::Chart;
 use super::html::{card, escape};
 use crate::findings::{Finding, Severity, summary};
 
 /// Only the serious ones are unfolded, so that the list stays short.
-pub(super) fn findings(findings: &[Finding]) -> String {
+pub(super) fn findings(findings: &[Finding], colours: &Colours) -> String {
     let item = |finding: &Finding| {
         let (class, open) = match finding.severity {
             Severity::Serious => ("serious", " open"),
@@ -18,7 +20,7 @@ pub(super) fn findings(findings: &[Finding]) -> String {
         format!(
             "<details{open}><summary><b class=\"{class}\">{}</b> {title}</summary><div class=\"pair\"><div><p>{evidence}</p><p><b>{advice}</b></p></div>{}</div></details>",
             finding.severity.label(),
-            Chart::of(&finding.picture)
+            Chart::of(&finding.picture, colours)
         )
     };
     if findings.is_empty() {

@@ -77,13 +77,14 @@ impl Plotted {
     /// An input's paths, or for the centred signal each input's own.
     fn filter_traces(&self, signal: usize, tone: Tone) -> Vec<Trace<'_>> {
         let preset = &self.preset;
+        let colours = super::routing::colours(preset);
         let mut traces = Vec::new();
         for (path, gains_db) in preset.paths.iter().zip(&self.gains_db) {
             let is_main = preset.mains[path.input] == path.output;
             if path.input == signal || (signal == preset.inputs.len() && is_main && path.input < 2) {
                 traces.push(Trace {
                     name: &preset.outputs[path.output],
-                    colour: super::routing::colour(preset, path.output),
+                    colour: colours[path.output],
                     width: if is_main { 1.8 } else { 1.1 },
                     dashed: false,
                     levels_db: toned(&self.hz, gains_db, tone),
@@ -115,9 +116,11 @@ fn tabs(ui: &mut Ui, names: &[(usize, &str)], chosen: &mut usize) {
             ui.selectable_value(chosen, signal, name);
         }
     };
-    if names.len() <= 4 {
+    let labels: Vec<&str> = names.iter().map(|(_, name)| *name).collect();
+    if widgets::suit_tabs(ui, &labels) {
         choices(ui);
     } else {
+        let shown = widgets::shortened(ui, shown, super::theme::BODY, 200.0);
         let menu = ComboBox::from_id_salt("input").width(80.0).selected_text(shown);
         widgets::name_menu(&menu.show_ui(ui, choices).response, "Input");
     }

@@ -2,6 +2,7 @@
 
 use egui::{Align, Align2, FontId, Layout, Rect, RichText, Role, Sense, Ui, WidgetInfo, vec2};
 use evenfield_preset::Preset;
+use evenfield_preset::speaker::Colours;
 
 use super::Monitors;
 use super::theme::{BACKGROUND, INK, SOFT, WARNING, output_colour};
@@ -12,9 +13,11 @@ const LINE: f32 = 12.0;
 /// About the width of a letter in the labels.
 const LETTER: f32 = 5.8;
 
-/// The colour of the speaker on an output, as the app and the report have it.
-pub fn colour(preset: &Preset, output: usize) -> egui::Color32 {
-    output_colour(evenfield_preset::speaker::colour_of(&preset.outputs[output]).unwrap_or(output))
+/// The colour of the speaker on each output, as the app and the report have it.
+pub fn colours(preset: &Preset) -> Vec<egui::Color32> {
+    let colours = Colours::of(&preset.outputs);
+    let outputs = preset.outputs.iter().enumerate();
+    outputs.map(|(output, name)| output_colour(colours.get(name).unwrap_or(output))).collect()
 }
 
 /// The height that the grid would like.
@@ -96,12 +99,13 @@ pub fn show(ui: &mut Ui, preset: &Preset, wiring: Wiring, first_output: usize, c
     if !roles.is_empty() {
         text(cell(inputs - 1, 0).left_bottom() + vec2(-6.0, 3.0), Align2::RIGHT_TOP, "host", SOFT);
     }
+    let colours = colours(preset);
     for path in &preset.paths {
         let strength = if preset.mains[path.input] == path.output { 0.95 } else { 0.3 };
         painter.rect_filled(
             cell(path.input, path.output),
             3.0,
-            colour(preset, path.output).gamma_multiply(strength),
+            colours[path.output].gamma_multiply(strength),
         );
     }
     if let Some(pointer) = response.interact_pointer_pos() {
