@@ -34,6 +34,9 @@ impl Devices {
 pub struct Memory {
     version: u32,
     pub recent: Vec<PathBuf>,
+    /// Recent rooms that were not there at the start. Their drive may be back next time, so they stay in the file.
+    #[serde(skip)]
+    absent: Vec<PathBuf>,
     pub devices: Devices,
     /// The time to step aside before a take.
     pub countdown_s: f64,
@@ -50,6 +53,7 @@ impl Default for Memory {
         Self {
             version: VERSION,
             recent: Vec::new(),
+            absent: Vec::new(),
             devices: Devices::default(),
             countdown_s: 5.0,
             timer_s: None,
@@ -64,7 +68,7 @@ impl Memory {
     pub fn read(home: &Path) -> Self {
         let mut memory: Self =
             serde_json::from_slice(&std::fs::read(home.join(FILE)).unwrap_or_default()).unwrap_or_default();
-        memory.recent.retain(|folder| folder.is_dir());
+        (memory.recent, memory.absent) = memory.recent.into_iter().partition(|folder| folder.is_dir());
         memory.countdown_s = memory.countdown_s.clamp(0.0, 30.0);
         memory.timer_s = memory.timer_s.map(|seconds| seconds.clamp(5.0, 120.0));
         memory.devices.input_channel = memory.devices.input_channel.min(63);
@@ -75,8 +79,9 @@ impl Memory {
     pub fn write(&self, home: &Path) {
         let stored = std::fs::read(home.join(FILE)).unwrap_or_default();
         let stored: serde_json::Value = serde_json::from_slice(&stored).unwrap_or_default();
+        let recent = self.recent.iter().chain(&self.absent).take(MOST_RECENT).cloned().collect();
         if stored["version"].as_u64() <= Some(VERSION.into())
-            && let Ok(json) = serde_json::to_vec_pretty(&Self { version: VERSION, ..self.clone() })
+            && let Ok(json) = serde_json::to_vec_pretty(&Self { version: VERSION, recent, ..self.clone() })
         {
             drop(atomic_write::write(&home.join(FILE), &json));
         }
@@ -91,6 +96,7 @@ impl Memory {
     }
 
     pub fn note_room(&mut self, folder: &Path) {
+        self.absent.retain(|known| known != folder);
         self.recent.retain(|known| known != folder);
         self.recent.insert(0, folder.into());
         self.recent.truncate(MOST_RECENT);

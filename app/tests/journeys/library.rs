@@ -3,7 +3,7 @@
 use egui::Key;
 use evenfield_tests::Scratch;
 
-use crate::{installing_a_pair, start};
+use crate::{installing_a_pair, shaping, start};
 
 #[test]
 fn a_room_is_listed_with_its_facts_stays_installed_when_renamed_and_goes_to_the_trash() {
@@ -28,6 +28,23 @@ fn a_room_is_listed_with_its_facts_stays_installed_when_renamed_and_goes_to_the_
     user.sees("is in the trash");
     assert!(scratch.path("trash/L/centre.wav").exists() && scratch.path("home/current.wav").exists());
     assert!(!user.reads().contains("Rename"));
+}
+
+#[test]
+fn a_room_that_is_away_for_a_day_is_listed_again_when_it_is_back() {
+    let scratch = Scratch::default();
+    drop(shaping(&scratch));
+
+    std::fs::rename(scratch.path("room"), scratch.path("away")).unwrap();
+    let mut user = start(&scratch);
+    user.rests();
+    assert!(!user.reads().contains("Take room off the list"));
+    // Another room makes the app store its list.
+    user.sets_up("Stereo");
+    drop(user);
+
+    std::fs::rename(scratch.path("away"), scratch.path("room")).unwrap();
+    start(&scratch).finds("Take room off the list");
 }
 
 #[test]
