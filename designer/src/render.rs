@@ -1,9 +1,10 @@
-//! Runs audio through a preset with the plugin's engine.
+//! Runs audio through a preset, with its trim. The first channel of the result is the preset's first output.
 
 use std::path::Path;
 
-use evenfield_convolver::Convolver;
+use evenfield_playback::{Renderer, Set, channels_in};
 use evenfield_preset::audio::{Audio, Reader, WavWriter};
+use evenfield_preset::monitors::outputs_in_words;
 use evenfield_preset::{Preset, PresetFile};
 use serde::Serialize;
 
@@ -21,37 +22,45 @@ pub struct Rendered {
     pub frames: usize,
     /// The largest magnitude of any sample.
     pub peak: f32,
+    /// The preset's trim, which is in the result.
+    pub trim_db: f64,
+    /// A bit for each channel of the input that has sound, and that is not in the result.
+    #[serde(skip)]
+    lost: u64,
+    /// A bit for each that has sound and has passed through, and how much louder that leaves it than the others.
+    #[serde(skip)]
+    passed: (u64, f32),
 }
 
-struct Player {
-    convolver: Convolver,
-    block: usize,
-    channels: usize,
-}
-
-impl Player {
-    fn new(preset: &Preset, input_channels: usize, block: usize) -> Result<Self> {
-        let filter = preset.prepare(block).map_err(|error| Error::Failed(error.to_string()))?;
-        let channels = if input_channels > preset.width() { input_channels } else { preset.outputs.len() };
-        Ok(Self { convolver: Convolver::new(filter), block: block.max(1), channels })
-    }
-
-    fn play(&mut self, input: &[Vec<f32>], frames: usize) -> Result<Vec<Vec<f32>>> {
-        let inputs = self.convolver.filter().inputs();
-        let outputs = self.convolver.filter().outputs();
-        let through = |channel: usize| {
-            if channel < inputs.max(outputs) { vec![0.0; frames] } else { input[channel][..frames].to_vec() }
-        };
-        let mut output: Vec<Vec<f32>> = (0..self.channels).map(through).collect();
-        for start in (0..frames).step_by(self.block) {
-            let block = start..(start + self.block).min(frames);
-            let from: Vec<&[f32]> = input[..inputs].iter().map(|channel| &channel[block.clone()]).collect();
-            let mut into: Vec<&mut [f32]> =
-                output[..outputs].iter_mut().map(|channel| &mut channel[block.clone()]).collect();
-            self.convolver.process(&from, &mut into).map_err(|error| Error::Failed(error.to_string()))?;
+impl Rendered {
+    /// What became of the input's channels that the preset does not play, in sentences.
+    #[doc(hidden)]
+    pub fn warnings(&self) -> Vec<String> {
+        let in_words = |bits: u64| outputs_in_words(&channels_in(bits).collect::<Vec<_>>());
+        let mut warnings = Vec::new();
+        if self.lost != 0 {
+            warnings.push(format!(
+                "the sound in channel {} of the input is lost, since no speaker of the preset plays it; mix it down first, or use a preset with more inputs",
+                in_words(self.lost)
+            ));
         }
-        Ok(output)
+        if let (passed @ 1.., louder_db) = self.passed {
+            let level = if louder_db >= 0.5 {
+                format!(", {louder_db:.0} dB louder than the corrected ones")
+            } else {
+                String::new()
+            };
+            warnings.push(format!(
+                "channel {} of the input is beyond the preset, and has passed uncorrected{level}",
+                in_words(passed)
+            ));
+        }
+        warnings
     }
+}
+
+fn failed(refusal: evenfield_playback::Refusal) -> Error {
+    Error::Failed(refusal.to_string())
 }
 
 /// Renders audio in memory, which must have the preset's rate and one channel for each input.
@@ -68,7 +77,9 @@ pub fn render_audio(preset: &Preset, input: &Audio) -> Result<Audio> {
     for channel in &mut padded {
         channel.resize(frames, 0.0);
     }
-    Ok(Audio { rate: input.rate, channels: Player::new(preset, padded.len(), 4096)?.play(&padded, frames)? })
+    let set = Set::new(preset.clone(), Path::new(&preset.name), preset.rate)?;
+    let mut renderer = Renderer::new(&set, padded.len(), 4096).map_err(failed)?;
+    Ok(Audio { rate: input.rate, channels: renderer.play(&padded, frames).map_err(failed)? })
 }
 
 /// Renders a file in calls of `block` frames, a piece at a time. `name` names the filters in errors.
@@ -83,7 +94,8 @@ pub fn render_file(
     let mut reader = Reader::open(input)?;
     evenfield_preset::limits::check_rate(input, reader.rate)?;
     evenfield_preset::limits::INPUTS.check(input, reader.channels)?;
-    let preset = filters.for_bus(reader.channels)?.at_rate(name, reader.rate)?;
+    let set = Set::new(filters.for_bus(reader.channels)?, name, reader.rate)?;
+    let preset = &set.preset;
     if reader.channels < preset.inputs.len() {
         let problem = format!(
             "it has {} channel(s), but {} has {} inputs; give it a file with that many",
@@ -93,10 +105,13 @@ pub fn render_file(
         );
         return Err(Error::in_file(input, problem));
     }
-    let mut player = Player::new(&preset, reader.channels, block)?;
-    let mut writer = WavWriter::with_comment(out, reader.rate, player.channels, crate::room::RENDER_COMMENT)?;
-    let mut done = Rendered { rate: reader.rate, channels: player.channels, frames: 0, peak: 0.0 };
-    let piece = 16_384_usize.next_multiple_of(player.block);
+    let mut renderer = Renderer::new(&set, reader.channels, block).map_err(failed)?;
+    let channels = renderer.channels();
+    let mut writer = WavWriter::with_comment(out, reader.rate, channels, crate::room::RENDER_COMMENT)?;
+    let trim_db = set.trim_db;
+    let mut done =
+        Rendered { rate: reader.rate, channels, frames: 0, peak: 0.0, trim_db, lost: 0, passed: (0, 0.0) };
+    let piece = 16_384_usize.next_multiple_of(block.max(1));
     progress.begin("Rendering", reader.frames.unwrap_or(0) / piece);
     let mut waiting = vec![Vec::new(); reader.channels];
     let mut ended = false;
@@ -112,7 +127,7 @@ pub fn render_file(
             }
         }
         let frames = piece.min(waiting[0].len());
-        let output = Audio { rate: reader.rate, channels: player.play(&waiting, frames)? };
+        let output = Audio { rate: reader.rate, channels: renderer.play(&waiting, frames).map_err(failed)? };
         for channel in &mut waiting {
             channel.drain(..frames);
         }
@@ -125,5 +140,7 @@ pub fn render_file(
         }
     }
     writer.finish()?;
+    done.lost = renderer.lost_inputs();
+    done.passed = (renderer.passed_inputs(), -preset.loudness().db());
     Ok(done)
 }

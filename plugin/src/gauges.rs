@@ -1,10 +1,9 @@
 //! What the audio thread shows of itself. It only writes these, and the loader and the editor read them.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use atomic_float::AtomicF32;
-
-use crate::program::MAX_CHANNELS;
+use evenfield_playback::MAX_CHANNELS;
 
 /// A flag that stays up for some of the loader's rounds after it was last raised.
 #[derive(Default)]
@@ -24,6 +23,13 @@ impl Lingering {
     }
 }
 
+/// What became of a block that the host marked as a bounce.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Bounce {
+    Untouched = 1,
+    Corrected = 2,
+}
+
 pub struct Gauges {
     /// Raised by each frame that the editor draws, since nice-plug-egui never says that it has closed.
     pub watched: Lingering,
@@ -37,6 +43,22 @@ pub struct Gauges {
     pub unmarked_us: AtomicU64,
     /// That ran far faster than real time. Cleared by the user.
     pub raced: AtomicBool,
+    /// The last [`Bounce`] since the loader took it, or 0.
+    bounce: AtomicU8,
+    /// A bit for each input that has sound and that no speaker plays. The loader clears them once `losing` is down.
+    pub lost_inputs: AtomicU64,
+    pub losing: Lingering,
+}
+
+impl Gauges {
+    pub fn note_bounce(&self, bounce: Bounce) {
+        self.bounce.store(bounce as u8, Relaxed);
+    }
+
+    pub fn take_bounce(&self) -> Option<Bounce> {
+        let noted = self.bounce.swap(0, Relaxed);
+        [Bounce::Untouched, Bounce::Corrected].into_iter().find(|&bounce| bounce as u8 == noted)
+    }
 }
 
 impl Default for Gauges {
@@ -49,6 +71,9 @@ impl Default for Gauges {
             clipped: AtomicBool::new(false),
             unmarked_us: AtomicU64::new(0),
             raced: AtomicBool::new(false),
+            bounce: AtomicU8::new(0),
+            lost_inputs: AtomicU64::new(0),
+            losing: Lingering::default(),
         }
     }
 }

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::audio::AudioPort;
+use evenfield_playback::{Bus, Handoff};
+
 use crate::gauges::Gauges;
 use crate::library::{Library, Mailbox, SharedLibrary};
 use crate::link::HostLink;
 use crate::params::Parameters;
-use crate::program::{Bus, Conveyor};
 
 #[derive(Clone)]
 pub struct Instance {
@@ -19,7 +19,7 @@ pub struct Instance {
     pub params: Arc<Parameters>,
     pub library: SharedLibrary,
     pub mailbox: Arc<Mailbox>,
-    pub conveyor: Arc<Conveyor>,
+    pub handoff: Arc<Handoff>,
     pub gauges: Arc<Gauges>,
     pub link: Arc<HostLink>,
 }
@@ -33,12 +33,11 @@ impl Default for Instance {
 impl Instance {
     pub fn at(home: PathBuf) -> Self {
         let mailbox = Arc::<Mailbox>::default();
-        let conveyor = Arc::<Conveyor>::default();
         let link = Arc::<HostLink>::default();
-        let library =
-            SharedLibrary::new(Library::new(&home, mailbox.clone(), conveyor.clone(), link.clone()));
+        let handoff = link.handoff.clone();
+        let library = SharedLibrary::new(Library::new(&home, mailbox.clone(), handoff.clone(), link.clone()));
         let params = Arc::new(Parameters::new(library.clone()));
-        Self { home, params, library, mailbox, conveyor, gauges: Arc::default(), link }
+        Self { home, params, library, mailbox, handoff, gauges: Arc::default(), link }
     }
 
     /// The gain at which the input passes in a block that the program cannot play. A bounce is left as it is.
@@ -47,18 +46,14 @@ impl Instance {
         if self.link.offline.load(Relaxed) && !controls.correct_renders {
             return 1.0;
         }
-        self.link.fallback_gain.load(Relaxed) * 10_f32.powf(controls.gain_db.min(0.0) / 20.0)
-    }
-
-    pub fn audio_port(&self) -> AudioPort {
-        AudioPort { conveyor: self.conveyor.clone(), gauges: self.gauges.clone(), link: self.link.clone() }
+        self.handoff.fallback_gain(self.params.set(), controls.gain_db)
     }
 
     /// Works on the library, given Report Delay. False if that panicked, which must not reach the host.
     fn with_library(&self, work: impl FnOnce(&mut Library, bool)) -> bool {
         let attempt = || {
             let mut library = self.library.lock();
-            library.want(self.params.set());
+            library.choose(self.params.set());
             work(&mut library, self.params.report_delay.value());
         };
         let survived = catch_unwind(AssertUnwindSafe(attempt)).is_ok();

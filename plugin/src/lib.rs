@@ -1,11 +1,13 @@
 //! Evenfield's VST3 and CLAP plugins. The crates in `bundles` only [`export!`] them.
 //!
+//! The sound is made by `evenfield-playback`. This crate adds what has to do with hosts.
+//!
 //! Four threads meet here, and each has a type of its own. The host's main thread holds the `Instance`, and
-//! activates and saves through it. The `Loader` watches the preset and has the `library` prepare programs. The
-//! audio thread plays them in the `Processor`, which can reach nothing that has a lock. The [`editor`] has the
-//! library's `Mailbox`, and never waits for a file.
+//! activates and saves through it. The `loader` has the `library` follow the sets and send them to the audio thread,
+//! which plays them in the `Processor` and can reach nothing that has a lock. The [`editor`] has the library's
+//! `Mailbox`, and never waits for a file.
 
-mod audio;
+mod bounce_log;
 mod controls;
 pub mod editor;
 mod gauges;
@@ -16,10 +18,10 @@ mod library;
 mod link;
 mod loader;
 mod params;
-mod placement;
 mod plugin;
-mod program;
-mod reporter;
+mod processor;
+mod racing;
 mod state;
+mod status_file;
 pub mod variant;
 mod wiring;

@@ -1,10 +1,11 @@
 //! What the entry points learn from the host and must tell it, beyond what nice-plug carries.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
-use atomic_float::AtomicF32;
+use evenfield_playback::Handoff;
+use evenfield_preset::text;
 
 use crate::wiring::Wiring;
 
@@ -16,21 +17,17 @@ pub struct HostLink {
     /// Whether it is between activation and deactivation.
     pub active: AtomicBool,
     /// Set before the first activation, if the host says.
-    pub host_name: OnceLock<String>,
+    host_name: OnceLock<String>,
+    format: OnceLock<&'static str>,
     pub arrangement: AtomicU64,
     /// The further output buses that the host has switched off.
     pub inactive_buses: AtomicU32,
     /// The outputs that led nowhere in the last block.
     pub absent_outputs: AtomicU64,
-    /// The monitor set that the audio thread has last switched to.
-    pub chosen_set: AtomicUsize,
     /// Processing has panicked, so this instance no longer plays its program.
     pub failed: AtomicBool,
-    /// The gain at which the input may pass when the newest program cannot be played. 0 is silence.
-    pub fallback_gain: AtomicF32,
-    /// Those of the newest program, which may not be playing yet.
-    pub latency_frames: AtomicU32,
-    pub tail_frames: AtomicU32,
+    /// It knows the latency and the tail.
+    pub handoff: Arc<Handoff>,
     /// The latency that the host last read, and so compensates for.
     pub known_latency_frames: AtomicU32,
     /// Tells the host that the project has changed. Call it on the host's UI thread.
@@ -45,8 +42,31 @@ impl HostLink {
             name => name,
         };
         if !name.is_empty() {
-            drop(self.host_name.set(evenfield_preset::text::one_line(name)));
+            drop(self.host_name.set(text::one_line(name)));
         }
+    }
+
+    /// The host's name, or that of its program if it has given none.
+    pub fn host(&self) -> &str {
+        let program_name =
+            || std::env::current_exe().map_or("your DAW".into(), |program| text::stem(&program));
+        self.host_name.get_or_init(program_name)
+    }
+
+    pub fn name_format(&self, format: &'static str) {
+        _ = self.format.set(format);
+    }
+
+    pub fn format(&self) -> &'static str {
+        self.format.get().copied().unwrap_or_default()
+    }
+
+    pub fn tail_frames(&self) -> u32 {
+        self.handoff.tail_frames()
+    }
+
+    pub fn has_untold_latency(&self) -> bool {
+        self.handoff.latency_frames() != self.known_latency_frames.load(Relaxed)
     }
 
     pub fn wiring(&self) -> Wiring {
@@ -70,7 +90,7 @@ impl HostLink {
 
     /// The latency, for the host.
     pub fn tell_latency(&self) -> u32 {
-        let frames = self.latency_frames.load(Relaxed);
+        let frames = self.handoff.latency_frames();
         self.known_latency_frames.store(frames, Relaxed);
         frames
     }

@@ -3,55 +3,81 @@
 //! nice-plug's background tasks would share one thread between all instances.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use crossbeam::channel::{RecvTimeoutError, Sender, bounded};
+use evenfield_playback::Poller;
+use evenfield_preset::instances::Reporter;
 
+use crate::bounce_log::{BounceLog, Sighting};
 use crate::instance::Instance;
-use crate::library::Pace;
-use crate::reporter::Reporter;
+use crate::racing::Racing;
+use crate::status_file::status_of;
 
-const POLL: Duration = Duration::from_millis(40);
+/// For how many rounds an input counts as lost after its last sound.
+const LOST_ROUNDS: u32 = 250;
 
-pub struct Loader(Option<(Sender<()>, JoinHandle<()>)>);
+struct Loader {
+    instance: Instance,
+    racing: Racing,
+    reporter: Reporter,
+    bounce_log: BounceLog,
+    last_round: Instant,
+}
+
+pub fn start(instance: Instance) -> Poller {
+    let mut loader = Loader {
+        instance,
+        racing: Racing::default(),
+        reporter: Reporter::default(),
+        bounce_log: BounceLog::default(),
+        last_round: Instant::now(),
+    };
+    Poller::start(move || loader.round())
+}
 
 impl Loader {
-    pub fn start(instance: Instance) -> Self {
-        let (alive, dropped) = bounded(0);
-        let run = move || {
-            let gauges = &instance.gauges;
-            let mut pace = Pace::default();
-            let mut reporter = Reporter::default();
-            let mut last_round = Instant::now();
-            while dropped.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
-                instance.conveyor.free_retired();
-                let played = Duration::from_micros(gauges.unmarked_us.swap(0, Relaxed));
-                if pace.has_raced(played, std::mem::replace(&mut last_round, Instant::now()).elapsed()) {
-                    gauges.raced.store(true, Relaxed);
-                }
-                instance.poll();
-                reporter.round(&instance);
-                gauges.watched.count_down();
-                gauges.bouncing.count_down();
-            }
-        };
-        // With no thread to be had, presets still load on activation.
-        Self(
-            std::thread::Builder::new()
-                .name("evenfield".into())
-                .spawn(run)
-                .ok()
-                .map(|thread| (alive, thread)),
-        )
+    fn round(&mut self) {
+        self.instance.handoff.free_retired();
+        self.instance.poll();
+        self.note_lost_inputs();
+        self.note_bounces();
+        if let Some(status) = status_of(&self.instance) {
+            self.reporter.report(&self.instance.home, status);
+        }
+        self.instance.gauges.watched.count_down();
+        self.instance.gauges.bouncing.count_down();
+    }
+
+    fn note_lost_inputs(&self) {
+        let gauges = &self.instance.gauges;
+        gauges.losing.count_down();
+        let lost = self.instance.handoff.take_lost_inputs();
+        if lost != 0 {
+            gauges.lost_inputs.fetch_or(lost, Relaxed);
+            gauges.losing.hold_for(LOST_ROUNDS);
+        } else if !gauges.losing.is_up() {
+            gauges.lost_inputs.store(0, Relaxed);
+        }
+    }
+
+    fn note_bounces(&mut self) {
+        let gauges = &self.instance.gauges;
+        let played = Duration::from_micros(gauges.unmarked_us.swap(0, Relaxed));
+        let passed = std::mem::replace(&mut self.last_round, Instant::now()).elapsed();
+        let has_raced = self.racing.has_raced(played, passed);
+        if has_raced {
+            gauges.raced.store(true, Relaxed);
+        }
+        let sighting = gauges.take_bounce().map(Sighting::Marked).or(has_raced.then_some(Sighting::Unmarked));
+        if self.instance.mailbox.report().bus.is_some() {
+            self.bounce_log.round(&self.instance, sighting);
+        }
     }
 }
 
 impl Drop for Loader {
+    /// A host may close straight after a bounce.
     fn drop(&mut self) {
-        if let Some((alive, thread)) = self.0.take() {
-            drop(alive);
-            drop(thread.join());
-        }
+        self.note_bounces();
     }
 }

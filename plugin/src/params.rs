@@ -2,12 +2,13 @@
 
 use std::ops::RangeInclusive;
 
+use evenfield_playback::Tone;
 use evenfield_preset::monitors;
 use nice_plug::params::persist::PersistentField;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
-use crate::controls::{BASS_RANGE_DB, Controls, GAIN_RANGE_DB, TREBLE_RANGE_DB, Tone};
+use crate::controls::{BASS_RANGE_DB, Controls, GAIN_RANGE_DB, TREBLE_RANGE_DB};
 use crate::library::SharedLibrary;
 use crate::state::Saved;
 
@@ -75,6 +76,12 @@ impl Parameters {
         }
     }
 
+    /// Those that the engine takes.
+    pub fn for_engine(&self) -> evenfield_playback::Controls {
+        let Controls { bypass, compare, gain_db, .. } = self.controls();
+        evenfield_playback::Controls { set: self.set(), bypass, compare, gain_db, tone: self.tone() }
+    }
+
     pub fn tone(&self) -> Tone {
         Tone {
             bass_db: value_db(&self.bass, BASS_RANGE_DB),
@@ -86,7 +93,7 @@ impl Parameters {
 /// Empties a state that is damaged or from a newer release, so that loading it changes nothing. A state with no
 /// Bass, Treble or Monitor gets their defaults, as a parameter that is left out would keep its value.
 pub fn screen(state: &mut PluginState) {
-    if !state.fields.get("preset").is_none_or(|json| Saved::is_sound(json)) {
+    if !state.fields.get("preset").is_none_or(|json| Saved::is_valid(json)) {
         state.params.clear();
         state.fields.clear();
         return;

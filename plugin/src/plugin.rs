@@ -6,16 +6,15 @@ use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use evenfield_playback::{Bus, Poller};
 use nice_plug::prelude::*;
 use nice_plug_egui::EguiEditor;
 
-use crate::audio::Processor;
 use crate::editor::{self, Scaled, Window};
 use crate::instance::Instance;
-use crate::loader::Loader;
-use crate::params;
-use crate::program::{Bus, MULTI_OUT_CHANNELS};
-use crate::variant::Variant;
+use crate::processor::Processor;
+use crate::variant::{MULTI_OUT_CHANNELS, Variant};
+use crate::{loader, params};
 
 /// A longer block is played in parts.
 const MOST_BLOCK_FRAMES: usize = 1 << 16;
@@ -36,16 +35,18 @@ pub fn with_instance<W>(make: impl FnOnce() -> W) -> (W, Instance) {
 pub struct Evenfield<V> {
     instance: Instance,
     /// Kept while inactive, since hosts activate many times in a row.
-    processor: Option<Processor>,
+    processor: Processor,
     /// Stopped and joined on drop.
-    _loader: Loader,
+    _loader: Poller,
     variant: PhantomData<fn() -> V>,
 }
 
 impl<V> Default for Evenfield<V> {
     fn default() -> Self {
         let instance = ManuallyDrop::into_inner(ARRIVING.take()).unwrap_or_default();
-        Self { _loader: Loader::start(instance.clone()), instance, processor: None, variant: PhantomData }
+        let processor =
+            Processor::new(instance.handoff.clone(), instance.gauges.clone(), instance.link.clone());
+        Self { _loader: loader::start(instance.clone()), instance, processor, variant: PhantomData }
     }
 }
 
@@ -100,10 +101,7 @@ impl<V: Variant> Plugin for Evenfield<V> {
             block_frames: (config.max_buffer_size as usize).clamp(1, MOST_BLOCK_FRAMES),
             dead: self.instance.link.dead_outputs(),
         };
-        let port = self.instance.audio_port();
-        let survived = self
-            .instance
-            .activate(bus, || self.processor = Processor::for_bus(self.processor.take(), &port, bus));
+        let survived = self.instance.activate(bus, || self.processor.activate(bus));
         // Hosts ask after each activation.
         context.set_latency_samples(self.instance.link.tell_latency());
         self.instance.link.active.store(survived, Relaxed);
@@ -115,11 +113,7 @@ impl<V: Variant> Plugin for Evenfield<V> {
     }
 
     fn reset(&mut self) {
-        self.instance.link.survive(|| {
-            if let Some(processor) = &mut self.processor {
-                processor.reset();
-            }
-        });
+        self.instance.link.survive(|| self.processor.engine.reset());
     }
 
     fn process(
@@ -130,13 +124,14 @@ impl<V: Variant> Plugin for Evenfield<V> {
     ) -> ProcessStatus {
         let link = &self.instance.link;
         let params = &self.instance.params;
-        let Some(processor) = self.processor.as_mut().filter(|_| !link.failed.load(Relaxed)) else {
+        if link.failed.load(Relaxed) {
             return ProcessStatus::Normal;
-        };
+        }
+        let processor = &mut self.processor;
         link.survive(|| {
-            processor.want(params.set());
+            let correct_renders = params.correct_renders.value();
             if aux.outputs.is_empty() {
-                return processor.process(buffer.as_slice(), params.controls(), params.tone());
+                return processor.process(buffer.as_slice(), params.for_engine(), correct_renders);
             }
             let mut channels: [&mut [f32]; MULTI_OUT_CHANNELS] = Default::default();
             let (main, further) = channels.split_at_mut(2);
@@ -144,11 +139,11 @@ impl<V: Variant> Plugin for Evenfield<V> {
             for (bus, pair) in aux.outputs.iter_mut().zip(further.chunks_mut(2)) {
                 lend(bus.as_slice(), pair);
             }
-            processor.process(&mut channels, params.controls(), params.tone());
+            processor.process(&mut channels, params.for_engine(), correct_renders);
         });
         // The host hears of it only when it changes.
-        context.set_latency_samples(processor.latency_frames());
-        ProcessStatus::Tail(self.instance.link.tail_frames.load(Relaxed))
+        context.set_latency_samples(processor.engine.latency_frames());
+        ProcessStatus::Tail(link.tail_frames())
     }
 }
 

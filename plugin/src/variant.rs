@@ -4,7 +4,10 @@ use std::num::NonZeroU32;
 
 use nice_plug::prelude::{AudioIOLayout, PortNames, new_nonzero_u32};
 
-use crate::program::{MAX_CHANNELS, MULTI_OUT_CHANNELS};
+use evenfield_playback::MAX_CHANNELS;
+
+/// The outputs of `Evenfield Multi-Out`, on all its buses.
+pub(crate) const MULTI_OUT_CHANNELS: usize = 16;
 
 /// One plugin. Its IDs are in users' projects and must never change.
 pub trait Variant: 'static {

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
-use evenfield_plugin::editor::{Action, Command, Controls, Model, MonitorSet, Monitors, Screen, View};
+use evenfield_plugin::editor::{
+    Action, Command, Controls, Model, MonitorSet, Monitors, Question, Screen, View,
+};
 use evenfield_preset::{Bypass, Preset};
 
 type Editor = Harness<'static, (Model, Vec<Action>)>;
@@ -293,4 +295,30 @@ fn the_routing_numbers_a_sets_outputs_as_the_sound_card_does() {
         _ => None,
     };
     assert_eq!(editor.output().shapes.iter().filter_map(number).collect::<Vec<_>>(), [7, 8, 9]);
+}
+
+#[test]
+fn a_bypass_that_is_far_louder_and_a_pin_on_other_outputs_are_asked_first() {
+    let bypass = Command::Act(Action::Set(Controls { bypass: true, gain_db: -20.0, ..Controls::default() }));
+    let mut editor = open_screen(|screen| screen.model.controls.gain_db = -20.0);
+    for (label, expected) in [("Bypass", 0), ("Cancel", 0), ("Bypass", 0), ("Bypass anyway", 1)] {
+        editor.get_by_label(label).click();
+        editor.run();
+        assert_eq!(*editor.state(), vec![bypass.clone(); expected], "{label}");
+    }
+    // A set that keeps its trim in Bypass gets no louder than that.
+    let mut editor = open_screen(|screen| {
+        screen.model.controls.gain_db = -20.0;
+        screen.bypass_db = -24.0;
+    });
+    editor.get_by_label("Bypass").click();
+    editor.run();
+    assert_eq!(*editor.state(), [bypass]);
+
+    let mut editor = open_screen(|screen| screen.question = Some(Question::Pin("It is for 3-4.".into())));
+    editor.get_by_label("Pin it here").click();
+    editor.run();
+    assert_eq!(*editor.state(), [Command::ConfirmPin]);
+    open_screen(|screen| screen.host_record = Some(Default::default()))
+        .get_by_label_contains("To check, bounce");
 }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::atomic_write::Draft;
 use crate::audio::{self, Audio, PRESET_CHUNK, Reader};
+use crate::preset::Device;
 use crate::response::{Hints, Response};
 use crate::{Bypass, Curves, Error, FilterPath, InputCurves, Preset, Result, limits};
 
@@ -32,6 +33,8 @@ struct Description {
     first_output: Option<usize>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     trim_db: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    device: Option<Device>,
 }
 
 /// A file of filters: a preset, or plain audio whose routing depends on the bus that it is put on.
@@ -95,6 +98,7 @@ impl PresetFile {
             centre_curves,
             first_output,
             trim_db,
+            device,
         } = serde_json::from_value(value).map_err(|cause| damaged(cause.to_string()))?;
         if paths.len() != audio.channels.len() {
             return Err(damaged(format!("{} paths for {} channels", paths.len(), audio.channels.len())));
@@ -119,6 +123,7 @@ impl PresetFile {
             centre_curves,
             first_output,
             trim_db: trim_db.unwrap_or(0.0),
+            device,
         };
         preset.check(path)?;
         Ok(Self::Preset(preset))
@@ -189,6 +194,7 @@ impl Preset {
             centre_curves: self.centre_curves.clone(),
             first_output: self.first_output,
             trim_db: (self.trim_db != 0.0).then_some(self.trim_db),
+            device: self.device.clone(),
         };
         let channels: Vec<&[f32]> = self.paths.iter().map(|path| &path.taps[..]).collect();
         let mut json = serde_json::to_vec(&description)?;

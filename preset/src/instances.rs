@@ -10,6 +10,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use serde::{Deserialize, Serialize};
 
+use crate::preset::Device;
+
 const FOLDER: &str = ".instances";
 /// The version of the status file that this release writes. Later ones only add keys.
 const VERSION: u32 = 1;
@@ -47,6 +49,10 @@ pub enum Cause {
     TooNarrow,
     /// Its gain is implausible, and the user has not insisted.
     TooLoud,
+    /// The chosen set has been removed, or was never installed.
+    Empty,
+    /// It is not known which speakers the sound would reach.
+    UnknownOutputs,
     /// It is missing, or is no preset, or cannot be played at the host's rate.
     #[default]
     #[serde(other)]
@@ -77,6 +83,45 @@ pub struct Status {
     pub digest: Option<u64>,
     /// Why that is not the file that it follows, as a kind and in words.
     pub refusal: Option<(Cause, String)>,
+    /// The plugin's format, as in `VST3`. It is empty for the releases that did not say.
+    pub format: String,
+    /// The inputs that have sound and that no speaker plays, from 0.
+    pub lost_inputs: Vec<usize>,
+    /// Nothing comes out, as the chosen set cannot play.
+    pub is_silent: bool,
+    /// The sound card's output at which its bus starts, from 0, if that is known.
+    pub first_output: Option<usize>,
+    /// The device that its bus leads to, if that is known.
+    pub device: Option<Device>,
+}
+
+/// Keeps an instance's status file true. A folder that cannot be written changes nothing in the sound, so failures are
+/// only tried again.
+#[derive(Default)]
+pub struct Reporter {
+    presence: Option<Presence>,
+    /// The last status that was due, whether or not it could be written.
+    told: Option<Status>,
+    calls: u32,
+}
+
+impl Reporter {
+    /// After so many calls it checks that its files are there.
+    const CALLS_BETWEEN_CHECKS: u32 = 25;
+
+    /// Writes the status if it has changed, or if its file is lost.
+    pub fn report(&mut self, home: &Path, status: Status) {
+        self.calls = (self.calls + 1) % Self::CALLS_BETWEEN_CHECKS;
+        let is_lost = self.calls == 0 && !self.presence.as_ref().is_some_and(Presence::is_in_place);
+        if is_lost {
+            self.presence = None;
+        } else if self.told.as_ref() == Some(&status) {
+            return;
+        }
+        let presence = self.presence.take().or_else(|| Presence::claim(home).ok());
+        self.presence = presence.filter(|presence| presence.publish(&status).is_ok());
+        self.told = Some(status);
+    }
 }
 
 /// An instance's own files. They go when it is dropped.

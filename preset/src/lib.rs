@@ -5,6 +5,8 @@
 
 pub mod atomic_write;
 pub mod audio;
+#[doc(hidden)]
+pub mod bounces;
 mod compat;
 mod curve;
 mod curve_text;
@@ -14,8 +16,6 @@ mod file;
 pub mod foreign;
 pub mod fourier;
 mod gain;
-#[doc(hidden)]
-pub mod governor;
 pub mod home;
 pub mod import;
 #[doc(hidden)]

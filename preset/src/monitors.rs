@@ -6,7 +6,9 @@
 use std::path::{Path, PathBuf};
 
 use crate::home::CURRENT;
-use crate::{Error, Preset, Result, atomic_write};
+#[doc(hidden)]
+pub use crate::preset::Device;
+use crate::{Bypass, Error, Preset, Result, atomic_write};
 
 /// How many sets there can be.
 pub const COUNT: usize = 4;
@@ -18,10 +20,16 @@ pub fn file(home: &Path, set: usize) -> PathBuf {
     if set == 0 { home.join(CURRENT) } else { home.join(format!("current-{}.wav", set + 1)) }
 }
 
+/// The set whose file has this one's name, if any.
+#[doc(hidden)]
+pub fn set_of(path: &Path) -> Option<usize> {
+    let name = path.file_name()?;
+    (0..COUNT).find(|&set| name.eq_ignore_ascii_case(file(Path::new(""), set)))
+}
+
 /// Whether a file has the name of a set's.
 pub(crate) fn is_a_sets_name(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default();
-    (0..COUNT).any(|set| name.eq_ignore_ascii_case(file(Path::new(""), set)))
+    set_of(path).is_some()
 }
 
 fn removal_note(file: &Path) -> PathBuf {
@@ -77,6 +85,23 @@ impl Preset {
         }
         self.headroom_db -= trim_db;
         self.match_gain_db += trim_db;
+        self
+    }
+
+    /// The preset with each output `shift` channels further on. A negative shift must drop only outputs that have no path.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_outputs_moved(mut self, shift: isize) -> Self {
+        let dropped = shift.min(0).unsigned_abs().min(self.outputs.len());
+        self.outputs.splice(..dropped, vec![String::new(); shift.max(0).unsigned_abs()]);
+        for output in self.paths.iter_mut().map(|path| &mut path.output).chain(&mut self.mains) {
+            *output = output.saturating_add_signed(shift);
+        }
+        self.first_output = self.first_output.map(|first| first.saturating_add_signed(-shift));
+        // The channels on which the input would pass are another set's now.
+        if shift != 0 && self.bypass == Bypass::Pass {
+            self.bypass = Bypass::Mains;
+        }
         self
     }
 }

@@ -51,6 +51,23 @@ pub struct InputCurves {
     pub target_db: Vec<f32>,
 }
 
+/// A sound device.
+#[doc(hidden)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Device {
+    /// What tells it from any other.
+    pub id: String,
+    /// What people call it.
+    pub name: String,
+}
+
+impl Device {
+    /// False only if both are known, and differ.
+    pub fn may_be_same(one: Option<&Self>, other: Option<&Self>) -> bool {
+        one.zip(other).is_none_or(|(one, other)| one.id == other.id)
+    }
+}
+
 /// A matrix of FIR filters, and what a player needs to know about it.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -83,6 +100,9 @@ pub struct Preset {
     pub first_output: Option<usize>,
     /// How far a plugin turns it down as a [monitor set](crate::monitors). It is not in the taps, and never above 0.
     pub trim_db: f64,
+    /// The sound device that its outputs are those of, if it is a monitor set and that is known.
+    #[doc(hidden)]
+    pub device: Option<Device>,
 }
 
 impl Preset {
@@ -123,6 +143,7 @@ impl Preset {
             centre_curves: None,
             first_output: None,
             trim_db: 0.0,
+            device: None,
         };
         preset.check(file)?;
         preset.describe();

@@ -30,6 +30,8 @@ pub struct Node {
     pub number: u64,
     /// Its number among all objects that the server has ever had.
     pub serial: u64,
+    /// The rate at which it runs, or would if it were started.
+    pub rate: Option<u32>,
 }
 
 fn tool(name: &str) -> Command {
@@ -54,9 +56,19 @@ impl Server {
         Self(lists.map_while(Result::ok).flatten().filter(|object| object["type"].is_string()).collect())
     }
 
-    fn setting(&self, key: &str) -> Option<&str> {
+    fn value_of(&self, key: &str) -> Option<&Value> {
         let mut settings = self.0.iter().filter_map(|object| object["metadata"].as_array()).flatten();
-        settings.find(|setting| setting["key"] == key)?["value"]["name"].as_str()
+        Some(&settings.find(|setting| setting["key"] == key)?["value"])
+    }
+
+    fn setting(&self, key: &str) -> Option<&str> {
+        self.value_of(key)?["name"].as_str()
+    }
+
+    /// The rate of the whole graph, unless a running device has made it another.
+    fn clock_rate(&self) -> Option<u64> {
+        let rate = |key: &str| self.value_of(key)?.as_u64().filter(|&rate| rate > 0);
+        rate("clock.force-rate").or_else(|| rate("clock.rate"))
     }
 
     fn correcting(&self) -> impl Iterator<Item = &Value> {
@@ -99,7 +111,10 @@ impl Server {
                 .filter_map(|key| info["params"][key].as_array())
                 .flatten();
             let positions = formats.find_map(|format| format["position"].as_array())?;
+            let running_rate =
+                info["params"]["Format"][0]["rate"].as_u64().filter(|_| info["state"] == "running");
             Some(Node {
+                rate: running_rate.or(self.clock_rate()).and_then(|rate| rate.try_into().ok()),
                 name: properties["node.description"].as_str().unwrap_or(id).into(),
                 id: id.into(),
                 positions: positions.iter().filter_map(Value::as_str).map(Into::into).collect(),

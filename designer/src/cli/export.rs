@@ -6,12 +6,14 @@ use clap::Args;
 use clap::builder::PossibleValuesParser;
 use evenfield::Result;
 use evenfield::overwrite::Writing;
-use evenfield_preset::PresetFile;
+use evenfield_playback::with_stated_outputs;
 use evenfield_preset::export::{Format, export};
+use evenfield_preset::monitors::outputs_in_words;
+use evenfield_preset::{PresetFile, limits};
 use serde_json::json;
 
 use super::console::Printed;
-use super::shared::{self, Raw};
+use super::shared::{self, Raw, counting_to};
 
 /// Write a preset for another convolver
 #[derive(Args)]
@@ -28,6 +30,9 @@ pub struct Export {
     /// The file to write. The filters that a config names go beside it
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    /// The player's output that the preset's first is on [default: the sound card's, as the preset has it]
+    #[arg(long, value_name = "N", value_parser = counting_to(limits::OUTPUTS.max as u64))]
+    first_output: Option<usize>,
     #[command(flatten)]
     raw: Raw,
     #[command(flatten)]
@@ -38,7 +43,9 @@ impl Export {
     pub fn run(self) -> Result<Printed> {
         shared::refuse_same_file(&self.preset, &self.output)?;
         self.force.check(&self.output, Writing::Document)?;
-        let preset = PresetFile::read(&self.preset, self.raw.hints())?.for_bus(2)?;
+        let mut preset = PresetFile::read(&self.preset, self.raw.hints())?.for_bus(2)?;
+        preset.first_output = self.first_output.map(|number| number - 1).or(preset.first_output);
+        let preset = with_stated_outputs(preset, &self.preset)?;
         let rate = self.raw.rate.unwrap_or(preset.rate);
         let preset = preset.at_rate(&self.preset, rate)?;
         let format = Format::NAMED
@@ -55,6 +62,19 @@ impl Export {
             preset.outputs.len(),
             preset.taps()
         ));
+        printed.json["trim_db"] = preset.trim_db.into();
+        if preset.trim_db != 0.0 {
+            printed.say(format!("It has the set's trim of {:.1} dB.", preset.trim_db));
+        }
+        let first_output = preset.first_output.unwrap_or(0);
+        printed.json["first_output"] = (first_output + 1).into();
+        if first_output > 0 {
+            let outputs = outputs_in_words(&preset.card_outputs(0));
+            printed.say(match format {
+                Format::PackedWav => format!("Its channels are for outputs {outputs}."),
+                _ => format!("It plays on outputs {outputs}, and those before them are silent."),
+            });
+        }
         if let Some(danger) = evenfield::measure::check_gain(&self.preset, &preset).err() {
             printed.warn(danger.to_string());
         }

@@ -8,21 +8,21 @@ use clap::Args;
 use evenfield::Result;
 use evenfield::measure::device::Choice;
 use evenfield::play::{Controls, Outlet, Player, Programme, Song};
-use evenfield_preset::Preset;
+use evenfield_preset::monitors::outputs_in_words;
 use serde_json::json;
 
 use super::console::{Printed, catch_interrupt};
 use super::shared::between;
 
-/// Play a song through a preset, on the preset's own outputs. Ctrl-C stops it
+/// Play a song through a preset, on its own outputs and with its trim. Ctrl-C stops it
 #[derive(Args)]
 #[command(after_help = "Example:\n  evenfield play room.wav song.flac --output scarlett --volume -10")]
 pub struct Play {
-    /// The preset
+    /// The preset, or a monitor set's file
     preset: PathBuf,
     /// The song, in any format that `render` reads
     song: PathBuf,
-    /// The speakers' device: part of its name, or its id [default: the system's]
+    /// The speakers' device: part of its name, or its id [default: the set's, or else the system's]
     #[arg(long, value_name = "DEVICE")]
     output: Option<String>,
     /// How far to turn it down
@@ -32,9 +32,9 @@ pub struct Play {
 
 impl Play {
     pub fn run(self) -> Result<Printed> {
-        let programme = Programme::on_speakers(Preset::read(&self.preset)?);
+        let programme = Programme::of_file(&self.preset)?;
         let mut choice = Choice::default();
-        choice.output = self.output;
+        choice.output = self.output.or(programme.device().map(|device| device.id.clone()));
         if let Some((name, value)) = choice.server_variable() {
             // SAFETY: the command has started no other thread that reads the environment.
             unsafe { std::env::set_var(name, value) };
@@ -44,10 +44,18 @@ impl Play {
         controls.is_looping = false;
         let is_interrupted = catch_interrupt()?;
         let open = move |rate, outputs, stop| Outlet::on_device(&choice, rate, outputs, stop);
-        let mut player = Player::start(Song::File(self.song), 0.0, programme, controls, open);
+        let mut player = Player::start(Song::File(self.song.clone()), 0.0, programme, controls, open);
         while !is_interrupted.load(Ordering::Relaxed) && player.outcome().transpose()?.is_none() {
             std::thread::sleep(Duration::from_millis(20));
         }
-        Ok(Printed::new("", json!({})))
+        let mut printed = Printed::new("", json!({}));
+        let lost = player.take_lost_channels();
+        if !lost.is_empty() {
+            let (song, channels) = (self.song.display(), outputs_in_words(&lost));
+            printed.warn(format!(
+                "{song}: no speaker of the preset plays its channel {channels}; mix it down first"
+            ));
+        }
+        Ok(printed)
     }
 }

@@ -57,6 +57,12 @@ impl Render {
         printed.json["warnings"] = json!(Vec::from_iter((done.peak > 1.0).then_some(
             "the output passes full scale; the float file keeps it, but turn it down before playing"
         )));
+        if done.trim_db != 0.0 {
+            printed.say(format!("It has the set's trim of {:.1} dB.", done.trim_db));
+        }
+        for warning in done.warnings() {
+            printed.warn(format!("{}: {warning}", self.input.display()));
+        }
         if let Some(danger) = danger {
             printed.warn(danger.to_string());
         }

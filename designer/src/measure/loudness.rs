@@ -51,7 +51,8 @@ pub fn heard_loudness_db(
 ) -> Result<f64> {
     let name = Path::new(&preset.name);
     check_gain(name, preset)?;
-    let preset = preset.clone().at_rate(name, equipment.rate())?;
+    let mut preset = preset.clone().at_rate(name, equipment.rate())?;
+    preset.trim_db = 0.0;
     let input = pink_noise(&preset);
     let mut played = render_audio(&preset, &input)?;
     let sound = played.channels[preset.mains[0]].clone();

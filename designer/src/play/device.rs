@@ -23,7 +23,7 @@ impl Queue for OutputQueue {
 }
 
 impl Outlet {
-    /// Opens so many of a device's outputs, at `rate` if it can. Setting `stop` silences them in the next callback.
+    /// Opens so many of a device's outputs, at its present rate, or else at `rate` if it can. Setting `stop` silences them in the next callback.
     pub fn on_device(choice: &Choice, rate: u32, outputs: usize, stop: Arc<AtomicBool>) -> Result<Self> {
         let (mut output, queue) = Output::open(choice, rate, outputs, stop)?;
         let gone = |_| {

@@ -4,10 +4,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel, sync_channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use super::engine::{BLOCK_FRAMES, Engine};
-use super::programme::{Prepared, Programme};
+use evenfield_playback::{Handoff, Poller, channels_in};
+
+use super::controls::Controls;
+use super::output::Output;
+use super::programme::{BLOCK_FRAMES, Programme, Supply};
 use super::song::{Piece, Song, Stream};
 use crate::{Error, Result};
 
@@ -38,31 +41,6 @@ pub struct Outlet {
     pub check: Box<dyn FnMut() -> Result<()>>,
 }
 
-/// What the listener has set.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Controls {
-    /// Against the preset as it is, and never above 0.
-    pub volume_db: f32,
-    /// Whether the uncorrected sound plays, matched in loudness and delay.
-    pub compare: bool,
-    /// Whether the song starts again at its end.
-    pub is_looping: bool,
-}
-
-impl Default for Controls {
-    /// Quiet, since nothing is known of how far the speakers are turned up.
-    fn default() -> Self {
-        Self { volume_db: -20.0, compare: false, is_looping: true }
-    }
-}
-
-impl Controls {
-    pub(super) fn gain(self) -> f32 {
-        10_f32.powf(self.volume_db.min(0.0) / 20.0)
-    }
-}
-
 /// What the sound is to do, once it has faded out.
 #[derive(Clone, Copy)]
 enum Turn {
@@ -74,7 +52,6 @@ enum Turn {
 struct State {
     controls: Controls,
     turn: Option<Turn>,
-    prepared: Option<Prepared>,
     at_s: f64,
 }
 
@@ -83,6 +60,7 @@ struct Shared {
     state: Mutex<State>,
     /// The device's callback watches it too.
     stop: Arc<AtomicBool>,
+    handoff: Arc<Handoff>,
 }
 
 impl Shared {
@@ -103,7 +81,7 @@ pub struct Player {
 }
 
 impl Player {
-    /// Plays from a time on. `open` is given the rate to ask for, the number of outputs, and a flag that must silence
+    /// Plays from a time on. `open` is given the preset's rate, the number of outputs, and a flag that must silence
     /// the device once it is set.
     pub fn start(
         song: Song,
@@ -117,7 +95,7 @@ impl Player {
         let (programmes, changes) = channel();
         let own = shared.clone();
         let thread = std::thread::spawn(move || {
-            let outlet = open(programme.rate(), programme.outputs().end, own.stop.clone())?;
+            let outlet = open(programme.rate(), programme.card_width(), own.stop.clone())?;
             hold(outlet, &song, &programme, &changes, &own)
         });
         Self { shared, programmes: Some(programmes), thread: Some(thread) }
@@ -153,6 +131,12 @@ impl Player {
         self.shared.lock().at_s
     }
 
+    /// The song's channels that have had sound since the last call, and that no speaker plays, from 0.
+    #[doc(hidden)]
+    pub fn take_lost_channels(&self) -> Vec<usize> {
+        channels_in(self.shared.handoff.take_lost_inputs()).collect()
+    }
+
     /// How it has ended, once. None while it plays.
     pub fn outcome(&mut self) -> Option<Result<()>> {
         let joined = self.thread.take_if(|thread| thread.is_finished())?.join();
@@ -183,28 +167,24 @@ fn hold(
     shared: &Arc<Shared>,
 ) -> Result<()> {
     let Outlet { rate, mut queue, mut check } = outlet;
-    let engine = Engine::new(first.prepare(rate)?, rate, shared.lock().controls);
+    let mut supply = Supply::new(evenfield_playback::Sender::new(shared.handoff.clone()), first, rate)?;
+    let output = Output::new(shared.handoff.clone(), first, rate, shared.lock().controls);
     let reading = |from_s: f64| Reading::start(song.clone(), first.inputs(), rate, from_s, shared.clone());
     std::thread::scope(|scope| {
-        let feeding = scope.spawn(|| feed(engine, &reading, first.outputs().start, &mut *queue, shared));
+        let feeding = scope.spawn(|| feed(output, &reading, &mut *queue, shared));
         let mut watch = || {
+            let mut checked_at = Instant::now();
             while !feeding.is_finished() {
-                match changes.recv_timeout(BETWEEN_CHECKS) {
-                    Ok(programme) => {
-                        let newest = changes.try_iter().last().unwrap_or(programme);
-                        if newest.outputs() != first.outputs() {
-                            return Err(Error::Failed(
-                                "the room's outputs have changed, so the player has stopped; start it again"
-                                    .into(),
-                            ));
-                        }
-                        let prepared = newest.prepare(rate)?;
-                        shared.lock().prepared = Some(prepared);
-                    }
-                    Err(RecvTimeoutError::Timeout) => {}
+                match changes.recv_timeout(Poller::PAUSE) {
+                    Ok(programme) => supply.change_to(&changes.try_iter().last().unwrap_or(programme))?,
+                    Err(RecvTimeoutError::Timeout) => supply.poll()?,
                     Err(RecvTimeoutError::Disconnected) => break,
                 }
-                check()?;
+                shared.handoff.free_retired();
+                if checked_at.elapsed() >= BETWEEN_CHECKS {
+                    check()?;
+                    checked_at = Instant::now();
+                }
             }
             Ok(())
         };
@@ -254,9 +234,8 @@ impl Drop for Reading {
 
 /// Keeps the queue full, until the song has rung out or is ended.
 fn feed(
-    mut engine: Engine,
+    mut output: Output,
     start_reading: &(dyn Fn(f64) -> Reading + Sync),
-    first_output: usize,
     queue: &mut dyn Queue,
     shared: &Shared,
 ) -> Result<()> {
@@ -267,14 +246,11 @@ fn feed(
     let mut is_ringing_out = false;
     while !shared.is_stopped() {
         let mut state = shared.lock();
-        if let Some(prepared) = state.prepared.take() {
-            engine.change_to(prepared);
-        }
-        match state.turn.take_if(|_| engine.is_silent()) {
+        match state.turn.take_if(|_| output.is_silent()) {
             Some(Turn::End) => break,
             Some(Turn::Seek(seconds)) => {
                 reading = start_reading(seconds);
-                engine.forget();
+                output.forget();
                 played = usize::MAX;
                 is_ringing_out = false;
             }
@@ -290,9 +266,7 @@ fn feed(
         } else if played < frames {
             let block = played..frames.min(played + BLOCK_FRAMES);
             let input: Vec<&[f32]> = piece.channels.iter().map(|channel| &channel[block.clone()]).collect();
-            let mut output = engine.play(&input, controls, if is_turning { 0.0 } else { 1.0 })?;
-            output.splice(..0, vec![vec![0.0; block.len()]; first_output]);
-            queue.push(&output);
+            queue.push(&output.play(&input, controls, if is_turning { 0.0 } else { 1.0 }));
             played = block.end;
         } else if is_ringing_out {
             shared.lock().at_s = 0.0;
@@ -303,7 +277,7 @@ fn feed(
                 Err(RecvTimeoutError::Timeout) => continue,
                 Err(RecvTimeoutError::Disconnected) => {
                     is_ringing_out = true;
-                    Piece { channels: vec![vec![0.0; engine.tail_frames()]; piece.channels.len()], ..piece }
+                    Piece { channels: vec![vec![0.0; output.tail_frames()]; piece.channels.len()], ..piece }
                 }
             };
             played = 0;

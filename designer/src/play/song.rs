@@ -67,7 +67,7 @@ enum Source {
 impl Source {
     fn open(song: &Song) -> Result<Self> {
         let Song::File(file) = song else { return Ok(Self::Tune(super::tune(TUNE_RATE))) };
-        let reader = Reader::open(file)?;
+        let reader = Reader::open_to_play(file)?;
         limits::check_rate(file, reader.rate)?;
         limits::INPUTS.check(file, reader.channels)?;
         Ok(Self::File(reader))
@@ -206,8 +206,12 @@ impl Stream {
         if let Some(resampler) = &mut self.resampler {
             channels = resampled(resampler, &channels)?;
         }
-        if let [mono] = &channels[..] {
-            channels.push(mono.clone());
+        match &channels[..] {
+            [mono] => channels.push(mono.clone()),
+            [left, right] if self.inputs == 1 => {
+                channels = vec![left.iter().zip(right).map(|(left, right)| 0.5 * (left + right)).collect()];
+            }
+            _ => {}
         }
         channels.resize(self.inputs, vec![0.0; channels[0].len()]);
         let unplayed = if self.has_ended { 0 } else { self.waiting[0].len() };

@@ -64,10 +64,8 @@ impl Wish {
         };
         let first =
             monitors.sets().iter().find(|set| set.index == self.set).map_or(0, |set| set.first_output);
-        preset.outputs.splice(..0, vec![String::new(); first]);
-        for output in preset.paths.iter_mut().map(|path| &mut path.output).chain(&mut preset.mains) {
-            *output += first;
-        }
+        preset.first_output = None;
+        let preset = preset.with_outputs_moved(first as isize);
         if preset.outputs.len() > device.positions.len() {
             return Err(Error::Failed(format!(
                 "{} needs {} outputs, and {} has {}; choose a profile with more in your sound settings, such as Pro Audio",

@@ -24,6 +24,10 @@ pub use view::View;
 pub use window::Window;
 pub(crate) use window::create;
 
-pub use crate::controls::{Controls, Tone};
+pub use evenfield_playback::Tone;
+
+pub use crate::controls::Controls;
+#[doc(hidden)]
+pub use crate::library::Question;
 pub use crate::library::{MonitorSet, Monitors, Status};
 pub use crate::wiring::Wiring;

@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use evenfield_playback::Tone;
+use evenfield_preset::bounces::HostRecord;
 use evenfield_preset::monitors::outputs_in_words;
 use evenfield_preset::{Bypass, Preset};
 
-use crate::controls::{Controls, Tone, bypass_rise_db};
-use crate::library::{Monitors, Status};
-use crate::program::loudness_db;
+use crate::controls::Controls;
+use crate::library::{Monitors, Question, Status};
 use crate::wiring::Wiring;
 
 /// The preset, the switches and the meters.
@@ -80,10 +81,21 @@ pub struct Screen {
     pub failed_passing: Option<bool>,
     /// The user has said that the speakers are wired as the preset has them.
     pub wiring_confirmed: bool,
-    /// None with a lone preset or a pinned one.
+    /// None with a lone preset.
     pub monitors: Option<Monitors>,
     /// How loud the presets in the user's folder are against the input, by file, as far as that is known.
     pub loudness_db: BTreeMap<PathBuf, f32>,
+    /// How loud Bypass is against the input. It is below 0 for a set that keeps its trim.
+    #[doc(hidden)]
+    pub bypass_db: f32,
+    #[doc(hidden)]
+    pub question: Option<Question>,
+    /// The inputs that have sound and that no speaker plays, from 0.
+    #[doc(hidden)]
+    pub lost_inputs: Vec<usize>,
+    /// What this host does in a bounce.
+    #[doc(hidden)]
+    pub host_record: Option<HostRecord>,
 }
 
 /// Anything that the user can do on a [`Screen`].
@@ -114,6 +126,12 @@ pub enum Command {
     ChooseSet(usize),
     /// Said at which of the sound card's outputs the bus starts, from 0, or with `None` that it is set 1's first.
     StartBusAt(Option<usize>),
+    /// Said that the bus starts where this set does, on its device.
+    #[doc(hidden)]
+    StartBusAtSet(usize),
+    /// Agreed to pin a file that was made for other outputs.
+    #[doc(hidden)]
+    ConfirmPin,
 }
 
 impl From<Action> for Command {
@@ -122,24 +140,35 @@ impl From<Action> for Command {
     }
 }
 
-/// A warning above the controls, perhaps with a button.
+/// A warning above the controls.
 pub(super) struct Notice {
     pub text: String,
-    pub button: Option<(&'static str, Command)>,
+    /// From left to right.
+    pub buttons: Vec<(&'static str, Command)>,
 }
 
 impl Screen {
     /// How much louder Bypass is than what plays without it. `tone_db` is what the shelves do to the loudness.
     pub(super) fn bypass_rise_db(&self, tone_db: f32) -> f32 {
-        bypass_rise_db(self.model.status.preset.as_deref().map(loudness_db), self.model.controls, tone_db)
+        let gain_db = self.model.controls.gain_db;
+        match &self.model.status.preset {
+            Some(preset) if preset.bypass == Bypass::Filter => -gain_db - tone_db,
+            Some(preset) => self.bypass_db - preset.match_gain_db as f32 - gain_db - tone_db,
+            None if self.sets().is_some() => 0.0,
+            None => -gain_db.min(0.0),
+        }
+    }
+
+    /// The monitor sets, unless a pinned file plays in their place.
+    pub(super) fn sets(&self) -> Option<&Monitors> {
+        self.monitors.as_ref().filter(|_| self.model.status.pinned.is_none())
     }
 
     /// What is really playing, and why.
     pub(super) fn status_line(&self) -> (Mood, String) {
         let Some(passing) = self.failed_passing else {
             return self
-                .monitors
-                .as_ref()
+                .sets()
                 .map_or_else(|| self.model.status_line(), |monitors| self.line_of_sets(monitors));
         };
         let sound =
@@ -156,7 +185,7 @@ impl Screen {
         let Model { status, controls, bouncing, .. } = &self.model;
         let chosen = monitors.sets.iter().find(|set| set.index == monitors.chosen);
         let outputs = outputs_in_words(chosen.map_or(&[], |set| &set.outputs));
-        let (mood, mut line) = match (&status.preset, &status.problem) {
+        let (mood, line) = match (&status.preset, &status.problem) {
             _ if *bouncing && !controls.correct_renders => {
                 (Mood::Idle, "Bouncing: audio passes untouched.".into())
             }
@@ -173,33 +202,52 @@ impl Screen {
                 (mood, format!("{line} Outputs {outputs}."))
             }
         };
-        if monitors.wanted != monitors.chosen {
-            line += &format!(" Set {} is empty.", monitors.wanted + 1);
-        }
         (mood, evenfield_preset::text::one_line(&line))
     }
 
     pub(super) fn notices(&self) -> Vec<Notice> {
         let status = &self.model.status;
         let mut notices = Vec::new();
-        let mut add = |text: &str, button| notices.push(Notice { text: text.into(), button });
+        let mut add = |text: &str, buttons| notices.push(Notice { text: text.into(), buttons });
+        match &self.question {
+            Some(Question::Pin(sentence)) => {
+                add(
+                    sentence,
+                    vec![("Cancel", Command::DismissProblem), ("Pin it here", Command::ConfirmPin)],
+                );
+            }
+            Some(Question::HasBusMoved(outputs)) => add(
+                &format!(
+                    "The installed preset is now for outputs {outputs}, and is never played on other speakers. Does this bus lead there?"
+                ),
+                vec![("It does", Command::StartBusAt(None))],
+            ),
+            None => {}
+        }
         if self.may_insist {
             add(
                 "That file is not played, as its gain could damage ears and speakers. Turn your monitors down before you insist.",
-                Some(("Play it anyway", Command::Insist)),
+                vec![("Play it anyway", Command::Insist)],
             );
         }
         if self.raced {
             add(
                 "Audio ran far faster than real time, but the host did not call it a bounce. If that was an export, it has the room correction in it: switch Bypass on and export again.",
-                Some(("Dismiss", Command::DismissRace)),
+                vec![("Dismiss", Command::DismissRace)],
             );
         }
         if self.no_dialog {
             add(
                 "No file dialog opened: this desktop has no portal and no zenity. Type or paste the path instead.",
-                Some(("OK", Command::DismissNoDialog)),
+                vec![("OK", Command::DismissNoDialog)],
             );
+        }
+        if !self.lost_inputs.is_empty() {
+            let text = format!(
+                "There is sound on input {}, which no speaker of this preset plays. Mix it down before the plugin.",
+                outputs_in_words(&self.lost_inputs)
+            );
+            add(&text, Vec::new());
         }
         if let Some(preset) = &status.preset {
             notices.extend(self.wiring_notices(preset));
@@ -212,10 +260,10 @@ impl Screen {
         let mut notices = Vec::new();
         if self.no_app {
             let text = "The Evenfield app is not installed. Start it once from the folder that you downloaded, and let it install itself.";
-            notices.push(Notice { text: text.into(), button: Some(("Dismiss", Command::DismissNoApp)) });
+            notices.push(Notice { text: text.into(), buttons: vec![("Dismiss", Command::DismissNoApp)] });
         }
         // A set is placed by the sound card's outputs, of which the host's names for its channels say nothing.
-        if self.monitors.is_some() {
+        if self.sets().is_some() {
             return notices;
         }
         let buses = self.wiring.missing_buses(preset);
@@ -226,7 +274,7 @@ impl Screen {
                 "The preset plays on outputs {}, which the host has not enabled. Enable them, and send them to their speakers.",
                 pairs.join(", ")
             );
-            notices.push(Notice { text, button: None });
+            notices.push(Notice { text, buttons: Vec::new() });
         }
         let mismatches = self.wiring.mismatches(preset);
         if !mismatches.is_empty() && !self.wiring_confirmed {
@@ -243,7 +291,7 @@ impl Screen {
                 "Channel {}{more}. Check that each channel reaches the speaker that the preset names.",
                 listed.collect::<Vec<_>>().join("; ")
             );
-            notices.push(Notice { text, button: Some(("It does", Command::ConfirmWiring)) });
+            notices.push(Notice { text, buttons: vec![("It does", Command::ConfirmWiring)] });
         }
         notices
     }

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use egui::{ComboBox, Rect, Ui, vec2};
+use evenfield_playback::Tone;
 use evenfield_preset::{InputCurves, Loudness, Preset};
 
 use super::graph::{self, Trace};
 use super::theme::{ACCENT, BEFORE, GAP, SOFT};
 use super::widgets::{self, card, legend};
-use crate::controls::Tone;
 
 /// The paths' gains, which are worked out once for each preset.
 pub struct Plotted {

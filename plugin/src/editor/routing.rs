@@ -1,12 +1,12 @@
 //! The matrix as a grid, and the preset's figures.
 
 use egui::{Align, Align2, FontId, Layout, Rect, RichText, Role, Sense, Ui, WidgetInfo, vec2};
+use evenfield_playback::Tone;
 use evenfield_preset::Preset;
 use evenfield_preset::speaker::Colours;
 
-use super::Monitors;
 use super::theme::{BACKGROUND, INK, SOFT, WARNING, output_colour};
-use crate::controls::Tone;
+use crate::library::Monitors;
 use crate::wiring::Wiring;
 
 const LINE: f32 = 12.0;

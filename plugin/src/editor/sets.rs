@@ -12,11 +12,13 @@ use crate::library::Monitors;
 pub const HEIGHT: f32 = 44.0;
 const MENU_WIDTH: f32 = 190.0;
 
-pub fn show(ui: &mut Ui, monitors: &Monitors, commands: &mut Vec<Command>) {
-    let playing_db = monitors.sets.iter().find(|set| set.index == monitors.chosen).map(|set| set.loudness_db);
+/// While a file `is_pinned`, none of them plays.
+pub fn show(ui: &mut Ui, monitors: &Monitors, is_pinned: bool, commands: &mut Vec<Command>) {
+    let chosen = (!is_pinned).then_some(monitors.chosen);
+    let playing_db = monitors.sets.iter().find(|set| Some(set.index) == chosen).map(|set| set.loudness_db);
     let width = ((ui.available_width() - MENU_WIDTH) / monitors.sets.len().max(1) as f32 - 10.0).min(240.0);
     for set in &monitors.sets {
-        let is_chosen = set.index == monitors.chosen;
+        let is_chosen = Some(set.index) == chosen;
         let rise_db = playing_db.map_or(0.0, |db| set.loudness_db - db);
         let name = one_line(&set.name);
         let label = if rise_db < 0.5 { name.clone() } else { format!("+{:.0} dB  {name}", rise_db.round()) };
@@ -40,7 +42,11 @@ pub fn show(ui: &mut Ui, monitors: &Monitors, commands: &mut Vec<Command>) {
 }
 
 fn first_output(ui: &mut Ui, monitors: &Monitors, commands: &mut Vec<Command>) {
-    let shown = format!("Bus starts at output {}", monitors.first_output + 1);
+    let shown = if monitors.is_start_unknown {
+        "Where does the bus start?".into()
+    } else {
+        format!("Bus starts at output {}", monitors.first_output + 1)
+    };
     let menu =
         ComboBox::from_id_salt("first output").selected_text(shown).width(MENU_WIDTH - 20.0).height(320.0);
     let highest = monitors.sets.iter().filter_map(|set| set.outputs.last()).max().copied().unwrap_or(0);
@@ -49,6 +55,12 @@ fn first_output(ui: &mut Ui, monitors: &Monitors, commands: &mut Vec<Command>) {
             let label = output.map_or("Where set 1 starts".into(), |output| format!("Output {}", output + 1));
             if ui.selectable_label(monitors.stated_first_output == output, label).clicked() {
                 commands.push(Command::StartBusAt(output));
+            }
+        }
+        for set in &monitors.sets {
+            let (Some(device), Some(first)) = (&set.other_device, set.outputs.first()) else { continue };
+            if ui.selectable_label(false, format!("Output {} of {}", first + 1, one_line(device))).clicked() {
+                commands.push(Command::StartBusAtSet(set.index));
             }
         }
     });

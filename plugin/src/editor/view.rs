@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use egui::{Align, Label, Layout, Rect, RichText, ScrollArea, Sense, Ui, Vec2, vec2};
+use evenfield_preset::bounces::{self, HostRecord, Verdict};
 use evenfield_preset::text::one_line;
 
 use super::header::Header;
@@ -12,13 +13,15 @@ use super::plots::Plotted;
 use super::theme::{self, ACCENT, BACKGROUND, GAP, INK, SOFT, WARNING};
 use super::widgets::{card, row};
 use super::{bar, routing, sets, welcome};
-
+use crate::controls::Controls;
 use crate::wiring::Wiring;
 
 /// The least size at which nothing overlaps. A smaller window scrolls.
 pub(super) const LEAST_SIZE: Vec2 = vec2(760.0, 520.0);
 const SIDE_WIDTH: f32 = 250.0;
 const NOTICE_HEIGHT: f32 = 38.0;
+/// A Bypass that is louder than this has to be confirmed.
+const MOST_UNASKED_RISE_DB: f32 = 12.0;
 
 /// What the editor remembers between frames.
 #[derive(Default)]
@@ -28,6 +31,8 @@ pub struct View {
     /// The signal whose curves are shown.
     signal: usize,
     levels: Levels,
+    /// The user has clicked a Bypass that is far louder, and has yet to confirm it.
+    is_bypass_asked: bool,
 }
 
 /// Takes a strip off the bottom of `rect`.
@@ -77,8 +82,11 @@ impl View {
 
         if let Some(monitors) = &screen.monitors {
             let (choice, rest) = body.split_top_bottom_at_y(body.top() + sets::HEIGHT);
-            row(ui, choice, |ui| sets::show(ui, monitors, commands));
+            row(ui, choice, |ui| sets::show(ui, monitors, model.status.pinned.is_some(), commands));
             body = rest;
+        }
+        if let Some(record) = &screen.host_record {
+            row(ui, strip(&mut body, 30.0), |ui| bounces(ui, record));
         }
         let status = strip(&mut body, 34.0);
         row(ui, status.with_min_y(status.top() + 4.0), |ui| status_line(ui, screen, commands));
@@ -91,8 +99,22 @@ impl View {
         let playing_db = self.plotted.as_ref().map_or(0.0, |plotted| plotted.loudness.db());
         row(ui, header, |ui| self.header.show(ui, screen, playing_db, commands));
         let tone_db = self.plotted.as_ref().map_or(0.0, |plotted| screen.tone.loudness_db(&plotted.loudness));
-        bar::show(ui, strip(&mut body, bar::HEIGHT), screen, tone_db, commands);
-        for (index, notice) in screen.notices().into_iter().take(2).enumerate() {
+        let mut of_bar = Vec::new();
+        bar::show(ui, strip(&mut body, bar::HEIGHT), screen, tone_db, &mut of_bar);
+        let rise_db = screen.bypass_rise_db(tone_db);
+        let is_far_louder = !model.controls.bypass && rise_db > MOST_UNASKED_RISE_DB;
+        let is_held_back = |command: &mut Command| {
+            is_far_louder && matches!(command, Command::Act(Action::Set(set)) if set.bypass)
+        };
+        self.is_bypass_asked &= is_far_louder;
+        self.is_bypass_asked |= of_bar.extract_if(.., is_held_back).count() > 0;
+        commands.append(&mut of_bar);
+        if self.is_bypass_asked {
+            strip(&mut body, GAP);
+            self.ask_of_bypass(ui, strip(&mut body, NOTICE_HEIGHT), model.controls, rise_db, commands);
+        }
+        let most_notices = 2 - usize::from(self.is_bypass_asked);
+        for (index, notice) in screen.notices().into_iter().take(most_notices).enumerate() {
             strip(&mut body, if index == 0 { GAP } else { 4.0 });
             show_notice(ui, strip(&mut body, NOTICE_HEIGHT), notice, commands);
         }
@@ -118,7 +140,7 @@ impl View {
                     ui.label(RichText::new("inputs to speakers").size(11.5).color(SOFT)).on_hover_text(hint);
                 },
                 |ui| {
-                    let (wiring, first_output) = match &screen.monitors {
+                    let (wiring, first_output) = match screen.sets() {
                         Some(monitors) => {
                             (Wiring::default(), routing::first_output(preset, monitors).unwrap_or(0))
                         }
@@ -131,14 +153,14 @@ impl View {
             if body.height() - grid.height() > 180.0 {
                 card(ui, take(102.0), "Preset", |_| {}, |ui| routing::figures(ui, preset, screen.tone));
             }
-        } else if screen.monitors.is_some() {
+        } else if screen.sets().is_some() {
             card(
                 ui,
                 plots,
                 "Silent",
                 |_| {},
                 |ui| {
-                    let text = "The chosen set cannot play on this bus, and is never played on other speakers. The line below says what to do.";
+                    let text = "The chosen set cannot play here, and no other is played in its place. The line below says why, and what to do.";
                     ui.add(Label::new(RichText::new(text).size(15.0)).wrap());
                 },
             );
@@ -147,15 +169,47 @@ impl View {
         }
         self.levels.show(ui, side, model, commands);
     }
+
+    fn ask_of_bypass(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        controls: Controls,
+        rise_db: f32,
+        commands: &mut Vec<Command>,
+    ) {
+        let bypass = Command::Act(Action::Set(Controls { bypass: true, ..controls }));
+        let notice = Notice {
+            text: format!(
+                "Bypass is {rise_db:.0} dB louder than what you hear now. Compare is uncorrected too, and no louder."
+            ),
+            buttons: vec![("Cancel", Command::DismissProblem), ("Bypass anyway", bypass.clone())],
+        };
+        let mut answers = Vec::new();
+        show_notice(ui, rect, notice, &mut answers);
+        self.is_bypass_asked = answers.is_empty();
+        commands.extend(answers.into_iter().filter(|answer| *answer == bypass));
+    }
+}
+
+/// Whether this host has been seen to mark its bounces.
+fn bounces(ui: &mut Ui, record: &HostRecord) {
+    let colour = if record.verdict() == Verdict::Marked { SOFT } else { WARNING };
+    let (light, _) = ui.allocate_exact_size(vec2(14.0, 14.0), Sense::hover());
+    ui.painter().circle_filled(light.center(), 4.0, colour);
+    let text = one_line(&record.in_words(bounces::now()));
+    ui.add(Label::new(RichText::new(text).size(12.0).color(SOFT)).wrap());
 }
 
 fn show_notice(ui: &mut Ui, rect: Rect, notice: Notice, commands: &mut Vec<Command>) {
     ui.painter().rect_filled(rect, 8.0, WARNING.gamma_multiply(0.14));
     row(ui, rect.shrink2(vec2(10.0, 2.0)), |ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            commands.extend(
-                notice.button.filter(|(text, _)| ui.button(*text).clicked()).map(|(_, command)| command),
-            );
+            for (text, command) in notice.buttons.into_iter().rev() {
+                if ui.button(text).clicked() {
+                    commands.push(command);
+                }
+            }
             let text = RichText::new(one_line(&notice.text)).size(12.0).color(WARNING);
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(Label::new(text).wrap()));
         });

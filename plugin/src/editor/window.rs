@@ -8,6 +8,7 @@ use std::task::{Context, Poll, Waker};
 use std::time::{Duration, Instant};
 
 use egui::{Vec2, ViewportCommand, vec2};
+use evenfield_playback::channels_in;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::ResizeHint;
 use nice_plug::editor::dpi::LogicalSize;
@@ -134,11 +135,12 @@ impl Window {
             may_dismiss: report.pin_failed,
             newer: report.newer.as_ref().map(|offer| offer.name.clone()),
             newer_rise_db: report.newer.as_ref().map_or(0.0, |offer| offer.rise_db),
-            failed_passing: self
-                .link
-                .failed
-                .load(Relaxed)
-                .then(|| self.link.fallback_gain.load(Relaxed) > 0.0),
+            failed_passing: (self.link.failed.load(Relaxed))
+                .then(|| self.link.handoff.fallback_gain(self.params.set(), 0.0) > 0.0),
+            bypass_db: report.bypass_db,
+            question: report.question.clone(),
+            lost_inputs: channels_in(gauges.lost_inputs.load(Relaxed)).collect(),
+            host_record: self.mailbox.host_record().clone(),
             monitors: report.monitors.clone(),
             loudness_db: report.loudness_db.clone(),
             wiring_confirmed: self.confirmed.as_ref() == Some(&self.wiring_of(report)),
@@ -175,11 +177,14 @@ impl Window {
             Command::Act(Action::Follow(path)) => self.mailbox.requests.push(Request::Follow(path)),
             Command::ChooseSet(set) => {
                 self.change(setter, &params.monitor, [params.monitor.value(), set as i32 + 1]);
+                self.mailbox.requests.push(Request::UnpinFor(set));
             }
+            Command::StartBusAtSet(set) => self.mailbox.requests.push(Request::StartBusAtSet(set)),
+            Command::ConfirmPin => self.mailbox.requests.push(Request::ConfirmPin),
             Command::StartBusAt(output) => self.mailbox.requests.push(Request::StartBusAt(output)),
             Command::Insist => {
-                if let Some(hash) = report.too_loud {
-                    self.mailbox.requests.push(Request::Insist(hash));
+                if let Some(digest) = report.too_loud {
+                    self.mailbox.requests.push(Request::Insist(digest));
                 }
             }
             Command::Act(Action::Browse) => self.browse(parent),
@@ -265,6 +270,9 @@ impl Window {
         for command in self.opening.view.show_screen(ui, &screen) {
             self.obey(&setter, &report, parent, command);
         }
+        while let Some(set) = self.mailbox.sets_to_choose.pop() {
+            self.obey(&setter, &report, parent, Command::ChooseSet(set));
+        }
         self.poll_dialog();
         // The key that ends the typing is used too.
         let is_typing = ui.ctx().egui_wants_keyboard_input();
@@ -284,6 +292,8 @@ impl NiceEguiApp for Window {
     ) -> Result<(), HandlerError> {
         // Kept with the window rather than here, so that they are let go when the window closes.
         context.data_mut(|data| data.insert_temp(egui::Id::NULL, host));
+        // What was asked for before the window last closed is no longer wanted.
+        while self.mailbox.sets_to_choose.pop().is_some() {}
         self.opening = Opening {
             helper: system::Helper::attach(&context, frame.baseview_window()),
             ..Opening::default()

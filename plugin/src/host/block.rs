@@ -4,7 +4,9 @@
 use std::ops::Range;
 use std::ptr::{NonNull, null_mut};
 
-use crate::program::{MAX_CHANNELS, MULTI_OUT_CHANNELS};
+use evenfield_playback::MAX_CHANNELS;
+
+use crate::variant::MULTI_OUT_CHANNELS;
 
 /// The most output buses that any variant has.
 pub const MOST_BUSES: usize = MULTI_OUT_CHANNELS / 2;

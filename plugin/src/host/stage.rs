@@ -5,10 +5,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use atomic_refcell::AtomicRefCell;
+use evenfield_playback::Bus;
 
 use super::block::{Block, Channels, MOST_BUSES, Outlet};
 use crate::instance::Instance;
-use crate::program::Bus;
 
 /// What nice-plug is to do.
 pub enum Work<'a> {

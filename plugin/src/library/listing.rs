@@ -3,13 +3,11 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use evenfield_playback::{Source, Watch};
 use evenfield_preset::home;
 
-use super::source::Source;
-use super::watch::Watch;
-
-/// The folder is looked at once in so many of the loader's rounds.
-const ROUNDS_BETWEEN_LOOKS: u32 = 6;
+/// The folder is scanned once in so many of the loader's rounds.
+const ROUNDS_BETWEEN_SCANS: u32 = 6;
 
 #[derive(Default)]
 pub struct Listing {
@@ -19,8 +17,8 @@ pub struct Listing {
 
 impl Listing {
     /// It reads one file at most, so that a full folder holds up nothing.
-    pub fn look(&mut self, folder: &Path) {
-        self.rounds = (self.rounds + 1) % ROUNDS_BETWEEN_LOOKS;
+    pub fn scan(&mut self, folder: &Path) {
+        self.rounds = (self.rounds + 1) % ROUNDS_BETWEEN_SCANS;
         if self.rounds != 1 {
             return;
         }

@@ -2,20 +2,13 @@
 
 use std::path::Path;
 
-use super::source::Source;
-use super::watch::Watch;
+use evenfield_playback::{Followed, Source};
 
-/// An installed preset that the user may want instead.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Offer {
-    pub name: String,
-    /// How much louder it is than the pinned one.
-    pub rise_db: f32,
-}
+use super::mailbox::Offer;
 
 /// What is known of a file. Working it out takes a moment, so it is kept.
 struct Summary {
-    hash: u64,
+    digest: u64,
     name: String,
     loudness_db: f32,
 }
@@ -23,14 +16,18 @@ struct Summary {
 impl Summary {
     fn of(source: &Source) -> Option<Self> {
         let (name, loudness_db) = source.summary()?;
-        Some(Self { hash: source.hash, name, loudness_db })
+        Some(Self { digest: source.digest, name, loudness_db })
+    }
+
+    fn update(known: &mut Option<Self>, source: Option<&Source>) {
+        if known.as_ref().map(|known| known.digest) != source.map(|source| source.digest) {
+            *known = source.and_then(Self::of);
+        }
     }
 }
 
 #[derive(Default)]
 pub struct Newer {
-    /// Of the installed preset. None while nothing is pinned.
-    watch: Option<Watch>,
     installed: Option<Summary>,
     pinned: Option<Summary>,
     /// The installed preset, if it is newer than the pinned file and differs from it.
@@ -38,25 +35,19 @@ pub struct Newer {
 }
 
 impl Newer {
-    /// `playing` is what the `pinned` file holds.
-    pub fn look(&mut self, current: &Path, pinned: Option<&Path>, playing: Option<&Source>) {
+    pub fn update(&mut self, installed: &Followed, pinned: Option<&Followed>) {
         let Some(pinned) = pinned else {
             *self = Self::default();
             return;
         };
-        if self.watch.as_mut().is_none_or(Watch::is_due) {
-            self.watch.get_or_insert_with(|| Watch::new(current.into()));
-            self.installed = Source::read(current).ok().as_ref().and_then(Summary::of);
-        }
-        let playing_hash = playing.map(|source| source.hash);
-        if self.pinned.as_ref().map(|known| known.hash) != playing_hash {
-            self.pinned = playing.and_then(Summary::of);
-        }
+        Summary::update(&mut self.installed, installed.in_file());
+        Summary::update(&mut self.pinned, pinned.in_file());
         let modified = |path: &Path| path.metadata().and_then(|metadata| metadata.modified()).ok();
-        let is_news = |installed: &&Summary| {
-            Some(installed.hash) != playing_hash && modified(current) >= modified(pinned)
+        let is_newer = |summary: &&Summary| {
+            Some(summary.digest) != self.pinned.as_ref().map(|pinned| pinned.digest)
+                && modified(installed.path()) >= modified(pinned.path())
         };
-        self.offer = self.installed.as_ref().filter(is_news).map(|installed| Offer {
+        self.offer = self.installed.as_ref().filter(is_newer).map(|installed| Offer {
             name: installed.name.clone(),
             rise_db: self.pinned.as_ref().map_or(0.0, |pinned| installed.loudness_db - pinned.loudness_db),
         });

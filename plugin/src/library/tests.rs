@@ -3,7 +3,6 @@
 use evenfield_preset::{FilterPath, Preset, home};
 
 use super::*;
-use crate::state::Stored;
 
 /// A preset is known by its name. One that is `wide` needs six channels.
 fn preset(name: &str, wide: bool, gain: f32) -> Preset {
@@ -91,20 +90,17 @@ fn the_file_plays_if_it_can_and_otherwise_the_last_good_filters_in_any_order_of_
                 }
                 5 => {
                     preset(&fresh.name, fresh.wide, 0.5).write(&rig.file("copy.wav")).unwrap();
-                    let mut stored: [Stored; 4] = Default::default();
-                    stored[0] = Stored::new(Some(&std::fs::read(rig.file("copy.wav")).unwrap()), false);
-                    rig.library.restore(&Saved::new(None, stored, None));
+                    let mut follower = BusFollower::new(rig.folder.path());
+                    follower.sets[0] = Followed::new(rig.file("copy.wav"));
+                    follower.sets[0].read_if_due();
+                    rig.library.restore(&Saved::of(&follower));
                     kept = Some(fresh);
                 }
                 _ => {
-                    let stored = rig.library.save().stored(0).unwrap().copy().unwrap();
+                    let reopened = rig.library.save().to_follower(rig.folder.path());
                     if let Some(kept) = &kept {
-                        let stored = evenfield_preset::PresetFile::from_wav_bytes(&current, &stored.unwrap());
-                        assert_eq!(
-                            stored.unwrap().for_bus(2).unwrap().name,
-                            kept.name,
-                            "seed {seed}, step {step}"
-                        );
+                        let stored = reopened.sets[0].to_store().unwrap().stated().unwrap();
+                        assert_eq!(stored.name, kept.name, "seed {seed}, step {step}");
                     }
                 }
             }
@@ -151,7 +147,6 @@ fn a_pin_that_fails_changes_nothing_and_a_loud_one_plays_only_when_insisted_on()
 fn a_mistyped_path_can_be_dismissed_and_a_pinned_instance_hears_of_a_newer_preset() {
     let mut rig = Rig::new();
     preset("old", false, 0.5).write(&rig.file("old.wav")).unwrap();
-    preset("old", false, 0.5).write(&rig.file(home::CURRENT)).unwrap();
     rig.activate(2);
     rig.mailbox.requests.push(Request::Follow(Some(rig.file("odl.wav"))));
     assert!(rig.settle().pin_failed);
@@ -189,4 +184,77 @@ fn outputs_that_lead_nowhere_are_named_and_get_none_of_the_preset() {
     rig.library.activate(Bus { inputs: 2, outputs: 16, rate: 48_000, block_frames: 64, dead: 0 }, false);
     rig.library.link.set_bus_active(2, false);
     assert!(rig.settle().status.problem.unwrap().contains("outputs 5-6, which the host has not enabled"));
+}
+
+fn on_outputs(name: &str, gain: f32, first_output: usize) -> Preset {
+    let mut preset = preset(name, false, gain);
+    preset.first_output = Some(first_output);
+    preset
+}
+
+#[test]
+fn choosing_an_installed_sets_file_switches_to_it_and_another_pairs_file_is_pinned_only_once_confirmed() {
+    let mut rig = Rig::new();
+    on_outputs("Mains", 0.5, 0).write(&rig.file(home::CURRENT)).unwrap();
+    let mut nearfields = on_outputs("Nearfields", 0.4, 2);
+    nearfields.write(&rig.file("Nearfields.wav")).unwrap();
+    nearfields.trim_db = -6.0;
+    nearfields.write(&rig.file("current-2.wav")).unwrap();
+    on_outputs("Spare", 0.3, 2).write(&rig.file("Spare.wav")).unwrap();
+    rig.activate(4);
+    for name in ["Nearfields.wav", "current-2.wav"] {
+        rig.mailbox.requests.push(Request::Follow(Some(rig.file(name))));
+        assert!(rig.settle().status.pinned.is_none());
+        assert_eq!(rig.mailbox.sets_to_choose.pop(), Some(1));
+    }
+
+    rig.mailbox.requests.push(Request::Follow(Some(rig.file("Spare.wav"))));
+    let Some(Question::Pin(sentence)) = rig.settle().question else { panic!("it does not ask") };
+    assert!(sentence.contains("outputs 3-4. Pinned here, it would play on outputs 1-2"), "{sentence}");
+    assert_eq!(rig.playing().as_deref(), Some("Mains"));
+    rig.mailbox.requests.push(Request::ConfirmPin);
+    assert_eq!(rig.playing().as_deref(), Some("Spare"));
+    assert_eq!(rig.settle().monitors.unwrap().sets.len(), 2);
+
+    // Until the host has passed the choice on, unpinning would play the mains.
+    rig.mailbox.requests.push(Request::UnpinFor(1));
+    assert_eq!(rig.playing().as_deref(), Some("Spare"));
+    rig.library.choose(1);
+    assert_eq!(rig.playing().as_deref(), Some("Nearfields"));
+}
+
+#[test]
+fn a_lone_preset_that_moves_to_other_speakers_waits_until_the_user_says_that_the_bus_leads_there() {
+    let mut rig = Rig::new();
+    on_outputs("Mains", 0.5, 0).write(&rig.file(home::CURRENT)).unwrap();
+    rig.activate(2);
+    on_outputs("Nearfields", 0.4, 2).write(&rig.file(home::CURRENT)).unwrap();
+    assert_eq!(rig.playing().as_deref(), Some("Mains"));
+    assert_eq!(rig.settle().question, Some(Question::HasBusMoved("3-4".into())));
+    rig.mailbox.requests.push(Request::StartBusAt(None));
+    assert_eq!((rig.playing().as_deref(), rig.settle().question), (Some("Nearfields"), None));
+}
+
+#[test]
+fn a_set_on_another_device_is_out_of_reach_until_the_bus_is_said_to_start_there() {
+    let mut rig = Rig::new();
+    for (file, name) in [(home::CURRENT, "Interface"), ("current-2.wav", "Dongle")] {
+        let mut preset = on_outputs(name, 0.5, 0);
+        preset.device =
+            Some(evenfield_preset::monitors::Device { id: name.to_lowercase(), name: name.into() });
+        preset.write(&rig.file(file)).unwrap();
+    }
+    rig.library.choose(1);
+    rig.activate(2);
+    let report = rig.settle();
+    assert!(
+        report.is_silent
+            && report.status.problem.unwrap().contains("on Dongle, and this bus leads to Interface")
+    );
+    rig.mailbox.requests.push(Request::StartBusAtSet(1));
+    assert_eq!(rig.playing().as_deref(), Some("Dongle"));
+    let saved = rig.library.save();
+    rig.library.restore(&saved);
+    rig.library.choose(0);
+    assert!(rig.settle().is_silent);
 }

@@ -10,7 +10,7 @@ use symphonia::core::formats::{FormatOptions, TrackType};
 use symphonia::core::io::{MediaSourceStream, MediaSourceStreamOptions};
 use symphonia::core::meta::MetadataOptions;
 
-use super::Reader;
+use super::{Damage, Reader};
 use crate::{Error, Result};
 
 fn explain(path: &Path, failure: Failure) -> Error {
@@ -23,7 +23,12 @@ fn explain(path: &Path, failure: Failure) -> Error {
     }
 }
 
-pub(super) fn open(path: &Path, file: File, has_exact_length: bool) -> Result<Reader<'static>> {
+pub(super) fn open(
+    path: &Path,
+    file: File,
+    has_exact_length: bool,
+    damage: Damage,
+) -> Result<Reader<'static>> {
     let stream = MediaSourceStream::new(Box::new(file), MediaSourceStreamOptions::default());
     let probed = symphonia::default::get_probe().probe(
         &Hint::new(),
@@ -48,7 +53,12 @@ pub(super) fn open(path: &Path, file: File, has_exact_length: bool) -> Result<Re
     let mut next = move |samples: &mut Vec<f32>| {
         while let Some(packet) = format.next_packet().map_err(|failure| explain(&name, failure))? {
             if packet.track_id == id {
-                let piece = decoder.decode(&packet).map_err(|failure| explain(&name, failure))?;
+                let piece = match decoder.decode(&packet) {
+                    Err(Failure::DecodeError(_) | Failure::IoError(_)) if damage == Damage::IsSkipped => {
+                        continue;
+                    }
+                    decoded => decoded.map_err(|failure| explain(&name, failure))?,
+                };
                 samples.resize(piece.samples_interleaved(), 0.0);
                 piece.copy_to_slice_interleaved(&mut samples[..]);
                 if !samples.is_empty() {

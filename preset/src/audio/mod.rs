@@ -75,6 +75,13 @@ impl Audio {
 /// Appends some interleaved frames to the vector, or none at the end of the file.
 type Decode<'a> = Box<dyn FnMut(&mut Vec<f32>) -> Result<()> + 'a>;
 
+/// What becomes of a packet that cannot be decoded.
+#[derive(Clone, Copy, PartialEq)]
+enum Damage {
+    Fails,
+    IsSkipped,
+}
+
 /// An audio file, read a piece at a time.
 pub struct Reader<'a> {
     /// Frames a second.
@@ -130,10 +137,21 @@ fn magic(path: &Path) -> Result<(File, [u8; 8])> {
 impl<'a> Reader<'a> {
     /// Reads the header of a file.
     pub fn open(path: &Path) -> Result<Self> {
+        Self::open_with(path, Damage::Fails)
+    }
+
+    /// As [`open`](Self::open), for listening: a damaged packet of a compressed file is left out.
+    #[doc(hidden)]
+    pub fn open_to_play(path: &Path) -> Result<Self> {
+        Self::open_with(path, Damage::IsSkipped)
+    }
+
+    #[cfg_attr(not(feature = "codecs"), expect(unused_variables, reason = "a WAV has no packets"))]
+    fn open_with(path: &Path, damage: Damage) -> Result<Self> {
         match magic(path)? {
             #[cfg(feature = "codecs")]
             (file, start) if is_coded(&start) => {
-                codecs::open(path, file, matches!(&start[..4], b"fLaC" | b"FORM"))
+                codecs::open(path, file, matches!(&start[..4], b"fLaC" | b"FORM"), damage)
             }
             (file, _) => wav_in::open(path, BufReader::new(file)),
         }

@@ -128,10 +128,31 @@ pub(super) fn camilladsp(preset: &Preset, wav: &str) -> String {
     )
 }
 
+/// What a program does with the sound when it cannot use the filters.
+pub(super) enum Fallback {
+    /// The plain sound would harm the drivers.
+    Protect,
+    /// The plain sound would come from other speakers.
+    Mute,
+    Pass {
+        trim_db: f64,
+    },
+}
+
+impl Fallback {
+    pub fn of(preset: &Preset) -> Self {
+        match preset.bypass {
+            Bypass::Filter => Self::Protect,
+            _ if preset.first_output.is_some_and(|first| first > 0) => Self::Mute,
+            _ => Self::Pass { trim_db: preset.trim_db },
+        }
+    }
+}
+
 /// APO skips a convolution that it cannot load and runs the rest, which would sum raw inputs into every output.
 /// So each input also goes through a filter of silence, and is taken off again wherever it is added: nothing
 /// while the filters work, and all of it when they do not.
-pub(super) fn apo(preset: &Preset, wav: &str) -> String {
+pub(super) fn apo(preset: &Preset, wav: &str, fallback: Fallback) -> String {
     let path_channel = |index: usize| format!("P{}", index + 1);
     let silence_channel = |input: usize| format!("Z{}", input + 1);
     let scratch: Vec<(String, usize)> = numbered(preset)
@@ -156,10 +177,12 @@ pub(super) fn apo(preset: &Preset, wav: &str) -> String {
     } else {
         String::new()
     };
-    let (fallback, otherwise) = match preset.bypass {
-        Bypass::Filter => ("it is silent, to protect the drivers", "Else:\nPreamp: -300 dB\n"),
-        _ => ("the sound passes uncorrected", ""),
+    let (fallback, gain_db) = match fallback {
+        Fallback::Protect => ("it is silent, to protect the drivers", -300.0),
+        Fallback::Mute => ("it is silent, so that no other speakers play", -300.0),
+        Fallback::Pass { trim_db } => ("the sound passes uncorrected", trim_db),
     };
+    let otherwise = if gain_db == 0.0 { String::new() } else { format!("Else:\nPreamp: {gain_db} dB\n") };
     let config = format!(
         "{}# At any other rate, or with too few channels, {fallback}. Without the filter file it is silent.\n\
          If: sampleRate == {}{wide}\nCopy: {fan}\nChannel: {channels}\nConvolution: {wav}\nCopy: {sum}\nChannel: all\n{otherwise}EndIf:\n",

@@ -48,6 +48,9 @@ impl Format {
 }
 
 /// Writes `out` and the filter files that it names, and returns them all. None appears unless all can.
+///
+/// The filters have the preset's trim. A config's outputs are the sound card's, from its first on, and those before the
+/// preset's own are silent. A [packed WAV](Format::PackedWav) starts at the preset's first output.
 pub fn export(preset: &Preset, format: Format, out: &Path) -> Result<Vec<PathBuf>> {
     export_to(preset, format, None, out)
 }
@@ -71,6 +74,10 @@ pub fn export_sink(preset: &Preset, sink: &Sink, out: &Path) -> Result<Vec<PathB
 
 fn export_to(preset: &Preset, format: Format, sink: Option<&Sink>, out: &Path) -> Result<Vec<PathBuf>> {
     preset.check(out)?;
+    let shift = if format == Format::PackedWav { 0 } else { preset.first_output.unwrap_or(0) };
+    let fallback = configs::Fallback::of(preset);
+    let preset = &preset.clone().with_trim_applied().with_outputs_moved(shift as isize);
+    preset.check(out)?;
     let folder = std::path::absolute(folder_of(out)).map_err(Error::writing(out))?;
     let stem = format!("{}-filters-{}", plain_name(out), preset.rate);
     let wav = format!("{stem}.wav");
@@ -93,7 +100,7 @@ fn export_to(preset: &Preset, format: Format, sink: Option<&Sink>, out: &Path) -
             &raw_names.iter().map(|name| absolute(name)).collect::<Result<Vec<_>>>()?,
         ),
         Format::Jconvolver => configs::jconvolver(preset, &absolute("")?, &wav),
-        Format::Apo => configs::apo(preset, &wav),
+        Format::Apo => configs::apo(preset, &wav, fallback),
         Format::PipeWire => configs::pipewire(preset, &absolute(&wav)?, sink),
     };
     let mut written = Vec::new();

@@ -238,12 +238,9 @@ impl Choice {
         }
     }
 
-    /// The variable that [`server_variable`](super::server_variable) gives, if these devices need it.
+    /// The variable that [`server_variable`](super::server_variable) gives.
     pub fn server_variable(&self) -> Option<(&'static str, String)> {
-        let node = |direction: Direction| {
-            self.named_node(direction).ok().flatten().or_else(|| pipewire::default_node(direction))
-        };
-        pipewire::variable_for([Direction::Output, Direction::Input].into_iter().filter_map(node))
+        pipewire::server_variable()
     }
 
     /// PipeWire's device of the name that is asked for. ALSA's own ids, such as `default` and `hw:CARD=…`, are none.
@@ -268,6 +265,18 @@ impl Choice {
 
     pub(super) fn present_input_rate(&self, host: &Host) -> Option<u32> {
         Some(self.device(host, Direction::Input).ok()?.default_input_config().ok()?.sample_rate())
+    }
+
+    /// The rate at which the speakers' device runs now. None for one that ALSA would give to this program alone.
+    pub(super) fn present_output_rate(&self, host: &Host) -> Option<u32> {
+        if host.id().name() != "ALSA" {
+            return Some(
+                self.device(host, Direction::Output).ok()?.default_output_config().ok()?.sample_rate(),
+            );
+        }
+        let is_default = self.output.as_deref().is_none_or(|wanted| layout::SERVERS.contains(&wanted));
+        let default = || is_default.then(|| pipewire::default_node(Direction::Output)).flatten();
+        self.named_node(Direction::Output).ok()?.or_else(default)?.rate
     }
 
     /// A device, and its best format with at least `channels`, at `rate` if it can.

@@ -50,11 +50,6 @@ impl Layout {
     }
 }
 
-/// Whether ALSA's plugins know a channel by this name.
-pub(super) fn is_known(position: &str) -> bool {
-    position == "MONO" || ALSA_ORDER.contains(&position)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

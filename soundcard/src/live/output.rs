@@ -34,7 +34,8 @@ pub struct OutputQueue {
 }
 
 impl Output {
-    /// Opens `outputs` channels, at `rate` if the device can. Setting `stop` silences them in the next callback.
+    /// Opens `outputs` channels at the device's present rate, since changing that would disturb a DAW that is running. A
+    /// device that has none is asked for `rate`. Setting `stop` silences them in the next callback.
     pub fn open(
         choice: &Choice,
         rate: u32,
@@ -42,7 +43,9 @@ impl Output {
         stop: Arc<AtomicBool>,
     ) -> Result<(Self, OutputQueue)> {
         let choice = Choice { buffer: choice.buffer.or(Some(BUFFER_FRAMES)), ..choice.clone() };
-        let mut picked = choice.pick(&choice.host()?, Direction::Output, outputs, rate)?;
+        let host = choice.host()?;
+        let rate = choice.present_output_rate(&host).unwrap_or(rate);
+        let mut picked = choice.pick(&host, Direction::Output, outputs, rate)?;
         let flags = Flags::new(stop);
         let (playing, samples) = streams::start_playing(&mut picked, &flags)?;
         let width = usize::from(picked.config.channels);

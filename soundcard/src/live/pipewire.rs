@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use super::layout;
 pub(super) use crate::server::Node;
 use crate::server::Server;
 use crate::{Direction, Error, Result};
@@ -98,15 +97,11 @@ pub(super) fn is_any_lost(nodes: &[&Node]) -> bool {
     nodes.iter().any(|node| node.is_lost(&objects))
 }
 
-pub(super) fn variable_for(nodes: impl IntoIterator<Item = Node>) -> Option<(&'static str, String)> {
-    const NAME: &str = "PIPEWIRE_PROPS";
-    nodes.into_iter().flat_map(|node| node.positions).find(|name| !layout::is_known(name))?;
-    let own = std::env::var(NAME).unwrap_or_default();
-    Some((NAME, format!("{{ stream.dont-remix = true {} }}", own.trim_matches(['{', '}', ' ']))))
-}
-
-/// A variable to set before any thread starts, if any of PipeWire's sinks or sources has channels with no position, as
-/// in its Pro Audio profile. Without it the session manager mixes a stream down to the first two of them.
+/// A variable to set before any thread starts, on Linux. Without it the session manager mixes a stream down to the first two
+/// channels of a card whose channels have no position, as in the Pro Audio profile. Such a card may be plugged in at any time.
 pub fn server_variable() -> Option<(&'static str, String)> {
-    variable_for(nodes())
+    const NAME: &str = "PIPEWIRE_PROPS";
+    let own = std::env::var(NAME).unwrap_or_default();
+    let value = format!("{{ stream.dont-remix = true {} }}", own.trim_matches(['{', '}', ' ']));
+    cfg!(target_os = "linux").then_some((NAME, value))
 }

@@ -6,6 +6,7 @@ mod vst3;
 mod vst3_objects;
 
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 pub use self::vst3::Vst3;
 
@@ -53,6 +54,12 @@ pub trait Host {
     /// The state as nice-plug's JSON.
     fn save(&mut self) -> Vec<u8>;
     fn load(&mut self, state: &[u8]) -> bool;
+
+    /// Stops and starts processing, as some hosts do with their transport.
+    fn flush(&mut self) {
+        self.call(careless::Call::Stop);
+        self.call(careless::Call::Start);
+    }
 
     /// Plays a signal in blocks of many sizes.
     fn play(&mut self, signal: &[Vec<f32>]) -> Vec<Vec<f32>> {
@@ -151,8 +158,11 @@ impl Format {
     /// A new instance whose preset folder is `home`.
     ///
     /// # Safety
-    /// No other thread may use the environment meanwhile.
+    /// No other thread may read the environment meanwhile, except through this program's `std::env`.
     pub unsafe fn open(self, variant: Variant, home: &Path) -> Box<dyn Host> {
+        // An instance reads the variable only while it is being made.
+        static OPENING: Mutex<()> = Mutex::new(());
+        let _alone = OPENING.lock().unwrap_or_else(PoisonError::into_inner);
         // SAFETY: as the caller promises.
         unsafe { std::env::set_var("EVENFIELD_HOME", home) };
         match self {

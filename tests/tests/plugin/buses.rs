@@ -50,6 +50,7 @@ fn multi_out_sends_further_outputs_to_stereo_buses_and_bounces_without_them() {
             }
             assert!(error_db(&heard, &expected[..channels]) < -120.0, "{channels} channels");
         }
+        let mut host = studio.variant(MULTI_OUT);
         host.activate(STEREO);
         let signal = noise(1, 2, 4000);
         assert!(host.play(&signal) == signal, "the mains lose their bass to subwoofers that are not there");

@@ -102,6 +102,8 @@ fn no_buffers_and_no_order_of_calls_crash_it_or_make_it_loud_and_it_plays_right_
             for (name, _) in &host.parameters() {
                 host.set(name, if name == "Monitor" { 1.0 } else { 0.0 });
             }
+            // It rises from wherever it was left, which may be silence.
+            host.play(&vec![vec![0.0; 270_000]; channels]);
             let signal = noise(1, channels, 6000);
             assert!(error_db(&host.play(&signal)[..2], &ideal(&stereo(2), &signal)) < -120.0, "seed {seed}");
         }

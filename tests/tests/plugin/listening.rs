@@ -238,6 +238,7 @@ fn a_reported_delay_also_delays_the_bypass_and_the_bounce() {
         for (offline, bypass) in [(true, 0.0), (false, 1.0)] {
             host.set("Bypass", bypass);
             host.activate(Setup { offline, ..STEREO });
+            host.play(&vec![vec![0.0; 48_000]; 2]);
             assert!(host.play(&signal)[0][480..] == signal[0][..2520]);
         }
     });

@@ -9,14 +9,16 @@ mod projects;
 mod reloading;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod resources;
+mod routes;
+mod rules;
 mod status;
 mod studio_life;
 #[cfg(windows)]
 mod windows;
 
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::sync::{PoisonError, RwLock};
+use std::time::{Duration, Instant};
 
 use evenfield_preset::{FilterPath, Preset};
 use evenfield_tests::Scratch;
@@ -28,19 +30,52 @@ struct Studio {
     scratch: Scratch,
 }
 
-/// Runs a test in each format. One runs at a time, since the preset folder is in the environment.
-fn in_both_formats(test: impl Fn(&Studio)) {
-    static ALONE: Mutex<()> = Mutex::new(());
-    let _alone = ALONE.lock().unwrap_or_else(PoisonError::into_inner);
+/// Held by every test that has a plugin, so that one which counts the process's threads or memory can be alone.
+static PROCESS: RwLock<()> = RwLock::new(());
+
+fn in_each_format(test: impl Fn(&Studio)) {
     for format in [Format::Clap, Format::Vst3] {
         println!("{format:?}");
-        test(&Studio { format, scratch: Scratch::default() });
+        test(&Studio::new(format));
     }
 }
 
+fn in_both_formats(test: impl Fn(&Studio)) {
+    let _shared = PROCESS.read().unwrap_or_else(PoisonError::into_inner);
+    in_each_format(test);
+}
+
+/// As [`in_both_formats`], while no other test runs.
+fn alone_in_both_formats(test: impl Fn(&Studio)) {
+    let _alone = PROCESS.write().unwrap_or_else(PoisonError::into_inner);
+    in_each_format(test);
+}
+
 impl Studio {
+    fn new(format: Format) -> Self {
+        Self { format, scratch: Scratch::default() }
+    }
+
+    fn home(&self) -> std::path::PathBuf {
+        self.scratch.path("home")
+    }
+
     fn current(&self) -> std::path::PathBuf {
         self.scratch.path("home/current.wav")
+    }
+
+    #[track_caller]
+    fn wait_until_status_says(&self, words: &str) {
+        let since = Instant::now();
+        loop {
+            let output = self.scratch.run("status");
+            let said = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+            if said.contains(words) {
+                return;
+            }
+            assert!(since.elapsed() < Duration::from_secs(30), "no {words:?} in {said}");
+            std::thread::sleep(Duration::from_millis(20));
+        }
     }
 
     fn install(&self, preset: &Preset) {
@@ -57,7 +92,7 @@ impl Studio {
     }
 
     fn variant(&self, variant: Variant) -> Box<dyn Host> {
-        // SAFETY: only the test that holds the lock is doing anything.
+        // SAFETY: the tests read the environment only through `std`, and a plugin only while it is being made.
         unsafe { self.format.open(variant, &self.scratch.path("home")) }
     }
 

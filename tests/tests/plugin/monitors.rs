@@ -98,9 +98,9 @@ fn sets_on_the_same_outputs_switch_only_the_filter_and_a_louder_one_rises_slowly
         let heard = host.play(&vec![vec![1.0; 24_000]; 2]);
         assert!((0.15..0.2).contains(&heard[0][23_999]), "{}", heard[0][23_999]);
         assert_eq!(gains(host, 2), [0.4; 2]);
-        // An empty set cannot be chosen.
+        // No other set plays in the place of an empty one.
         host.set("Monitor", 2.0);
-        assert_eq!(gains(host, 2), [0.4; 2]);
+        assert_eq!(gains(host, 2), [0.0; 2]);
     });
 }
 
@@ -171,8 +171,11 @@ fn with_one_instance_for_each_pair_each_plays_only_its_own_set() {
         }
         // Without its set, the second pair must not get the first one's filter.
         monitors::remove(&studio.scratch.path("home"), 1).unwrap();
-        wait_for_gain(&mut *hosts[0], 0.2);
         wait_for_gain(&mut *hosts[1], 0.0);
+        for (host, gain) in hosts.iter_mut().zip([0.2, 0.0]) {
+            host.set("Monitor", 1.0);
+            wait_for_gain(&mut **host, gain);
+        }
     });
 }
 
@@ -238,5 +241,24 @@ fn the_state_of_version_2_is_read_and_one_of_version_1_plays_its_pinned_file_wha
             let heard = host.play(&[vec![1.0, 0.0, 0.0], vec![0.0; 3], vec![0.0; 3]]);
             assert!((heard[0][1] - 0.5 * 0.501_187).abs() < 1e-6, "{heard:?}");
         }
+    });
+}
+
+#[test]
+fn an_older_project_takes_its_buses_start_from_its_own_copy_of_set_1() {
+    in_both_formats(|studio| {
+        studio.install(&with_gain(0.2));
+        studio.install_set(1, &on_outputs(with_gain(0.3), 2));
+        let mut state: serde_json::Value = serde_json::from_slice(&four_channels(studio).save()).unwrap();
+        let mut saved: serde_json::Value =
+            serde_json::from_str(state["fields"]["preset"].as_str().unwrap()).unwrap();
+        assert_eq!(saved.as_object_mut().unwrap().remove("bus").unwrap()["first_output"], 1);
+        state["fields"]["preset"] = saved.to_string().into();
+
+        studio.install(&on_outputs(with_gain(0.4), 2));
+        let mut host = studio.variant(NUMBERED[0].0);
+        assert!(host.load(state.to_string().as_bytes()));
+        host.activate(FOUR);
+        assert_eq!(gains(&mut *host, 4), [0.0, 0.0, 0.4, 0.4]);
     });
 }

@@ -106,7 +106,7 @@ fn a_file_that_changed_while_inactive_plays_from_the_first_sample() {
 
 #[test]
 fn the_library_can_be_unloaded_while_a_preset_is_loading() {
-    in_both_formats(|studio| {
+    crate::alone_in_both_formats(|studio| {
         // This sets the preset folder. The copy is a module of its own, which nothing else keeps loaded.
         drop(studio.inactive());
         let library = studio.scratch.path("copy.plugin");

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicIsize, AtomicUsize, Ordering::Relaxed};
 use evenfield_tests::host::{MAX_BLOCK, PROCESSING, STEREO};
 use evenfield_tests::signal::{noise, peak};
 
-use crate::{in_both_formats, stereo, with_gain};
+use crate::{alone_in_both_formats, stereo, with_gain};
 
 static CALLS_ELSEWHERE: AtomicUsize = AtomicUsize::new(0);
 static CALLS_IN_PROCESS: AtomicUsize = AtomicUsize::new(0);
@@ -71,7 +71,7 @@ fn plugin_threads() -> usize {
 }
 
 fn open_and_close(rounds: usize) {
-    in_both_formats(|studio| {
+    alone_in_both_formats(|studio| {
         studio.install(&stereo(1));
         let round = || {
             let mut hosts: Vec<_> = (0..20).map(|_| studio.open(STEREO)).collect();
@@ -104,7 +104,7 @@ fn nor_when_opened_a_hundred_times() {
 }
 
 fn play_for(seconds: usize) {
-    in_both_formats(|studio| {
+    alone_in_both_formats(|studio| {
         studio.install(&stereo(1));
         let before_opening = CALLS_ELSEWHERE.load(Relaxed);
         let mut host = studio.open(STEREO);

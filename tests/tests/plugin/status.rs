@@ -1,23 +1,12 @@
-use std::time::Duration;
+use evenfield_tests::host::{STEREO, Setup};
+use evenfield_tests::signal::noise;
 
-use evenfield_tests::host::STEREO;
-
-use crate::{Studio, assert_gain_stays, in_both_formats, preset, with_gain};
-
-#[track_caller]
-fn wait_until_status_says(studio: &Studio, words: &str) {
-    let said = || String::from_utf8(studio.scratch.run("status").stdout).unwrap();
-    let has_said = (0..500).any(|_| {
-        std::thread::sleep(Duration::from_millis(20));
-        said().contains(words)
-    });
-    assert!(has_said, "no {words:?} in {}", said());
-}
+use crate::{assert_gain_stays, in_both_formats, preset, with_gain};
 
 #[test]
 fn status_says_what_each_instance_plays_or_why_it_does_not() {
     in_both_formats(|studio| {
-        let says = |words: &str| wait_until_status_says(studio, words);
+        let says = |words: &str| studio.wait_until_status_says(words);
         let mut host = studio.inactive();
         says("No plugin is running");
         host.activate(STEREO);
@@ -48,6 +37,29 @@ fn a_status_that_cannot_be_written_changes_nothing_in_the_sound() {
         let mut host = studio.open(STEREO);
         assert_gain_stays(&mut *host, 0.5);
         std::fs::remove_file(studio.scratch.path("home/.instances")).unwrap();
-        wait_until_status_says(studio, "Playing in ");
+        studio.wait_until_status_says("Playing in ");
+    });
+}
+
+#[test]
+fn whether_a_host_marks_its_bounces_is_remembered_after_it_has_closed() {
+    in_both_formats(|studio| {
+        studio.install(&with_gain(0.5));
+        let verdict = || studio.scratch.json("status")["hosts"][0]["bounces"].clone();
+        let mut host = studio.open(STEREO);
+        studio.wait_until_status_says("has not marked a bounce yet");
+        assert_eq!(verdict(), "unknown");
+
+        // As an export that the host does not mark.
+        while verdict() != "unmarked" {
+            host.play(&vec![vec![0.0; 480_000]; 2]);
+        }
+        studio.wait_until_status_says("Switch Bypass on before you bounce");
+
+        host.activate(Setup { offline: true, ..STEREO });
+        host.play(&noise(1, 2, 100));
+        drop(host);
+        studio.wait_until_status_says("just now, was left untouched");
+        assert_eq!(verdict(), "marked");
     });
 }

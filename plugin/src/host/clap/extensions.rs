@@ -100,7 +100,7 @@ unsafe extern "C" fn get_latency(plugin: *const clap_plugin) -> u32 {
 unsafe extern "C" fn get_tail(plugin: *const clap_plugin) -> u32 {
     // SAFETY: the host passes a live plugin.
     let this = unsafe { Plugin::at(plugin) };
-    let frames = this.instance.link.tail_frames.load(Relaxed);
+    let frames = this.instance.link.tail_frames();
     this.known_tail_frames.store(frames, Relaxed);
     frames
 }

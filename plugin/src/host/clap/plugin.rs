@@ -92,6 +92,7 @@ impl Plugin {
         get_extension: unsafe extern "C" fn(*const clap_plugin, *const c_char) -> *const c_void,
     ) -> *const clap_plugin {
         let host = Host(host);
+        instance.link.name_format("CLAP");
         instance.link.name_host(&host.name());
         let get_extension = Some(get_extension);
         drop(instance.link.mark_dirty.set(Box::new(move || host.mark_dirty())));
@@ -234,7 +235,7 @@ unsafe extern "C" fn process(plugin: *const clap_plugin, data: *const clap_proce
             (*data.audio_outputs.add(index)).constant_mask = block.silent(index);
         }
         let link = &this.instance.link;
-        let tail_frames = link.tail_frames.load(Relaxed);
+        let tail_frames = link.tail_frames();
         if this.known_tail_frames.swap(tail_frames, Relaxed) != tail_frames {
             let changed = this.host_tail.load(Relaxed).as_ref().and_then(|tail| tail.changed);
             if let Some(changed) = changed {

@@ -44,6 +44,7 @@ impl<V: Variant> Class for Component<V> {
 impl<V: Variant> Component<V> {
     pub fn new(handler: ComWrapper<Handler>) -> Self {
         let (inner, instance) = with_instance(Wrapper::new);
+        instance.link.name_format("VST3");
         let marker = handler.clone();
         drop(instance.link.mark_dirty.set(Box::new(move || marker.mark_dirty())));
         let width = V::LAYOUTS[0].main_output_channels.map_or(0, |channels| channels.get() as usize);
@@ -63,7 +64,7 @@ impl<V: Variant> Component<V> {
     fn catch_up(&self) {
         self.instance.catch_up();
         let link = &self.instance.link;
-        if link.latency_frames.load(Relaxed) != link.known_latency_frames.load(Relaxed) {
+        if link.has_untold_latency() {
             self.handler.restart(RestartFlags_::kLatencyChanged);
         }
     }
@@ -222,7 +223,7 @@ impl<V: Variant> IAudioProcessorTrait for Component<V> {
     }
 
     unsafe fn getTailSamples(&self) -> uint32 {
-        self.instance.link.tail_frames.load(Relaxed)
+        self.instance.link.tail_frames()
     }
 
     unsafe fn setBusArrangements(

@@ -7,11 +7,11 @@ const FAR_FASTER: u32 = 2;
 const TELLING_LEAD: Duration = Duration::from_secs(2);
 
 #[derive(Default)]
-pub struct Pace {
+pub struct Racing {
     lead: Duration,
 }
 
-impl Pace {
+impl Racing {
     /// Takes the audio that was played since the last call and the time that has passed. True once for each
     /// stretch of lead.
     pub fn has_raced(&mut self, played: Duration, passed: Duration) -> bool {
@@ -25,9 +25,9 @@ mod tests {
     use super::*;
 
     fn races(played_ms: impl Fn(u64) -> u64) -> bool {
-        let mut pace = Pace::default();
+        let mut racing = Racing::default();
         (0..500)
-            .any(|round| pace.has_raced(Duration::from_millis(played_ms(round)), Duration::from_millis(40)))
+            .any(|round| racing.has_raced(Duration::from_millis(played_ms(round)), Duration::from_millis(40)))
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! Chooses between the program's mixes, with no click.
 
+use super::controls::Controls;
 use super::ramp::Ramp;
-use crate::controls::Controls;
 use crate::program::Mixes;
 
 /// How long a switch or a move of the gain takes.

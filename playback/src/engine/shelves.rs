@@ -7,7 +7,7 @@
 use std::f64::consts::{PI, SQRT_2};
 
 use super::ramp::Ramp;
-use crate::controls::{BASS_HZ, TREBLE_HZ, Tone};
+use crate::tone::{BASS_HZ, TREBLE_HZ, Tone};
 
 /// One shelf at one moment: the integrators' gain, and how much of the input, the band-pass and the low-pass it plays.
 #[derive(Clone, Copy, Default)]

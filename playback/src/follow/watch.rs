@@ -3,20 +3,41 @@
 //! It polls the file's metadata. Unlike the systems' notifications, that also works for a folder that
 //! does not exist yet or is replaced, through links, and on network drives, and costs no descriptor.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
 /// Some file systems keep times only this finely, so a second change can hide behind the first.
 const COARSEST_CLOCK: Duration = Duration::from_millis(2100);
 
-/// None if the file is not there.
-type Stamp = Option<(u64, Option<SystemTime>, [i64; 2])>;
+/// Tells cheaply whether a file may have changed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Stamp {
+    bytes: u64,
+    modified: Option<SystemTime>,
+    /// A copy may keep the size and the time of another file, but not its inode and the time of that one's last change.
+    identity: [i64; 3],
+}
+
+impl Stamp {
+    /// None if the file is not there.
+    pub fn of(path: &Path) -> Option<Self> {
+        let metadata = path.metadata().ok()?;
+        #[cfg(unix)]
+        let identity = {
+            use std::os::unix::fs::MetadataExt;
+            [metadata.ino() as i64, metadata.ctime(), metadata.ctime_nsec()]
+        };
+        #[cfg(not(unix))]
+        let identity = [0; 3];
+        Some(Self { bytes: metadata.len(), modified: metadata.modified().ok(), identity })
+    }
+}
 
 pub struct Watch {
     path: PathBuf,
     /// As of the last poll, and as of the last reading.
-    seen: Stamp,
-    read: Stamp,
+    seen: Option<Stamp>,
+    read: Option<Stamp>,
     again_at: Option<Instant>,
 }
 
@@ -28,28 +49,15 @@ impl Watch {
         watch
     }
 
-    fn stamp(&self) -> Stamp {
-        let metadata = std::fs::metadata(&self.path).ok()?;
-        // A copy may keep the size and the time of another file.
-        #[cfg(unix)]
-        let identity = [
-            std::os::unix::fs::MetadataExt::ino(&metadata) as i64,
-            std::os::unix::fs::MetadataExt::ctime_nsec(&metadata),
-        ];
-        #[cfg(not(unix))]
-        let identity = [0; 2];
-        Some((metadata.len(), metadata.modified().ok(), identity))
-    }
-
     /// Notes that the file is about to be read.
     fn mark_read(&mut self) {
-        self.read = self.stamp();
+        self.read = Stamp::of(&self.path);
         self.again_at = Some(Instant::now() + COARSEST_CLOCK);
     }
 
     /// Whether to read it now: it differs from the last reading, and not from the last poll.
     pub fn is_due(&mut self) -> bool {
-        let stamp = self.stamp();
+        let stamp = Stamp::of(&self.path);
         if std::mem::replace(&mut self.seen, stamp) != stamp {
             return false;
         }

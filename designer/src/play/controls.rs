@@ -1,0 +1,30 @@
+//! The player's controls.
+
+/// What the listener has set.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Controls {
+    /// Against the preset as it is, and never above 0.
+    pub volume_db: f32,
+    /// Whether the uncorrected sound plays, matched in loudness and delay.
+    pub compare: bool,
+    /// Whether the song starts again at its end.
+    pub is_looping: bool,
+}
+
+impl Default for Controls {
+    /// Quiet, since nothing is known of how far the speakers are turned up.
+    fn default() -> Self {
+        Self { volume_db: -20.0, compare: false, is_looping: true }
+    }
+}
+
+impl Controls {
+    pub(super) fn for_engine(self) -> evenfield_playback::Controls {
+        evenfield_playback::Controls {
+            compare: self.compare,
+            gain_db: self.volume_db.min(0.0),
+            ..Default::default()
+        }
+    }
+}
