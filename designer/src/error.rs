@@ -101,3 +101,9 @@ impl Error {
         Ok(())
     }
 }
+
+/// A panic becomes an error.
+pub(crate) fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let bug = |_| Err(Error::Failed("Evenfield has a bug; please report it. Your room is as it was".into()));
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(bug)
+}

@@ -3,8 +3,8 @@
 use evenfield_installer::{BUNDLES, has_bundle};
 use evenfield_preset::{Preset, home};
 
-use crate::project::MonitorSet;
 use crate::room::is_subwoofer_name;
+use crate::studio::MonitorSet;
 
 /// The outputs of Evenfield Multi-Out, whose input is always stereo.
 const MULTI_OUT_CHANNELS: usize = 16;
@@ -25,6 +25,8 @@ fn plugin_and_bus(width: usize) -> String {
 
 /// Which plugin reaches all of several monitor sets, in sentences.
 pub fn for_monitor_sets(sets: &[MonitorSet]) -> Vec<String> {
+    let (sets, elsewhere): (Vec<MonitorSet>, Vec<MonitorSet>) =
+        sets.iter().cloned().partition(|set| set.shares_device_with(&sets[0]));
     let outputs = sets.iter().flat_map(|set| &set.speakers).map(|(_, output)| *output);
     let start = sets.first().filter(|set| set.index == 0).map_or(0, |first| first.first_output);
     let last = outputs.clone().max().unwrap_or(start);
@@ -41,7 +43,10 @@ pub fn for_monitor_sets(sets: &[MonitorSet]) -> Vec<String> {
             lowest + 1
         ));
     } else if width > 2 {
-        sentences.extend(on_stereo_tracks(sets, width).map(String::from));
+        sentences.extend(on_stereo_tracks(&sets, width).map(String::from));
+    }
+    for set in elsewhere {
+        sentences.push(format!("{} is on another device, so it needs an instance of its own. Say in its editor where its bus starts.", set.name));
     }
     sentences
 }
@@ -92,17 +97,19 @@ pub fn where_to_insert(preset: &Preset, first_output: Option<usize>) -> Vec<Stri
 #[cfg(test)]
 #[test]
 fn stereo_tracks_are_offered_only_what_can_play_every_set() {
-    let set = |index: usize, first_output: usize, names: &[&str]| MonitorSet {
-        index,
-        name: String::new(),
-        room: None,
-        speakers: names.iter().map(|&name| name.into()).zip(first_output..).collect(),
-        first_output,
-        trim_db: 0.0,
-        loudness_db: None,
-    };
     let offers = |names: &[&str], headphones_at: usize| {
-        let advice = for_monitor_sets(&[set(0, 0, names), set(1, headphones_at, &["L", "R"])]).join(" ");
+        let home = tempfile::tempdir().unwrap();
+        for (index, (names, first_output)) in
+            [(names, 0), (&["L", "R"], headphones_at)].into_iter().enumerate()
+        {
+            let names: Vec<String> = names.iter().map(|&name| name.into()).collect();
+            let paths = vec![evenfield_preset::FilterPath { input: 0, output: 0, taps: vec![1.0] }];
+            let mut preset = Preset::new("p".as_ref(), 48_000, names.clone(), names, paths).unwrap();
+            preset.first_output = Some(first_output);
+            preset.write(&evenfield_preset::monitors::file(home.path(), index)).unwrap();
+        }
+        let sets: Vec<MonitorSet> = crate::studio::Studio::read(home.path()).sets().cloned().collect();
+        let advice = for_monitor_sets(&sets).join(" ");
         [advice.contains("Multi-Out"), advice.contains("each pair")]
     };
     assert_eq!(offers(&["L", "R"], 2), [true, true]);

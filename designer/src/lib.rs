@@ -57,7 +57,10 @@ pub mod report;
 pub mod room;
 pub mod score;
 pub mod solve;
+#[doc(hidden)]
+pub mod studio;
 pub mod system;
+mod transaction;
 
 #[expect(deprecated, reason = "the old paths stay")]
 pub use compat::{advice, installation, keep};

@@ -118,6 +118,10 @@ impl Download {
             }
             components.push(Component::copy_of(&bundle, Part::Plugin, place)?);
         }
+        let library = self.plugins.join(places::LIBRARY);
+        if let Some(place) = places.library.as_ref().filter(|_| library.exists()) {
+            components.push(Component::copy_of(&library, Part::Library, place)?);
+        }
         if self.command().exists() {
             components.push(Component::copy_of(&self.command(), Part::Command, &places.command)?);
         }

@@ -11,7 +11,7 @@ use crate::download::{Component, Download, NewFile};
 use crate::ownership::{self, Ownership};
 use crate::places::{Owner, Part, Places, Scope};
 use crate::record::Record;
-use crate::{Error, Result, remove, tree};
+use crate::{Error, Result, drafts, remove, tree};
 
 /// What an installation put where.
 #[derive(Debug, Clone)]
@@ -52,6 +52,7 @@ impl Download {
         let places = Places::of(if is_for_all { Owner::System } else { Owner::User })?;
         let mut installed = self.summary(&places);
         let mut record = Record::read(&places.record)?;
+        drafts::clear_away(&places, &record);
         let result = self.write_all(&places, &mut record, &mut installed);
         if result.is_err() {
             record.remove_empty_folders();
@@ -159,6 +160,7 @@ fn without_obstacles(
                 installed.command = None;
                 "command"
             }
+            Part::Library => "library for PipeWire",
             Part::MenuEntry => "menu entry",
             Part::Icon => "icon",
         };
@@ -195,14 +197,15 @@ fn write(components: &[Component], record_path: &Path, record: &mut Record) -> R
         record.add_file(file, &fs::read(file).map_err(Error::reading(file))?);
     }
     let files = || components.iter().flat_map(|component| &component.files);
-    let mut drafts = Vec::new();
     for file in files() {
         record.add_file(&file.path, &file.contents);
-        if !file.is_in_place() {
-            drafts.push((draft(file, record).map_err(|error| cannot_write(&file.path, error))?, &file.path));
-        }
+        record.add_missing_folders_of(&file.path);
     }
     save(record, record_path)?;
+    let mut drafts = Vec::new();
+    for file in files().filter(|file| !file.is_in_place()) {
+        drafts.push((draft(file).map_err(|error| cannot_write(&file.path, error))?, &file.path));
+    }
 
     for (draft, path) in drafts {
         draft.persist(path).map_err(|failure| cannot_write(path, failure.error))?;
@@ -228,19 +231,13 @@ fn cannot_write(path: &Path, source: io::Error) -> Error {
     }
 }
 
-fn make_folder_for(file: &Path, record: &mut Record) -> io::Result<()> {
-    for missing in file.ancestors().skip(1).take_while(|folder| !tree::is_taken(folder)) {
-        record.add_folder(missing);
-    }
-    fs::create_dir_all(file.parent().unwrap_or(file))
-}
-
 /// A file beside its place, which is deleted again unless it is renamed.
-fn draft(file: &NewFile, record: &mut Record) -> io::Result<TempPath> {
-    make_folder_for(&file.path, record)?;
+fn draft(file: &NewFile) -> io::Result<TempPath> {
     let create = |path: &Path| fs::File::create_new(path);
     let folder = file.path.parent().unwrap_or(&file.path);
-    let mut draft = tempfile::Builder::new().prefix(".evenfield-").suffix(".part").make_in(folder, create)?;
+    fs::create_dir_all(folder)?;
+    let mut draft =
+        tempfile::Builder::new().prefix(drafts::PREFIX).suffix(drafts::SUFFIX).make_in(folder, create)?;
     draft.as_file_mut().write_all(&file.contents)?;
     if let Some(permissions) = &file.permissions {
         draft.as_file().set_permissions(permissions.clone())?;
@@ -250,9 +247,9 @@ fn draft(file: &NewFile, record: &mut Record) -> io::Result<TempPath> {
 }
 
 fn save(record: &mut Record, path: &Path) -> Result<()> {
-    make_folder_for(path, record).map_err(Error::writing(path))?;
+    record.add_missing_folders_of(path);
     let file = NewFile { path: path.into(), contents: record.to_json(), permissions: None };
-    draft(&file, record).and_then(|draft| Ok(draft.persist(path)?)).map_err(Error::writing(path))
+    draft(&file).and_then(|draft| Ok(draft.persist(path)?)).map_err(Error::writing(path))
 }
 
 impl Installed {

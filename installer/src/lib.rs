@@ -7,6 +7,7 @@
 #[cfg(windows)]
 mod administrator;
 mod download;
+mod drafts;
 mod error;
 mod icon;
 mod install;
@@ -21,5 +22,5 @@ pub use download::Download;
 pub use error::{Error, Result};
 pub use icon::{icon, icon_for_macos};
 pub use install::Installed;
-pub use places::{BUNDLES, Scope, has_bundle};
+pub use places::{BUNDLES, LIBRARY, Scope, has_bundle, library_places};
 pub use remove::{Removed, remove};

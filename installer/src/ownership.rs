@@ -67,7 +67,8 @@ fn is_expected_kind(file: &Path, part: Part, contents: &[u8]) -> bool {
         (_, "Evenfield.icns") => contents.starts_with(b"icns"),
         _ => {
             let stem = file.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
-            ["evenfield", "evenfield-app", "evenfield multichannel"].contains(&&*stem)
+            ["evenfield", "evenfield-app", "evenfield multichannel", "libevenfield_pipewire"]
+                .contains(&&*stem)
                 && CODE_MAGIC.iter().any(|magic| contents.starts_with(magic))
                 && holds(contents, "Evenfield")
         }

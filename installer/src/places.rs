@@ -7,6 +7,9 @@ use crate::{Error, Result};
 
 /// The names of the stereo bundle and of the multichannel one.
 pub const BUNDLES: [&str; 2] = ["Evenfield", "Evenfield Multichannel"];
+/// The LADSPA library with which PipeWire corrects all sound, on Linux.
+#[doc(hidden)]
+pub const LIBRARY: &str = "libevenfield_pipewire.so";
 const RECORD: &str = "installed.json";
 
 /// Whose folders are used.
@@ -30,6 +33,7 @@ pub enum Owner {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Part {
     Plugin,
+    Library,
     Command,
     App,
     MenuEntry,
@@ -47,6 +51,8 @@ pub struct Places {
     pub owner: Owner,
     /// Each bundle in each format.
     pub plugins: Vec<PathBuf>,
+    /// Only Linux has one.
+    pub library: Option<PathBuf>,
     pub command: PathBuf,
     /// The app's program, or on macOS its bundle.
     pub app: PathBuf,
@@ -82,6 +88,12 @@ pub fn has_bundle(name: &str) -> bool {
     plugins.any(|plugin| plugin.file_stem().is_some_and(|stem| stem == name) && plugin.exists())
 }
 
+/// Where an installation puts the [`LIBRARY`], for this user and for all.
+#[doc(hidden)]
+pub fn library_places() -> Vec<PathBuf> {
+    [Owner::User, Owner::System].into_iter().filter_map(|owner| Places::of(owner).ok()?.library).collect()
+}
+
 fn variable(name: &str) -> Option<PathBuf> {
     std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
 }
@@ -115,6 +127,7 @@ impl Places {
         Some(Self {
             owner,
             plugins: plugins_in(&common.join("VST3"), &common.join("CLAP")),
+            library: None,
             command: folder.join(command_name()),
             app: folder.join(app_name()),
             menu,
@@ -131,6 +144,7 @@ impl Places {
         Some(Self {
             owner,
             plugins: plugins_in(&plugins.join("VST3"), &plugins.join("CLAP")),
+            library: None,
             command: local.join("bin").join(command_name()),
             app: root.join("Applications").join(app_name()),
             menu: None,
@@ -158,6 +172,7 @@ impl Places {
         Some(Self {
             owner,
             plugins,
+            library: Some(local.join("lib/evenfield").join(LIBRARY)),
             command: local.join("bin").join(command_name()),
             app: local.join("bin").join(app_name()),
             menu: Some(menu),
@@ -173,6 +188,7 @@ impl Places {
             all.push((Part::MenuEntry, &menu.entry));
             all.push((Part::Icon, &menu.icon));
         }
+        all.extend(self.library.as_deref().map(|library| (Part::Library, library)));
         all.push((Part::App, &self.app));
         all.push((Part::Command, &self.command));
         all

@@ -70,8 +70,10 @@ impl Record {
         self.files.remove(&key(file));
     }
 
-    pub fn add_folder(&mut self, folder: &Path) {
-        self.folders.insert(key(folder));
+    /// Notes the folders that have to be made for a file.
+    pub fn add_missing_folders_of(&mut self, file: &Path) {
+        let missing = file.ancestors().skip(1).take_while(|folder| !crate::tree::is_taken(folder));
+        self.folders.extend(missing.map(key));
     }
 
     pub fn files(&self) -> Vec<PathBuf> {

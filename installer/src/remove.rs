@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::ownership::{self, Ownership};
 use crate::places::{Owner, Part, Places, Scope};
 use crate::record::Record;
-use crate::{Error, Result, tree};
+use crate::{Error, Result, drafts, tree};
 
 /// What was taken away.
 #[derive(Debug, Clone, Default)]
@@ -44,6 +44,7 @@ pub(crate) fn plugins_in(places: &Places) -> Result<()> {
 
 fn all_in(places: &Places, removed: &mut Removed) -> Result<()> {
     let record = Record::read(&places.record)?;
+    drafts::clear_away(places, &record);
     let usual = places.all();
     for &(part, place) in &usual {
         remove_part(part, place, &record, removed)?;

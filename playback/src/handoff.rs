@@ -69,7 +69,12 @@ impl Handoff {
     pub fn fallback_gain(&self, set: usize, gain_db: f32) -> f32 {
         let safe = self.fallback_gains.get(set).map_or(0.0, |gain| f32::from_bits(gain.load(Relaxed)));
         let turned_down = safe * 10_f32.powf(gain_db.min(0.0) / 20.0);
-        turned_down.min(f32::from_bits(self.reached_level.load(Relaxed)))
+        turned_down.min(self.reached_level())
+    }
+
+    /// The level that the engine has reached, as a gain against its input. Infinite until it has played.
+    pub fn reached_level(&self) -> f32 {
+        f32::from_bits(self.reached_level.load(Relaxed))
     }
 
     pub(crate) fn note_level(&self, level: f32) {

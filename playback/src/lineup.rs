@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use evenfield_preset::Preset;
 use evenfield_preset::monitors::COUNT;
 
 use crate::bus::Bus;
@@ -104,6 +105,22 @@ impl Lineup {
     /// Nothing plays, for the reason given.
     pub fn silent(refusal: Refusal) -> Self {
         Self::of_one(Entry::silent(refusal))
+    }
+
+    /// A preset that only routes the input, from the bus's first channel.
+    pub fn of_plain_sound(preset: Preset, bus: Bus) -> Result<Self, Refusal> {
+        let set = Set { preset: Arc::new(preset), trim_db: 0.0 };
+        let placement = Placement::on_card(&set, &CardOutput::default(), bus)?;
+        Ok(Self::of_one(Entry { set: Some(set), ..Entry::default() }.placed(Ok(placement))))
+    }
+
+    /// The same, in silence. When it plays again, it goes on from the level that it had.
+    #[must_use]
+    pub fn muted(mut self) -> Self {
+        for entry in self.entries.iter_mut().flatten() {
+            entry.sound = Sound::Silent;
+        }
+        self
     }
 
     /// The set whose entry plays while `set` is chosen.

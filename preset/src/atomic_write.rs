@@ -42,7 +42,7 @@ impl Draft {
     /// Puts the file in its place.
     pub fn commit(self) -> Result<()> {
         let Some(temporary) = self.temporary else { return Ok(()) };
-        rename(temporary, &self.destination).map_err(Error::writing(&self.path))
+        persist(temporary, &self.destination).map_err(Error::writing(&self.path))
     }
 
     /// Puts the file in its place unless one is there, even one that another program has just written. Returns whether
@@ -54,27 +54,34 @@ impl Draft {
             Err(_) if self.destination.exists() => Ok(false),
             // Some file systems, such as a memory card's, have no such step.
             Err(failure) => {
-                rename(failure.path, &self.destination).map(|()| true).map_err(Error::writing(&self.path))
+                persist(failure.path, &self.destination).map(|()| true).map_err(Error::writing(&self.path))
             }
         }
     }
 }
 
-/// Windows refuses while a reader, such as the plugin or a virus scanner, has either file open. That soon passes.
-fn rename(mut temporary: TempPath, destination: &Path) -> io::Result<()> {
+/// Renames a file over any other. Windows refuses while a reader, such as the plugin or a virus scanner, has either open.
+/// That soon passes.
+#[doc(hidden)]
+pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
     const SHARING_VIOLATION: i32 = 32;
     let mut tries = if cfg!(windows) { 60 } else { 0 };
     loop {
-        let Err(failure) = temporary.persist(destination) else { return Ok(()) };
-        let is_held = failure.error.kind() == io::ErrorKind::PermissionDenied
-            || failure.error.raw_os_error() == Some(SHARING_VIOLATION);
+        let Err(error) = fs::rename(from, to) else { return Ok(()) };
+        let is_held = error.kind() == io::ErrorKind::PermissionDenied
+            || error.raw_os_error() == Some(SHARING_VIOLATION);
         if !is_held || tries == 0 {
-            return Err(failure.error);
+            return Err(error);
         }
-        temporary = failure.path;
         tries -= 1;
         std::thread::sleep(std::time::Duration::from_millis(50));
     }
+}
+
+fn persist(mut temporary: TempPath, destination: &Path) -> io::Result<()> {
+    rename(&temporary, destination)?;
+    temporary.disable_cleanup(true);
+    Ok(())
 }
 
 fn open(destination: &Path) -> io::Result<(File, Option<TempPath>)> {

@@ -1,13 +1,11 @@
 //! The per-user folder in which the designer installs presets and the plugin looks for them.
 
-use std::borrow::Cow;
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Preset, Result, atomic_write, monitors, text};
-
-/// The file that a new plugin instance follows.
-pub const CURRENT: &str = "current.wav";
+#[doc(hidden)]
+pub use crate::compat::installing::{install, install_as_set, install_from, move_origin, origin};
+use crate::monitors;
+pub use crate::monitors::CURRENT;
 
 /// `EVENFIELD_HOME`, or else `Evenfield` in the user's data folder.
 pub fn folder() -> PathBuf {
@@ -26,13 +24,6 @@ fn outside_a_flatpak() -> Option<PathBuf> {
     (real.join("Evenfield").is_dir() || !own.join("Evenfield").is_dir()).then_some(real)
 }
 
-/// Writes the preset under the stem of `named_like` and as [`CURRENT`], and returns the former.
-pub fn install(preset: &Preset, named_like: &Path) -> Result<PathBuf> {
-    let named = place_for(&folder(), named_like, 0);
-    write_both(preset, &named, 0)?;
-    Ok(named)
-}
-
 /// A preset's file name, after the folder or file that it is made from.
 pub fn named_after(source: &Path) -> PathBuf {
     let source = source.canonicalize().unwrap_or(source.into());
@@ -47,30 +38,6 @@ pub fn named_after(source: &Path) -> PathBuf {
     }
 }
 
-/// A name that only a monitor set's file may have stands for the set that is being installed.
-fn place_for(folder: &Path, named_like: &Path, set: usize) -> PathBuf {
-    let mut name = named_like.file_stem().unwrap_or("preset".as_ref()).to_owned();
-    name.push(".wav");
-    if monitors::is_a_sets_name(name.as_ref()) { monitors::file(folder, set) } else { folder.join(name) }
-}
-
-/// The trim belongs to the set, so the named file has none.
-fn write_both(preset: &Preset, named: &Path, set: usize) -> Result<()> {
-    let of_set = monitors::file(atomic_write::folder_of(named), set);
-    let drafts = [untrimmed(preset).draft(named)?, preset.draft(&of_set)?];
-    drafts.into_iter().try_for_each(|draft| draft.commit())?;
-    monitors::forget_removal(&of_set);
-    Ok(())
-}
-
-fn untrimmed(preset: &Preset) -> Cow<'_, Preset> {
-    if preset.trim_db == 0.0 {
-        Cow::Borrowed(preset)
-    } else {
-        Cow::Owned(Preset { trim_db: 0.0, ..preset.clone() })
-    }
-}
-
 /// Where a preset was installed.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -81,71 +48,11 @@ pub struct Installed {
     pub kept: Option<PathBuf>,
 }
 
-/// What each installed preset was made from, by its file's name in lower case. It is kept beside the presets and not in
-/// them, since people pass presets on, and a path names its owner.
-type Origins = BTreeMap<String, PathBuf>;
-const ORIGINS: &str = ".origins-1.json";
-
-fn origins(folder: &Path) -> Origins {
-    let bytes = std::fs::read(folder.join(ORIGINS)).unwrap_or_default();
-    serde_json::from_slice(&bytes).unwrap_or_default()
-}
-
-fn key(preset: &Path) -> String {
-    preset.file_name().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
-/// The room or file that an installed preset was made from, if that is known.
-pub fn origin(preset: &Path) -> Option<PathBuf> {
-    origins(atomic_write::folder_of(preset)).remove(&key(preset))
-}
-
-/// As [`install`], into `folder`, for a preset that was made from `source`. An earlier one of that name is replaced if
-/// it came from there too, and otherwise kept under a numbered name, which its source then goes on using.
-pub fn install_from(preset: &Preset, named_like: &Path, source: &Path, folder: &Path) -> Result<Installed> {
-    install_as_set(preset, named_like, source, folder, 0)
-}
-
-/// As [`install_from`], for any of the [monitor sets](monitors). The others stay as they are.
-pub fn install_as_set(
-    preset: &Preset,
-    named_like: &Path,
-    source: &Path,
-    folder: &Path,
-    set: usize,
-) -> Result<Installed> {
-    let mut origins = origins(folder);
-    let source = PathBuf::from(&*dunce::canonicalize(source).unwrap_or(source.into()).to_string_lossy());
-    let plain = place_for(folder, named_like, set);
-    let numbered = |number: usize| folder.join(format!("{} {number}.wav", text::stem(&plain)));
-    let mut places = [plain.clone()].into_iter().chain((2..=origins.len() + 1).map(numbered));
-    let path = places.find(|place| origins.get(&key(place)) == Some(&source)).unwrap_or(plain.clone());
-    let is_own = origins.get(&key(&path)) == Some(&source) || monitors::is_a_sets_name(&path);
-    let mut kept = None;
-    if path.is_file() && !is_own && !Preset::read(&path).is_ok_and(|earlier| earlier == *untrimmed(preset)) {
-        let free = (2..).map(numbered).find(|other| !other.exists()).unwrap_or_default();
-        atomic_write::write(&free, &std::fs::read(&path).map_err(Error::reading(&path))?)?;
-        origins.extend(origins.get(&key(&path)).map(|origin| (key(&free), origin.clone())));
-        kept = Some(free);
+impl Installed {
+    #[doc(hidden)]
+    pub fn new(path: PathBuf, kept: Option<PathBuf>) -> Self {
+        Self { path, kept }
     }
-    write_both(preset, &path, set)?;
-    origins.extend([(key(&path), source.clone()), (key(&monitors::file(folder, set)), source)]);
-    write_origins(&origins, folder)?;
-    Ok(Installed { path, kept })
-}
-
-fn write_origins(origins: &Origins, folder: &Path) -> Result<()> {
-    atomic_write::Draft::filled(&folder.join(ORIGINS), |out| Ok(serde_json::to_writer(out, origins)?))?
-        .commit()
-}
-
-/// Notes that the source of presets in `folder` has moved.
-pub fn move_origin(from: &Path, to: &Path, folder: &Path) -> Result<()> {
-    let mut origins = origins(folder);
-    for origin in origins.values_mut().filter(|origin| *origin == from) {
-        *origin = to.into();
-    }
-    write_origins(&origins, folder)
 }
 
 /// The app's program where an installation puts it, for this user or for all.

@@ -93,6 +93,10 @@ pub struct Status {
     pub first_output: Option<usize>,
     /// The device that its bus leads to, if that is known.
     pub device: Option<Device>,
+    /// The id of its host's process.
+    pub process: Option<u32>,
+    /// The level that it has reached against its input, if it says.
+    pub level_db: Option<i32>,
 }
 
 /// Keeps an instance's status file true. A folder that cannot be written changes nothing in the sound, so failures are
@@ -162,7 +166,14 @@ impl Presence {
     /// Replaces its status. The file is not synced, since it means nothing after a power cut.
     pub fn publish(&self, status: &Status) -> io::Result<()> {
         let draft = self.lock_path.with_extension("part");
-        fs::write(&draft, serde_json::to_vec(&Status { version: VERSION, ..status.clone() })?)?;
+        fs::write(
+            &draft,
+            serde_json::to_vec(&Status {
+                version: VERSION,
+                process: Some(std::process::id()),
+                ..status.clone()
+            })?,
+        )?;
         fs::rename(draft, self.lock_path.with_extension("json"))
     }
 }

@@ -28,6 +28,8 @@ mod resample;
 pub mod response;
 mod silence;
 pub mod speaker;
+#[doc(hidden)]
+pub mod system;
 pub mod text;
 mod timed_text;
 mod wiring;

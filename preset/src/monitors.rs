@@ -5,11 +5,12 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::home::CURRENT;
 #[doc(hidden)]
 pub use crate::preset::Device;
 use crate::{Bypass, Error, Preset, Result, atomic_write};
 
+/// The file that a new plugin instance follows, which is set 1's.
+pub const CURRENT: &str = "current.wav";
 /// How many sets there can be.
 pub const COUNT: usize = 4;
 /// The lowest trim. None is above 0 dB, since that would use up the preset's headroom.
@@ -32,7 +33,9 @@ pub(crate) fn is_a_sets_name(path: &Path) -> bool {
     set_of(path).is_some()
 }
 
-fn removal_note(file: &Path) -> PathBuf {
+/// The file whose presence says that a set's is gone on purpose.
+#[doc(hidden)]
+pub fn removal_note(file: &Path) -> PathBuf {
     file.with_file_name(format!(".{}.removed", crate::text::stem(file)))
 }
 
@@ -46,11 +49,6 @@ pub fn remove(home: &Path, set: usize) -> Result<()> {
     let file = file(home, set);
     atomic_write::write(&removal_note(&file), b"")?;
     std::fs::remove_file(&file).map_err(Error::writing(&file))
-}
-
-/// Notes that a set's file has been written again.
-pub(crate) fn forget_removal(file: &Path) {
-    drop(std::fs::remove_file(removal_note(file)));
 }
 
 /// Outputs as people say them, from 1: `3-4`, or `1, 2, 4`. They are given from 0, in rising order.

@@ -55,4 +55,13 @@ pub enum Error {
     Stalled,
     #[error("a sound device was unplugged, or the system has switched to another")]
     Rerouted,
+    #[error(
+        "PipeWire is running, but {cause}; check that its tools and WirePlumber are installed, and try again"
+    )]
+    Server { cause: String },
+    #[error(
+        "Equalizer APO is playing Evenfield's export, {}, so the room would be heard corrected; switch its Include line off in Equalizer APO's editor for now, and mind that the sound gets louder",
+        file.display()
+    )]
+    CorrectedByApo { file: std::path::PathBuf },
 }

@@ -4,13 +4,18 @@
 //! [`server`] needs the feature `live`.
 
 #[cfg(any(test, feature = "live", target_os = "macos", windows))]
+mod apo;
+#[cfg(any(test, feature = "live", target_os = "macos", windows))]
 mod callback;
 mod error;
 #[cfg(any(feature = "live", target_os = "macos", windows))]
 mod live;
+mod outputs;
 
 pub mod server;
 
 pub use error::{Direction, Error, PERMISSION, Result};
 #[cfg(any(feature = "live", target_os = "macos", windows))]
 pub use live::{Choice, DeviceInfo, Opened, Output, OutputQueue, Streams, list, server_variable};
+#[doc(hidden)]
+pub use outputs::{find_output, name_of_output};

@@ -27,6 +27,9 @@ pub fn bundles() -> Result<Vec<Bundle>> {
     Ok(listed.into_iter().map(|(package, bundle)| Bundle { package, ..bundle }).collect())
 }
 
+/// The package of the LADSPA library that PipeWire loads, and its file.
+pub const PIPEWIRE: [&str; 2] = ["evenfield-pipewire", "libevenfield_pipewire.so"];
+
 pub const APPLE_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -81,6 +84,9 @@ impl Build {
         let target_dir = target_dir()?;
         let target = flag(flags, "--target");
         let mut build = Self::at(&target_dir, target, profile);
+        if build.system == System::Linux {
+            command.args(["--package", PIPEWIRE[0]]);
+        }
         if build.system == System::MacOs && target.is_none() {
             run(Command::new("rustup").args(["target", "add"]).args(APPLE_TARGETS))
                 .context("a bundle for both kinds of Mac needs rustup; or give --target for one of them")?;
@@ -118,6 +124,9 @@ impl Build {
 
     /// Writes every bundle into `folder`.
     pub fn bundle(&self, folder: &Path) -> Result<()> {
+        if self.system == System::Linux {
+            self.place(PIPEWIRE[1], &folder.join(PIPEWIRE[1]))?;
+        }
         for bundle in &bundles()? {
             let library = bundle.package.replace('-', "_");
             let name = &bundle.name;
@@ -217,11 +226,11 @@ mod tests {
                 )
                 .unwrap();
             }
-            build.bundle(&build.folders[0]).unwrap();
-            assert_eq!(
-                fs::read_to_string(build.folders[0].join(expected)).unwrap(),
-                "Evenfield Multichannel"
-            );
+            fs::write(build.folders[0].join(PIPEWIRE[1]), "").unwrap();
+            let bundled = build.folders[0].join("bundled");
+            build.bundle(&bundled).unwrap();
+            assert_eq!(bundled.join(PIPEWIRE[1]).exists(), build.system == System::Linux);
+            assert_eq!(fs::read_to_string(bundled.join(expected)).unwrap(), "Evenfield Multichannel");
         }
         let list = bundles().unwrap().pop().unwrap().property_list("vst3");
         assert!(list.contains(">org.evenfield.evenfield.vst3<") && list.contains(env!("CARGO_PKG_VERSION")));

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use evenfield::analysis::Curves;
 use evenfield::project::{self, Layout, Monitors, Playback};
-use evenfield::room::{Folder, LoadOptions, Room, Sets, Settings};
+use evenfield::room::{Folder, LoadOptions, Room, Runs, Settings};
 use evenfield::{Error, Result};
 
 use super::task::{Task, Wake};
@@ -21,7 +21,7 @@ pub struct Summary {
 
 impl Summary {
     fn of(folder: &Path) -> Self {
-        let set = Sets(folder).list().into_iter().find(|set| set.in_use && set.has_takes);
+        let set = Runs(folder).list().into_iter().find(|set| set.in_use && set.has_takes);
         let Some(set) = set else { return Self { words: "Not measured yet".into(), curves: None } };
         let Ok(room) = Room::load(folder, &LoadOptions::default()) else {
             return Self { words: "Its takes need a look".into(), curves: None };

@@ -26,7 +26,7 @@ fn measuring_again_keeps_the_preset_and_the_earlier_set_and_needs_no_new_level_c
     user.sees("That take is back in use");
     user.sees("The installed preset is out of date");
 
-    let earlier = evenfield::room::Sets(&scratch.path(ROOM)).list().remove(0).name;
+    let earlier = evenfield::room::Runs(&scratch.path(ROOM)).list().remove(0).name;
     user.clicks(&format!("Use the set {earlier}"));
     user.clicks("Listen");
     user.sees("Installed, and up to date");

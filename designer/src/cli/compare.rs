@@ -7,44 +7,44 @@ use evenfield::Result;
 use evenfield::compare::{Comparison, Side};
 use evenfield::overwrite::{self, Writing};
 use evenfield::report::{comparison_page, hertz};
-use evenfield::room::Sets;
+use evenfield::room::Runs;
 use evenfield_preset::atomic_write;
 use serde_json::json;
 
 use super::console::{Bar, Printed};
 
-/// Say what changed between two sets of measurements, or two rooms
+/// Say what changed between two runs of measurements, or two rooms
 #[derive(Args)]
 #[command(after_help = "Examples:
-  evenfield compare my-room                   its last two sets
-  evenfield compare my-room --sets 1,3        two that `evenfield sets` lists
+  evenfield compare my-room                   its last two runs
+  evenfield compare my-room --runs 1,3        two that `evenfield history` lists
   evenfield compare before.mdat after.mdat --report changes.html")]
 pub struct Compare {
-    /// A room with two sets or more, or the earlier of two rooms
+    /// A room with two runs or more, or the earlier of two rooms
     room: PathBuf,
     /// The later room. Both are designed with its saved choices
     other: Option<PathBuf>,
-    /// Two of the room's sets, by number or name [default: the last two]
-    #[arg(long, value_name = "A,B", value_parser = two_sets, conflicts_with = "other")]
-    sets: Option<[String; 2]>,
+    /// Two of the room's runs, by number or name [default: the last two]
+    #[arg(long, alias = "sets", value_name = "A,B", value_parser = two_runs, conflicts_with = "other")]
+    runs: Option<[String; 2]>,
     /// Write a page with the curves overlaid
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
 }
 
-fn two_sets(text: &str) -> std::result::Result<[String; 2], &'static str> {
-    let (first, second) = text.split_once(',').ok_or("give two sets, as in 1,3")?;
+fn two_runs(text: &str) -> std::result::Result<[String; 2], &'static str> {
+    let (first, second) = text.split_once(',').ok_or("give two runs, as in 1,3")?;
     Ok([first.trim().into(), second.trim().into()])
 }
 
 impl Compare {
     fn sides(&self) -> Result<[Side; 2]> {
         let of_room = |source: &PathBuf| Side::load(&source.to_string_lossy(), source);
-        let of_set =
-            |name: &str| Sets(&self.room).find(name).and_then(|set| Side::load(&set.name, &set.folder));
-        match (&self.other, &self.sets) {
+        let of_run =
+            |name: &str| Runs(&self.room).find(name).and_then(|run| Side::load(&run.title(), &run.folder));
+        match (&self.other, &self.runs) {
             (Some(other), _) => Ok([of_room(&self.room)?, of_room(other)?]),
-            (_, Some([first, second])) => Ok([of_set(first)?, of_set(second)?]),
+            (_, Some([first, second])) => Ok([of_run(first)?, of_run(second)?]),
             _ => Side::last_two(&self.room),
         }
     }

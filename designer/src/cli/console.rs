@@ -33,7 +33,8 @@ impl Printed {
 
     /// Adds a warning.
     pub fn warn(&mut self, warning: String) {
-        let earlier = self.json["warnings"].as_array().cloned().unwrap_or_default();
+        let mut earlier = self.json["warnings"].as_array().cloned().unwrap_or_default();
+        earlier.retain(|known| *known != warning);
         self.json["warnings"] = earlier.into_iter().chain([warning.into()]).collect();
     }
 
@@ -157,10 +158,5 @@ impl Drop for Bar {
 
 /// A path as it can be pasted into a shell.
 pub fn quoted(path: &Path) -> String {
-    let text = path.to_string_lossy();
-    match text.chars().all(|c| c.is_alphanumeric() || "/._-:".contains(c) || (cfg!(windows) && c == '\\')) {
-        true => text.into(),
-        false if cfg!(windows) => format!("\"{text}\""),
-        false => format!("'{}'", text.replace('\'', "'\\''")),
-    }
+    evenfield::studio::shell_word(&path.to_string_lossy())
 }

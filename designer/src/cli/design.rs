@@ -8,16 +8,18 @@ use evenfield::correction::Target;
 use evenfield::design::{ALL_MAINS, CROSSOVER_HZ, Design, Field, Method, Options, design};
 use evenfield::findings::Severity;
 use evenfield::overwrite::Writing;
-use evenfield::project::Origin;
 use evenfield::report::{bass_notes, design_page, management_rows, tone_notes, verdict};
 use evenfield::room::{DesignSettings, Settings};
 use evenfield::score::{Assessment, Figure, Figures};
 use evenfield::solve::reshape::Optimiser;
+use evenfield::studio::Origin;
 use evenfield_preset::{Curve, atomic_write};
 use serde_json::json;
 
 use super::console::{Bar, Printed};
-use super::shared::{self, Destination, RoomArguments, between};
+use super::destination::Destination;
+use super::flags;
+use super::shared::{self, RoomArguments, between};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum MethodName {
@@ -213,9 +215,8 @@ impl DesignCommand {
         if is_as_saved && !self.room.overrules() {
             return Ok(origin);
         }
-        Ok(origin.overruled(
-            self.field.iter().chain(&self.target).chain(&self.lambda_curve).chain(&self.room.mic_cal),
-        ))
+        let files = self.field.iter().chain(&self.target).chain(&self.lambda_curve).chain(&self.room.mic_cal);
+        Ok(origin.overruled(files).with_flags(flags::that_shape_the_design::<Self>()))
     }
 
     pub fn run(self) -> Result<Printed> {

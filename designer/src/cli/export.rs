@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::PossibleValuesParser;
-use evenfield::Result;
 use evenfield::overwrite::Writing;
+use evenfield::studio::{KeptExport, Studio};
+use evenfield::{Error, Result};
 use evenfield_playback::with_stated_outputs;
 use evenfield_preset::export::{Format, export};
-use evenfield_preset::monitors::outputs_in_words;
-use evenfield_preset::{PresetFile, limits};
+use evenfield_preset::monitors::{self, outputs_in_words};
+use evenfield_preset::{PresetFile, atomic_write, home, limits};
 use serde_json::json;
 
 use super::console::Printed;
@@ -33,6 +34,9 @@ pub struct Export {
     /// The player's output that the preset's first is on [default: the sound card's, as the preset has it]
     #[arg(long, value_name = "N", value_parser = counting_to(limits::OUTPUTS.max as u64))]
     first_output: Option<usize>,
+    /// Write it again whenever the set changes. The preset must be a monitor set's file
+    #[arg(long, conflicts_with = "first_output")]
+    keep: bool,
     #[command(flatten)]
     raw: Raw,
     #[command(flatten)]
@@ -40,6 +44,17 @@ pub struct Export {
 }
 
 impl Export {
+    fn start_keeping(&self, format: Format, rate: u32) -> Result<Vec<PathBuf>> {
+        let not_a_set = || {
+            let example = monitors::file(&home::folder(), 0);
+            Error::Usage(format!("--keep needs a monitor set's own file, such as {}", example.display()))
+        };
+        let index = monitors::set_of(&self.preset).ok_or_else(not_a_set)?;
+        let studio = Studio::read(atomic_write::folder_of(&self.preset));
+        KeptExport::keep(studio.filled(index)?, format, &self.output, rate, studio.home())?;
+        Ok(vec![self.output.clone()])
+    }
+
     pub fn run(self) -> Result<Printed> {
         shared::refuse_same_file(&self.preset, &self.output)?;
         self.force.check(&self.output, Writing::Document)?;
@@ -52,7 +67,11 @@ impl Export {
             .iter()
             .find(|named| named.0 == self.format)
             .map_or(Format::PackedWav, |named| named.1);
-        let files = export(&preset, format, &self.output)?;
+        let files = if self.keep {
+            self.start_keeping(format, rate)?
+        } else {
+            export(&preset, format, &self.output)?
+        };
         let names: Vec<_> = files.iter().map(|file| file.to_string_lossy()).collect();
         let facts = json!({ "format": self.format, "rate": rate, "inputs": preset.inputs, "outputs": preset.outputs, "taps": preset.taps(), "files": names });
         let mut printed = Printed::new("", facts);

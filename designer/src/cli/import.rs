@@ -10,7 +10,8 @@ use evenfield_preset::{Bypass, Preset};
 use serde_json::json;
 
 use super::console::Printed;
-use super::shared::{self, Destination, Raw};
+use super::destination::Destination;
+use super::shared::{self, Raw};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum BypassName {
@@ -45,6 +46,9 @@ pub struct Import {
     /// The sound card's output at which it starts as a monitor set [default: set 1's]
     #[arg(long, value_name = "N", value_parser = shared::counting_to(evenfield_preset::limits::OUTPUTS.max as u64))]
     first_output: Option<usize>,
+    /// The device that those outputs are on: part of its name, or its id [default: that of set 1]
+    #[arg(long, value_name = "DEVICE")]
+    device: Option<String>,
     /// Cut off the silence that all filters start with
     #[arg(long)]
     trim: bool,
@@ -75,6 +79,9 @@ impl Import {
         if let Some(number) = self.first_output {
             imported.preset.first_output = Some(number - 1);
         }
+        if let Some(wanted) = &self.device {
+            imported.preset.device = Some(super::monitors::device_named(wanted)?);
+        }
         if self.trim {
             let ms = 1000.0 * imported.preset.trim() as f64 / f64::from(imported.preset.rate);
             imported.notes.push(format!("{ms:.1} ms of silence were cut from the start of every path"));
@@ -87,7 +94,7 @@ impl Import {
             )));
         }
         let mut printed = summary(&imported);
-        let origin = self.destination.installs().then(|| evenfield::project::Origin::import(&self.files[0]));
+        let origin = self.destination.installs().then(|| evenfield::studio::Origin::import(&self.files[0]));
         self.destination.save(&imported.preset, &self.files[0], origin, &mut printed)?;
         Ok(printed)
     }

@@ -48,6 +48,7 @@ impl Install {
             printed.say(step);
         }
         printed.json["warnings"] = json!(installed.warnings);
+        super::system::carry_over(&mut printed);
         Ok(printed)
     }
 }

@@ -6,7 +6,10 @@ pub mod console;
 mod deconvolve;
 mod demo;
 mod design;
+mod destination;
 mod export;
+mod flags;
+mod history;
 mod import;
 mod inspect;
 mod install;
@@ -16,7 +19,6 @@ mod monitors;
 mod play;
 mod render;
 mod room;
-mod sets;
 mod shared;
 mod simulate;
 mod status;
@@ -57,7 +59,8 @@ enum Command {
     Room(room::RoomCommand),
     Analyze(analyze::Analyze),
     Design(Box<design::DesignCommand>),
-    Sets(sets::SetsCommand),
+    #[command(alias = "sets")]
+    History(history::History),
     Compare(compare::Compare),
     Render(render::Render),
     #[cfg(any(feature = "live", target_os = "macos", windows))]
@@ -68,7 +71,8 @@ enum Command {
     Install(install::Install),
     Monitors(monitors::MonitorsCommand),
     System(system::SystemCommand),
-    /// Say which monitor sets are installed, whether each is up to date, and what each running plugin plays
+    /// Say which monitor sets are installed, whether each is up to date, what each running plugin plays, and which
+    /// DAWs have marked a bounce
     #[command(after_help = "Example:\n  evenfield status --json")]
     Status,
     /// Print a shell's completion script
@@ -92,7 +96,7 @@ impl Arguments {
             Command::Room(command) => command.run(),
             Command::Analyze(command) => command.run(),
             Command::Design(command) => command.run(),
-            Command::Sets(command) => command.run(),
+            Command::History(command) => command.run(),
             Command::Compare(command) => command.run(),
             Command::Render(command) => command.run(),
             #[cfg(any(feature = "live", target_os = "macos", windows))]
@@ -103,7 +107,9 @@ impl Arguments {
             Command::Install(command) => command.run(),
             Command::Monitors(command) => command.run(),
             Command::System(command) => command.run(),
-            Command::Status => Ok(status::run()),
+            Command::Status => {
+                Ok(status::run(&evenfield::studio::Studio::read(&evenfield_preset::home::folder())))
+            }
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Self::command(), "evenfield", &mut script);

@@ -8,7 +8,9 @@ use clap::Args;
 use evenfield::Result;
 use evenfield::measure::device::Choice;
 use evenfield::play::{Controls, Outlet, Player, Programme, Song};
-use evenfield_preset::monitors::outputs_in_words;
+use evenfield::studio::Studio;
+use evenfield_preset::atomic_write;
+use evenfield_preset::monitors::{self, outputs_in_words};
 use serde_json::json;
 
 use super::console::{Printed, catch_interrupt};
@@ -34,7 +36,14 @@ impl Play {
     pub fn run(self) -> Result<Printed> {
         let programme = Programme::of_file(&self.preset)?;
         let mut choice = Choice::default();
-        choice.output = self.output.or(programme.device().map(|device| device.id.clone()));
+        // A set of an earlier release has its device only in its room.
+        let of_set = || {
+            Studio::read(atomic_write::folder_of(&self.preset))
+                .set(monitors::set_of(&self.preset)?)?
+                .device
+                .clone()
+        };
+        choice.output = self.output.or_else(|| Some(programme.device().cloned().or_else(of_set)?.id));
         if let Some((name, value)) = choice.server_variable() {
             // SAFETY: the command has started no other thread that reads the environment.
             unsafe { std::env::set_var(name, value) };

@@ -4,15 +4,12 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use evenfield::findings::Finding;
-use evenfield::insertion;
 use evenfield::overwrite::Writing;
-use evenfield::project::{self, Origin};
 use evenfield::room::{LoadOptions, Room};
 use evenfield::{Error, Result};
 use evenfield_preset::audio::Encoding;
-use evenfield_preset::monitors;
 use evenfield_preset::response::Hints;
-use evenfield_preset::{Bypass, Preset, atomic_write, home, text};
+use evenfield_preset::{Bypass, Preset, atomic_write};
 use serde_json::json;
 
 use super::console::Printed;
@@ -197,105 +194,6 @@ pub fn describe(preset: &Preset, peak_gain_db: f64, printed: &mut Printed) {
         "headroom_db": preset.headroom_db, "match_gain_db": preset.match_gain_db, "peak_gain_db": peak_gain_db, "bypass": preset.bypass,
     });
     printed.add(facts);
-}
-
-#[derive(Args, Default)]
-pub struct Destination {
-    /// The preset to write
-    #[arg(short, long, value_name = "PRESET.wav", required_unless_present_any = ["install", "monitor"])]
-    pub output: Option<PathBuf>,
-    /// Make it the plugin's current preset
-    #[arg(long)]
-    install: bool,
-    /// Install it as this monitor set, from 1 to 4, and leave the others. --install is --monitor 1
-    #[arg(long, value_name = "N", value_parser = counting_to(monitors::COUNT as u64))]
-    monitor: Option<usize>,
-    /// Its name in the plugin [default: the file's name, or the room's]
-    #[arg(long)]
-    name: Option<String>,
-    #[command(flatten)]
-    pub force: Force,
-}
-
-impl Destination {
-    pub fn installs(&self) -> bool {
-        self.install || self.monitor.is_some()
-    }
-
-    /// `source` is what the preset is made from.
-    fn file(&self, source: &Path) -> PathBuf {
-        self.output.clone().unwrap_or_else(|| home::named_after(source))
-    }
-
-    pub fn name(&self, source: &Path) -> String {
-        self.name.clone().unwrap_or_else(|| text::stem(&self.file(source)))
-    }
-
-    /// A preset is installed if it has an `origin`.
-    pub fn save(
-        &self,
-        preset: &Preset,
-        source: &Path,
-        origin: Option<Origin>,
-        printed: &mut Printed,
-    ) -> Result<()> {
-        if let Some(output) = &self.output {
-            preset.write(output)?;
-            printed.wrote("output", output);
-        }
-        if let Some(origin) = origin {
-            let set = self.monitor.map_or(0, |number| number - 1);
-            let installed = project::install_as(
-                preset,
-                &self.file(source),
-                &origin,
-                &home::folder(),
-                set,
-                project::Others::Stay,
-            )?;
-            printed.say(format!("Installed as {}", installed.path.display()));
-            if let Some(kept) = &installed.kept {
-                printed.say(format!(
-                    "The earlier preset of that name came from elsewhere, and is kept as {}",
-                    kept.display()
-                ));
-                printed.json["kept"] = kept.to_string_lossy().into();
-            }
-            let all = project::Monitors::read(&home::folder());
-            match &all.sets()[..] {
-                [only] if only.index == 0 => printed.say(insertion::where_to_insert(preset, None).join(" ")),
-                sets => say_of_sets(sets, set, printed),
-            }
-            for clash in all.clashes() {
-                printed.warn(clash);
-            }
-            printed.json["monitor"] = (set + 1).into();
-            if !insertion::has_plugin_for(preset) {
-                printed.say("The plugin is not in the usual plugin folders yet: run `evenfield install`.");
-            }
-            printed.json["installed"] = installed.path.to_string_lossy().into();
-        }
-        Ok(())
-    }
-}
-
-/// What a set that was just installed comes to among the others.
-fn say_of_sets(sets: &[project::MonitorSet], index: usize, printed: &mut Printed) {
-    let Some(set) = sets.iter().find(|set| set.index == index) else { return };
-    printed.say(format!("It is monitor set {}, on outputs {}.", index + 1, set.outputs_in_words()));
-    if set.trim_db != 0.0 {
-        printed.say(format!(
-            "It is turned down by {:.1} dB to match the others. `evenfield monitors` changes that.",
-            -set.trim_db
-        ));
-    }
-    let loudest_db = sets.iter().filter_map(|set| set.loudness_db).fold(f64::MIN, f64::max);
-    if let Some(db) = set.loudness_db.map(|db| loudest_db - db).filter(|&db| db > 0.5) {
-        printed.say(format!(
-            "It is {db:.1} dB quieter than another set. `evenfield monitors --match` turns that one down."
-        ));
-    }
-    printed.say(insertion::for_monitor_sets(sets).join(" "));
 }
 
 pub fn say_finding(finding: &Finding, printed: &mut Printed) {

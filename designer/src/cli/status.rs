@@ -1,65 +1,76 @@
 //! `evenfield status`.
 
-use evenfield::project::{Freshness, Instance, Monitor, Monitors, Status};
+use evenfield::studio::{Instance, Status, Studio};
 use evenfield::system::State;
-use evenfield_preset::home;
+use evenfield_preset::bounces;
 use serde_json::json;
 
 use super::console::Printed;
 
-pub fn run() -> Printed {
-    let status = Status::read(&home::folder());
-    let mut printed = Printed::new("", json!(status));
-    if status.monitors.is_empty() {
-        printed.say(
-            "No preset is installed. Install one in the app, or with `evenfield design ROOM --install`.",
-        );
+pub fn run(studio: &Studio) -> Printed {
+    let mut printed = Printed::new("", json!({}));
+    say(studio, &mut printed);
+    printed
+}
+
+pub fn say(studio: &Studio, printed: &mut Printed) {
+    printed.add(json!(Status::of(studio)));
+    say_sets(studio, printed);
+    for kept in studio.exports.iter().filter(|kept| kept.failure.is_none()) {
+        let file = kept.file.display();
+        printed.say(match studio.sets().find(|set| kept.follows(set)) {
+            Some(set) => format!("{file} is written again whenever {} changes.", set.name),
+            None => format!("{file} is no longer updated, since its set is not installed."),
+        });
     }
-    let monitors = Monitors::read(&home::folder());
-    let has_choice = status.monitors.iter().any(|monitor| monitor.number > 1 || monitor.trim_db != 0.0);
-    for (monitor, set) in status.monitors.iter().zip(monitors.sets()) {
-        let outputs = set.outputs_in_words();
-        let place = format!(
-            "Set {}, on outputs {outputs}, with a trim of {:.1} dB: ",
-            monitor.number, monitor.trim_db
-        );
-        printed.say(if has_choice { place } else { String::new() } + &describe(monitor));
-    }
-    for clash in monitors.clashes() {
-        printed.warn(clash);
-    }
-    if status.instances.is_empty() {
+    if studio.instances.is_empty() {
         printed.say(format!("{}.", Instance::NONE));
     }
-    for instance in &status.instances {
+    for instance in &studio.instances {
         printed.say(format!("{instance}."));
+        if let Some(warning) = instance.lost_sound() {
+            printed.warn(warning);
+        }
+    }
+    for record in &studio.hosts {
+        printed.say(format!("{}: {}", record.format, record.in_words(bounces::now())));
+    }
+    if studio.hosts.is_empty() && studio.sets().next().is_some() {
+        printed.say("No DAW has marked a bounce yet. To check yours, bounce a few seconds with the plugin on, and look here again.");
     }
     if let Some(system) = State::read_if_on() {
         printed.say(format!("{system}."));
-        if let Some(warning) = system.double_correction(&status.instances) {
+        if let Some(warning) = system.double_correction(&studio.instances) {
             printed.warn(warning);
         }
         printed.json["system"] = json!(system);
     }
-    printed
 }
 
-fn describe(monitor: &Monitor) -> String {
-    const UPDATE: &str = "Update it in the app, or design the room again with --install";
-    let name = &monitor.name;
-    let Some(room) = monitor.room.as_deref().map(std::path::Path::display) else {
-        return format!("{name} is installed. It was not made from a room.");
-    };
-    match monitor.freshness {
-        Freshness::UpToDate => format!("{name} is installed, and up to date with {room}."),
-        Freshness::RoomMissing => {
-            format!(
-                "{name} is installed. Its room, {room}, is gone or cannot be read. If you moved it, open it in the app."
-            )
+fn say_sets(studio: &Studio, printed: &mut Printed) {
+    if studio.sets().next().is_none() {
+        printed.say("No preset is installed. Install one in the app, or design a room with --install.");
+    }
+    let has_choice = studio.sets().any(|set| set.index > 0 || set.trim_db != 0.0 || set.first_output > 0);
+    for set in studio.sets() {
+        let place = match (has_choice, set.speakers.is_empty()) {
+            (false, _) => String::new(),
+            (true, true) => format!("Set {}: ", set.index + 1),
+            (true, false) => {
+                format!(
+                    "Set {}, on outputs {}, with a trim of {:.1} dB: ",
+                    set.index + 1,
+                    studio.place_of(set),
+                    set.trim_db
+                )
+            }
+        };
+        printed.say(place + &studio.describe(set));
+        if let Some(advice) = studio.advice_for(set) {
+            printed.say(format!("  {}, run `{}`", advice.purpose, advice.command()));
         }
-        Freshness::Unrecorded => {
-            format!("{name} is installed, with no record of how {room} then was. {UPDATE}.")
-        }
-        _ => format!("{name} is installed, and out of date with {room}. {UPDATE}."),
+    }
+    for clash in studio.clashes() {
+        printed.warn(clash);
     }
 }

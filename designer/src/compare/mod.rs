@@ -13,7 +13,7 @@ use serde::Serialize;
 use crate::design::{Design, Options, design};
 use crate::dsp::{self, Grid};
 use crate::findings::{Finding, Severity};
-use crate::room::{LoadOptions, Room, Sets, Settings, is_subwoofer_name};
+use crate::room::{LoadOptions, Room, Runs, Settings, is_subwoofer_name};
 use crate::score::{Figure, Figures};
 use crate::{Error, Progress, Result};
 
@@ -51,7 +51,7 @@ impl Side {
 
     /// A room's last two sets that have takes, the earlier first.
     pub fn last_two(folder: &Path) -> Result<[Self; 2]> {
-        let mut sets = Sets(folder).list();
+        let mut sets = Runs(folder).list();
         sets.retain(|set| set.has_takes);
         if let [.., earlier, later] = &sets[..] {
             return Ok([

@@ -2,6 +2,9 @@
 
 pub mod advice;
 pub mod installation;
+pub(crate) mod monitors;
+pub(crate) mod runs;
+pub(crate) mod standing;
 
 /// The earlier name of [`overwrite`](crate::overwrite).
 #[deprecated = "use `overwrite`"]

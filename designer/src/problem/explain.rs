@@ -378,6 +378,8 @@ fn device_remedies(error: &DeviceError) -> Vec<Remedy> {
         DeviceError::CannotOpen { .. } => {
             vec![Remedy::manual("check that it is plugged in and free"), Remedy::ChooseDevice(None)]
         }
+        // Their messages end with what to do.
+        DeviceError::Server { .. } | DeviceError::CorrectedByApo { .. } => Vec::new(),
         _ => vec![Remedy::ChooseDevice(None)],
     }
 }

@@ -4,65 +4,33 @@ use std::path::Path;
 use std::sync::{Arc, MutexGuard};
 use std::time::{Duration, Instant};
 
-use super::facts::{Contents, History, Stored, Takes};
+use super::contents::Contents;
+use super::files::Files;
+use super::folders;
+use super::handle::Project;
+use super::history::{Direction, Edit, Wired};
 use super::layout::Layout;
 use super::shared::State;
 use super::take_map::TakeMap;
-use super::view::{Owed, View, Work};
-use super::{Project, folders};
-use crate::problem::Problem;
-use crate::room::{DesignSettings, Folder, Sets, Settings};
+use super::view::{PendingInstall, View, Work};
+use crate::room::{DesignSettings, Folder, Runs, Settings};
 use crate::{Error, Result};
 
 /// Edits that follow one another faster than this are a burst, which is designed once it has paused for as long.
 const BURST_GAP: Duration = Duration::from_millis(350);
 
-/// Fails unless the room is there, can be read, and may be written.
-fn check_writable(view: &View) -> Result<()> {
-    Stored::read(&view.folder, Some(&view.stored))?;
-    // On Windows, a folder's read-only mark means something else.
-    if cfg!(unix) && view.folder.metadata().is_ok_and(|folder| folder.permissions().readonly()) {
-        return Err(Problem::ReadOnly { path: view.folder.clone() }.into());
-    }
-    Ok(())
-}
-
-/// Changes room.toml as it is on the disk now, all or not at all.
-pub(super) fn store(state: &mut State, change: impl FnOnce(&mut Settings) -> Result<()>) -> Result<()> {
-    let mut outcome = Ok(());
-    let written = check_writable(&state.view).and_then(|()| {
-        Ok(Settings::edit(&state.view.folder, |settings| {
-            let mut changed = settings.clone();
-            outcome = change(&mut changed).map(|()| *settings = changed);
-        })?)
-    });
-    state.look_at_settings();
-    written.and(outcome)
-}
-
-/// Sets those choices that differ between `from` and `to`, so that what others have changed meanwhile stays.
-fn apply(choices: &mut DesignSettings, [from, to]: [&DesignSettings; 2]) {
-    macro_rules! where_changed {
-        ($($field:ident),*) => {
-            let DesignSettings { $($field),* } = to;
-            $(if from.$field != *$field { choices.$field.clone_from($field); })*
-        };
-    }
-    where_changed!(
-        target, bass, tilt, points, widths, band, max_boost, max_delay, phase, matrix_to, lfe_gain, crossover
-    );
-}
-
 impl Project {
-    /// Makes a change. If it alters the preset of a room that is installed, the plugin is owed that.
-    fn edit(&self, change: impl FnOnce(&mut State) -> Result<()>) -> Result<()> {
+    /// Makes a change. If it alters the preset or the device of a room that is installed, an update is then pending.
+    fn edit(&self, change: impl FnOnce(&Files) -> Result<()>) -> Result<()> {
+        let files = Files::of(&self.shared);
+        files.scan_settings();
+        files.scan_history();
+        self.shared.studio.refresh();
+        let installed_facts = |view: &View| (view.fingerprint(), view.settings().device.clone());
+        let before = installed_facts(&self.view());
+        let result = change(&files);
         let mut state = self.shared.lock();
-        state.look_at_settings();
-        self.shared.look_at_home(&mut state);
-        state.view.history = History::read(&state.view.folder);
-        let before = state.view.fingerprint();
-        let result = change(&mut state);
-        if result.is_ok() && state.view.fingerprint() != before {
+        if result.is_ok() && installed_facts(&state.view) != before {
             note_edit(&mut state);
         }
         self.shared.announce(state);
@@ -70,43 +38,91 @@ impl Project {
     }
 
     fn edit_settings(&self, change: impl FnOnce(&mut Settings) -> Result<()>) -> Result<()> {
-        self.edit(|state| store(state, change))
+        self.edit(|files| files.store(change))
+    }
+
+    /// Changes room.toml as one step to undo. `between` says what has changed from one version to the next.
+    fn store_undoably(
+        &self,
+        files: &Files,
+        between: fn([&Settings; 2]) -> Edit,
+        change: impl FnOnce(&mut Settings) -> Result<()>,
+    ) -> Result<()> {
+        let before = self.view();
+        files.store(change)?;
+        let view = &mut self.shared.lock().view;
+        let edit = between([before.settings(), view.settings()]);
+        Arc::make_mut(&mut view.edits).push(edit);
+        Ok(())
+    }
+
+    fn store_choices(&self, files: &Files, from: &DesignSettings, to: &DesignSettings) -> Result<()> {
+        let between =
+            |both: [&Settings; 2]| Edit::Design(Box::new(both.map(|settings| settings.design.clone())));
+        self.store_undoably(files, between, |settings| {
+            Edit::Design(Box::new([from.clone(), to.clone()])).apply_to(settings);
+            Ok(())
+        })
+    }
+
+    fn store_wiring(&self, files: &Files, change: impl FnOnce(&mut Settings) -> Result<()>) -> Result<()> {
+        self.store_undoably(files, |both| Edit::Wiring(Box::new(both.map(Wired::of))), change)
     }
 
     /// Changes the design's choices that differ between `from`, which the user saw, and `to`. It is one step to undo.
     pub fn change_design(&self, from: &DesignSettings, to: &DesignSettings) -> Result<()> {
-        self.edit(|state| change_design(state, from, to))
+        self.edit(|files| self.store_choices(files, from, to))
     }
 
-    /// Takes back the last change of the design, if there is one.
-    pub fn undo(&self) -> Result<()> {
-        self.edit(|state| {
-            let Some([from, to]) = state.view.undo.last().cloned() else { return Ok(()) };
-            store_choices(state, [&to, &from])?;
-            Arc::make_mut(&mut state.view.undo).pop();
-            Arc::make_mut(&mut state.view.redo).push([from, to]);
+    fn step(&self, direction: Direction) -> Result<()> {
+        self.edit(|files| {
+            let Some(edit) = self.view().edits.next(direction) else { return Ok(()) };
+            files.store(|settings| {
+                edit.apply_to(settings);
+                Ok(())
+            })?;
+            Arc::make_mut(&mut self.shared.lock().view.edits).step(direction);
             Ok(())
         })
+    }
+
+    /// Takes back the last change of the design, the wiring or the loudness, if there is one.
+    pub fn undo(&self) -> Result<()> {
+        self.step(Direction::Back)
     }
 
     /// Makes again the change that was last undone, if there is one.
     pub fn redo(&self) -> Result<()> {
-        self.edit(|state| {
-            let Some([from, to]) = state.view.redo.last().cloned() else { return Ok(()) };
-            store_choices(state, [&from, &to])?;
-            Arc::make_mut(&mut state.view.redo).pop();
-            Arc::make_mut(&mut state.view.undo).push([from, to]);
-            Ok(())
-        })
+        self.step(Direction::Forward)
+    }
+
+    /// Installs what the view's [`proposal`](View::proposal) says.
+    #[doc(hidden)]
+    pub fn confirm(&self) {
+        let mut state = self.shared.lock();
+        state.view.agreed = state.view.proposal.take();
+        self.shared.announce(state);
+    }
+
+    /// Drops the proposal. If it came of a change of the wiring or the loudness, that change is taken back.
+    #[doc(hidden)]
+    pub fn decline(&self) -> Result<()> {
+        let mut state = self.shared.lock();
+        let was_proposed = state.view.proposal.take().is_some();
+        let way_back = state.view.edits.way_back.filter(|_| was_proposed && state.view.own().is_some());
+        self.shared.announce(state);
+        let stepped = way_back.map_or(Ok(()), |direction| self.step(direction));
+        Arc::make_mut(&mut self.shared.lock().view.edits).way_back = None;
+        stepped
     }
 
     /// Copies a house curve into the room, and makes it the target.
     pub fn choose_target(&self, file: &Path) -> Result<()> {
-        self.edit(|state| {
-            check_writable(&state.view)?;
-            let from = state.view.settings().design.clone();
-            let target = Some(folders::keep_target(&state.view.folder, file)?);
-            change_design(state, &from, &DesignSettings { target, ..from.clone() })
+        self.edit(|files| {
+            files.check_writable()?;
+            let from = self.view().settings().design.clone();
+            let target = Some(folders::keep_target(&files.folder, file)?);
+            self.store_choices(files, &from, &DesignSettings { target, ..from.clone() })
         })
     }
 
@@ -123,18 +139,21 @@ impl Project {
 
     /// Takes back headroom that only an earlier choice needed. [`View::loudness_to_regain_db`] says how much.
     pub fn play_louder(&self) -> Result<()> {
-        self.edit_settings(|settings| {
-            settings.loudness = None;
-            Ok(())
+        let between = |both: [&Settings; 2]| Edit::Loudness(both.map(|settings| settings.loudness));
+        self.edit(|files| {
+            self.store_undoably(files, between, |settings| {
+                settings.loudness = None;
+                Ok(())
+            })
         })
     }
 
     /// Copies a microphone's calibration into the room and applies it, or with none applies none.
     pub fn choose_calibration(&self, file: Option<&Path>) -> Result<()> {
-        self.edit(|state| {
-            check_writable(&state.view)?;
-            let name = file.map(|file| Folder(&state.view.folder).copy_calibration(file)).transpose()?;
-            store(state, |settings| {
+        self.edit(|files| {
+            files.check_writable()?;
+            let name = file.map(|file| Folder(&files.folder).copy_calibration(file)).transpose()?;
+            files.store(|settings| {
                 settings.mic_cal = name;
                 Ok(())
             })
@@ -143,34 +162,36 @@ impl Project {
 
     /// Says which sound device the speakers are on, by its id, or with none that this is not known.
     pub fn choose_device(&self, id: Option<String>) -> Result<()> {
-        self.edit_settings(|settings| {
-            settings.device = id;
-            Ok(())
+        self.edit(|files| {
+            self.store_wiring(files, |settings| {
+                settings.device = id;
+                Ok(())
+            })
         })
     }
 
     /// Says which speakers a room has. Once it has takes they are fixed.
     pub fn choose_layout(&self, layout: &Layout) -> Result<()> {
-        self.edit(|state| {
-            if has_takes(&state.view) {
+        self.edit(|files| {
+            if has_takes(&self.view()) {
                 return Err(Error::Usage(
                     "this room has takes of its speakers; start a new room for others".into(),
                 ));
             }
-            store(state, |settings| layout.store_afresh(settings))
+            files.store(|settings| layout.store_afresh(settings))
         })
     }
 
-    /// Puts a speaker on an output of the sound card, from 0. One that was there gets the other's.
+    /// Puts a speaker on an output of the sound card, from 0. If that output is in use, the two speakers swap.
     pub fn plug(&self, speaker: &str, output: usize) -> Result<()> {
-        self.edit(|state| {
+        self.edit(|files| {
             let unknown =
                 || Error::Usage("the room's speakers are not known until its takes can be read".into());
-            let layout = state.view.layout().ok_or_else(unknown)?.plugged(speaker, output)?;
-            if has_takes(&state.view) {
-                store(state, |settings| layout.store_outputs(settings))
+            let layout = self.view().layout().ok_or_else(unknown)?.plugged(speaker, output)?;
+            if has_takes(&self.view()) {
+                self.store_wiring(files, |settings| layout.store_outputs(settings))
             } else {
-                store(state, |settings| layout.store_afresh(settings))
+                files.store(|settings| layout.store_afresh(settings))
             }
         })
     }
@@ -185,29 +206,36 @@ impl Project {
 
     /// Moves takes in or out of use. What is installed stays, and so is out of date.
     fn move_takes(&self, change: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
-        let mut state = self.shared.lock();
-        let folder = state.view.folder.clone();
-        let result = check_writable(&state.view).and_then(|()| change(&folder));
-        state.look_at_settings();
-        if folder.is_dir() {
-            state.update(|view| view.takes = Takes::read(&folder, Some(&view.takes)));
-            state.view.history = History::read(&folder);
-        }
+        let files = Files::of(&self.shared);
+        let result = files.check_writable().and_then(|()| change(&files.folder));
         if result.is_ok() {
-            state.view.owed = Owed::Nothing;
+            let view = &mut self.shared.lock().view;
+            view.pending = PendingInstall::None;
+            view.proposal = None;
         }
-        self.shared.announce(state);
+        files.scan();
+        self.shared.announce(self.shared.lock());
         result
     }
 
-    /// Keeps the takes as an earlier set, and begins one with none.
-    pub fn start_new_set(&self) -> Result<()> {
-        self.move_takes(|folder| Sets(folder).start_new().map(drop))
+    /// Keeps the takes as an earlier run, and begins one with none.
+    pub fn start_new_run(&self) -> Result<()> {
+        self.move_takes(|folder| Runs(folder).start_new().map(drop))
     }
 
-    /// Puts an earlier set in use.
-    pub fn restore_set(&self, name: &str) -> Result<()> {
-        self.move_takes(|folder| Sets(folder).restore(name))
+    /// Puts an earlier run in use.
+    pub fn restore_run(&self, name: &str) -> Result<()> {
+        self.move_takes(|folder| Runs(folder).restore(name))
+    }
+
+    /// Gives a run a label, or with an empty one takes its label away.
+    pub fn label_run(&self, name: &str, label: &str) -> Result<()> {
+        self.edit(|files| {
+            files.check_writable()?;
+            Runs(&files.folder).set_label(name, label)?;
+            files.scan_history();
+            Ok(())
+        })
     }
 
     /// Brings back one of [`View::replaced_takes`].
@@ -221,10 +249,11 @@ impl Project {
         self.install_as(own_set.unwrap_or(0));
     }
 
-    /// Makes it a monitor set, counted from 0, in place of any that is there. It starts as loud as the others.
+    /// Makes it a monitor set, counted from 0, in place of any that is there. A new set starts as loud as the others.
     pub fn install_as(&self, set: usize) {
         let mut state = self.shared.lock();
-        state.view.owed = Owed::Installation(set);
+        state.view.pending = PendingInstall::AsSet(set);
+        state.view.proposal = None;
         self.resume(state);
     }
 
@@ -240,7 +269,7 @@ impl Project {
     }
 }
 
-/// The folder is asked too, since the first take may have come after the last look.
+/// The folder is asked too, since the first take may have come after the last scan.
 fn has_takes(view: &View) -> bool {
     view.contents() != Contents::Empty || !Folder(&view.folder).speakers().is_empty()
 }
@@ -252,26 +281,9 @@ fn note_edit(state: &mut State) {
     }
     let view = &mut state.view;
     view.is_stopped = false;
-    let is_installed = view.own_preset().is_some() || view.work == Some(Work::Delivering);
-    if is_installed && !matches!(view.owed, Owed::Installation(_)) && !view.is_preset_of_another_set() {
-        view.owed = Owed::Change;
+    view.proposal = None;
+    let is_installed = view.own().is_some() || view.work == Some(Work::Delivering);
+    if is_installed && !matches!(view.pending, PendingInstall::AsSet(_)) && !view.is_preset_of_another_run() {
+        view.pending = PendingInstall::Update;
     }
-}
-
-fn store_choices(state: &mut State, change: [&DesignSettings; 2]) -> Result<()> {
-    store(state, |settings| {
-        apply(&mut settings.design, change);
-        Ok(())
-    })
-}
-
-fn change_design(state: &mut State, from: &DesignSettings, to: &DesignSettings) -> Result<()> {
-    let before = state.view.settings().design.clone();
-    store_choices(state, [from, to])?;
-    let after = state.view.settings().design.clone();
-    if after != before {
-        Arc::make_mut(&mut state.view.undo).push([before, after]);
-        state.view.redo = Arc::default();
-    }
-    Ok(())
 }

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use evenfield_preset::audio::Reader;
 use evenfield_preset::{atomic_write, text};
 
-use super::claim::Claim;
-use super::installed::{follow_move, true_name};
 use crate::problem::Problem;
 use crate::room::{self, Settings, check_names, is_session};
+use crate::studio::{Claim, canonical, follow_move};
+use crate::transaction::LOCK_FILE;
 use crate::{Error, Result};
 
 fn name_of(path: &Path) -> String {
@@ -32,8 +32,9 @@ fn holds_only(folder: &Path, names: &[&str]) -> bool {
 /// A room with no takes in `rooms`, of this name or of the next that is free. One that was only set up is used again.
 pub fn new_room(rooms: &Path, name: &str) -> Result<PathBuf> {
     check_names(&[name.trim().into()])?;
-    let folder =
-        candidates(rooms, name.trim()).find(|folder| holds_only(folder, &["room.toml"])).unwrap_or_default();
+    let folder = candidates(rooms, name.trim())
+        .find(|folder| holds_only(folder, &["room.toml", LOCK_FILE]))
+        .unwrap_or_default();
     Settings::edit(&folder, |_| {})?;
     Ok(folder)
 }
@@ -143,15 +144,15 @@ pub fn while_closed<T>(folder: &Path, home: &Path, work: impl FnOnce() -> Result
 pub fn rename_room(folder: &Path, name: &str, home: &Path) -> Result<PathBuf> {
     check_names(&[name.trim().into()])?;
     let renamed = folder.with_file_name(name.trim());
-    let identity = true_name(folder);
+    let identity = canonical(folder);
     // Where letter case does not count, a room can still be given other capitals.
-    if renamed.exists() && true_name(&renamed) != identity {
+    if renamed.exists() && canonical(&renamed) != identity {
         return Err(Error::in_file(&renamed, "it exists already; choose another name"));
     }
     while_closed(folder, home, || {
         fs::rename(folder, &renamed).map_err(evenfield_preset::Error::writing(&renamed))?;
         // If this cannot be noted, the room is recognised by its takes when it is opened.
-        drop(follow_move(&identity, &true_name(&renamed), home));
+        drop(follow_move(&identity, &canonical(&renamed), home));
         Ok(renamed)
     })
 }

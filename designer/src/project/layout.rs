@@ -57,7 +57,7 @@ impl Layout {
         self
     }
 
-    /// A speaker that was on that output gets the other's, as when two cables are swapped.
+    /// If that output is in use, the two speakers swap.
     pub(super) fn plugged(mut self, name: &str, output: usize) -> Result<Self> {
         let Some(speaker) = self.speakers.iter().position(|known| known == name) else {
             return Err(Error::Usage(format!(

@@ -4,14 +4,14 @@ use std::path::PathBuf;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::facts::{Home, Stored};
 use super::view::View;
 use crate::problem::Explanation;
+use crate::studio::Watcher;
 
 /// Something that happened, and that no [`View`] shows.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub enum News {
+pub enum Event {
     /// The preset could not be written.
     NotDelivered(Explanation),
     /// Another room's preset had the same name, and is kept in this file.
@@ -22,12 +22,14 @@ pub enum News {
 
 pub(super) struct State {
     pub view: View,
-    pub news: Vec<News>,
+    pub events: Vec<Event>,
     /// Counts the changes of the room's fingerprint, so that work can tell if one came and went meanwhile.
     pub generation: u64,
     pub last_edit: Option<Instant>,
     /// In a burst of edits, no design starts before this.
     pub quiet_until: Instant,
+    /// Since when an installation has been waiting for a room that cannot be read.
+    pub held_since: Option<Instant>,
     pub is_closing: bool,
 }
 
@@ -46,37 +48,36 @@ impl State {
             self.view.designs[..=index].rotate_right(1);
         }
     }
-
-    /// Reads room.toml again. That is done under the lock, so that no older look can overtake an edit.
-    pub fn look_at_settings(&mut self) {
-        match Stored::read(&self.view.folder, Some(&self.view.stored)) {
-            Ok(stored) => self.update(|view| {
-                view.stored = stored;
-                view.fault = None;
-            }),
-            Err(error) => self.view.fault = Some(error.explain()),
-        }
-    }
 }
 
 pub(super) struct Shared {
     state: Mutex<State>,
     changed: Condvar,
     wake: Box<dyn Fn() + Send + Sync>,
-    /// The presets folder.
-    pub home: PathBuf,
+    files: Mutex<()>,
+    pub studio: Watcher,
 }
 
 impl Shared {
-    pub fn new(state: State, home: PathBuf, wake: Box<dyn Fn() + Send + Sync>) -> Self {
-        Self { state: Mutex::new(state), changed: Condvar::new(), wake, home }
+    pub fn new(state: State, studio: Watcher, wake: Box<dyn Fn() + Send + Sync>) -> Self {
+        Self { state: Mutex::new(state), changed: Condvar::new(), wake, files: Mutex::new(()), studio }
     }
 
+    /// Nothing that touches the disk may be done while this is held, since a window takes it in every frame.
     pub fn lock(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        self.with_latest_studio(self.state.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// Lets go of the state, and tells the threads and the front that it has changed.
+    fn with_latest_studio<'a>(&self, mut state: MutexGuard<'a, State>) -> MutexGuard<'a, State> {
+        state.view.studio = self.studio.studio();
+        state
+    }
+
+    pub fn turn_at_the_files(&self) -> MutexGuard<'_, ()> {
+        self.files.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Lets go of the state, and tells the threads and the caller that it has changed.
     pub fn announce(&self, state: MutexGuard<State>) {
         drop(state);
         self.changed.notify_all();
@@ -85,10 +86,8 @@ impl Shared {
 
     /// Until the next announcement, or for `at_most`.
     pub fn wait<'a>(&self, state: MutexGuard<'a, State>, at_most: Duration) -> MutexGuard<'a, State> {
-        self.changed.wait_timeout(state, at_most).unwrap_or_else(PoisonError::into_inner).0
-    }
-
-    pub fn look_at_home(&self, state: &mut State) {
-        state.view.home = Home::read(&self.home, &state.view.home);
+        self.with_latest_studio(
+            self.changed.wait_timeout(state, at_most).unwrap_or_else(PoisonError::into_inner).0,
+        )
     }
 }

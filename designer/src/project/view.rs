@@ -5,25 +5,24 @@ use std::sync::Arc;
 
 use evenfield_preset::Preset;
 
-use super::facts::{Contents, History, Home, Reading, Stored, Takes};
-use super::fingerprint::Fingerprint;
-use super::installed::{self, Current, Making};
-use super::kept_exports::KeptExport;
+use super::contents::{Contents, History, Reading, Stored, Takes};
+use super::history::{Direction, EditHistory};
 use super::layout::Layout;
 use super::loudness;
-use super::monitors::MonitorSet;
-use super::status::Instance;
 use super::take_map::TakeMap;
 use crate::analysis::Curves;
 use crate::design::Design;
 use crate::problem::Explanation;
-use crate::room::{DesignSettings, ReplacedTake, Room, Set, Settings};
+use crate::room::{DesignSettings, ReplacedTake, Room, Run, Settings};
+use crate::studio::{
+    self, BuildKind, Fingerprint, Freshness, Instance, KeptExport, MonitorSet, Plan, RoomNow, Studio,
+};
 
 /// A design, and what it was made from.
 #[derive(Clone)]
 pub struct Designed {
     pub(super) fingerprint: Fingerprint,
-    pub(super) making: Making,
+    pub(super) kind: BuildKind,
     pub(super) choices: DesignSettings,
     pub(super) design: Arc<Design>,
 }
@@ -48,29 +47,44 @@ impl Designed {
     }
 
     pub(super) fn is_whole(&self) -> bool {
-        self.making == Making::Designed
+        self.kind == BuildKind::Whole
     }
 }
 
-/// What the plugin is still owed.
+/// What is still to be installed.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Owed {
-    Nothing,
+pub(super) enum PendingInstall {
+    None,
     /// The design, in place of whatever this monitor set is.
-    Installation(usize),
-    /// The design, as long as the installed preset is this room's.
-    Change,
+    AsSet(usize),
+    /// The design, as long as a set is made from this room.
+    Update,
     /// The whole design, after the fit for this key.
     WholeDesign(u64),
 }
 
+/// Whether the user is asked before an installation that [needs it](Plan::needs_confirmation).
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Confirmation {
+    NotAsked,
+    Asked,
+}
+
+/// An installation that the user has to agree to.
+#[derive(Clone)]
+pub(super) struct Proposal {
+    pub plan: Arc<Plan>,
+    /// What is pending after it.
+    pub sequel: PendingInstall,
+}
+
 /// Whether designs are made.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Demand {
+pub(super) enum DesignsWanted {
     /// Only to deliver them.
-    Delivery,
+    ToDeliver,
     /// Also to show them.
-    Display,
+    ToShow,
 }
 
 /// What the designer's thread is doing.
@@ -81,50 +95,37 @@ pub(super) enum Work {
     Delivering,
 }
 
-/// How the installed preset stands to this room.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Standing {
-    /// It is another's, or there is none.
-    NotInstalled,
-    /// This room's design is on its way to the plugin.
-    Delivering,
-    /// It is what the room's files give.
-    UpToDate,
-    /// The command made it from the same files, with flags of its own.
-    Overruled,
-    /// It is this room's, but not known to be what its files give now.
-    OutOfDate,
-}
-
-/// A [`Project`](super::Project) at one moment. It is cheap to take, and does not change.
+/// A [`Project`](crate::project::Project) at one moment. It is cheap to take, and does not change.
 #[derive(Clone)]
 pub struct View {
     pub(super) folder: PathBuf,
-    /// The folder's one true name, as it was when it was opened.
+    /// Its canonical path, as it was when it was opened.
     pub(super) identity: PathBuf,
-    /// From the last look that succeeded.
+    /// From the last reading that succeeded.
     pub(super) stored: Stored,
     /// Why the latest did not.
     pub(super) fault: Option<Explanation>,
-    pub(super) takes: Arc<Takes>,
+    pub(super) takes: Takes,
     pub(super) history: Arc<History>,
-    pub(super) home: Home,
+    pub(super) studio: Arc<Studio>,
     pub(super) reading: Option<Arc<Reading>>,
     /// The most recently wanted first.
     pub(super) designs: Vec<Designed>,
     /// A design's key, and why it failed.
     pub(super) failure: Option<(u64, Explanation)>,
-    pub(super) owed: Owed,
-    pub(super) demand: Demand,
+    pub(super) pending: PendingInstall,
+    pub(super) confirmation: Confirmation,
+    pub(super) proposal: Option<Proposal>,
+    /// The proposal, once the user has agreed to it.
+    pub(super) agreed: Option<Proposal>,
+    pub(super) designs_wanted: DesignsWanted,
     pub(super) is_stopped: bool,
     pub(super) work: Option<Work>,
     /// The part of a design that is under way, its steps that are done, and all of them.
     pub(super) steps: (String, usize, usize),
-    pub(super) is_look_due: bool,
-    /// Each change of the design's choices, as they were before and after.
-    pub(super) undo: Arc<Vec<[DesignSettings; 2]>>,
-    pub(super) redo: Arc<Vec<[DesignSettings; 2]>>,
+    /// How often a scan has been asked for since the last one began.
+    pub(super) scans_asked: usize,
+    pub(super) edits: Arc<EditHistory>,
 }
 
 impl View {
@@ -157,23 +158,25 @@ impl View {
         }
     }
 
-    /// Its sets of measurements, the oldest first.
-    pub fn sets(&self) -> &[Set] {
-        &self.history.sets
+    /// Its runs of measurements, the oldest first.
+    pub fn runs(&self) -> &[Run] {
+        &self.history.runs
     }
 
-    /// The takes of the set in use that were repeated.
+    /// The takes of the run in use that were repeated.
     pub fn replaced_takes(&self) -> &[ReplacedTake] {
         &self.history.replaced
     }
 
-    /// Whether the installed preset is this room's, but from another set than the one in use. No edit replaces it then.
-    pub fn is_preset_of_another_set(&self) -> bool {
-        let Some(current) = self.own_preset() else { return false };
-        let origin = current.origin.as_ref();
-        let has_these_takes =
-            origin.and_then(|origin| origin.fingerprint).is_some_and(|made| made.takes == self.takes.digest);
-        !has_these_takes && origin.and_then(|origin| origin.set.as_ref()) != self.history.noted_name.as_ref()
+    /// Whether the installed preset is this room's, but from another run than the one in use. No edit replaces it then.
+    pub fn is_preset_of_another_run(&self) -> bool {
+        let Some(origin) = self.own().and_then(|set| set.origin.as_ref()) else { return false };
+        let has_these_takes = origin.fingerprint.is_some_and(|made| made.takes == self.takes.found.digest);
+        // A room's first run has no name on record until it has a second.
+        let is_in_use = |run: &Run| run.in_use && origin.run.as_ref().is_none_or(|name| *name == run.name);
+        let candidates =
+            if origin.run.is_some() { self.runs() } else { self.runs().get(..1).unwrap_or_default() };
+        !has_these_takes && !candidates.iter().any(is_in_use)
     }
 
     /// Its speakers and their outputs. None while measurements from elsewhere cannot be read.
@@ -186,7 +189,7 @@ impl View {
     }
 
     pub(super) fn fingerprint(&self) -> Fingerprint {
-        self.stored.stated.with_takes(self.takes.digest)
+        self.stored.digest.with_takes(self.takes.found.digest)
     }
 
     /// Whether the takes have been read as they now are, or have failed to be.
@@ -263,80 +266,81 @@ impl View {
         self.is_stopped && self.room().is_some() && !self.is_designed()
     }
 
-    /// Whether there is a change of the design to undo.
+    /// Whether there is a change to undo.
     pub fn can_undo(&self) -> bool {
-        !self.undo.is_empty()
+        self.edits.next(Direction::Back).is_some()
     }
 
     /// Whether there is one to redo.
     pub fn can_redo(&self) -> bool {
-        !self.redo.is_empty()
+        self.edits.next(Direction::Forward).is_some()
     }
 
     /// The first monitor set that was made from this room, from 0. Changes are delivered to that one.
     pub fn own_set(&self) -> Option<usize> {
-        let is_own = |current: &Option<Current>| {
-            current.as_ref().is_some_and(|current| current.room.as_ref() == Some(&self.identity))
-        };
-        self.home.monitors.iter().position(is_own)
+        self.own().map(|set| set.index)
     }
 
-    pub(super) fn own_preset(&self) -> Option<&Current> {
-        self.home.monitors[self.own_set()?].as_ref()
+    pub(super) fn own(&self) -> Option<&MonitorSet> {
+        self.studio.set_of_room(&self.identity)
     }
 
     /// This room's export that is kept up to date, if it has one.
     pub fn kept_export(&self) -> Option<&KeptExport> {
-        self.home.exports.iter().find(|kept| kept.is_of(&self.identity))
+        let is_own = |kept: &&KeptExport| {
+            kept.is_of(&self.identity) || self.own().is_some_and(|set| kept.follows(set))
+        };
+        self.studio.exports.iter().find(is_own)
     }
 
     /// All monitor sets, whichever rooms they are from.
     pub fn monitor_sets(&self) -> Vec<MonitorSet> {
-        self.home.sets()
+        self.studio.sets().cloned().collect()
     }
 
-    /// How the installed preset stands to this room.
-    pub fn standing(&self) -> Standing {
-        let is_coming = self.owed != Owed::Nothing && !self.is_stopped && self.fault.is_none();
-        if is_coming || self.work == Some(Work::Delivering) {
-            return Standing::Delivering;
-        }
-        let Some(current) = self.own_preset() else { return Standing::NotInstalled };
-        match current
-            .origin
-            .as_ref()
-            .filter(|origin| self.fault.is_none() && origin.matches(self.fingerprint()))
-        {
-            Some(origin) if origin.making == Making::Overruled => Standing::Overruled,
-            Some(_) => Standing::UpToDate,
-            None => Standing::OutOfDate,
-        }
+    /// How this room's monitor set stands to the room as it is known here. None if no set is made from it.
+    pub fn freshness(&self) -> Option<Freshness> {
+        let room = match self.takes.contents {
+            _ if self.fault.is_some() => RoomNow::Unreadable,
+            Contents::Empty => RoomNow::NoTakes,
+            _ => RoomNow::Measured(self.fingerprint()),
+        };
+        Some(self.own()?.freshness_with(room))
+    }
+
+    /// Whether this room's design is on its way to the plugin.
+    pub fn is_delivering(&self) -> bool {
+        let is_coming = self.pending != PendingInstall::None && !self.is_stopped && self.fault.is_none();
+        is_coming || self.agreed.is_some() || self.work == Some(Work::Delivering)
+    }
+
+    /// An installation that waits for [`confirm`](crate::project::Project::confirm) or
+    /// [`decline`](crate::project::Project::decline).
+    #[doc(hidden)]
+    pub fn proposal(&self) -> Option<&Arc<Plan>> {
+        self.proposal.as_ref().map(|proposal| &proposal.plan)
     }
 
     /// The running plugins, each with what it does with this room's set, or else with the one that it has chosen.
     pub fn instances(&self) -> Vec<Instance> {
-        self.home.instances.iter().map(|instance| instance.clone().seen_from(self.own_set())).collect()
+        self.studio.instances.iter().map(|instance| instance.clone().seen_from(self.own_set())).collect()
     }
 
     /// How much louder than a monitor set this room's design would play in its place. None until there is a design.
     pub fn rise_on_installing_db(&self, set: usize) -> Option<f64> {
         let own_db =
             loudness::for_design(self.present()?.design.preset.match_gain_db, self.settings().loudness);
-        let sets = &self.home.monitors;
-        let installed_db =
-            sets.get(set)?.as_ref().or(sets.iter().flatten().next()).and_then(|current| current.loudness_db);
-        let [trim_db, _] = installed::matched(own_db, &self.identity, set, sets);
-        Some(own_db + trim_db - installed_db.unwrap_or(0.0))
+        studio::rise_on_installing_db(&self.studio, set, &self.identity, own_db)
     }
 
-    /// How much [`play_louder`](super::Project::play_louder) would gain, if an earlier choice has left much headroom unused.
+    /// How much [`play_louder`](crate::project::Project::play_louder) would gain, if an earlier choice has left much headroom unused.
     pub fn loudness_to_regain_db(&self) -> Option<f64> {
         loudness::to_regain_db(self.present()?.design.preset.match_gain_db, self.settings().loudness?)
     }
 
     /// Whether a design is wanted and can be made, but has not been.
     pub(super) fn needs_design(&self) -> bool {
-        let is_wanted = self.demand == Demand::Display || self.owed != Owed::Nothing;
+        let is_wanted = self.designs_wanted == DesignsWanted::ToShow || self.pending != PendingInstall::None;
         is_wanted
             && !self.is_stopped
             && self.room().is_some()
@@ -347,16 +351,18 @@ impl View {
     /// What is going on, and the share of it that is done. None once all that is due has been done.
     pub fn activity(&self) -> Option<(&str, Option<f32>)> {
         let (what, done, steps) = &self.steps;
-        let is_sound = self.fault.is_none();
+        let is_readable = self.fault.is_none();
         match self.work {
             Some(Work::Designing) => {
                 Some((what, (*steps > 0).then(|| (*done as f32 / *steps as f32).min(1.0))))
             }
             Some(Work::Delivering) => Some(("Handing it to the plugin", None)),
             Some(Work::Reading) => Some(("Reading the room", None)),
-            None if self.is_look_due || (is_sound && !self.is_read()) => Some(("Reading the room", None)),
-            None if is_sound && self.needs_design() => Some(("Designing", None)),
-            None if self.standing() == Standing::Delivering => Some(("Handing it to the plugin", None)),
+            None if self.scans_asked > 0 || (is_readable && !self.is_read()) => {
+                Some(("Reading the room", None))
+            }
+            None if is_readable && self.needs_design() => Some(("Designing", None)),
+            None if self.is_delivering() => Some(("Handing it to the plugin", None)),
             None => None,
         }
     }

@@ -1,55 +1,47 @@
-//! The thread that notices what others do to a room and to the presets folder. It changes neither.
+//! The thread that notices what others do to an open room. It changes nothing there.
 
 use std::time::{Duration, Instant};
 
-use super::claim;
-use super::facts::{History, Takes};
-use super::shared::{News, Shared};
+use super::files::Files;
+use super::shared::{Event, Shared};
+use crate::studio::Claim;
 
-const BETWEEN_LOOKS: Duration = Duration::from_millis(400);
-/// In a large folder, it rests this many times as long as it looked.
+const BETWEEN_SCANS: Duration = Duration::from_millis(400);
+/// In a large folder, it rests this many times as long as it scanned.
 const REST_RATIO: u32 = 20;
 const LONGEST_REST: Duration = Duration::from_secs(5);
 
 pub(super) fn run(shared: &Shared) {
-    let call = claim::call_path(&shared.lock().view.folder, &shared.home);
-    let mut due = Instant::now() + BETWEEN_LOOKS;
+    let mut due = Instant::now() + BETWEEN_SCANS;
     loop {
         let mut state = shared.lock();
-        while !state.is_closing && !state.view.is_look_due && Instant::now() < due {
+        while !state.is_closing && state.view.scans_asked == 0 && Instant::now() < due {
             state = shared.wait(state, due.saturating_duration_since(Instant::now()));
         }
         if state.is_closing {
             return;
         }
         let before = state.view.clone();
-        let generation = state.generation;
         drop(state);
 
         let started = Instant::now();
-        let takes = Takes::read(&before.folder, Some(&before.takes));
-        let history = History::read(&before.folder);
-        let is_called = std::fs::remove_file(&call).is_ok();
-        let mut state = shared.lock();
-        // The project itself may have moved the takes meanwhile.
-        let is_overtaken = state.generation != generation;
-        state.look_at_settings();
-        // A folder that has gone has not lost its takes.
-        if before.folder.is_dir() && !is_overtaken {
-            state.update(|view| view.takes = takes);
-            state.view.history = history;
+        Files::of(shared).scan();
+        if before.scans_asked > 0 {
+            shared.studio.refresh();
         }
-        shared.look_at_home(&mut state);
-        due = Instant::now() + (REST_RATIO * started.elapsed()).clamp(BETWEEN_LOOKS, LONGEST_REST);
+        let is_called = Claim::is_called(&before.folder, shared.studio.studio().home());
+        due = Instant::now() + (REST_RATIO * started.elapsed()).clamp(BETWEEN_SCANS, LONGEST_REST);
+
+        let mut state = shared.lock();
         if is_called {
-            state.news.push(News::Called);
+            state.events.push(Event::Called);
         }
         let view = &mut state.view;
-        // One that was asked for during this look gets its own.
-        view.is_look_due &= !before.is_look_due || is_overtaken;
-        let is_same = (&view.stored, &view.fault, &view.takes, &view.history, &view.home)
-            == (&before.stored, &before.fault, &before.takes, &before.history, &before.home);
-        if !is_same || is_called || before.is_look_due {
+        // One that was asked for during this scan gets its own.
+        view.scans_asked -= before.scans_asked;
+        let is_same = (&view.stored, &view.fault, &view.takes, &view.history)
+            == (&before.stored, &before.fault, &before.takes, &before.history);
+        if !is_same || is_called || before.scans_asked > 0 {
             shared.announce(state);
         }
     }

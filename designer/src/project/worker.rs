@@ -3,47 +3,57 @@
 //! After a change the filters are first fitted with the last tuning, which is quick enough to listen by. The whole design
 //! follows, and is the one that the command makes too.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, MutexGuard};
 use std::time::{Duration, Instant};
 
 use evenfield_preset::{home, text};
 
-use super::facts::Reading;
-use super::installed::{self, Making, Origin, Others};
-use super::loudness;
-use super::shared::{News, Shared, State};
-use super::view::{Designed, Owed, View, Work};
+use super::contents::Reading;
+use super::delivery;
+use super::files::Files;
+use super::shared::{Event, Shared, State};
+use super::view::{Designed, PendingInstall, View, Work};
 use crate::design::{Options, design};
+use crate::error::without_panic;
+use crate::studio::BuildKind;
 use crate::{Error, Progress, Result};
 
 /// So many whole designs are kept, so that going back to one takes no time.
 const MOST_KEPT: usize = 6;
 const UNTIL_WOKEN: Duration = Duration::from_secs(3600);
+/// A pending installation waits this long for a room that cannot be read, as while an editor saves its room.toml.
+const PATIENCE: Duration = Duration::from_secs(10);
 
-/// A panic becomes an error.
-pub(super) fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    let bug = |_| Err(Error::Failed("Evenfield has a bug; please report it. Your room is as it was".into()));
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(bug)
+/// Drops a pending installation that cannot succeed, so that nothing claims to be on its way, and says why.
+fn drop_hopeless_install(state: &mut State) {
+    let view = &mut state.view;
+    let is_held = view.fault.is_some() && view.pending != PendingInstall::None;
+    state.held_since = is_held.then(|| state.held_since.unwrap_or_else(Instant::now));
+    let is_hopeless = match state.held_since {
+        Some(since) => state.is_closing || since.elapsed() >= PATIENCE,
+        None => view.is_read() && (view.room().is_none() || view.design_failure().is_some()),
+    };
+    if is_hopeless && std::mem::replace(&mut view.pending, PendingInstall::None) != PendingInstall::None {
+        let reason = view.fault().or(view.unreadable()).or(view.design_failure());
+        state.events.extend(reason.cloned().map(Event::NotDelivered));
+    }
 }
 
-/// What is due, if anything. A debt that cannot be paid is struck off, so that nothing claims to be on its way.
-fn due(state: &mut State) -> Option<Work> {
-    let view = &mut state.view;
-    if state.is_closing && view.owed == Owed::Nothing {
+fn due(state: &State) -> Option<Work> {
+    let view = &state.view;
+    if view.agreed.is_some() {
+        return Some(Work::Delivering);
+    }
+    if view.fault.is_some() || (state.is_closing && view.pending == PendingInstall::None) {
         return None;
     }
-    if view.fault.is_none() && !view.is_read() {
+    if !view.is_read() {
         return Some(Work::Reading);
     }
-    if view.fault.is_some() || view.room().is_none() || view.design_failure().is_some() {
-        view.owed = Owed::Nothing;
-        return None;
-    }
-    let is_news = |designed: &Designed| {
-        designed.is_whole() || view.owed != Owed::WholeDesign(designed.fingerprint.design)
+    let is_new = |designed: &Designed| {
+        designed.is_whole() || view.pending != PendingInstall::WholeDesign(designed.fingerprint.design)
     };
-    if view.owed != Owed::Nothing && view.present().is_some_and(is_news) {
+    if view.pending != PendingInstall::None && view.present().is_some_and(is_new) {
         return Some(Work::Delivering);
     }
     view.needs_design().then_some(Work::Designing)
@@ -52,15 +62,16 @@ fn due(state: &mut State) -> Option<Work> {
 pub(super) fn run(shared: &Shared) {
     let mut state = shared.lock();
     loop {
-        let owed = state.view.owed;
-        let work = due(&mut state);
+        let pending = state.view.pending;
+        drop_hopeless_install(&mut state);
         let burst_left = state.quiet_until.saturating_duration_since(Instant::now());
-        state = match work {
+        state = match due(&state) {
             None if state.is_closing => return,
-            None if owed != state.view.owed => {
+            None if pending != state.view.pending => {
                 shared.announce(state);
                 shared.lock()
             }
+            None if state.held_since.is_some() => shared.wait(state, PATIENCE),
             None => shared.wait(state, UNTIL_WOKEN),
             Some(_) if !burst_left.is_zero() && !state.is_closing => shared.wait(state, burst_left),
             Some(work) => {
@@ -68,7 +79,11 @@ pub(super) fn run(shared: &Shared) {
                 let mut state = match work {
                     Work::Reading => read(shared, state),
                     Work::Designing => make_design(shared, state),
-                    Work::Delivering => deliver(shared, state),
+                    Work::Delivering => {
+                        shared.announce(state);
+                        delivery::deliver(shared);
+                        shared.lock()
+                    }
                 };
                 state.view.work = None;
                 shared.announce(state);
@@ -83,8 +98,8 @@ fn read<'a>(shared: &'a Shared, state: MutexGuard<'a, State>) -> MutexGuard<'a, 
     let generation = state.generation;
     shared.announce(state);
     let reading = Reading::of(&view.folder, view.settings(), view.fingerprint().room);
+    Files::of(shared).scan_settings();
     let mut state = shared.lock();
-    state.look_at_settings();
     if state.generation == generation && state.view.fault.is_none() {
         state.view.reading = Some(Arc::new(reading));
     }
@@ -115,7 +130,7 @@ impl Progress for Designing<'_> {
         let view = &state.view;
         view.is_stopped
             || view.fingerprint().design != self.key
-            || (state.is_closing && view.owed == Owed::Nothing)
+            || (state.is_closing && view.pending == PendingInstall::None)
     }
 }
 
@@ -130,8 +145,8 @@ fn designed(view: &View, progress: &dyn Progress) -> Result<Designed> {
     }
     let mut design = design(room.clone(), &options, progress)?;
     design.preset.name = text::stem(&home::named_after(&view.folder));
-    let making = if options.tuning.is_some() { Making::Fitted } else { Making::Designed };
-    Ok(Designed { fingerprint: view.fingerprint(), making, choices, design: Arc::new(design) })
+    let kind = if options.tuning.is_some() { BuildKind::QuickFit } else { BuildKind::Whole };
+    Ok(Designed { fingerprint: view.fingerprint(), kind, choices, design: Arc::new(design) })
 }
 
 fn make_design<'a>(shared: &'a Shared, mut state: MutexGuard<'a, State>) -> MutexGuard<'a, State> {
@@ -149,63 +164,6 @@ fn make_design<'a>(shared: &'a Shared, mut state: MutexGuard<'a, State>) -> Mute
         }),
         Err(Error::Cancelled) => {}
         Err(error) => state.view.failure = Some((key, error.explain())),
-    }
-    state
-}
-
-fn deliver<'a>(shared: &'a Shared, mut state: MutexGuard<'a, State>) -> MutexGuard<'a, State> {
-    // Only what is true of the files at this very moment is acted on.
-    state.look_at_settings();
-    shared.look_at_home(&mut state);
-    let set = match (state.view.owed, state.view.own_set()) {
-        (Owed::Installation(set), _) | (_, Some(set)) => set,
-        _ => {
-            state.view.owed = Owed::Nothing;
-            return state;
-        }
-    };
-    let Some(designed) = state.view.present().filter(|_| state.view.fault.is_none()).cloned() else {
-        return state;
-    };
-    let stored_db = state.view.settings().loudness;
-    let loudness_db = loudness::for_design(designed.design.preset.match_gain_db, stored_db);
-    if stored_db != Some(loudness_db) {
-        // A room that cannot be written can still be played.
-        drop(super::edit::store(&mut state, |settings| {
-            settings.loudness = Some(loudness_db);
-            Ok(())
-        }));
-    }
-    let folder = state.view.folder.clone();
-    let fingerprint = state.view.fingerprint();
-    if fingerprint.design != designed.fingerprint.design {
-        return state;
-    }
-    // An edit during the writing makes a new debt.
-    state.view.owed = if designed.is_whole() { Owed::Nothing } else { Owed::WholeDesign(fingerprint.design) };
-    shared.announce(state);
-
-    let installed = without_panic(|| {
-        let mut design = designed.design().clone();
-        design.turn_down_to(loudness_db);
-        let origin = Origin::designed(&folder, fingerprint, designed.making);
-        installed::install_as(
-            &design.preset,
-            &home::named_after(&folder),
-            &origin,
-            &shared.home,
-            set,
-            Others::MayBeTurnedDown,
-        )
-    });
-    let mut state = shared.lock();
-    shared.look_at_home(&mut state);
-    match installed {
-        Ok(installed) => state.news.extend(installed.kept.map(News::OtherPresetKept)),
-        Err(error) => {
-            state.view.owed = Owed::Nothing;
-            state.news.push(News::NotDelivered(error.explain()));
-        }
     }
     state
 }

@@ -8,38 +8,13 @@ use evenfield_preset::{Curve, Wiring, atomic_write};
 use super::layout::sort_for_bus;
 use super::{Settings, positions_in, refuse_to_overwrite};
 use crate::problem::Problem;
+use crate::transaction::Transaction;
 use crate::{Error, Result};
 
 /// Leading underscores keep these from being taken for speakers.
 pub(crate) const RECORDINGS: &str = "_recordings";
 pub(super) const REPLACED: &str = "_replaced";
 const CALIBRATION: &str = "microphone.cal";
-
-/// Moves files from one folder to another, all or none, and never onto another file. Folders that this empties go too.
-pub(super) fn move_all(files: &[PathBuf], from: &Path, to: &Path) -> Result<()> {
-    let move_one = |file: &Path, from: &Path, to: &Path| {
-        let target = to.join(file);
-        if target.symlink_metadata().is_ok() {
-            return Err(std::io::ErrorKind::AlreadyExists.into());
-        }
-        std::fs::create_dir_all(atomic_write::folder_of(&target))?;
-        std::fs::rename(from.join(file), target)?;
-        for folder in file.ancestors().skip(1).filter(|folder| !folder.as_os_str().is_empty()) {
-            // This succeeds only once it is empty.
-            drop(std::fs::remove_dir(from.join(folder)));
-        }
-        std::io::Result::Ok(())
-    };
-    for (done, file) in files.iter().enumerate() {
-        if let Err(error) = move_one(file, from, to) {
-            for moved in &files[..done] {
-                drop(move_one(moved, to, from));
-            }
-            return Err(evenfield_preset::Error::writing(&to.join(file))(error).into());
-        }
-    }
-    Ok(())
-}
 
 /// A room's folder, which need not exist yet.
 #[derive(Debug, Clone, Copy)]
@@ -99,14 +74,17 @@ impl Folder<'_> {
         Ok(())
     }
 
-    /// Moves takes to where they are kept but not read.
-    pub(super) fn put_aside(self, takes: &[PathBuf]) -> Result<()> {
+    /// Moves each group of takes to a folder of its own, where they are kept but not read. They are given from the room.
+    pub(super) fn put_aside(self, groups: &[Vec<PathBuf>], transaction: &mut Transaction) {
         let kept = std::fs::read_dir(self.0.join(REPLACED)).into_iter().flatten().flatten();
         let last: Option<usize> = kept.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).max();
-        let aside = self.0.join(REPLACED).join(last.unwrap_or(0).saturating_add(1).to_string());
-        let files: Vec<PathBuf> =
-            takes.iter().map(|take| take.strip_prefix(self.0).unwrap_or(take).into()).collect();
-        move_all(&files, self.0, &aside)
+        let mut number = last.unwrap_or(0);
+        for takes in groups.iter().filter(|takes| !takes.is_empty()) {
+            number = number.saturating_add(1);
+            for take in takes {
+                transaction.rename(take, &Path::new(REPLACED).join(number.to_string()).join(take));
+            }
+        }
     }
 
     /// The speakers that room.toml orders and then any others that have takes, each on its output.

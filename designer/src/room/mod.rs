@@ -6,13 +6,15 @@ mod fidelity;
 mod folder;
 mod harmonics;
 mod layout;
+mod links;
 mod load;
 mod names;
 mod outputs;
 mod recorded;
 mod replaced;
+mod run_list;
+mod runs;
 mod save;
-mod sets;
 mod settings;
 mod signature;
 pub mod simulate;
@@ -34,8 +36,10 @@ pub use load::LoadOptions;
 pub(crate) use outputs::{RENDER_COMMENT, SWEEP_COMMENT, TAKE_COMMENT, is_made_by_evenfield};
 pub(crate) use recorded::is_recorded_sweep;
 pub use replaced::ReplacedTake;
+pub use runs::{Run, Runs};
 pub use save::{check_names, refuse_to_overwrite};
-pub use sets::{Set, Sets};
+
+pub use crate::compat::runs::{Set, Sets};
 pub use settings::{
     DesignSettings, PositionSettings, ROOM_VERSION, Settings, SpeakerSettings, note_channels,
     note_in_settings, stated_channels,

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::Folder;
-use super::folder::{REPLACED, move_all};
-use super::sets::local_time;
+use super::folder::REPLACED;
+use super::runs::local_time;
+use super::{Folder, links};
+use crate::transaction::Lock;
 use crate::{Error, Result};
 
 /// All speakers at one position, as they were before it was measured again.
@@ -27,7 +28,7 @@ impl Folder<'_> {
         self.0.join(REPLACED).join(number.to_string())
     }
 
-    /// Those that could stand in for a take of the set in use, the oldest first.
+    /// Those that could stand in for a take of the run in use, the oldest first.
     pub fn replaced_takes(self) -> Vec<ReplacedTake> {
         let speakers = self.speakers();
         let entries = fs::read_dir(self.0.join(REPLACED)).into_iter().flatten().flatten();
@@ -46,6 +47,7 @@ impl Folder<'_> {
 
     /// Brings one back by its number. The take that it displaces is kept in turn.
     pub fn restore_take(self, number: usize) -> Result<ReplacedTake> {
+        let lock = Lock::on(self.0)?;
         let Some(take) = self.replaced_takes().into_iter().find(|take| take.number == number) else {
             return Err(Error::Usage(format!(
                 "{}: there is no replaced take {number} of this room's speakers; choose one that is listed",
@@ -53,18 +55,21 @@ impl Folder<'_> {
             )));
         };
         let folder = self.replaced_folder(number);
-        let paths_in = |folder: &Path| -> Vec<PathBuf> {
-            self.speakers().iter().map(|speaker| Folder(folder).path_of(speaker, &take.position)).collect()
-        };
-        let files = paths_in(Path::new(""));
-        let mut displaced = paths_in(self.0);
-        displaced.retain(|file| file.exists());
+        let in_room = Folder(Path::new(""));
+        let files: Vec<PathBuf> =
+            self.speakers().iter().map(|speaker| in_room.path_of(speaker, &take.position)).collect();
+        let mut displaced = files.clone();
+        displaced.retain(|file| self.0.join(file).exists());
         if let Some(rate) = Folder(&folder).rate() {
-            self.check_rate(rate, |file| displaced.iter().any(|other| other == file))?;
+            self.check_rate(rate, |file| displaced.iter().any(|other| self.0.join(other) == file))?;
         }
-        self.put_aside(&displaced)?;
-        move_all(&files, &folder, self.0)?;
-        drop(fs::remove_dir(folder));
+        links::replace_with_copies(&lock, self.0, in_room.0, &files)?;
+        let mut transaction = lock.transaction();
+        self.put_aside(&[displaced], &mut transaction);
+        for file in &files {
+            transaction.rename(&in_room.replaced_folder(number).join(file), file);
+        }
+        transaction.commit()?;
         Ok(take)
     }
 }

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use evenfield_preset::atomic_write::Draft;
 use evenfield_preset::audio::Audio;
 
 use super::sources::{self, Timing};
-use super::{Folder, Harmonics, Room, Settings, SpeakerSettings};
+use super::{Folder, Harmonics, Room, Settings, SpeakerSettings, links};
 use crate::problem::Problem;
+use crate::transaction::{Lock, Transaction};
 use crate::{Error, Result};
 
 /// Windows forbids these in a name, and takes these names for devices whatever follows their first dot.
@@ -43,47 +43,69 @@ fn all_portable(names: impl Iterator<Item = String>) -> Vec<String> {
 }
 
 impl Room {
-    fn drafts(&self, folder: &Path, overwrite: bool) -> Result<Vec<(PathBuf, Draft)>> {
-        check_names(&self.speaker_names())?;
-        check_names(&self.position_names())?;
-        let mut drafts = Vec::new();
-        for (position, row) in self.positions.iter().zip(&self.responses) {
-            for (speaker, response) in self.speakers.iter().zip(row) {
-                let path = Folder(folder).path_of(&speaker.name, &position.name);
-                refuse_to_overwrite(&path, overwrite)?;
-                let audio = Audio { rate: self.rate, channels: vec![response.clone()] };
-                let of_measuring = speaker
-                    .time_base
-                    .as_ref()
-                    .map(|base| base.comment() + &Harmonics::median(&speaker.harmonics).comment());
-                let draft = match of_measuring.or(self.fidelity.comment()) {
-                    Some(comment) => audio.draft_with_comment(&path, &comment)?,
-                    None => audio.draft(&path)?,
-                };
-                drafts.push((path, draft));
-            }
-        }
-        Ok(drafts)
-    }
-
     /// Writes the responses as `<speaker>/<position>.wav`, all or none. Earlier ones are refused unless `overwrite` is
     /// set, and are then kept as [replaced takes](Folder::replaced_takes). Those that stay must have the same sample rate.
     pub fn save(&self, folder: &Path, overwrite: bool) -> Result<()> {
-        let replaced = |path: &Path| overwrite && self.holds(folder, path);
-        Folder(folder).check_rate(self.rate, replaced)?;
-        let drafts = self.drafts(folder, overwrite)?;
-        for (position, row) in self.positions.iter().zip(&self.responses).filter(|_| overwrite) {
-            let path_of = |speaker: &super::Speaker| Folder(folder).path_of(&speaker.name, &position.name);
-            let mut takes: Vec<PathBuf> = self.speakers.iter().map(path_of).collect();
+        let lock = self.lock_to_save(folder)?;
+        Folder(folder).check_rate(self.rate, |path: &Path| overwrite && self.holds(folder, path))?;
+        let mut repeated = Vec::new();
+        for (position, row) in self.positions.iter().zip(&self.responses) {
+            let mut takes = self.takes_at(&position.name);
             let is_same = |(take, response): (&PathBuf, &Vec<f32>)| {
-                Audio::read(take).is_ok_and(|audio| audio.channels == std::slice::from_ref(response))
+                Audio::read(&folder.join(take))
+                    .is_ok_and(|audio| audio.channels == std::slice::from_ref(response))
             };
             if !takes.iter().zip(row).all(is_same) {
-                takes.retain(|take| take.is_file());
-                Folder(folder).put_aside(&takes)?;
+                takes.retain(|take| folder.join(take).is_file());
+                repeated.push(takes);
             }
         }
-        commit(drafts, overwrite)
+        Ok(self.write_takes(&lock, folder, &repeated, overwrite)?.commit()?)
+    }
+
+    fn lock_to_save(&self, folder: &Path) -> Result<Lock> {
+        check_names(&self.speaker_names())?;
+        check_names(&self.position_names())?;
+        std::fs::create_dir_all(folder).map_err(evenfield_preset::Error::writing(folder))?;
+        Ok(Lock::on(folder)?)
+    }
+
+    /// Each speaker's file for a position, from the room's folder.
+    fn takes_at(&self, position: &str) -> Vec<PathBuf> {
+        self.speakers.iter().map(|speaker| Folder(Path::new("")).path_of(&speaker.name, position)).collect()
+    }
+
+    /// The steps that put groups of takes `aside`, and then write this room's in place of any others.
+    fn write_takes<'a>(
+        &self,
+        lock: &'a Lock,
+        folder: &Path,
+        aside: &[Vec<PathBuf>],
+        overwrite: bool,
+    ) -> Result<Transaction<'a>> {
+        let own: Vec<Vec<PathBuf>> =
+            self.positions.iter().map(|position| self.takes_at(&position.name)).collect();
+        for take in own.iter().flatten() {
+            refuse_to_overwrite(&folder.join(take), overwrite)?;
+        }
+        links::replace_with_copies(lock, folder, Path::new(""), &[aside.concat(), own.concat()].concat())?;
+        let mut transaction = lock.transaction();
+        Folder(folder).put_aside(aside, &mut transaction);
+        for (takes, row) in own.iter().zip(&self.responses) {
+            for ((speaker, take), response) in self.speakers.iter().zip(takes).zip(row) {
+                if !folder.join(take).is_dir() && !aside.iter().any(|group| group.contains(take)) {
+                    transaction.remove(take)?;
+                }
+                let audio = Audio { rate: self.rate, channels: vec![response.clone()] };
+                let of_measuring = (speaker.time_base.as_ref())
+                    .map(|base| base.comment() + &Harmonics::median(&speaker.harmonics).comment());
+                transaction.create(take, |staged| match of_measuring.or(self.fidelity.comment()) {
+                    Some(comment) => audio.write_with_comment(staged, &comment),
+                    None => audio.write(staged),
+                })?;
+            }
+        }
+        Ok(transaction)
     }
 
     fn holds(&self, folder: &Path, take: &Path) -> bool {
@@ -96,18 +118,16 @@ impl Room {
     /// Makes the folder this room, with `settings` as its room.toml. With `overwrite` it may have been another, whose
     /// other takes are then put aside.
     pub fn save_with(&self, folder: &Path, settings: &str, overwrite: bool) -> Result<()> {
-        let path = folder.join("room.toml");
-        refuse_to_overwrite(&path, overwrite)?;
-        let others = self.other_takes(folder)?;
-        if let Some(take) = others.first().filter(|_| !overwrite) {
-            let take = take.strip_prefix(folder).unwrap_or(take).into();
+        let lock = self.lock_to_save(folder)?;
+        refuse_to_overwrite(&folder.join("room.toml"), overwrite)?;
+        let from_folder = |take: PathBuf| take.strip_prefix(folder).unwrap_or(&take).to_owned();
+        let others: Vec<PathBuf> = self.other_takes(folder)?.into_iter().map(from_folder).collect();
+        if let Some(take) = others.first().filter(|_| !overwrite).cloned() {
             return Err(Problem::FolderIsARoom { folder: folder.into(), take }.into());
         }
-        let mut drafts = self.drafts(folder, overwrite)?;
-        let draft = Draft::filled(&path, |out| std::io::Write::write_all(out, settings.as_bytes()))?;
-        drafts.push((path, draft));
-        Folder(folder).put_aside(&others)?;
-        commit(drafts, overwrite)
+        let mut transaction = self.write_takes(&lock, folder, &[others], overwrite)?;
+        transaction.write(Path::new("room.toml"), settings.as_bytes())?;
+        Ok(transaction.commit()?)
     }
 
     /// The measurements in a folder that this room's would not replace. The file that it was read from is none, and
@@ -158,25 +178,9 @@ impl Room {
     }
 }
 
-/// Another program may have taken a name since it was checked.
-fn commit(drafts: Vec<(PathBuf, Draft)>, overwrite: bool) -> Result<()> {
-    for (path, draft) in drafts {
-        if overwrite {
-            draft.commit()?;
-        } else if !draft.commit_new()? {
-            return Err(exists(&path));
-        }
-    }
-    Ok(())
-}
-
-fn exists(path: &Path) -> Error {
-    Problem::TakeExists { file: path.into() }.into()
-}
-
 /// Fails if a measurement is already at `path`, unless the user asked to replace it.
 pub fn refuse_to_overwrite(path: &Path, overwrite: bool) -> Result<()> {
-    if path.is_file() && !overwrite { Err(exists(path)) } else { Ok(()) }
+    if path.is_file() && !overwrite { Err(Problem::TakeExists { file: path.into() }.into()) } else { Ok(()) }
 }
 
 /// Fails unless the names are all different and can be file names on every system.

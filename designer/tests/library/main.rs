@@ -14,7 +14,7 @@ mod plots;
 mod project;
 mod refitting;
 mod reshaping;
-mod sets;
+mod runs;
 mod support;
 
 /// Indexed `[position][speaker][frame]`: noise that dies away.

@@ -124,6 +124,9 @@ fn two_rooms_of_one_name_keep_a_file_each_and_the_button_knows_the_rise() {
     assert!((projects[1].settled().rise_on_installing_db(0).unwrap() - 9.0).abs() < 0.01);
 
     // As the release before the records left it.
+    let records: serde_json::Value =
+        serde_json::from_slice(&fs::read(home.join(".made-from-1.json")).unwrap()).unwrap();
+    fs::write(home.join(".origins-1.json"), records["sources"].to_string()).unwrap();
     fs::remove_file(home.join(".made-from-1.json")).unwrap();
     let monitor = Status::read(&home).monitors.remove(0);
     assert!(monitor.room.unwrap().ends_with("a/room") && !monitor.up_to_date);

@@ -39,11 +39,6 @@ impl Engine {
         self.governor = Governor::at(level);
     }
 
-    /// The level that it has reached, as a gain against the input. Infinite until it has played.
-    pub fn level(&self) -> f32 {
-        self.governor.reached(0)
-    }
-
     /// Gets ready to play the newest programs from the first sample. They must have been sent for this bus.
     pub fn activate(&mut self, bus: Bus) {
         self.handoff.free_retired();

@@ -32,6 +32,11 @@ impl CardFollower {
             file.poll();
             file.read_if_due();
         }
+        self.lineup(bus, device)
+    }
+
+    /// What the set comes to, as its file was last read.
+    pub fn lineup(&mut self, bus: Bus, device: Option<&Device>) -> Lineup {
         let mut entry = self.file.choose_as_set(self.set, bus.rate);
         let Some(set) = entry.set.clone() else { return Lineup::of_one(entry) };
         entry.first = match &mut self.set_1 {

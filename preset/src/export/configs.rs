@@ -93,9 +93,30 @@ pub(super) fn brutefir(preset: &Preset, files: &[String]) -> String {
     )
 }
 
-pub(super) fn camilladsp(preset: &Preset, wav: &str) -> String {
-    let inputs = preset.inputs.len();
-    let outputs = preset.outputs.len();
+/// CamillaDSP's section `devices`, and how many channels that captures and plays.
+pub(super) struct Devices {
+    pub text: String,
+    pub inputs: usize,
+    pub outputs: usize,
+}
+
+impl Devices {
+    pub fn standard_streams(preset: &Preset) -> Self {
+        let (inputs, outputs) = (preset.inputs.len(), preset.outputs.len());
+        let text = format!(
+            "# Put your own capture and playback devices here. Before version 4, F32_LE was FLOAT32LE.\n\
+             # A loop-back device runs on another clock than the speakers', which the rate adjustment makes up for.\n\
+             devices:\n  samplerate: {}\n  chunksize: 1024\n  enable_rate_adjust: true\n  \
+             capture: {{type: Stdin, channels: {inputs}, format: F32_LE}}\n  \
+             playback: {{type: Stdout, channels: {outputs}, format: F32_LE}}\n",
+            preset.rate
+        );
+        Self { text, inputs, outputs }
+    }
+}
+
+pub(super) fn camilladsp(preset: &Preset, wav: &str, devices: &Devices) -> String {
+    let Devices { text: devices, inputs, outputs } = devices;
     let paths = preset.paths.len();
     let mapping = |dest: usize, sources: &[usize]| {
         format!(
@@ -109,7 +130,7 @@ pub(super) fn camilladsp(preset: &Preset, wav: &str) -> String {
         )
     });
     let fan = joined(numbered(preset), "", |(index, path)| mapping(index, &[path.input]));
-    let fed = (0..outputs)
+    let fed = (0..*outputs)
         .map(|output| (output, feeding(preset, output)))
         .filter(|(_, sources)| !sources.is_empty());
     let sum = joined(fed, "", |(output, sources)| mapping(output, &sources));
@@ -117,14 +138,11 @@ pub(super) fn camilladsp(preset: &Preset, wav: &str) -> String {
         format!("  - {{type: Filter, channels: [{index}], names: [p{index}]}}\n")
     });
     format!(
-        "{}# Put your own capture and playback devices here. Before version 4, F32_LE was FLOAT32LE.\n\
-         devices:\n  samplerate: {}\n  chunksize: 1024\n  capture: {{type: Stdin, channels: {inputs}, format: F32_LE}}\n  \
-         playback: {{type: Stdout, channels: {outputs}, format: F32_LE}}\nfilters:\n{filters}\
+        "{}{devices}filters:\n{filters}\
          mixers:\n  fan:\n    channels: {{in: {inputs}, out: {paths}}}\n    mapping:\n{fan}  \
          sum:\n    channels: {{in: {paths}, out: {outputs}}}\n    mapping:\n{sum}\
          pipeline:\n  - {{type: Mixer, name: fan}}\n{steps}  - {{type: Mixer, name: sum}}\n",
         comment(preset),
-        preset.rate,
     )
 }
 
@@ -192,8 +210,7 @@ pub(super) fn apo(preset: &Preset, wav: &str, fallback: Fallback) -> String {
     config.replace('\n', "\r\n")
 }
 
-/// With a `sink`, it is a whole config for a process of its own.
-pub(super) fn pipewire(preset: &Preset, wav: &str, sink: Option<&super::Sink>) -> String {
+pub(super) fn pipewire(preset: &Preset, wav: &str) -> String {
     const MIXER_INPUTS: usize = 8;
     let mut nodes = Vec::new();
     let mut links = Vec::new();
@@ -236,38 +253,15 @@ pub(super) fn pipewire(preset: &Preset, wav: &str, sink: Option<&super::Sink>) -
             positions.join(" ")
         )
     };
-    let mut context = comment(preset) + &positions::alternative(preset);
-    let mut modules = String::new();
-    let mut ends = ["node.name = \"evenfield.in\"".to_owned(), "node.name = \"evenfield.out\"".to_owned()];
-    if let Some(sink) = sink {
-        context += "context.spa-libs = { audio.convert.* = audioconvert/libspa-audioconvert support.* = support/libspa-support }\n";
-        modules += "  { name = libpipewire-module-rt flags = [ ifexists nofail ] }\n";
-        for module in ["protocol-native", "client-node", "adapter"] {
-            modules += &format!("  {{ name = libpipewire-module-{module} }}\n");
-        }
-        let device = quoted(sink.device);
-        // WirePlumber 0.4 and 0.5 each have their own words for never falling back on another device.
-        ends = [
-            format!(
-                "node.name = {} {} = {device} priority.session = 1",
-                quoted(sink.id),
-                sink.device_property
-            ),
-            format!(
-                "node.name = {} target.object = {device} node.target = {device} node.dont-reconnect = true node.dont-fallback = true node.dont-move = true",
-                quoted(&format!("{}.out", sink.id))
-            ),
-        ];
-    }
-    let [capture, playback] = ends;
+    let context = comment(preset) + &positions::alternative(preset);
     // Without `nofail`, a missing filter file would keep the whole server from starting.
     format!(
-        "{context}context.modules = [\n{modules}  {{ name = libpipewire-module-filter-chain\n    flags = [ nofail ]\n    args = {{\n      node.description = {}\n      \
+        "{context}context.modules = [\n  {{ name = libpipewire-module-filter-chain\n    flags = [ nofail ]\n    args = {{\n      node.description = {}\n      \
          filter.graph = {{\n        nodes = [\n          {}\n        ]\n        links = [\n          {}\n        ]\n        \
          inputs = [ {} ]\n        outputs = [ {} ]\n      }}\n      \
-         capture.props = {{ {capture} media.class = Audio/Sink audio.rate = {rate} {} }}\n      \
-         playback.props = {{ {playback} node.passive = true audio.rate = {rate} {} }}\n    }}\n  }}\n]\n",
-        quoted(sink.map_or(&preset.name, |sink| sink.description)),
+         capture.props = {{ node.name = \"evenfield.in\" media.class = Audio/Sink audio.rate = {rate} {} }}\n      \
+         playback.props = {{ node.name = \"evenfield.out\" node.passive = true audio.rate = {rate} {} }}\n    }}\n  }}\n]\n",
+        quoted(&preset.name),
         nodes.join("\n          "),
         links.join("\n          "),
         joined(0..preset.inputs.len(), " ", |input| format!("\"in{input}:In\"")),

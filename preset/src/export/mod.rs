@@ -1,11 +1,15 @@
 //! A preset for other convolvers: a config, with its filters in files beside it.
 
 mod configs;
+mod edits;
 mod positions;
 mod roon;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+
+#[doc(hidden)]
+pub use positions::inputs as input_positions;
 
 use crate::atomic_write::{Draft, folder_of};
 use crate::audio::{info, write_wav};
@@ -52,27 +56,34 @@ impl Format {
 /// The filters have the preset's trim. A config's outputs are the sound card's, from its first on, and those before the
 /// preset's own are silent. A [packed WAV](Format::PackedWav) starts at the preset's first output.
 pub fn export(preset: &Preset, format: Format, out: &Path) -> Result<Vec<PathBuf>> {
-    export_to(preset, format, None, out)
+    Ok(export_to(preset, format, None, out)?.0)
 }
 
-/// A PipeWire sink that leads to one device and to no other.
+/// As [`export`], over an earlier export whose config the user may have edited, as its own steps say to. Those edits stay.
+/// `generated` is what the last call for this file returned.
 #[doc(hidden)]
-#[derive(Debug, Clone, Copy)]
-pub struct Sink<'a> {
-    pub id: &'a str,
-    pub description: &'a str,
-    /// The property under which it names its device.
-    pub device_property: &'a str,
-    pub device: &'a str,
+pub fn export_again(
+    preset: &Preset,
+    format: Format,
+    out: &Path,
+    generated: Option<u64>,
+) -> Result<Option<u64>> {
+    Ok(export_to(preset, format, Some(Earlier { generated }), out)?.1)
 }
 
-/// As [`export`] for PipeWire, but as a whole config, for `pipewire -c`.
-#[doc(hidden)]
-pub fn export_sink(preset: &Preset, sink: &Sink, out: &Path) -> Result<Vec<PathBuf>> {
-    export_to(preset, Format::PipeWire, Some(sink), out)
+/// An export that is written again.
+#[derive(Clone, Copy)]
+struct Earlier {
+    generated: Option<u64>,
 }
 
-fn export_to(preset: &Preset, format: Format, sink: Option<&Sink>, out: &Path) -> Result<Vec<PathBuf>> {
+/// Returns the files, and the digest of the config as it was generated.
+fn export_to(
+    preset: &Preset,
+    format: Format,
+    earlier: Option<Earlier>,
+    out: &Path,
+) -> Result<(Vec<PathBuf>, Option<u64>)> {
     preset.check(out)?;
     let shift = if format == Format::PackedWav { 0 } else { preset.first_output.unwrap_or(0) };
     let fallback = configs::Fallback::of(preset);
@@ -91,17 +102,27 @@ fn export_to(preset: &Preset, format: Format, sink: Option<&Sink>, out: &Path) -
         )),
     };
     let config = match format {
-        Format::PackedWav => return packed(preset, out).map(|()| vec![out.into()]),
-        Format::Roon => return roon::export(preset, out).map(|()| vec![out.into()]),
+        Format::PackedWav => return packed(preset, out).map(|()| (vec![out.into()], None)),
+        Format::Roon => return roon::export(preset, out).map(|()| (vec![out.into()], None)),
         Format::Convolver => configs::convolver(preset, &wav),
-        Format::CamillaDsp => configs::camilladsp(preset, &wav),
+        Format::CamillaDsp if earlier.is_some() => {
+            configs::camilladsp(preset, &wav, &edits::camilladsp_devices(preset, out)?)
+        }
+        Format::CamillaDsp => configs::camilladsp(preset, &wav, &configs::Devices::standard_streams(preset)),
         Format::BruteFir => configs::brutefir(
             preset,
             &raw_names.iter().map(|name| absolute(name)).collect::<Result<Vec<_>>>()?,
         ),
         Format::Jconvolver => configs::jconvolver(preset, &absolute("")?, &wav),
         Format::Apo => configs::apo(preset, &wav, fallback),
-        Format::PipeWire => configs::pipewire(preset, &absolute(&wav)?, sink),
+        Format::PipeWire => configs::pipewire(preset, &absolute(&wav)?),
+    };
+    let generated = edits::digest_of(&config);
+    let is_left_alone = match (earlier, format) {
+        (Some(earlier), Format::BruteFir | Format::PipeWire) => {
+            edits::is_edited_but_still_right(out, &config, earlier.generated)?
+        }
+        _ => false,
     };
     let mut written = Vec::new();
     let mut drafts = Vec::new();
@@ -123,9 +144,11 @@ fn export_to(preset: &Preset, format: Format, sink: Option<&Sink>, out: &Path) -
         let channels = [channels, vec![&[0.0][..]; silences]].concat();
         add(out.with_file_name(&wav), &|file| write_wav(file, preset.rate, &channels, &[]))?;
     }
-    add(out.into(), &|file| file.write_all(config.as_bytes()))?;
+    if !is_left_alone {
+        add(out.into(), &|file| file.write_all(config.as_bytes()))?;
+    }
     drafts.into_iter().try_for_each(Draft::commit)?;
-    Ok(written)
+    Ok((written, Some(generated)))
 }
 
 /// The file's name in characters that no config needs to quote. A name that this changes by more than its

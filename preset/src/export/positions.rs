@@ -39,8 +39,10 @@ fn in_order(count: usize) -> Vec<String> {
     (0..count).map(|index| format!("AUX{index}")).collect()
 }
 
+/// The position of each of a preset's inputs.
+///
 /// One input takes whatever is played. With a position of its own, such as the LFE's, it would get nothing of a song.
-pub(super) fn inputs(preset: &Preset) -> Vec<String> {
+pub fn inputs(preset: &Preset) -> Vec<String> {
     match preset.inputs.len() {
         1 => vec!["MONO".into()],
         count => by_name(&preset.inputs).unwrap_or_else(|| by_count(count)),

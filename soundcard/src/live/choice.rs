@@ -176,7 +176,7 @@ pub fn list(host: Option<&str>) -> Vec<DeviceInfo> {
         DeviceInfo { host: "ALSA".into(), name: node.name, id: node.id, inputs, outputs, busy: false }
     };
     let nodes = if host.is_none_or(|host| host.eq_ignore_ascii_case("ALSA")) {
-        pipewire::nodes()
+        pipewire::nodes().unwrap_or_default()
     } else {
         Vec::new()
     };
@@ -216,7 +216,8 @@ impl Choice {
     /// The devices of its audio system that are worth a place in a menu: those that have `channels`, each once.
     pub fn offered(&self, channels: fn(&DeviceInfo) -> u16) -> Vec<DeviceInfo> {
         let mut devices = list(Some(self.host.as_deref().unwrap_or(cpal::default_host().id().name())));
-        let behind_server: Vec<String> = pipewire::nodes().into_iter().map(|node| node.id).collect();
+        let behind_server: Vec<String> =
+            pipewire::nodes().unwrap_or_default().into_iter().map(|node| node.id).collect();
         // A server holds the cards, so ALSA's ways to them would fail or would take them from it.
         if devices.iter().any(|device| behind_server.contains(&device.id)) {
             devices.retain(|device| behind_server.contains(&device.id));
@@ -231,7 +232,8 @@ impl Choice {
     /// The id of the device that its audio system has as its default.
     pub fn default_id(&self, direction: Direction) -> Option<String> {
         let host = self.host().ok()?;
-        let behind_server = if host.id().name() == "ALSA" { pipewire::default_node(direction) } else { None };
+        let behind_server =
+            if host.id().name() == "ALSA" { pipewire::default_node(direction).ok()? } else { None };
         match behind_server {
             Some(node) => Some(node.id),
             None => Self::default().device(&host, direction).ok().map(|device| id_of(&device)),
@@ -275,7 +277,7 @@ impl Choice {
             );
         }
         let is_default = self.output.as_deref().is_none_or(|wanted| layout::SERVERS.contains(&wanted));
-        let default = || is_default.then(|| pipewire::default_node(Direction::Output)).flatten();
+        let default = || pipewire::default_node(Direction::Output).ok().flatten().filter(|_| is_default);
         self.named_node(Direction::Output).ok()?.or_else(default)?.rate
     }
 
@@ -287,6 +289,7 @@ impl Choice {
         channels: usize,
         rate: u32,
     ) -> Result<Picked> {
+        crate::apo::check()?;
         let named = if host.id().name() == "ALSA" { self.named_node(direction)? } else { None };
         let device = match named {
             Some(_) => {
@@ -298,7 +301,7 @@ impl Choice {
         let mut name = name_of(&device);
         let ranges = direction.configs(&device).map_err(|error| explain(&name, &error))?;
         let is_server = host.id().name() == "ALSA" && layout::SERVERS.contains(&id_of(&device).as_str());
-        let node = named.or_else(|| is_server.then(|| pipewire::default_node(direction)).flatten());
+        let node = if named.is_none() && is_server { pipewire::default_node(direction)? } else { named };
         if let Some(node) = &node {
             name = format!("{} through {name}", node.name);
         }

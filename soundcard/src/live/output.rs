@@ -21,6 +21,7 @@ pub struct Output {
     _playing: Stream,
     picked: Picked,
     flags: Flags,
+    guard: pipewire::Guard,
     /// The callbacks so far, and when that count was last seen to rise.
     last_call: (usize, Instant),
 }
@@ -57,7 +58,8 @@ impl Output {
                 .collect(),
             enough_samples: width * queued_frames.max(3 * picked.opened.buffer.unwrap_or(0) as usize),
         };
-        Ok((Self { _playing: playing, picked, flags, last_call: (0, Instant::now()) }, queue))
+        let guard = pipewire::Guard::of(Vec::from_iter(picked.node.clone()));
+        Ok((Self { _playing: playing, picked, flags, guard, last_call: (0, Instant::now()) }, queue))
     }
 
     /// The rate at which it plays.
@@ -71,8 +73,7 @@ impl Output {
         if calls != self.last_call.0 {
             self.last_call = (calls, Instant::now());
         }
-        let is_lost =
-            self.last_call.1.elapsed() > STALL || pipewire::is_any_lost(&Vec::from_iter(&self.picked.node));
+        let is_lost = self.last_call.1.elapsed() > STALL || self.guard.is_any_lost();
         if self.flags.rerouted.fetch_or(is_lost, Ordering::Relaxed) || is_lost {
             Err(Error::Rerouted)
         } else {

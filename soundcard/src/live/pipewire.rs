@@ -1,30 +1,25 @@
 //! ALSA shows all of PipeWire's devices as one. This finds the one that is meant, and moves a stream to it.
 
-use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use serde_json::Value;
 
 pub(super) use crate::server::Node;
-use crate::server::Server;
+use crate::server::{self, Mirror, Server};
 use crate::{Direction, Error, Result};
 
-fn dump() -> Vec<Value> {
-    Server::dump().0
+pub(super) fn nodes() -> Result<Vec<Node>> {
+    Ok(Server::read()?.nodes())
 }
 
-pub(super) fn nodes() -> Vec<Node> {
-    Server::dump().nodes()
-}
-
-pub(super) fn default_node(direction: Direction) -> Option<Node> {
-    nodes().into_iter().find(|node| node.direction == direction && node.is_default)
+pub(super) fn default_node(direction: Direction) -> Result<Option<Node>> {
+    Ok(nodes()?.into_iter().find(|node| node.direction == direction && node.is_default))
 }
 
 /// The node with this id, or else with the shortest name or id that holds `wanted`.
 pub(super) fn find(wanted: &str, direction: Direction) -> Result<Option<Node>> {
     let part = wanted.to_lowercase();
-    let mut found = nodes();
+    let mut found = nodes()?;
     found.retain(|node| {
         node.direction == direction
             && [&node.name, &node.id].iter().any(|name| name.to_lowercase().contains(&part))
@@ -40,49 +35,94 @@ pub(super) fn find(wanted: &str, direction: Direction) -> Result<Option<Node>> {
     }
 }
 
-impl Node {
-    /// This program's stream in the node's direction, and the nodes that it is joined to.
-    fn stream(&self, objects: &[Value]) -> Option<(u64, Vec<u64>)> {
-        let process = std::process::id().to_string();
-        let is_ours = |object: &Value| {
-            object["info"]["props"]["application.process.id"].to_string().trim_matches('"') == process
-        };
-        let clients: Vec<&Value> =
-            objects.iter().filter(|object| is_ours(object)).map(|object| &object["id"]).collect();
-        let (class, near, far) = match self.direction {
+/// This program's stream in one direction.
+struct Stream {
+    number: u64,
+    /// Each of its links, with the node at the far end.
+    links: Vec<(u64, u64)>,
+}
+
+impl Stream {
+    fn find(server: &Server, direction: Direction) -> Option<Self> {
+        let (class, near, far) = match direction {
             Direction::Output => ("Stream/Output/Audio", "output-node-id", "input-node-id"),
             Direction::Input => ("Stream/Input/Audio", "input-node-id", "output-node-id"),
         };
-        let stream = objects.iter().find(|object| {
-            let properties = &object["info"]["props"];
-            properties["media.class"] == class
-                && (is_ours(object) || clients.contains(&&properties["client.id"]))
-        })?;
-        let links = objects.iter().map(|object| &object["info"]).filter(|link| link[near] == stream["id"]);
-        Some((stream["id"].as_u64()?, links.filter_map(|link| link[far].as_u64()).collect()))
+        let is_ours = |object: &&Value| {
+            object["info"]["props"]["media.class"] == class
+                && server.process_of(object) == Some(std::process::id())
+        };
+        let number = server.0.iter().find(is_ours)?["id"].as_u64()?;
+        let links = server.0.iter().filter(|object| object["info"][near] == number);
+        Some(Self {
+            number,
+            links: links
+                .filter_map(|link| Some((link["id"].as_u64()?, link["info"][far].as_u64()?)))
+                .collect(),
+        })
     }
 
+    fn is_joined_only_to(&self, node: u64) -> bool {
+        !self.links.is_empty() && self.links.iter().all(|&(_, far)| far == node)
+    }
+}
+
+/// A node's ports in one direction, in the order of its channels.
+fn ports(server: &Server, node: u64, direction: &str) -> Vec<u64> {
+    let is_its =
+        |port: &&Value| port["info"]["props"]["node.id"] == node && port["info"]["direction"] == direction;
+    let mut ports: Vec<&Value> = server.0.iter().filter(is_its).collect();
+    ports.sort_by_key(|port| port["info"]["props"]["port.id"].as_u64());
+    ports.iter().filter_map(|port| port["id"].as_u64()).collect()
+}
+
+impl Node {
     /// Whether it has gone, or this program's stream is joined to another node.
-    fn is_lost(&self, objects: &[Value]) -> bool {
-        let is_there = objects.iter().any(|object| object["id"] == self.number);
-        self.stream(objects)
-            .is_some_and(|(_, joined)| !is_there || joined.iter().any(|&node| node != self.number))
+    fn is_lost(&self, server: &Server) -> bool {
+        let is_there = server.0.iter().any(|object| object["id"] == self.number);
+        let is_elsewhere = |stream: &Stream| stream.links.iter().any(|&(_, far)| far != self.number);
+        Stream::find(server, self.direction).is_some_and(|stream| !is_there || is_elsewhere(&stream))
+    }
+
+    /// The session manager sends every stream for this card through the correction, if that is a smart filter. Links that
+    /// are made by hand go round it, and end with the stream, so a crash leaves nothing to put back.
+    fn link_by_hand(&self, server: &Server, stream: &Stream, places: &[usize]) {
+        for &(link, _) in stream.links.iter().filter(|(_, far)| *far != self.number) {
+            server::destroy(link);
+        }
+        let channels = ports(server, stream.number, "output");
+        for (&port, &place) in ports(server, self.number, "input").iter().zip(places) {
+            if let Some(&channel) = channels.get(place) {
+                server::link(channel, port);
+            }
+        }
     }
 
     /// Moves this program's stream here, and waits until it is joined to nothing else. The session manager may have put
-    /// it wherever it was last time. A stream that cannot be found is left alone if this node is the default anyway.
-    pub(super) fn attach(&self) -> Result<()> {
+    /// it wherever it was last time. A stream that cannot be found is left alone if this node is the default anyway, and
+    /// has no correction before it. `places` has the stream's channel for each of the node's.
+    pub(super) fn attach(&self, places: &[usize]) -> Result<()> {
+        let mut is_asked = false;
         for attempt in 0..40 {
-            match self.stream(&dump()) {
-                Some((_, joined)) if !joined.is_empty() && joined.iter().all(|&node| node == self.number) => {
+            let server = Server::read()?;
+            let filter = server.smart_filter_before(self);
+            match Stream::find(&server, self.direction) {
+                Some(stream) if stream.is_joined_only_to(self.number) => return Ok(()),
+                // It is first told its target, so that it does not follow the default to another card later.
+                Some(stream) if is_asked && stream.links.iter().any(|&(_, far)| Some(far) == filter) => {
+                    self.link_by_hand(&server, &stream, places);
+                }
+                Some(stream) if !stream.links.is_empty() || attempt > 5 => {
+                    server::move_stream(stream.number, self.serial);
+                    is_asked = true;
+                }
+                None if self.is_default
+                    && attempt > 5
+                    && filter.is_none()
+                    && !server.is_correcting_by_default() =>
+                {
                     return Ok(());
                 }
-                Some((stream, joined)) if !joined.is_empty() || attempt > 5 => {
-                    let mut command = Command::new("pw-metadata");
-                    command.args([&stream.to_string(), "target.object", &self.serial.to_string(), "Spa:Id"]);
-                    drop(command.stdin(Stdio::null()).output());
-                }
-                None if self.is_default && attempt > 5 => return Ok(()),
                 _ => {}
             }
             std::thread::sleep(Duration::from_millis(100));
@@ -91,10 +131,32 @@ impl Node {
     }
 }
 
-/// The session manager tells a stream nothing when it moves it, as it does when its device is unplugged.
-pub(super) fn is_any_lost(nodes: &[&Node]) -> bool {
-    let objects = if nodes.is_empty() { Vec::new() } else { dump() };
-    nodes.iter().any(|node| node.is_lost(&objects))
+/// Notices when the session manager moves a stream, as it does when its device is unplugged. It tells the stream nothing.
+pub(super) struct Guard {
+    nodes: Vec<Node>,
+    /// None with no server, and once that can no longer be read.
+    mirror: Option<Mirror>,
+    is_lost: bool,
+}
+
+impl Guard {
+    /// Of streams that have been attached to these nodes.
+    pub fn of(nodes: Vec<Node>) -> Self {
+        let mirror = if nodes.is_empty() { None } else { Mirror::start().ok() };
+        Self { nodes, mirror, is_lost: false }
+    }
+
+    /// A server that cannot be read says nothing of the streams.
+    pub fn is_any_lost(&mut self) -> bool {
+        let server = match self.mirror.as_mut().map(Mirror::update) {
+            _ if self.nodes.is_empty() => None,
+            Some(Ok(false)) => None,
+            Some(Ok(true)) => self.mirror.as_ref().map(Mirror::server),
+            Some(Err(_)) | None => Server::read().ok(),
+        };
+        self.is_lost |= server.is_some_and(|server| self.nodes.iter().any(|node| node.is_lost(&server)));
+        self.is_lost
+    }
 }
 
 /// A variable to set before any thread starts, on Linux. Without it the session manager mixes a stream down to the first two

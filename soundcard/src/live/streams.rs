@@ -63,6 +63,7 @@ pub struct Streams {
     /// None if it only listens.
     speakers: Option<Speakers>,
     flags: Flags,
+    guard: pipewire::Guard,
 
     last_heard: Instant,
     is_idle: bool,
@@ -143,7 +144,7 @@ fn build<End>(
 
 fn start(picked: &Picked, stream: &Stream) -> Result<()> {
     stream.play().map_err(|error| choice::explain(&picked.opened.name, &error))?;
-    picked.node.as_ref().map_or(Ok(()), pipewire::Node::attach)
+    picked.node.as_ref().map_or(Ok(()), |node| node.attach(&picked.places))
 }
 
 /// Starts an output, which plays what is put in its queue.
@@ -182,6 +183,9 @@ impl Streams {
         )?;
         let mut rig = Self::recording(input, microphones, stop)?;
         let (playing, to_play) = start_playing(&mut output, &rig.flags)?;
+        rig.guard = pipewire::Guard::of(
+            [&output, &rig.input].iter().filter_map(|device| device.node.clone()).collect(),
+        );
         rig.speakers = Some(Speakers { _playing: playing, output, to_play, sound: None, queued: 0 });
         Ok(rig)
     }
@@ -214,6 +218,7 @@ impl Streams {
         let microphones = microphones.into();
         Ok(Self {
             _recording: recording,
+            guard: pipewire::Guard::of(input.node.iter().cloned().collect()),
             input,
             recorded,
             microphones,
@@ -243,9 +248,7 @@ impl Streams {
     /// A sweep must not go on in whatever speakers, or with whatever microphone, the system falls back on.
     fn check_route(&mut self) -> Result<()> {
         if Instant::now() >= self.next_route_check {
-            let devices = [self.speakers.as_ref().map(|speakers| &speakers.output), Some(&self.input)];
-            let nodes: Vec<_> = devices.into_iter().filter_map(|device| device?.node.as_ref()).collect();
-            self.flags.rerouted.fetch_or(pipewire::is_any_lost(&nodes), Ordering::Relaxed);
+            self.flags.rerouted.fetch_or(self.guard.is_any_lost(), Ordering::Relaxed);
             self.next_route_check =
                 Instant::now() + if self.is_idle { ROUTE_CHECK_IDLE } else { ROUTE_CHECK_PLAYING };
         }

@@ -108,7 +108,10 @@ fn from_inside_a_flatpak_the_users_own_presets_are_found() {
 fn status_is_up_to_date_only_while_the_rooms_files_are_as_they_were() {
     let scratch = crate::with_room("--positions 1");
     let is_fresh = || scratch.json("status")["monitors"][0]["up_to_date"].as_bool().unwrap();
-    assert_eq!(scratch.json("status"), serde_json::json!({ "monitors": [], "instances": [] }));
+    assert_eq!(
+        scratch.json("status"),
+        serde_json::json!({ "monitors": [], "instances": [], "hosts": [], "exports": [] })
+    );
     let write = |name: &str, text: &str| std::fs::write(scratch.path(name), text).unwrap();
     write("room/room.toml", "mic_cal = \"_mic.txt\"\nloudness = -20\n");
     write("room/_mic.txt", "20 0\n20000 1\n");

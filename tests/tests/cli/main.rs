@@ -5,6 +5,7 @@ mod ears;
 mod equalisers;
 mod files;
 mod findings;
+mod history;
 mod importing;
 mod installing;
 #[cfg(target_os = "linux")]
@@ -17,7 +18,6 @@ mod other_formats;
 mod reading;
 mod rooms;
 mod routing;
-mod sets;
 mod sources;
 mod takes;
 mod voice;

@@ -56,6 +56,12 @@ fn a_first_set_from_an_earlier_release_gets_its_rooms_outputs_once_there_is_a_se
         preset.write(&scratch.path(file)).unwrap();
     }
     fs::remove_file(scratch.path("home/.made-from-1.json")).unwrap();
+    let room = fs::canonicalize(scratch.path("mains")).unwrap();
+    fs::write(
+        scratch.path("home/.origins-1.json"),
+        json!({ "current.wav": room, "mains.wav": room }).to_string(),
+    )
+    .unwrap();
 
     scratch.json("import home/mains.wav --name other -o other.wav --monitor 2 --first-output 1");
     let status = scratch.json("status");

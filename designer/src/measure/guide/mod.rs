@@ -33,7 +33,7 @@ pub use request::Request;
 use super::equipment::{self, LatencyAllowance, seconds_of};
 use super::{Deconvolved, Equipment, Options, Playable, Signal, SweepSequence, deconvolve};
 use crate::problem::Problem;
-use crate::room::{Folder, RECORDINGS, Sets, Settings};
+use crate::room::{Folder, RECORDINGS, Runs, Settings};
 use crate::{Error, Result, dsp};
 
 /// A take is louder than its own silences by more than this, or the microphone heard none of it.
@@ -155,7 +155,7 @@ impl Guide {
         else {
             return Ok(());
         };
-        Sets(&self.plan.folder).start_new()?;
+        Runs(&self.plan.folder).start_new()?;
         for spot in &mut self.plan.spots {
             spot.is_measured = false;
         }

@@ -8,7 +8,7 @@ use evenfield_preset::{Preset, Wiring};
 use super::verification::Verification;
 use super::{MicPosition, Request};
 use crate::measure::{Playable, Sweep, SweepSequence};
-use crate::room::{self, Folder, Sets, Settings};
+use crate::room::{self, Folder, Runs, Settings};
 use crate::{Error, Result};
 
 /// A measuring or a verifying that is ready to start.
@@ -103,7 +103,7 @@ impl Plan {
         let rate = request
             .rate
             .or(Folder(folder).rate())
-            .or_else(|| Sets(folder).earlier_rate())
+            .or_else(|| Runs(folder).earlier_rate())
             .unwrap_or(Sweep::default().rate);
         let wiring = rewired(&speakers, &outputs, &request, stored, is_complete, &mut warnings)?;
         let mut spots = MicPosition::all(&if request.positions.is_empty() {

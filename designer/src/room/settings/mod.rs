@@ -13,6 +13,8 @@ use evenfield_preset::{Error, Result, Wiring, atomic_write, text};
 pub use notes::{note_channels, note_in_settings, stated_channels};
 use serde::{Deserialize, Serialize};
 
+use crate::transaction::{self, Lock, Transaction};
+
 /// The version of the room folder's format that this release writes.
 pub const ROOM_VERSION: u32 = 1;
 
@@ -158,6 +160,7 @@ impl Settings {
 
     /// Reads a source's room.toml. With none, nothing is stated.
     pub fn read(source: &Path) -> Result<Self> {
+        transaction::settle(source)?;
         let Some(path) = Self::folder_for(source).map_or(Ok(None), path_in)? else {
             return Ok(Self::default());
         };
@@ -198,6 +201,23 @@ impl Settings {
     /// Changes a source's room.toml, or starts one. The comments stay, and so does every value that is not changed.
     pub fn edit(source: &Path, change: impl FnOnce(&mut Self)) -> Result<()> {
         let folder = Self::folder_for(source).unwrap_or(source);
+        let _lock = Lock::on(folder)?;
+        let Some((path, text)) = Self::edited(folder, change)? else { return Ok(()) };
+        atomic_write::write(&path, text.as_bytes())
+    }
+
+    /// As [`edit`](Self::edit), as a step of a transaction in the room's `folder`.
+    pub(crate) fn edit_in(
+        transaction: &mut Transaction,
+        folder: &Path,
+        change: impl FnOnce(&mut Self),
+    ) -> Result<()> {
+        let Some((path, text)) = Self::edited(folder, change)? else { return Ok(()) };
+        transaction.write(path.strip_prefix(folder).unwrap_or(&path), text.as_bytes())
+    }
+
+    /// The file, and its text after a change. None if that changes nothing.
+    fn edited(folder: &Path, change: impl FnOnce(&mut Self)) -> Result<Option<(PathBuf, String)>> {
         let existing = path_in(folder)?;
         let old_text = existing.as_deref().map(document::read).transpose()?.unwrap_or_default();
         let old = Self::parse(existing.unwrap_or(folder.join("room.toml")), &old_text)?;
@@ -205,7 +225,7 @@ impl Settings {
         change(&mut new);
         new.check("")?;
         if new == old && old.version > 0 {
-            return Ok(());
+            return Ok(None);
         }
         // Renaming a new file into its place would succeed all the same.
         if old.path.metadata().is_ok_and(|file| file.permissions().readonly()) {
@@ -220,7 +240,7 @@ impl Settings {
                 "it is laid out in a way that cannot be edited; write each speaker as [speakers.NAME]",
             )
         })?;
-        atomic_write::write(&old.path, text.as_bytes())
+        Ok(Some((old.path, text)))
     }
 
     /// The text of a new room.toml.

@@ -126,6 +126,7 @@ pub(crate) fn take_files(source: &Path) -> Result<Vec<PathBuf>> {
         std::fs::metadata(source).map_err(Error::reading(source))?;
         return Ok(vec![source.into()]);
     }
+    crate::transaction::settle(source)?;
     let unopened = |path: &Path, _: &str| Ok(vec![Take::of_file(String::new(), path.into(), None)]);
     Ok(in_folder(source, &unopened)?.into_iter().map(|take| take.path).collect())
 }

@@ -3,7 +3,7 @@
 use evenfield::measure::guide::Doubt;
 use evenfield::measure::placement::Tries;
 use evenfield::measure::verify::Cause;
-use evenfield::room::{Folder, Sets};
+use evenfield::room::{Folder, Runs};
 
 use super::*;
 
@@ -55,7 +55,7 @@ fn a_repeat_names_the_speaker_that_has_moved_and_can_begin_a_new_set() {
     guide.start_new_set(&mut |_| {}).unwrap();
     assert_eq!(guide.question(), &Question::Place(1));
     assert_eq!(studio.room().position_names(), ["centre"]);
-    let earlier = &Sets(studio.path()).list()[0];
+    let earlier = &Runs(studio.path()).list()[0];
     assert!(Room::load(&earlier.folder, &LoadOptions::default()).unwrap().responses == before);
 }
 

@@ -13,7 +13,7 @@ use evenfield::measure::placement::Tries;
 use evenfield::measure::upright_twin;
 use evenfield::measure::verify::Verdict;
 use evenfield::report::hertz;
-use evenfield::room::{Folder, Sets};
+use evenfield::room::{Folder, Runs};
 use evenfield::{Error, Result};
 use evenfield_preset::Preset;
 use prompt::{Prompt, say};
@@ -29,10 +29,10 @@ pub fn run(arguments: &Measure) -> Result<Printed> {
     if !arguments.starts_a_set(folder) {
         return measure(arguments, folder);
     }
-    let earlier = Sets(folder).start_new()?;
+    let earlier = Runs(folder).start_new()?;
     let mut result = measure(arguments, folder);
     match (earlier, &mut result) {
-        (Some(earlier), _) if Folder(folder).speakers().is_empty() => Sets(folder).restore(&earlier)?,
+        (Some(earlier), _) if Folder(folder).speakers().is_empty() => Runs(folder).restore(&earlier)?,
         (Some(_), Ok(printed)) => {
             printed.say("The earlier set is kept. See what changed with:");
             printed.say(format!("  evenfield compare {}", quoted(folder)));
