@@ -23,10 +23,14 @@ fn way_out(remedy: &Remedy) -> String {
         Remedy::File(Fix::StateRawFormat) => "export it as a WAV file",
         Remedy::File(Fix::OpenAsRoom) => "open it on its own from the first screen",
         Remedy::File(Fix::Measure) => "measure the room here or in REW",
+        Remedy::File(Fix::ImportAsFilters) => "to play it, add it as a headphones' filter under Monitors",
+        Remedy::File(Fix::UseAsCalibration) => "choose it as the microphone's calibration under Set up",
         Remedy::LeaveOutSpeaker => "leave its takes out under Check",
         Remedy::OrderSpeakers => "name each speaker under Check",
         Remedy::MapTakes => "say whose each take is under Check",
-        Remedy::UseAsTarget => "to aim for it, choose it as the target's file under Shape",
+        Remedy::UseAsTarget | Remedy::File(Fix::UseAsTarget) => {
+            "to aim for it, choose it as the target's file under Shape"
+        }
         Remedy::Deconvolve => "measure the room here instead, which can also listen while your DAW plays",
         Remedy::CheckOutputs => "check each speaker's output under Set up",
         Remedy::GiveCalibration => "choose that microphone's calibration under Set up",

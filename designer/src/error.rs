@@ -32,19 +32,17 @@ pub enum Error {
     )]
     Unplugged,
     /// A device has gone, or the system has put another in its place.
-    #[error(
-        "a sound device was unplugged, or the system has switched to another; plug it in again, or choose it by name with --input and --output"
-    )]
+    #[error("{}", Problem::Device(DeviceError::Rerouted))]
     Rerouted,
     /// The caller asked for it to stop.
     #[error("stopped")]
     Cancelled,
     /// The takes' names do not show whose they are.
-    #[error("{problem}")]
+    #[error("{problem}; correct the guess below, and save it as room.toml")]
     Unclear {
-        /// Why, and where to save the answer.
+        /// Why.
         problem: String,
-        /// A guess that maps each take, for the user to correct.
+        /// A guess that maps each take, for the user to correct. A comment in it says where to save it.
         room_toml: String,
     },
 }
@@ -66,10 +64,7 @@ impl Error {
             Self::Problem(problem) => problem.explain(),
             Self::Unplugged => Problem::Device(DeviceError::Stalled).explain(),
             Self::Rerouted => Problem::Device(DeviceError::Rerouted).explain(),
-            Self::Unclear { .. } => Explanation::new(
-                "the takes' names do not show whose each is, or which channel it belongs on",
-                [Remedy::MapTakes],
-            ),
+            Self::Unclear { problem, .. } => Explanation::new(problem, [Remedy::MapTakes]),
             Self::File(evenfield_preset::Error::Fixable { path, found, fixes }) => Explanation::new(
                 format!("{}: {found}", path.display()),
                 fixes.iter().cloned().map(Remedy::File),
@@ -82,7 +77,14 @@ impl Error {
     pub fn is_usage(&self) -> bool {
         matches!(
             self,
-            Self::Usage(_) | Self::Problem(Problem::WouldBeLost { .. } | Problem::PartlyMeasured { .. })
+            Self::Usage(_)
+                | Self::Problem(
+                    Problem::WouldBeLost { .. }
+                        | Problem::PartlyMeasured { .. }
+                        | Problem::OtherSpacing { .. }
+                        | Problem::NotExponential
+                        | Problem::UnusableOutputs { .. }
+                )
         )
     }
     pub(crate) fn in_file(path: &std::path::Path, problem: impl Into<String>) -> Self {

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use evenfield_preset::audio::{self, Audio, Reader};
 use evenfield_preset::foreign::Foreign;
-use evenfield_preset::{Curve, atomic_write, response, text};
+use evenfield_preset::recognise::{Format, Recognised, Wanted};
+use evenfield_preset::{atomic_write, response, text};
 
 use crate::problem::Problem;
 use crate::room::{self, Settings};
@@ -67,7 +68,10 @@ fn text_at_stake(path: &Path) -> Option<&'static str> {
     if text.is_empty() && (is_named_as_text || audio::is_named_as_audio(path)) {
         return Some(UNREADABLE);
     }
-    (response::is_rew(&text) || response::is_taps(&text) || Curve::read(path).is_ok()).then_some(MEASURED)
+    let file = Recognised::of_text(path, text, Wanted::Curve);
+    let format = file.format();
+    let holds_numbers = format.is_response() || matches!(format, Format::Curve | Format::AutoEq);
+    (holds_numbers || file.curve().is_ok()).then_some(MEASURED)
 }
 
 fn audio_at_stake(path: &Path, writing: Writing) -> Result<Option<&'static str>> {

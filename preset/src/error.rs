@@ -26,12 +26,12 @@ pub enum Error {
     Fixable { path: PathBuf, found: String, fixes: Vec<Fix> },
 }
 
-/// A way to get a file read that each front offers in its own terms. It displays in the command's.
+/// A way to get a file read that each front end offers in its own terms. It displays in the command's.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "the messages describe each variant")]
 pub enum Fix {
-    /// Something to do in another program, in words that suit every front.
+    /// Something to do in another program, in words that suit every front end.
     #[error("{0}")]
     Manual(&'static str),
     #[error("give it with --rate")]
@@ -44,6 +44,14 @@ pub enum Fix {
     OpenAsRoom,
     #[error("measure with `evenfield measure` or REW")]
     Measure,
+    #[error("to aim for it in a design, give it to --target")]
+    UseAsTarget,
+    #[error("give it to `evenfield design` with --mic-cal")]
+    UseAsCalibration,
+    #[error("give the right number with --inputs")]
+    StateInputs,
+    #[error("leave out --inputs")]
+    OmitInputs,
 }
 
 impl Error {

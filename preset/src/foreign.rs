@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use crate::{Error, Fix, Result, text};
+use crate::{Error, Fix, audio, text};
 
 /// A kind of file that is neither audio, a curve nor a config.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -19,9 +19,11 @@ pub enum Foreign {
     Unread(&'static str, &'static str),
 }
 
-const REMEASURE: &str = "its format is closed, so measure with `evenfield measure` or REW";
+const REMEASURE: &str = "its format is closed, so measure the room again";
 const AS_WAV: &str = "export its impulse response as WAV";
-const UNREAD: [(&str, &str, &str); 11] = [
+const SOFA: &str = "a SOFA file of impulse responses, which is not read here";
+const SOFA_AS_WAV: &str = "export them as WAV, a file for each speaker with a channel for each position";
+const UNREAD: [(&str, &str, &str); 16] = [
     (
         "mqx",
         "an Audyssey MultEQ-X project",
@@ -40,6 +42,15 @@ const UNREAD: [(&str, &str, &str); 11] = [
     ("req", "REW's own filter file", "use File > Export > Export filter settings as text"),
     ("msop", "a Multi-Sub Optimizer project", "use the measurements that it was made from"),
     ("rephase", "rePhase's settings", "generate the filter in rePhase, as WAV"),
+    (
+        "ffp",
+        "a FabFilter preset",
+        "write its bands as Equalizer APO's filters, or capture its impulse response as WAV",
+    ),
+    ("sofa", SOFA, SOFA_AS_WAV),
+    ("mat npy npz h5 hdf5", "an array from MATLAB or Python", "write it as WAV there"),
+    ("xlsx xls ods numbers", "a spreadsheet", "save it as CSV"),
+    ("7z rar gz tgz tar", "an archive", "unpack it first"),
     ("ogg oga opus wma amr 3gp wv", "audio in a format that is not read here", "convert it to WAV or FLAC"),
 ];
 
@@ -50,16 +61,22 @@ impl Foreign {
         std::fs::File::open(path.is_file().then_some(path)?)
             .and_then(|file| file.take(4).read_to_end(&mut start))
             .ok()?;
+        Self::of_start(path, &start)
+    }
+
+    /// As [`of`](Self::of), for a file that begins with `start`.
+    pub(crate) fn of_start(path: &Path, start: &[u8]) -> Option<Self> {
         let extension = text::extension(path);
         let unread =
             UNREAD.iter().find(|(extensions, ..)| extensions.split(' ').any(|known| known == extension));
-        match (unread, extension.as_str(), &start[..]) {
+        match (unread, extension.as_str(), start) {
             (Some(&(_, what, way_out)), ..) => Some(Self::Unread(what, way_out)),
             // Raw samples may begin with anything.
-            (_, "pcm" | "dbl" | "raw" | "f32" | "f64" | "bin", _) => None,
-            (_, "mdat", _) | (.., [0xac, 0xed, 0, 5]) => Some(Self::RewSession),
+            _ if audio::is_raw(path) => None,
+            (_, "mdat", _) | (.., [0xac, 0xed, 0, 5, ..]) => Some(Self::RewSession),
             (_, "ady", _) => Some(Self::Audyssey),
-            (_, "zip", _) | (.., b"PK\x03\x04") => Some(Self::Zip),
+            (_, "zip", _) | (.., [b'P', b'K', 3, 4, ..]) => Some(Self::Zip),
+            (.., [0x89, b'H', b'D', b'F', ..]) => Some(Self::Unread(SOFA, SOFA_AS_WAV)),
             _ => None,
         }
     }
@@ -69,20 +86,11 @@ impl Foreign {
         match self {
             Self::RewSession => Error::fixable(path, "this is a REW session", [Fix::OpenAsRoom]),
             Self::Audyssey => Error::fixable(path, "this is an Audyssey measurement", [Fix::OpenAsRoom]),
-            Self::Zip => Error::fixable(
-                path,
-                "this is a zip archive",
-                [Fix::Manual("unzip it first"), Fix::ImportAsFilters],
-            ),
+            Self::Zip => Error::fixable(path, "this is a zip archive", [Fix::Manual("unzip it first")]),
             Self::Unread(what, REMEASURE) => {
                 Error::fixable(path, format!("this is {what}, and its format is closed"), [Fix::Measure])
             }
             Self::Unread(what, way_out) => Error::invalid(path, format!("this is {what}; {way_out}")),
         }
-    }
-
-    /// Fails for any such file.
-    pub(crate) fn refuse(path: &Path) -> Result<()> {
-        Self::of(path).map_or(Ok(()), |kind| Err(kind.refusal(path)))
     }
 }

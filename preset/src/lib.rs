@@ -9,7 +9,7 @@ pub mod audio;
 pub mod bounces;
 mod compat;
 mod curve;
-mod curve_text;
+mod curve_file;
 mod error;
 pub mod export;
 mod file;
@@ -24,22 +24,24 @@ pub mod limits;
 mod loudness;
 pub mod monitors;
 mod preset;
+#[doc(hidden)]
+pub mod recognise;
 mod resample;
 pub mod response;
 mod silence;
 pub mod speaker;
+mod syntax;
 #[doc(hidden)]
 pub mod system;
 pub mod text;
-mod timed_text;
 mod wiring;
 
 #[expect(deprecated, reason = "the old path stays")]
 pub use compat::whole;
 pub use curve::Curve;
-pub use curve_text::CurveTable;
 pub use error::{Error, Fix, Result};
 pub use file::{FORMAT_VERSION, PresetFile};
 pub use loudness::Loudness;
 pub use preset::{Bypass, Curves, FilterPath, InputCurves, Preset};
+pub use syntax::curve::CurveTable;
 pub use wiring::{Wire, Wiring, WiringFault};

@@ -3,13 +3,13 @@
 //! The spectrum is copied bin for bin and faded out towards the lower Nyquist frequency. That rings
 //! before each tap, and what would come before tap 0 cannot be played. Resamplers for audio drop it,
 //! which changes the response, or delay everything. Here it is replaced by the causal taps that act
-//! most like it within the band, and a minimum-phase filter mends what error in level remains.
+//! most like it within the band, and a minimum-phase filter corrects what error in level remains.
 
 use std::f64::consts::PI;
 use std::path::Path;
 
 use crate::fourier::{Complex64, Fourier};
-use crate::{Preset, Result, limits};
+use crate::{FilterPath, Preset, Result, limits};
 
 /// The response is kept up to this share of the lower rate.
 const PASS: f64 = 0.455;
@@ -81,10 +81,10 @@ impl Resampler {
         }
         let lost =
             (0..self.ring / 2).map(|tap| early.iter().zip(&self.weight[tap + 1..]).map(|(e, w)| e * w).sum());
-        for (tap, stand_in) in
+        for (tap, substitute) in
             result.iter_mut().zip(solve_toeplitz(&self.weight, &lost.collect::<Vec<f64>>()))
         {
-            *tap += stand_in;
+            *tap += substitute;
         }
 
         let floor = 1e-8 * peak * peak;
@@ -111,9 +111,9 @@ impl Resampler {
             {
                 break;
             }
-            let mending = self.to.minimum_phase(errors_db.into_iter());
-            result = self.to.inverse(reached.into_iter().zip(mending).map(|(a, b)| a * b).collect());
-            // Mending a narrow null rings, so each further round may keep more.
+            let correction = self.to.minimum_phase(errors_db.into_iter());
+            result = self.to.inverse(reached.into_iter().zip(correction).map(|(a, b)| a * b).collect());
+            // Correcting a narrow null rings, so each further round may keep more.
             result.truncate((self.taps << (2 * round)).min(self.to.size() / 2));
         }
         result.into_iter().map(|tap| tap as f32).collect()
@@ -142,6 +142,25 @@ fn solve_toeplitz(row: &[f64], y: &[f64]) -> Vec<f64> {
     x
 }
 
+/// Moves paths from a rate that may be beyond a preset's limits. `file` names them in errors.
+pub(crate) fn resample_paths(
+    file: &Path,
+    paths: &mut [FilterPath],
+    from_rate: u32,
+    to_rate: u32,
+) -> Result<()> {
+    let taps = paths.iter().map(|path| path.taps.len()).max().unwrap_or(0);
+    let ratio = f64::from(to_rate) / f64::from(from_rate);
+    limits::check_taps(file, paths.len(), (taps as f64 * ratio) as usize)?;
+    let resampler = Resampler::new(from_rate as usize, to_rate as usize, taps);
+    let most = limits::TAPS.max.min(limits::TOTAL_TAPS.max / paths.len().max(1));
+    for path in paths.iter_mut().filter(|path| path.taps.iter().skip(1).any(|&tap| tap != 0.0)) {
+        path.taps = resampler.run(&path.taps);
+        path.taps.truncate(most);
+    }
+    Ok(())
+}
+
 impl Preset {
     /// This preset at another rate. `file` names it in errors.
     ///
@@ -153,13 +172,7 @@ impl Preset {
             return Ok(self);
         }
         let ratio = f64::from(rate) / f64::from(self.rate);
-        limits::check_taps(file, self.paths.len(), (self.taps() as f64 * ratio) as usize)?;
-        let resampler = Resampler::new(self.rate as usize, rate as usize, self.taps());
-        let most = limits::TAPS.max.min(limits::TOTAL_TAPS.max / self.paths.len().max(1));
-        for path in self.paths.iter_mut().filter(|path| path.taps.iter().skip(1).any(|&tap| tap != 0.0)) {
-            path.taps = resampler.run(&path.taps);
-            path.taps.truncate(most);
-        }
+        resample_paths(file, &mut self.paths, self.rate, rate)?;
         self.rate = rate;
         self.delay_frames = ((self.delay_frames as f64 * ratio).round() as usize).min(self.taps());
         Ok(self)

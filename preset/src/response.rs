@@ -1,11 +1,13 @@
-//! Impulse responses in any form: audio files, REW's text export, raw samples, one tap a line, or time and amplitude.
+//! Impulse responses in any form: audio files, REW's text export, raw samples, one tap a line, or a table with times.
 
 use std::path::Path;
 
-use crate::audio::{self, Audio, Encoding, Reader};
-use crate::foreign::Foreign;
-use crate::text::{self, DecimalMark, excerpt, starts_like_number};
-use crate::{CurveTable, Error, Fix, Result, limits, timed_text};
+pub use crate::audio::is_raw;
+use crate::audio::{Audio, Encoding, Reader};
+use crate::recognise::{Format, Recognised, Wanted};
+pub use crate::syntax::rew::{RewHeader, is_rew, states_timing_reference};
+use crate::syntax::{rew, taps};
+use crate::{Error, Fix, Result, limits, text};
 
 /// What a file with no header cannot say for itself.
 #[derive(Debug, Clone, Copy, Default)]
@@ -14,22 +16,6 @@ pub struct Hints {
     pub rate: Option<u32>,
     /// Its little-endian sample format, where the extension does not settle it.
     pub encoding: Option<Encoding>,
-}
-
-/// What REW's text export says beside its samples.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct RewHeader {
-    /// The time of the first sample against the timing reference. It is rarely a whole number of frames.
-    pub start_s: f64,
-    /// The sound level that full scale stands for.
-    pub offset_db: Option<f64>,
-    /// Whether it was windowed or made minimum phase, so that it is no longer the room's own response.
-    pub altered: bool,
-    /// Whether it was made minimum phase.
-    pub is_minimum_phase: bool,
-    /// Whether it was measured with a timing reference, if it says.
-    pub referenced: Option<bool>,
 }
 
 /// An impulse response, with its original level.
@@ -42,90 +28,55 @@ pub struct Response {
     pub rew: Option<RewHeader>,
 }
 
-/// Whether the extension is that of headerless samples.
-pub fn is_raw(path: &Path) -> bool {
-    matches!(text::extension(path).as_str(), "pcm" | "dbl" | "raw" | "f32" | "f64" | "bin")
-}
-
-/// Whether `text` is REW's export of an impulse response.
-pub fn is_rew(text: &str) -> bool {
-    text::lines(text)
-        .take(40)
-        .map(|(_, line)| line.to_lowercase())
-        .any(|line| line.contains("impulse response data") || line.contains("// sample interval"))
-}
-
 /// Whether `text` is rows of time and amplitude.
 pub fn is_timed(text: &str) -> bool {
-    timed_text::recognises(text)
-}
-
-/// What REW's header, in lower case, says of a timing reference.
-pub fn states_timing_reference(header: &str) -> Option<bool> {
-    let says = |words: &str| header.contains(words);
-    if says("no timing ref") || says("without a timing ref") {
-        Some(false)
-    } else {
-        says("timing reference").then_some(true)
-    }
+    Format::of_text(text) == Format::TimeSeries
 }
 
 /// Whether `text` is a long column of single numbers, or a short one and nothing else.
 pub fn is_taps(text: &str) -> bool {
-    let total = text::lines(text).count();
-    let numeric = text::lines(text).filter(|(_, line)| starts_like_number(line)).count();
-    let single = text::lines(text)
-        .filter(|(_, line)| DecimalMark::of(std::iter::empty()).parse(bare(line)).is_some())
-        .count();
-    single > 0
-        && 2 * single > numeric
-        && 2 * single >= total
-        && CurveTable::parse(Path::new(""), text).is_err()
+    Format::of_text(text) == Format::Taps
 }
 
 impl Response {
     /// Reads a file. `check` sees the channels and frames before any are read, to refuse too many.
     pub fn read(path: &Path, hints: Hints, check: impl Fn(usize, usize) -> Result<()>) -> Result<Self> {
-        Foreign::refuse(path)?;
+        Self::of(&Recognised::open(path, Wanted::Response)?, hints, check)
+    }
+
+    /// As [`read`](Self::read), for a file that has been recognised.
+    #[doc(hidden)]
+    pub fn of(file: &Recognised, hints: Hints, check: impl Fn(usize, usize) -> Result<()>) -> Result<Self> {
+        let path = file.path();
         let rate = || {
             hints.rate.ok_or_else(|| {
                 Error::fixable(path, "this kind of file does not state its sample rate", [Fix::StateRate])
             })
         };
         let mono = |rate: u32, samples: Vec<f32>| Audio { rate, channels: vec![samples] };
-        let (audio, rew) = if audio::is_audio(path)? || audio::is_named_as_audio(path) {
-            let reader = Reader::open(path)?;
-            check(reader.channels, reader.frames.unwrap_or(0))?;
-            (reader.read_all()?, None)
-        } else if is_raw(path) {
-            (mono(rate()?, read_raw(path, hints.encoding, &check)?), None)
-        } else {
-            let text = text::read(path)?;
-            if is_rew(&text) {
-                let (rate, samples, header) = parse_rew(path, &text)?;
+        let (audio, rew) = match file.format() {
+            Format::Audio => {
+                let reader = Reader::open(path)?;
+                check(reader.channels, reader.frames.unwrap_or(0))?;
+                (reader.read_all()?, None)
+            }
+            Format::Raw => (mono(rate()?, read_raw(path, hints.encoding, &check)?), None),
+            Format::RewImpulse => {
+                let (rate, samples, header) = rew::parse(path, file.text())?;
                 (mono(rate, samples), Some(header))
-            } else if is_timed(&text) {
-                let (rate, samples, start_s) = timed_text::parse(path, &text, hints.rate)?;
-                let header = RewHeader {
+            }
+            Format::Taps => (mono(rate()?, taps::parse(path, text::lines(file.text()))?), None),
+            _ => {
+                let series = file.time_series().ok_or_else(|| file.refusal())?.parse(path, hints.rate)?;
+                // A time of day, or of a long recording, is no time base.
+                let header = series.start_s.filter(|start_s| start_s.abs() < 2.0).map(|start_s| RewHeader {
                     start_s,
                     offset_db: None,
                     altered: false,
                     is_minimum_phase: false,
                     referenced: None,
-                };
-                // A time of day, or of a long recording, is no time base.
-                (mono(rate, samples), Some(header).filter(|_| start_s.abs() < 2.0))
-            } else if is_taps(&text) {
-                (mono(rate()?, parse_taps(path, text::lines(&text))?), None)
-            } else {
-                return Err(Error::fixable(
-                    path,
-                    "this is not an impulse response, and may be a frequency response",
-                    [
-                        Fix::OpenAsRoom,
-                        Fix::Manual("use WAV, REW's impulse text export, raw samples or one tap a line"),
-                    ],
-                ));
+                });
+                (Audio { rate: series.rate, channels: series.channels }, header)
             }
         };
         check(audio.channels.len(), audio.frames())?;
@@ -170,98 +121,4 @@ fn read_raw(
         )),
         None => Ok(samples),
     }
-}
-
-/// A line without the quotes and empty cells that a spreadsheet adds.
-fn bare(line: &str) -> &str {
-    line.trim_end_matches([',', ';', '\t', ' ']).trim_matches(['"', ' '])
-}
-
-fn parse_taps<'a>(path: &Path, lines: impl Iterator<Item = (usize, &'a str)>) -> Result<Vec<f32>> {
-    let rows: Vec<(usize, &str)> = lines.map(|(number, line)| (number, bare(line))).collect();
-    let mark = DecimalMark::of(rows.iter().map(|row| row.1));
-    let mut taps = Vec::new();
-    for (number, line) in rows {
-        match mark.parse(line).map(|tap| tap as f32).filter(|tap| tap.is_finite()) {
-            Some(tap) => taps.push(tap),
-            None if line.is_empty() || line.starts_with(['*', '#', ';', '/', '%']) => {}
-            None if taps.is_empty() && line.parse::<f64>().is_err() => {}
-            None => {
-                return Err(Error::at_line(
-                    path,
-                    number,
-                    format!("{} is not a finite number; write one tap a line", excerpt(line)),
-                ));
-            }
-        }
-    }
-    Ok(taps)
-}
-
-fn parse_rew(path: &Path, text: &str) -> Result<(u32, Vec<f32>, RewHeader)> {
-    let Some((data_start, _)) =
-        text::lines(text).find(|(_, line)| line.to_lowercase().contains("data start"))
-    else {
-        return Err(Error::Truncated { path: path.into(), detail: "it has no \"* Data start\" line".into() });
-    };
-    let header: Vec<String> = text::lines(text)
-        .take_while(|line| line.0 < data_start)
-        .map(|line| bare(line.1).to_lowercase())
-        .collect();
-    let value = |label: &str| {
-        let (number, _) = header
-            .iter()
-            .filter_map(|line| line.split_once("//"))
-            .find(|(_, named)| named.trim().starts_with(label))?;
-        DecimalMark::of(std::iter::empty()).parse(number)
-    };
-    let needed = |label: &str| {
-        value(label).ok_or_else(|| {
-            Error::invalid(
-                path,
-                format!("the header has no \"{label}\"; export it from REW again, with its header"),
-            )
-        })
-    };
-    let says = |about: &str| {
-        header.iter().any(|line| line.starts_with("* ir ") && line.contains(about) && !line.contains(" not "))
-    };
-    let mut samples = parse_taps(path, text::lines(text).filter(|line| line.0 > data_start))?;
-    let length = value("response length").unwrap_or(1.0).max(1.0);
-    if (samples.len() as f64) < length {
-        return Err(Error::Truncated {
-            path: path.into(),
-            detail: format!("it holds {} of {length} samples", samples.len()),
-        });
-    }
-    if says("normali") {
-        let peak = needed("peak value")?.abs();
-        for sample in &mut samples {
-            *sample = (f64::from(*sample) * peak) as f32;
-        }
-    }
-    let rate = (1.0 / needed("sample interval")?).round() as u32;
-    limits::check_rate(path, rate)?;
-    let start_s = needed("start time")?;
-    let offset_db = value("data offset");
-    if start_s.abs() > 100.0
-        || offset_db.is_some_and(|db| db.abs() > 300.0)
-        || samples.iter().any(|sample| !sample.is_finite())
-    {
-        return Err(Error::invalid(
-            path,
-            "the header's start time or level is out of range; export it from REW again",
-        ));
-    }
-    Ok((
-        rate,
-        samples,
-        RewHeader {
-            start_s,
-            offset_db,
-            referenced: states_timing_reference(&header.join("\n")),
-            is_minimum_phase: says("min phase") || says("minimum phase"),
-            altered: says("window") || says("min phase") || says("minimum phase"),
-        },
-    ))
 }

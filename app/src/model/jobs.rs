@@ -72,15 +72,14 @@ impl Model {
     }
 
     pub(super) fn open(&mut self, paths: Vec<PathBuf>) {
-        if let [file] = &paths[..]
-            && Song::is_surely_one(file)
-        {
-            return self.play(PlayIntent::Load(Song::File(file.clone())));
-        }
-        if let [file] = &paths[..]
-            && project::Headphones::is_an_equaliser(file)
-        {
-            return self.change_monitors(MonitorIntent::OpenHeadphones(Some(file.clone())));
+        if let [file] = &paths[..] {
+            match project::FileKind::of(file) {
+                project::FileKind::Song => return self.play(PlayIntent::Load(Song::File(file.clone()))),
+                project::FileKind::Filter => {
+                    return self.change_monitors(MonitorIntent::OpenHeadphones(Some(file.clone())));
+                }
+                _ => {}
+            }
         }
         let config = self.config.clone();
         let wake = self.wake.clone();

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use egui::{Key, Modal, Role, TextEdit, Ui, WidgetInfo};
 use evenfield::project::FileKind;
 use evenfield_preset::audio::{Reader, is_named_as_audio};
+use evenfield_preset::recognise::Wanted;
 use evenfield_preset::text::typed_path;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle};
 
@@ -38,7 +39,8 @@ impl Purpose {
             is_named_as_audio(file)
                 && Reader::open(file).is_ok_and(|reader| !reader.is_preset() && reader.channels <= 2)
         };
-        match (FileKind::of(file), step) {
+        let wanted = if step == Step::Shape { Wanted::Curve } else { Wanted::Anything };
+        match (FileKind::when_wanted(file, wanted), step) {
             (_, Step::Monitors) if file.is_file() => Self::Headphones,
             (FileKind::Filter, _) => Self::Headphones,
             (FileKind::Song, _) => Self::Song,

@@ -36,6 +36,21 @@ fn takes_whose_names_say_nothing_are_sorted_with_menus() {
 }
 
 #[test]
+fn a_dropped_file_goes_where_its_contents_say() {
+    for (name, text) in [
+        ("Open.peace", "[Frequencies]\nFrequency1=90\n[Gains]\nGain1=-2\n"),
+        ("Closed.csv", "frequency,raw,equalization\n20,1,-1\n99,2,-2\n"),
+        ("Buds GraphicEQ.txt", "GraphicEQ: 20 -1; 99 -2\n"),
+    ] {
+        let scratch = Scratch::default();
+        let mut user = start(&scratch);
+        fs::write(scratch.path(name), text).unwrap();
+        user.drops(&[scratch.path(name)]);
+        user.sees("Graph of L, R");
+    }
+}
+
+#[test]
 fn the_wrong_file_is_named_and_the_app_goes_on() {
     let scratch = Scratch::default();
     let mut user = shaping(&scratch);

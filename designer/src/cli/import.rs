@@ -32,7 +32,7 @@ enum BypassName {
   evenfield import matrix.wav --inputs 4 -o array.wav
   evenfield import convolver.cfg -o crossover.wav --bypass filter")]
 pub struct Import {
-    /// Impulse responses, parametric equalisers or biquads in channel order, a CamillaDSP, Convolver or jconvolver config, or Roon's zip
+    /// Impulse responses, equalisers (REW, Equalizer APO, Peace, AutoEq, SoundID Reference) or biquads in channel order, a CamillaDSP, Convolver or jconvolver config, or Roon's zip
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]

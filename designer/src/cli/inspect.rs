@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use evenfield::Result;
-use evenfield::room::{self, LoadOptions, Room};
-use evenfield_preset::audio::{self, Audio, Reader};
+use evenfield::room::{LoadOptions, Room};
+use evenfield_preset::audio::{Audio, Reader};
 use evenfield_preset::foreign::Foreign;
-use evenfield_preset::response::{self, Response};
-use evenfield_preset::{CurveTable, Error, FORMAT_VERSION, Preset, import, limits, text};
+use evenfield_preset::recognise::{Format, Recognised, Wanted};
+use evenfield_preset::response::Response;
+use evenfield_preset::{CurveTable, Error, FORMAT_VERSION, Preset, import, limits};
 use serde_json::json;
 
 use super::console::Printed;
@@ -27,10 +28,10 @@ pub struct Inspect {
 }
 
 impl Inspect {
-    fn filters(&self) -> Result<Printed> {
+    fn filters(&self, file: Recognised) -> Result<Printed> {
         let mut options = import::Options::default();
         options.hints = self.raw.hints();
-        Ok(super::import::summary(&import::import(std::slice::from_ref(&self.file), options)?))
+        Ok(super::import::summary(&import::import_recognised(&[file], options)?))
     }
 
     fn session(&self) -> Result<Printed> {
@@ -43,37 +44,32 @@ impl Inspect {
         }
     }
 
+    fn response(&self, file: &Recognised) -> Result<Printed> {
+        let Response { audio, rew, .. } = Response::of(file, self.raw.hints(), |_, _| Ok(()))?;
+        limits::check_rate(&self.file, audio.rate)?;
+        let mut printed = sound(audio.rate, audio.channels.len(), audio.frames(), audio.peak());
+        if let Some(rew) = rew {
+            let start_ms = 1000.0 * rew.start_s;
+            printed.say(if file.format() == Format::RewImpulse {
+                format!("REW's export, starting {start_ms:.4} ms from its timing reference")
+            } else {
+                format!("A table of time and amplitude, starting at {start_ms:.4} ms")
+            });
+            printed.json["start_ms"] = json!(start_ms);
+            printed.json["offset_db"] = json!(rew.offset_db);
+        }
+        Ok(printed)
+    }
+
     pub fn run(self) -> Result<Printed> {
-        let path = &self.file;
-        if room::is_session(path) {
-            return self.session();
-        }
-        match Foreign::of(path) {
-            Some(Foreign::Zip) => return self.filters(),
-            Some(other) => return Err(other.refusal(path).into()),
-            None => {}
-        }
-        if audio::is_audio(path)? || audio::is_named_as_audio(path) {
-            return audio_file(path);
-        }
-        let text = if response::is_raw(path) { None } else { Some(text::read(path)?) };
-        match text.filter(|text| !response::is_rew(text)) {
-            Some(text) if import::is_config(&text) => self.filters(),
-            Some(text) if !response::is_taps(&text) => Ok(curve(&CurveTable::parse(path, &text)?)),
-            _ => {
-                let Response { audio, rew, .. } = Response::read(path, self.raw.hints(), |_, _| Ok(()))?;
-                limits::check_rate(path, audio.rate)?;
-                let mut printed = sound(audio.rate, 1, audio.frames(), audio.peak());
-                if let Some(rew) = rew {
-                    printed.say(format!(
-                        "REW's export, starting {:.4} ms from its timing reference",
-                        1000.0 * rew.start_s
-                    ));
-                    printed.json["start_ms"] = json!(1000.0 * rew.start_s);
-                    printed.json["offset_db"] = json!(rew.offset_db);
-                }
-                Ok(printed)
-            }
+        let file = Recognised::open(&self.file, Wanted::Anything)?;
+        match file.format() {
+            Format::Audio => audio_file(&self.file),
+            Format::Foreign(Foreign::Zip) => self.filters(file),
+            format if format.is_session() => self.session(),
+            format if format.is_response() => self.response(&file),
+            format if !format.is_curve() && Wanted::Filters.accepts(format) => self.filters(file),
+            _ => Ok(curve(&file.curve()?)),
         }
     }
 }

@@ -89,7 +89,7 @@ impl Force {
 
 #[derive(Args, Clone, Copy, Default)]
 pub struct Raw {
-    /// The sample rate of files that do not state one (.pcm, .dbl, one tap a line)
+    /// The sample rate of files that do not state one (.pcm, .dbl, one tap a line), and of imported equalisers and CamillaDSP configs
     #[arg(long, value_name = "HZ")]
     pub rate: Option<u32>,
     /// The sample format of raw files: s16, s24, s32, f32 or f64 [default: f32 for .pcm, f64 for .dbl]

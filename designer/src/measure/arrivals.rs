@@ -2,7 +2,8 @@
 
 use super::recording::{Arrival, Recording};
 use super::timing::find_responses;
-use crate::{Error, Result, dsp};
+use crate::problem::Problem;
+use crate::{Result, dsp};
 
 impl Recording<'_> {
     /// Every playing of the sweep, from the marks if there are any, and otherwise by listening.
@@ -42,7 +43,7 @@ impl Recording<'_> {
             || (slots.len() == 1 && !arrivals.len().is_multiple_of(named.max(1)))
         {
             let expected = slots.len().max(named);
-            return Err(crate::problem::Problem::SweepMissing {
+            return Err(Problem::SweepMissing {
                 recording: self.path.into(),
                 found: arrivals.len(),
                 expected,
@@ -79,9 +80,7 @@ impl Recording<'_> {
                 if (frame - arrivals[index].frame).abs() > self.before as f64 / 2.0 {
                     let found_ms =
                         1000.0 * (arrivals[index].frame - arrivals[0].frame) / index as f64 / f64::from(rate);
-                    return Err(Error::Usage(format!(
-                        "the sweeps are about {found_ms:.0} ms apart, which does not fit --spacing; give the time from one's start to the next's"
-                    )));
+                    return Err(Problem::OtherSpacing { found_ms }.into());
                 }
                 model = Arrival { speaker: model.speaker + 1, frame, gain: 1.0 };
                 arrivals[index] = model;

@@ -6,47 +6,13 @@ use std::path::Path;
 use evenfield_preset::audio::Audio;
 use serde::Serialize;
 
-use super::examine::{FoundSweep, same_speakers};
-use super::inverse::Inversion;
+use super::examine::{FoundSweep, Gain, same_speakers};
 use super::microphones;
+use super::options::Options;
 use super::recording::{Arrival, Clock, Recording};
 use super::signal::Signal;
 use crate::room::{Room, TimeBase};
 use crate::{Error, Result, dsp};
-
-/// How to deconvolve.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Options {
-    /// How the sweep is undone.
-    pub inversion: Inversion,
-    /// What is kept after the direct sound.
-    pub length_s: f64,
-    /// The speakers in the order in which they played, if the signal does not name them.
-    pub speakers: Vec<String>,
-    /// For one sweep that was played several times: from the start of one to that of the next.
-    pub spacing_s: Option<f64>,
-    /// How much faster the recorder's clock runs, if it is known and there are no marks to tell.
-    pub drift_ppm: Option<f64>,
-    /// Whether every channel is a microphone. Otherwise silent ones and copies are left out.
-    pub every_channel: bool,
-    /// A sweep that is less far above the noise, in an octave that its speaker plays, earns a warning.
-    pub(super) least_snr_db: f64,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            inversion: Inversion::Division,
-            length_s: 1.0,
-            speakers: Vec::new(),
-            spacing_s: None,
-            drift_ppm: None,
-            every_channel: false,
-            least_snr_db: 25.0,
-        }
-    }
-}
 
 /// The responses in a recording.
 #[derive(Debug, Clone, Serialize)]
@@ -139,10 +105,16 @@ pub fn deconvolve(path: &Path, recording: &Audio, signal: &Signal, options: &Opt
     let mut warnings = Vec::new();
     for (microphone, channel) in channels.iter().enumerate() {
         let place = if channels.len() > 1 { format!(" on channel {}", channel + 1) } else { String::new() };
+        let gain = recording.gain(microphone, &arrivals);
+        if let Gain::Automatic { change_db } = gain {
+            warnings.push(format!(
+                "the gain{place} changed by {change_db:.0} dB during the take, as a compressor, automatic gain, noise suppression or a limiter does, so the response is wrong; turn that off and repeat the take"
+            ));
+        }
         for &arrival in &arrivals {
             let speaker = speakers[arrival.speaker].clone();
             let found =
-                recording.examine(microphone, arrival, &format!("{speaker}{place}"), &mut warnings)?;
+                recording.examine(microphone, arrival, gain, &format!("{speaker}{place}"), &mut warnings)?;
             sweeps.push(FoundSweep { speaker, channel: channel + 1, ..found });
         }
     }

@@ -68,19 +68,19 @@ impl LatencyAllowance {
     }
 }
 
-/// Plays a sound and hands each piece that is heard to `goes_on`, until that says no or `stop` is set.
+/// Plays a sound and hands each piece that is heard to `should_continue`, until that says no or `stop` is set.
 /// However it ends, the speakers are silent afterwards.
 pub(super) fn listen(
     equipment: &mut dyn Equipment,
     sound: Playable,
     stop: &AtomicBool,
-    mut goes_on: impl FnMut(Audio) -> bool,
+    mut should_continue: impl FnMut(Audio) -> bool,
 ) -> Result<()> {
     let check = || if stop.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) };
     check()?;
     equipment.start(sound);
     let result = loop {
-        match check().and_then(|()| equipment.hear()).map(&mut goes_on) {
+        match check().and_then(|()| equipment.hear()).map(&mut should_continue) {
             Ok(true) => {}
             ended => break ended.map(drop),
         }

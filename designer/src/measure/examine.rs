@@ -1,18 +1,16 @@
-//! Judges a take: faults that spoil it are errors, and the rest are warnings that say what to change.
+//! Judges a take: faults that make it useless are errors, and the rest are warnings that say what to change.
 
 use serde::Serialize;
 
 use super::checks::{self, BandNoise, Distortion, Noise};
 use super::disturbance::{self, Disturbance};
+use super::gain::LEAST_LIKENESS;
 use super::recording::{Arrival, Recording};
 use crate::room::{Harmonics, Octave};
 use crate::{Error, Result, dsp};
 
 /// The first mark and the reference speaker's sweep take the same way through the room, so they agree this well.
 const MARK_SLIP_S: f64 = 40e-6;
-const MARK_GAIN_DB: f64 = 1.5;
-/// A mark that correlates less than this is lost in noise, and tells nothing.
-const MARK_HEARD: f64 = 0.3;
 /// Two speakers in a room never correlate this well.
 const SAME_SOUND: f64 = 0.99;
 
@@ -58,12 +56,27 @@ impl FoundSweep {
     }
 }
 
+/// The gain of one channel of the recorder.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Gain {
+    Steady,
+    Automatic { change_db: f64 },
+}
+
 impl Recording<'_> {
+    /// Clipping lowers the gain too, and has a warning of its own.
+    pub fn gain(&self, channel: usize, arrivals: &[Arrival]) -> Gain {
+        let is_clipped = checks::is_clipped(&self.original.channels[channel]);
+        let change_db = (!is_clipped).then(|| self.gain_change_db(channel, arrivals)).flatten();
+        change_db.map_or(Gain::Steady, |change_db| Gain::Automatic { change_db })
+    }
+
     /// Checks one sweep on one channel. `who` names it in messages.
     pub fn examine(
         &self,
         channel: usize,
         arrival: Arrival,
+        gain: Gain,
         who: &str,
         warnings: &mut Vec<String>,
     ) -> Result<FoundSweep> {
@@ -93,9 +106,9 @@ impl Recording<'_> {
             );
             return Err(Error::in_file(self.path, problem));
         }
-        let fault = self
-            .fault(channel, arrival, &response, starts)
-            .or_else(|| too_noisy(&noise.bands, self.least_snr_db));
+        // A changing gain spreads the response just as a passing noise does.
+        let fault = (gain == Gain::Steady).then(|| self.fault(channel, arrival, &response, starts)).flatten();
+        let fault = fault.or_else(|| too_noisy(&noise.bands, self.least_snr_db));
         warnings.extend(fault.map(|fault| format!("the sweep of {who} {fault}")));
         let peak_at = arrival.frame as isize + peak as isize - self.before as isize;
         let distortion = shape.lag_frames.map(|lag| {
@@ -147,7 +160,7 @@ impl Recording<'_> {
     fn click_s(&self, channel: usize, arrival: Arrival) -> Option<f64> {
         let signal = self.signal;
         let whole = Arrival { frame: arrival.frame.round(), gain: 1.0, ..arrival };
-        let explained = self.explain(channel, whole, &signal.sweep);
+        let explained = self.predicted(channel, whole, &signal.sweep);
         let start = self.sounding(whole)[0];
         let frames =
             signal.sounding.len().min((self.recorded[channel].len() as isize - start).max(0) as usize);
@@ -158,33 +171,23 @@ impl Recording<'_> {
     }
 
     /// Compares the first mark with what its speaker's sweep says it should have been. Steady drift moves both
-    /// alike, and lost frames do not; a fixed gain scales both alike, and an automatic one does not.
+    /// alike, and lost frames do not.
     pub fn check_marks(&self, channel: usize, arrivals: &[Arrival]) -> Option<String> {
         let signal = self.signal;
-        let latency = self.clock.latency?;
         let stretch = self.clock.stretch?;
         let (mark, [first, _]) = signal.marks.as_ref()?;
-        let Some(&arrival) = arrivals.iter().find(|arrival| Some(arrival.speaker) == signal.reference) else {
+        let Some(arrival) = self.reference_sweep(arrivals) else {
             let ppm = 1e6 * (stretch - 1.0);
             return (ppm.abs() > 300.0).then(|| format!("the clocks differ by {ppm:.0} ppm, which looks like a dropout; raise the buffer size and repeat the take"));
         };
         if checks::is_clipped(&self.original.channels[channel]) {
             return None;
         }
-        let expected = &self.explain(channel, arrival, mark)[self.before..][..mark.len()];
-        let heard = dsp::excerpt(&self.recorded[channel], latency as isize + first, mark.len());
-        let (slip, likeness) = dsp::lag_between(expected, &heard);
-        let gain_db = dsp::power_db(likeness * likeness * dsp::energy(&heard) / dsp::energy(expected));
-        if likeness < MARK_HEARD {
-            return None;
-        }
-        if slip.abs() > MARK_SLIP_S * f64::from(signal.rate) {
-            return Some("the take has a dropout, or the microphone moved, so the delays between the speakers are wrong; raise the buffer size and repeat the take".into());
-        }
-        (gain_db.abs() > MARK_GAIN_DB).then(|| format!(
-            "the gain changed by {:.0} dB during the take, as automatic gain, noise suppression or a limiter does; turn that off and repeat the take",
-            gain_db.abs()
-        ))
+        let heard =
+            self.chirp(channel, arrival, mark, *first).filter(|chirp| chirp.likeness >= LEAST_LIKENESS)?;
+        (heard.slip.abs() > MARK_SLIP_S * f64::from(signal.rate)).then(|| {
+            "the take has a dropout, or the microphone moved, so the delays between the speakers are wrong; raise the buffer size and repeat the take".into()
+        })
     }
 }
 
@@ -212,7 +215,7 @@ pub(super) fn same_speakers(names: &[String], responses: &[Vec<f32>], rate: u32)
             dsp::excerpt(response, dsp::peak(response).frame as isize - rate as isize / 20, rate as usize / 4)
         })
         .collect();
-    let twin = |later: usize| {
+    let duplicate = |later: usize| {
         let earlier =
             (0..later).find(|&earlier| dsp::lag_between(&heads[earlier], &heads[later]).1 > SAME_SOUND)?;
         Some(format!(
@@ -220,5 +223,5 @@ pub(super) fn same_speakers(names: &[String], responses: &[Vec<f32>], rate: u32)
             names[later], names[earlier]
         ))
     };
-    (1..heads.len()).filter_map(twin).collect()
+    (1..heads.len()).filter_map(duplicate).collect()
 }

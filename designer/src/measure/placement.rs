@@ -1,6 +1,6 @@
 //! The places that have been tried for a speaker, and which is best.
 //!
-//! They are ranked by how even the bass is at the seat. No figure from one position that was tried foretells what a
+//! They are ranked by how even the bass is at the seat. No figure from one position that was tried predicts what a
 //! whole design leaves well enough to rank by; docs/methods.md has the trial. The best of them is given beside the rank.
 
 use std::fs;

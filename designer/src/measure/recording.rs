@@ -4,10 +4,11 @@ use std::path::Path;
 
 use evenfield_preset::audio::Audio;
 
-use super::deconvolve::Options;
 use super::inverse::{Inverse, Inversion, Shape};
+use super::options::Options;
 use super::signal::Signal;
 use super::timing::find_marks;
+use crate::problem::Problem;
 use crate::{Error, Result, dsp};
 
 /// What is kept before the direct sound. The low end of the sweep's band rings for this long.
@@ -90,9 +91,7 @@ impl<'a> Recording<'a> {
         let rate = signal.rate;
         let shape = Shape::of(signal);
         if inversion == Inversion::Farina && shape.lag_frames.is_none() {
-            return Err(Error::Usage(
-                "Farina's inverse filter needs a rising exponential sweep; use --method division".into(),
-            ));
+            return Err(Problem::NotExponential.into());
         }
         let step = f64::from(original.rate) / f64::from(rate) * clock.stretch.unwrap_or(1.0);
         let recorded: Vec<Vec<f64>> =
@@ -138,7 +137,7 @@ impl<'a> Recording<'a> {
 
     /// What a channel would have recorded of `sound` through one sweep's response. Its first `before` frames come
     /// before the sound does.
-    pub fn explain(&self, channel: usize, arrival: Arrival, sound: &[f64]) -> Vec<f64> {
+    pub fn predicted(&self, channel: usize, arrival: Arrival, sound: &[f64]) -> Vec<f64> {
         let fourier = dsp::fourier_for(sound.len() + self.frames);
         fourier.inverse(dsp::product(
             &fourier.forward(sound),

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use evenfield_preset::audio::{Audio, Reader};
 
+use crate::problem::Problem;
 use crate::room::TAKE_COMMENT;
-use crate::{Error, Result, dsp};
+use crate::{Result, dsp};
 
 /// One playing of the sweep.
 #[derive(Debug, Clone, Copy)]
@@ -27,6 +28,8 @@ pub struct Signal {
     pub(super) slots: Vec<Slot>,
     /// The mark, and the start of each playing.
     pub(super) marks: Option<(Vec<f64>, [isize; 2])>,
+    /// A quiet chirp before the first mark, and its start.
+    pub(super) probe: Option<(Vec<f64>, isize)>,
     /// The speaker that plays the marks, if it also plays a sweep.
     pub(super) reference: Option<usize>,
     /// The channel that alone plays the marks, in a file of several.
@@ -72,7 +75,7 @@ impl Signal {
         all.dedup_by(|later, earlier| later.1.start < earlier.1.start + margin);
         let longest = all.iter().map(|sound| sound.1.len()).max().unwrap_or(0);
         if longest < audio.rate as usize / 20 {
-            return Err(Error::in_file(path, "it holds no sweep; give --sweep the file that was played"));
+            return Err(Problem::NoSweep { file: path.into() }.into());
         }
         let (sweeps, others): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|sound| sound.1.len() > longest * 4 / 5);
@@ -97,16 +100,21 @@ impl Signal {
         let mut channels = Vec::new();
         let mut slots = Vec::new();
         for sound in &sweeps {
-            let (start, gain) = place(&sweep, sound).ok_or_else(|| {
-                Error::in_file(path, "it holds sweeps that differ; give --sweep a file with one of them")
-            })?;
+            let (start, gain) =
+                place(&sweep, sound).ok_or_else(|| Problem::SweepsDiffer { file: path.into() })?;
             let speaker = channels.iter().position(|&channel| channel == sound.0).unwrap_or(channels.len());
             if speaker == channels.len() {
                 channels.push(sound.0);
             }
             slots.push(Slot { speaker, start, gain });
         }
-        let marks = match &others[..] {
+        let (probe, others) = match &others[..] {
+            [probe, first, _] if probe.0 == first.0 && first.1.start < sweeps[0].1.start => {
+                (Some((cut(probe), probe.1.start as isize - margin as isize)), &others[1..])
+            }
+            all => (None, all),
+        };
+        let marks = match others {
             [first, last]
                 if first.0 == last.0
                     && first.1.start < sweeps[0].1.start
@@ -134,6 +142,7 @@ impl Signal {
             sweep,
             slots,
             marks,
+            probe,
             reference: others.first().and_then(|mark| channels.iter().position(|&channel| channel == mark.0)),
             names: Vec::new(),
         })

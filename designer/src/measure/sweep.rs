@@ -13,6 +13,9 @@ use crate::{Error, Result, dsp, room};
 pub(super) const LEAD_S: f64 = 0.5;
 const GAP_S: f64 = 1.2;
 const MARK_S: f64 = 0.3;
+/// The probe starts and ends within the silence before the first mark, and is this much quieter than the rest.
+const PROBE_S: [f64; 2] = [0.18, 0.33];
+const PROBE_DB: f64 = -18.0;
 
 /// Farina's sweep, `sin(2 pi f1 L (exp(t / L) - 1))`, which spends as long on each octave.
 #[derive(Debug, Clone, Copy)]
@@ -100,20 +103,31 @@ impl Sweep {
             .into_audio())
     }
 
-    /// A timing mark. It falls where the sweep rises, so that neither is taken for the other.
-    fn mark(&self, [low_hz, high_hz]: [f64; 2]) -> Vec<f64> {
+    /// A chirp that falls evenly through a band.
+    fn chirp(&self, [low_hz, high_hz]: [f64; 2], seconds: f64) -> Vec<f64> {
         let rate = f64::from(self.rate);
         let sample = |t: f64| {
-            dsp::gain(self.level_db) * (TAU * t * (high_hz - 0.5 * (high_hz - low_hz) * t / MARK_S)).sin()
+            dsp::gain(self.level_db) * (TAU * t * (high_hz - 0.5 * (high_hz - low_hz) * t / seconds)).sin()
         };
-        let mut mark: Vec<f64> =
-            (0..dsp::frames_in(MARK_S, self.rate)).map(|frame| sample(frame as f64 / rate)).collect();
-        dsp::fade(&mut mark, self.rate as usize / 50, self.rate as usize / 50);
-        mark
+        let mut chirp: Vec<f64> =
+            (0..dsp::frames_in(seconds, self.rate)).map(|frame| sample(frame as f64 / rate)).collect();
+        dsp::fade(&mut chirp, self.rate as usize / 50, self.rate as usize / 50);
+        chirp
+    }
+
+    /// A timing mark. It falls where the sweep rises, so that neither is taken for the other.
+    fn mark(&self, band_hz: [f64; 2]) -> Vec<f64> {
+        self.chirp(band_hz, MARK_S)
+    }
+
+    /// A quiet chirp, which a compressor turns down less than the rest. It rises, so that it is not taken for a mark.
+    fn probe(&self, band_hz: [f64; 2]) -> Vec<f64> {
+        let quiet = Self { level_db: self.level_db + PROBE_DB, ..*self };
+        quiet.chirp(band_hz, PROBE_S[1] - PROBE_S[0]).into_iter().rev().collect()
     }
 }
 
-/// A sweep on each speaker in turn, between two timing marks from one of them.
+/// A sweep on each speaker in turn, between two timing marks from one of them, and a quiet probe before those.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct SweepSequence {
@@ -215,8 +229,11 @@ impl SweepSequence {
             .copied()
             .zip(&own)
             .flat_map(|sweep| std::iter::repeat_n(sweep, self.repeats));
-        let (mark, _) = self.mark(rate)?;
+        let (mark, mark_hz) = self.mark(rate)?;
         let mut channels = vec![vec![0.0; dsp::frames_in(LEAD_S, rate)]; width];
+        let probe = dsp::to_f32(&self.sweep.probe(mark_hz));
+        channels[self.channels[reference]][dsp::frames_in(PROBE_S[0], rate)..][..probe.len()]
+            .copy_from_slice(&probe);
         let marked = [(self.channels[reference], &mark)];
         for (channel, sound) in marked.into_iter().chain(sweeps).chain(marked) {
             channels[channel].extend(dsp::to_f32(sound));

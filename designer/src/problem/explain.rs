@@ -46,6 +46,10 @@ impl Problem {
                     [Remedy::OrderSpeakers],
                 )
             }
+            Self::LfeBySound { speaker } => Explanation::new(
+                format!("{speaker} sounds like a subwoofer, so it is on the LFE's channel, after the centre"),
+                [Remedy::OrderSpeakers],
+            ),
             Self::ChannelsAsPositions { take } => manual(
                 format!("the two channels of {take} are taken as two positions of one speaker"),
                 "if they are the left and right speakers, name the file LR",
@@ -329,6 +333,24 @@ impl Problem {
                 ),
                 [Remedy::GiveSweep, Remedy::manual("check that every speaker sounded")],
             ),
+            Self::NoSweep { file } => {
+                Explanation::new(format!("{}: it holds no sweep", file.display()), [Remedy::GiveSweep])
+            }
+            Self::SweepsDiffer { file } => manual(
+                format!("{}: it holds sweeps that differ", file.display()),
+                "use a file with one of them as the sweep",
+            ),
+            Self::OtherSpacing { found_ms } => Explanation::new(
+                format!("the sweeps are about {found_ms:.0} ms apart, which does not fit the stated spacing"),
+                [Remedy::GiveSpacing],
+            ),
+            Self::NotExponential => Explanation::new(
+                "Farina's inverse filter needs a rising exponential sweep",
+                [Remedy::UseDivision],
+            ),
+            Self::UnusableOutputs { fault } => {
+                Explanation::new(format!("the list of outputs {fault}"), [Remedy::CheckOutputs])
+            }
             Self::Device(error) => Explanation::new(error.to_string(), device_remedies(error)),
         }
     }

@@ -1,7 +1,7 @@
 //! Warnings and errors that a user can act on, as values.
 //!
-//! A [`Problem`] holds what was found. [`Problem::explain`] puts that in words which suit every front, and lists its
-//! [`Remedy`]s, which the command words as flags and the app as its own controls. No front reads a message.
+//! A [`Problem`] holds what was found. [`Problem::explain`] puts that in words which suit every front end, and lists its
+//! [`Remedy`]s, which the command words as flags and the app as its own controls. No front end reads a message.
 
 mod explain;
 mod remedy;
@@ -24,6 +24,8 @@ pub enum Problem {
     MaybeTransposed { speakers: Vec<String>, positions: Vec<String> },
     /// Nothing says in which order these speakers are.
     AlphabeticalOrder { speakers: Vec<String> },
+    /// A speaker has the LFE's channel, since it sounds like a subwoofer.
+    LfeBySound { speaker: String },
     /// A lone file's two channels are read as positions.
     ChannelsAsPositions { take: String },
     /// room.toml describes a position that has no takes.
@@ -119,6 +121,16 @@ pub enum Problem {
     PartlyMeasured { folder: PathBuf, position: String },
     /// A recording holds too few sweeps.
     SweepMissing { recording: PathBuf, found: usize, expected: usize },
+    /// The file that was played holds no sweep.
+    NoSweep { file: PathBuf },
+    /// The file that was played holds sweeps that are not alike.
+    SweepsDiffer { file: PathBuf },
+    /// The sweeps in a recording are not as far apart as was stated.
+    OtherSpacing { found_ms: f64 },
+    /// Farina's inverse filter was asked for, and the sweep is not a rising exponential one.
+    NotExponential,
+    /// The outputs that were given for the speakers cannot be used, for a reason that follows their name in a sentence.
+    UnusableOutputs { fault: String },
     /// An open room's folder has been moved or deleted.
     RoomMissing { folder: PathBuf },
     /// An open room's room.toml has been moved or deleted.

@@ -5,11 +5,11 @@ use std::fmt;
 use evenfield_preset::Fix;
 use evenfield_soundcard::Direction;
 
-/// One way out of a problem. It displays in the command's terms, and another front words it in its own.
+/// One way out of a problem. It displays in the command's terms, and another front end words it in its own.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Remedy {
-    /// Something to do in the room or in another program, in words that suit every front.
+    /// Something to do in the room or in another program, in words that suit every front end.
     Manual(String),
     /// Give a file another way, or say what it cannot.
     File(Fix),
@@ -57,6 +57,10 @@ pub enum Remedy {
     PlayExternally,
     /// Name the file that was played.
     GiveSweep,
+    /// State the time from one sweep's start to the next's.
+    GiveSpacing,
+    /// Deconvolve by dividing the spectra.
+    UseDivision,
     /// Change an option of the pressure-matching methods, which only the command has.
     SolverOption(&'static str),
 }
@@ -98,6 +102,8 @@ impl fmt::Display for Remedy {
             }
             Self::PlayExternally => "play the take from your DAW with --external",
             Self::GiveSweep => "check that --sweep is the file that was played",
+            Self::GiveSpacing => "give --spacing the time from one's start to the next's",
+            Self::UseDivision => "use --method division",
         };
         formatter.write_str(words)
     }

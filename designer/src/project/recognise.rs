@@ -2,14 +2,9 @@
 
 use std::path::Path;
 
-use evenfield_preset::{Curve, text};
+use evenfield_preset::recognise::{CurveKind, Format, Recognised, Wanted};
 
-use super::Headphones;
 use crate::play::Song;
-use crate::room::is_session;
-
-/// A measured response has more points than this, and most house curves have fewer.
-const FEW_POINTS: usize = 40;
 
 /// What a file is for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,30 +27,30 @@ pub enum FileKind {
 impl FileKind {
     /// By its contents, and for a curve by its name and header too.
     pub fn of(file: &Path) -> Self {
-        if !file.is_file() || is_session(file) {
-            return Self::Measurements;
+        Self::when_wanted(file, Wanted::Anything)
+    }
+
+    /// As [`of`](Self::of), where the place on which it was dropped asks for one kind of file.
+    #[doc(hidden)]
+    pub fn when_wanted(path: &Path, wanted: Wanted) -> Self {
+        let Ok(file) = Recognised::open(path, wanted) else { return Self::Measurements };
+        match file.format() {
+            Format::Audio if Song::is_surely_one(path) => Self::Song,
+            Format::Curve => Self::of_curve(&file),
+            Format::GraphicEq if wanted == Wanted::Curve => Self::of_curve(&file),
+            format if format.is_equaliser() || format.is_config() => Self::Filter,
+            _ => Self::Measurements,
         }
-        if Song::is_surely_one(file) {
-            return Self::Song;
-        }
-        if Headphones::is_an_equaliser(file) {
-            return Self::Filter;
-        }
-        let Ok(curve) = Curve::read(file) else { return Self::Measurements };
-        let header: String =
-            text::read(file).unwrap_or_default().chars().take(400).collect::<String>().to_lowercase();
-        let name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let has = |text: &str, words: &str| words.split(',').any(|word| text.contains(word));
-        if has(&header, "measurement data,measured by rew,* measurement:") {
-            Self::Measurements
-        } else if has(&header, "sens factor,sensitivity,*1000hz,calibration")
-            || has(&name, ".cal,calib,0deg,umik,ecm8000,emm-6,imm6")
-        {
-            Self::Calibration
-        } else if has(&name, "target,house,harman") || curve.points().len() < FEW_POINTS {
-            Self::Target
-        } else {
-            Self::Curve
+    }
+
+    fn of_curve(file: &Recognised) -> Self {
+        let clues = file.curve_clues();
+        match file.curve().map(|table| clues.kind(&table.curve)) {
+            _ if clues.says_measurement() => Self::Measurements,
+            Ok(CurveKind::Calibration) => Self::Calibration,
+            Ok(CurveKind::Target) => Self::Target,
+            // A house curve may be written in sound levels too. Whoever reads a damaged curve names the line.
+            Ok(CurveKind::Measurement | CurveKind::Unknown) | Err(_) => Self::Curve,
         }
     }
 }

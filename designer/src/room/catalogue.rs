@@ -4,7 +4,8 @@ use std::cell::OnceCell;
 use std::path::Path;
 
 use evenfield_preset::limits;
-use evenfield_preset::response::{Hints, Response};
+use evenfield_preset::response::Hints;
+use evenfield_preset::text::one_line;
 use serde::Serialize;
 
 use super::names::{self, Label, Place, Reading, Sound, Unclear};
@@ -75,15 +76,15 @@ impl Catalogue {
 }
 
 const BY_CHOICE: &str = "room.toml asks";
-pub(super) const NOT_WANTED: &str = "not among --speakers";
+pub(super) const NOT_WANTED: &str = "not among the chosen speakers";
 
 /// None for one that cannot be read, or that holds several positions.
 fn sound_of(take: &Take) -> Option<Sound> {
-    let Some(measurement) = &take.measurement else {
+    let Some(measurement) = take.measurement() else {
         let fits = |channels: usize, frames: usize| {
             limits::SAMPLES.check(&take.path, channels.saturating_mul(frames).saturating_mul(64))
         };
-        let audio = Response::read(&take.path, Hints::default(), fits).ok()?.audio;
+        let audio = take.response(Hints::default(), fits).ok()?.audio;
         return (take.channels == 1 && limits::RATES.contains(&audio.rate))
             .then(|| Sound::of_response(&audio.channels[0], audio.rate));
     };
@@ -97,15 +98,8 @@ fn sound_of(take: &Take) -> Option<Sound> {
 /// The reading of those takes alone whose speakers are wanted, by a guess at all of them.
 fn of_wanted(labels: &[Label], guess: &[Place], wanted: &[String]) -> Option<Reading> {
     let is_wanted = |place: &Place| matches!(place, Place::At { speaker, .. } if wanted.iter().any(|name| name.trim().eq_ignore_ascii_case(speaker)));
-    let chosen: Vec<Label> =
-        labels.iter().zip(guess).filter(|(_, place)| is_wanted(place)).map(|(label, _)| *label).collect();
-    let mut reading = (!chosen.is_empty()).then(|| names::read(&chosen).ok())??;
-    let mut places = std::mem::take(&mut reading.places).into_iter();
-    reading.places = guess
-        .iter()
-        .map(|place| is_wanted(place).then(|| places.next()).flatten().unwrap_or(Place::Aside(NOT_WANTED)))
-        .collect();
-    Some(reading)
+    let is_kept: Vec<bool> = guess.iter().map(is_wanted).collect();
+    is_kept.contains(&true).then(|| names::read_only(labels, &is_kept, NOT_WANTED).ok())?
 }
 
 fn by_names(source: &Path, takes: &[Take], wanted: &[String], settings: &Settings) -> Result<Reading> {
@@ -119,6 +113,7 @@ fn by_names(source: &Path, takes: &[Take], wanted: &[String], settings: &Setting
         text: &take.label,
         channels: take.channels,
         is_in_session: take.is_in_session,
+        origin: take.origin(),
         sound,
     });
     let labels: Vec<Label> = labels.collect();
@@ -127,18 +122,23 @@ fn by_names(source: &Path, takes: &[Take], wanted: &[String], settings: &Setting
     let is_ordered = !wanted.is_empty()
         || !settings.order.is_empty()
         || settings.speakers.values().any(|speaker| speaker.channel.is_some());
-    let reading =
-        reading.and_then(|reading| match names::misplacement(&reading.speakers()).filter(|_| !is_ordered) {
-            Some(misplacement) => Err(Unclear { problem: misplacement.to_string(), guess: reading.places }),
-            None => Ok(reading),
-        });
+    // A user who names the speakers has said that they are speakers, and in which order.
+    let names_speakers = is_ordered || !settings.mains.is_empty() || !settings.speakers.is_empty();
+    let reading = reading.and_then(|reading| {
+        let guessed = (!names_speakers).then(|| names::guessed_speakers(&reading, &labels)).flatten();
+        let misplaced = names::misplacement(&reading.speakers()).filter(|_| !is_ordered);
+        let misplaced =
+            misplaced.map(|found| Unclear { problem: found.to_string(), guess: reading.places.clone() });
+        guessed.or(misplaced).map_or(Ok(reading), Err)
+    });
+    let file = Settings::folder_for(source).unwrap_or(source).join("room.toml");
     reading.map_err(|Unclear { problem, guess }| Error::Unclear {
-        problem: format!(
-            "{}: {problem}; correct the guess below, and save it as {}",
-            source.display(),
-            Settings::folder_for(source).unwrap_or(source).join("room.toml").display()
+        problem: format!("{}: {problem}", source.display()),
+        room_toml: format!(
+            "# Save this as {}\n{}",
+            one_line(&file.to_string_lossy()),
+            mapping(takes, &guess)
         ),
-        room_toml: mapping(takes, &guess),
     })
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use evenfield_preset::audio::Reader;
 use evenfield_preset::{Curve, Wiring, atomic_write};
 
-use super::layout::sort_for_bus;
+use super::bus_order::sort_for_bus;
 use super::{Settings, positions_in, refuse_to_overwrite};
 use crate::problem::Problem;
 use crate::transaction::Transaction;

@@ -6,8 +6,9 @@ use evenfield_preset::response::Hints;
 use evenfield_preset::speaker::Role;
 use evenfield_preset::{Curve, limits};
 
+use super::bus_order::{is_subwoofer_name, sort_for_bus};
 use super::catalogue::Catalogue;
-use super::layout::{is_subwoofer_name, sort_for_bus};
+use super::lfe;
 use super::names::names_a_pair;
 use super::sources::Timing;
 use super::take_table::{ReadRequest, TakeTable};
@@ -73,21 +74,24 @@ impl Room {
         if !options.uncalibrated {
             room.warn_of_all(calibration_doubt(&catalogue, has_microphone));
         }
-        if options.speakers.is_empty() {
-            room.warn_of_order(settings.order.len());
-        }
         room.apply_to_speakers(&catalogue, &all_speakers)?;
+        if options.speakers.is_empty() {
+            let lfe = lfe::place_by_sound(&mut room, settings.order.len());
+            room.warn_of_order(settings.order.len(), lfe.as_deref());
+        }
         room.apply_to_positions(&catalogue, options, &table.all_positions)?;
         if let [take] = &catalogue.takes[..] {
-            room.part_lone_pair(&take.label);
+            room.split_lone_pair(&take.label);
         }
         Ok(room)
     }
 
-    /// The first `ordered` speakers are where room.toml puts them.
-    fn warn_of_order(&mut self, ordered: usize) {
+    /// The first `ordered` speakers are where room.toml puts them, and `lfe` is where its sound puts it.
+    fn warn_of_order(&mut self, ordered: usize, lfe: Option<&str>) {
         let names = self.speaker_names();
-        let unknown = |name: &&String| Role::named(name).is_none() && !is_subwoofer_name(name);
+        let unknown = |name: &&String| {
+            Role::named(name).is_none() && !is_subwoofer_name(name) && Some(name.as_str()) != lfe
+        };
         let guessed: Vec<String> = names.iter().skip(ordered).filter(unknown).cloned().collect();
         if guessed.len() > 1 || (guessed.len() == 1 && ordered + 1 < names.len() && names.len() > 1) {
             self.warn(Problem::AlphabeticalOrder { speakers: guessed });
@@ -95,7 +99,7 @@ impl Room {
     }
 
     /// A lone file of two channels is two positions, unless its name says that it is left and right.
-    fn part_lone_pair(&mut self, label: &str) {
+    fn split_lone_pair(&mut self, label: &str) {
         if self.positions.len() != 2 {
             return;
         }
@@ -187,7 +191,7 @@ impl Room {
 
 /// A warning if the microphone's own response would be taken out twice, or not at all, or otherwise than the files say.
 fn calibration_doubt(catalogue: &Catalogue, is_given: bool) -> Option<Problem> {
-    let mut measurements = catalogue.takes.iter().flat_map(|take| &take.measurement);
+    let mut measurements = catalogue.takes.iter().filter_map(|take| take.measurement());
     match (is_given, measurements.clone().find_map(|take| take.includes_microphone)) {
         (false, Some(true)) => Some(Problem::MicrophoneIncluded),
         (true, Some(false)) => Some(Problem::CalibratedTwice),

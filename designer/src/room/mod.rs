@@ -1,11 +1,13 @@
 //! A room: one impulse response for each speaker at each microphone position.
 
 pub(crate) mod balance;
+mod bus_order;
 mod catalogue;
 mod fidelity;
 mod folder;
 mod harmonics;
 mod layout;
+mod lfe;
 mod links;
 mod load;
 mod names;
@@ -24,14 +26,15 @@ mod time_base;
 
 use std::path::{Path, PathBuf};
 
+pub use bus_order::is_subwoofer_name;
+pub(crate) use bus_order::{is_pair, is_speakers_folder};
 pub use catalogue::Understood;
 use evenfield_preset::{Curve, Wiring};
 pub(crate) use fidelity::Fidelity;
 pub use folder::Folder;
 pub(crate) use folder::RECORDINGS;
 pub(crate) use harmonics::{Harmonics, Octave};
-pub use layout::{Routing, is_subwoofer_name};
-pub(crate) use layout::{is_pair, is_speakers_folder};
+pub use layout::Routing;
 pub use load::LoadOptions;
 pub(crate) use outputs::{RENDER_COMMENT, SWEEP_COMMENT, TAKE_COMMENT, is_made_by_evenfield};
 pub(crate) use recorded::is_recorded_sweep;
@@ -218,7 +221,7 @@ impl Room {
         Wiring::new(&self.speaker_names(), &outputs, first_output.unwrap_or(1).wrapping_sub(1)).map_err(
             |fault| match channels {
                 [] => Error::in_file(&self.source, format!("room.toml {fault}")),
-                _ => Error::Usage(format!("--channels {fault}")),
+                _ => Problem::UnusableOutputs { fault: fault.to_string() }.into(),
             },
         )
     }

@@ -8,13 +8,13 @@ use evenfield_preset::limits;
 use evenfield_preset::response::{Hints, Response, RewHeader};
 use rayon::prelude::*;
 
+use super::bus_order::natural_key;
 use super::catalogue::{Catalogue, Understood};
 use super::fidelity::Fidelity;
 use super::harmonics::Harmonics;
-use super::layout::natural_key;
 use super::names::Place;
 use super::recorded::is_recorded_sweep;
-use super::sources::{Take, Timing};
+use super::sources::{Contents, Take, Timing};
 use super::time_base::TimeBase;
 use crate::problem::Problem;
 use crate::{Error, Result, dsp};
@@ -101,14 +101,14 @@ impl TakeTable {
             let base = TimeBase::in_file(&used.take.path);
             table.harmonics[used.speaker]
                 .extend(base.as_ref().and_then(|_| Harmonics::in_file(&used.take.path)));
-            let fidelity = match (&used.take.measurement, rew) {
+            let fidelity = match (used.take.measurement(), rew) {
                 (Some(measurement), _) => measurement.fidelity,
                 (None, Some(rew)) if rew.is_minimum_phase => Fidelity::LEVELS,
                 (None, Some(rew)) if rew.altered => Fidelity::WINDOWED,
                 (None, _) => Fidelity::in_file(&used.take.path).unwrap_or(Fidelity::WHOLE),
             };
             table.fidelity = table.fidelity.least(fidelity);
-            let top_hz = used.take.measurement.as_ref().and_then(|measurement| measurement.top_hz);
+            let top_hz = used.take.measurement().and_then(|measurement| measurement.top_hz);
             table.tops_hz[used.speaker] =
                 table.tops_hz[used.speaker].into_iter().chain(top_hz).reduce(f64::min);
             for (channel, samples) in audio.channels.into_iter().enumerate() {
@@ -179,10 +179,10 @@ impl TakeTable {
                 .check(request.source, channels.max(used.len().div_ceil(request.speakers.len())))?;
             limits::SAMPLES.check(request.source, frames.saturating_mul(channels * used.len()))
         };
-        let stated_rate = used.iter().filter_map(|used| used.take.measurement.as_ref()?.rate).max();
+        let stated_rate = used.iter().filter_map(|used| used.take.measurement()?.rate).max();
         let made_rate = stated_rate.or(request.hints.rate).unwrap_or(USUAL_RATE);
         for used in used {
-            if let Some(measurement) = &used.take.measurement {
+            if let Some(measurement) = used.take.measurement() {
                 limits::check_rate(&used.take.path, made_rate)?;
                 fits(1, measurement.frames(made_rate))?;
                 if measurement.is_realigned {
@@ -194,10 +194,10 @@ impl TakeTable {
         }
         let load = |used: &Used| -> Result<(Audio, Option<RewHeader>, Timing)> {
             let path = &used.take.path;
-            if let Some(cause) = &used.take.spoiled {
+            if let Contents::Damaged(cause) = &used.take.contents {
                 return Err(Error::Failed(cause.clone()));
             }
-            if let Some(measurement) = &used.take.measurement {
+            if let Some(measurement) = used.take.measurement() {
                 let response = if request.calibrated {
                     measurement.calibrated(made_rate)
                 } else {
@@ -212,7 +212,7 @@ impl TakeTable {
                 }
                 return Ok((Audio { rate: made_rate, channels }, None, measurement.timing));
             }
-            let Response { audio, rew, .. } = Response::read(path, request.hints, fits)?;
+            let Response { audio, rew, .. } = used.take.response(request.hints, fits)?;
             limits::check_rate(path, audio.rate)?;
             if is_recorded_sweep(&audio.channels[0], audio.rate) {
                 return Err(Problem::NotDeconvolved { file: path.clone() }.into());

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use evenfield_preset::import::{self, import};
 use evenfield_preset::monitors::{COUNT, Device};
-use evenfield_preset::{FilterPath, Preset, audio, text};
+use evenfield_preset::recognise::{Format, Recognised, Wanted};
+use evenfield_preset::{FilterPath, Preset, audio};
 
 use super::change::{Installation, Levels};
 use super::origin::Origin;
@@ -36,10 +37,8 @@ impl Headphones {
 
     /// Whether a file is an equaliser as text, such as AutoEq, Equalizer APO and REW write.
     pub fn is_an_equaliser(file: &Path) -> bool {
-        let is_text = file.is_file() && audio::is_audio(file).is_ok_and(|is_audio| !is_audio);
-        is_text
-            && !crate::room::is_session(file)
-            && text::read(file).is_ok_and(|text| import::is_config(&text))
+        let is_one = |format: Format| format.is_equaliser() || format.is_config();
+        Recognised::open(file, Wanted::Filters).is_ok_and(|file| is_one(file.format()))
     }
 
     /// Reads an equaliser or an impulse response, and gives it the headroom that it needs. Nothing is written.
@@ -48,7 +47,7 @@ impl Headphones {
             let fix = "choose a parametric or graphic equaliser from AutoEq, Equalizer APO or REW, or an impulse response";
             Error::in_file(file, format!("{found}; {fix}"))
         };
-        if !audio::is_audio(file)? && !Self::is_an_equaliser(file) {
+        if !Wanted::Filters.accepts(Recognised::open(file, Wanted::Filters)?.format()) {
             return Err(refusal("this is not a filter"));
         }
         if audio::Reader::open(file).is_ok_and(|reader| {

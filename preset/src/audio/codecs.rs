@@ -10,7 +10,7 @@ use symphonia::core::formats::{FormatOptions, TrackType};
 use symphonia::core::io::{MediaSourceStream, MediaSourceStreamOptions};
 use symphonia::core::meta::MetadataOptions;
 
-use super::{Damage, Reader};
+use super::stream::{Chunks, Damage, Stream};
 use crate::{Error, Result};
 
 fn explain(path: &Path, failure: Failure) -> Error {
@@ -28,7 +28,7 @@ pub(super) fn open(
     file: File,
     has_exact_length: bool,
     damage: Damage,
-) -> Result<Reader<'static>> {
+) -> Result<Stream<'static>> {
     let stream = MediaSourceStream::new(Box::new(file), MediaSourceStreamOptions::default());
     let probed = symphonia::default::get_probe().probe(
         &Hint::new(),
@@ -79,5 +79,5 @@ pub(super) fn open(
         }
         Ok(())
     };
-    Reader::new(path, rate, channels, frames, Box::new(decode))
+    Ok(Stream { rate, channels, frames, chunks: Chunks::default(), decode: Box::new(decode) })
 }

@@ -3,6 +3,7 @@
 #[cfg(feature = "codecs")]
 mod codecs;
 mod encoding;
+mod stream;
 mod wav_in;
 mod wav_out;
 
@@ -11,7 +12,9 @@ use std::io::{BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 
 pub use encoding::Encoding;
-pub(crate) use wav_in::{Chunks, PRESET_CHUNK};
+pub(crate) use stream::Chunks;
+use stream::{Damage, Decode, Stream};
+pub(crate) use wav_in::PRESET_CHUNK;
 pub use wav_out::WavWriter;
 pub(crate) use wav_out::{chunk, info, write_wav};
 
@@ -72,16 +75,6 @@ impl Audio {
     }
 }
 
-/// Appends some interleaved frames to the vector, or none at the end of the file.
-type Decode<'a> = Box<dyn FnMut(&mut Vec<f32>) -> Result<()> + 'a>;
-
-/// What becomes of a packet that cannot be decoded.
-#[derive(Clone, Copy, PartialEq)]
-enum Damage {
-    Fails,
-    IsSkipped,
-}
-
 /// An audio file, read a piece at a time.
 pub struct Reader<'a> {
     /// Frames a second.
@@ -108,29 +101,44 @@ pub fn is_named_as_lossless(path: &Path) -> bool {
     matches!(text::extension(path).as_str(), "wav" | "flac" | "aif" | "aiff")
 }
 
+/// Whether the extension is that of headerless samples.
+pub fn is_raw(path: &Path) -> bool {
+    matches!(text::extension(path).as_str(), "pcm" | "dbl" | "raw" | "f32" | "f64" | "bin")
+}
+
 /// Whether a file begins as the audio formats here do.
 pub fn is_audio(path: &Path) -> Result<bool> {
-    let start = magic(path)?.1;
-    Ok(is_coded(&start) || matches!(&start[..4], b"RIFF" | b"RIFX" | b"RF64" | b"BW64"))
+    Ok(starts_as_audio(path, &open_with_start(path)?.1))
 }
 
-fn is_coded(start: &[u8; 8]) -> bool {
+pub(crate) fn starts_as_audio(path: &Path, start: &Start) -> bool {
+    // Raw samples may begin with anything, so it takes four whole bytes to overrule such a name.
+    matches!(&start[..4], b"RIFF" | b"RIFX" | b"RF64" | b"BW64" | b"fLaC")
+        || (is_coded(start) && !is_raw(path))
+}
+
+fn is_coded(start: &Start) -> bool {
     // Bare MP3 and AAC begin with eleven set bits. So does UTF-16's mark, FF FE.
-    matches!(&start[..4], b"fLaC" | b"FORM" | b"caff" | [b'I', b'D', b'3', _] | [0xFF, 0xE0..=0xFD, ..])
-        || &start[4..] == b"ftyp"
+    matches!(&start[..4], b"fLaC" | b"caff" | [b'I', b'D', b'3', ..=9] | [0xFF, 0xE0..=0xFD, ..])
+        || (start.starts_with(b"FORM") && &start[8..11] == b"AIF")
+        || &start[4..8] == b"ftyp"
 }
 
-fn magic(path: &Path) -> Result<(File, [u8; 8])> {
+/// A file's first bytes, padded with zeros.
+type Start = [u8; 12];
+
+/// A file that is ready to be read from its beginning, and its first bytes.
+pub(crate) fn open_with_start(path: &Path) -> Result<(File, Start)> {
     if std::fs::metadata(path).is_ok_and(|found| !found.is_file()) {
         return Err(Error::invalid(path, "this is a folder or a device; name a file"));
     }
     let mut file = File::open(path).map_err(Error::reading(path))?;
     let mut start = Vec::new();
-    (&mut file).take(8).read_to_end(&mut start).and_then(|_| file.rewind()).map_err(Error::reading(path))?;
+    (&mut file).take(12).read_to_end(&mut start).and_then(|_| file.rewind()).map_err(Error::reading(path))?;
     if start.is_empty() {
         return Err(Error::invalid(path, "the file is empty; copy or export it again"));
     }
-    start.resize(8, 0);
+    start.resize(12, 0);
     Ok((file, start.try_into().unwrap_or_default()))
 }
 
@@ -148,27 +156,22 @@ impl<'a> Reader<'a> {
 
     #[cfg_attr(not(feature = "codecs"), expect(unused_variables, reason = "a WAV has no packets"))]
     fn open_with(path: &Path, damage: Damage) -> Result<Self> {
-        match magic(path)? {
+        let stream = match open_with_start(path)? {
             #[cfg(feature = "codecs")]
             (file, start) if is_coded(&start) => {
                 codecs::open(path, file, matches!(&start[..4], b"fLaC" | b"FORM"), damage)
             }
             (file, _) => wav_in::open(path, BufReader::new(file)),
-        }
+        };
+        Self::new(path, stream?)
     }
 
     /// Reads the header of a WAV file in memory. `path` names it in errors.
     pub fn from_wav_bytes(path: &Path, bytes: &'a [u8]) -> Result<Self> {
-        wav_in::open(path, std::io::Cursor::new(bytes))
+        Self::new(path, wav_in::open(path, std::io::Cursor::new(bytes))?)
     }
 
-    fn new(
-        path: &Path,
-        rate: u32,
-        channels: usize,
-        frames: Option<usize>,
-        decode: Decode<'a>,
-    ) -> Result<Self> {
+    fn new(path: &Path, Stream { rate, channels, frames, chunks, decode }: Stream<'a>) -> Result<Self> {
         if rate == 0 || channels == 0 {
             return Err(Error::invalid(
                 path,
@@ -179,7 +182,7 @@ impl<'a> Reader<'a> {
             rate,
             channels,
             frames,
-            chunks: Chunks::default(),
+            chunks,
             path: path.into(),
             decode,
             interleaved: Vec::new(),

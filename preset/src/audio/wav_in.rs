@@ -3,7 +3,8 @@
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use super::{Encoding, Reader};
+use super::encoding::Encoding;
+use super::stream::{Chunks, Stream};
 use crate::{Error, Result};
 
 /// The ID of the chunk that makes a WAV file a preset.
@@ -13,17 +14,6 @@ const MAX_CHUNK_BYTES: u64 = 1 << 24;
 const PIECE_BYTES: usize = 1 << 16;
 /// A size that stands in the `ds64` chunk, or that a program writing to a pipe never filled in.
 const UNSTATED: u64 = u32::MAX as u64;
-
-/// What a file holds beside its samples.
-#[derive(Default)]
-pub(crate) struct Chunks {
-    pub preset: Option<Vec<u8>>,
-    /// The RIFF INFO keywords, in which a packed matrix gives its number of inputs.
-    pub keywords: Option<String>,
-    pub comment: Option<String>,
-    /// Something after the samples is missing, or their length was never written.
-    pub unfinished: bool,
-}
 
 #[derive(Clone, Copy)]
 struct ByteOrder {
@@ -47,7 +37,7 @@ struct Layout {
     chunks: Chunks,
 }
 
-pub(super) fn open<'a>(path: &Path, mut source: impl Read + Seek + 'a) -> Result<Reader<'a>> {
+pub(super) fn open<'a>(path: &Path, mut source: impl Read + Seek + 'a) -> Result<Stream<'a>> {
     let truncated = |detail: String| Error::Truncated { path: path.into(), detail };
     let length = source.seek(SeekFrom::End(0)).map_err(Error::reading(path))?;
     let header = bytes_at(&mut source, 0, 12).map_err(Error::reading(path))?;
@@ -88,7 +78,7 @@ pub(super) fn open<'a>(path: &Path, mut source: impl Read + Seek + 'a) -> Result
         left -= piece;
         Ok(())
     };
-    Ok(Reader { chunks: layout.chunks, ..Reader::new(path, rate, channels, Some(frames), Box::new(decode))? })
+    Ok(Stream { rate, channels, frames: Some(frames), chunks: layout.chunks, decode: Box::new(decode) })
 }
 
 fn bytes_at(source: &mut (impl Read + Seek), at: u64, len: u64) -> io::Result<Vec<u8>> {

@@ -2,58 +2,17 @@
 
 use std::path::Path;
 
-use super::sources::{Assembly, Imported};
+use super::options::Imported;
+use super::sources::Assembly;
 use crate::response::Hints;
-use crate::text::{self, excerpt};
+use crate::syntax::convolver::{header, lines};
+use crate::text::excerpt;
 use crate::{Result, limits};
-
-/// The lines from the header on, without comments.
-fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let bare = text::lines(text).map(|(number, line)| {
-        (number, line.split(" //").next().unwrap_or(line).split("\t//").next().unwrap_or(line).trim())
-    });
-    let bare = bare.map(|(number, line)| {
-        (
-            number,
-            if line.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
-                line.split("//").next().unwrap_or(line)
-            } else {
-                line
-            },
-        )
-    });
-    bare.filter(|(_, line)| !line.starts_with("//") && !line.starts_with('#'))
-        .skip_while(|(_, line)| header(line).is_none())
-}
-
-/// The rate, if it is stated, and the numbers of inputs and outputs.
-fn header(line: &str) -> Option<(Option<u32>, usize, usize)> {
-    match line.split_whitespace().collect::<Vec<_>>()[..] {
-        [inputs, outputs] => Some((None, inputs.parse().ok()?, outputs.parse().ok()?)),
-        [rate, inputs, outputs] | [rate, inputs, outputs, _] => {
-            Some((Some(rate.parse().ok()?), inputs.parse().ok()?, outputs.parse().ok()?))
-        }
-        _ => None,
-    }
-}
-
-pub(super) fn rate_and_inputs(text: &str) -> Option<(Option<u32>, usize)> {
-    lines(text).next().and_then(|(_, line)| header(line)).map(|(rate, inputs, _)| (rate, inputs))
-}
 
 fn numbers(line: &str) -> Option<Vec<f64>> {
     line.split_whitespace()
         .map(|word| word.replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite()))
         .collect()
-}
-
-pub(super) fn recognises(text: &str) -> bool {
-    let names_filter = |line: &str| {
-        [".wav", ".pcm", ".dbl", ".flac", ".aif", ".aiff"]
-            .iter()
-            .any(|end| line.to_lowercase().trim_end_matches('"').ends_with(end))
-    };
-    lines(text).take(5).any(|(_, line)| names_filter(line))
 }
 
 /// A channel and a gain in one number: `-1.25` is channel 1 at -0.25, and no fraction means 1.

@@ -1,61 +1,70 @@
 //! Puts equalisers on their channels: those that they name, or else one after another.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
+use super::equaliser::{Equaliser, USUAL_RATE};
 use super::network::Signal;
-use super::parametric::{self, Equaliser};
-use super::{Imported, Options, biquads, read_channels};
-use crate::{Error, Preset, Result, audio, limits, response, text};
+use super::options::{Imported, Options};
+use super::responses::{other_rate, read_channels, refuse_packing};
+use super::{autoeq, biquads, parametric, peace, soundid};
+use crate::recognise::{Format, Recognised};
+use crate::response::Hints;
+use crate::{Error, Preset, Result, limits};
 
-/// A file's text, if it is an equaliser.
-pub(super) fn text_of(file: &Path) -> Option<String> {
-    let is_text = !response::is_raw(file) && !audio::is_audio(file).ok()?;
-    let is_equaliser = |text: &String| {
-        parametric::recognises(text)
-            || biquads::recognises(text)
-            || text.to_lowercase().contains("graphiceq:")
-    };
-    is_text.then(|| text::read(file).ok())?.filter(is_equaliser)
-}
-
-/// Impulse responses may stand among equalisers, a channel each.
-fn read(file: &PathBuf, options: Options) -> Result<Vec<Equaliser>> {
-    Ok(match text_of(file) {
-        Some(text) if biquads::recognises(&text) && !parametric::recognises(&text) => {
-            let (signal, rate) = biquads::read(file, &text, options.hints.rate)?;
-            vec![Equaliser::of_all(signal, rate)]
-        }
-        Some(text) => {
-            vec![parametric::read(file, &text, options.hints.rate.unwrap_or(parametric::USUAL_RATE))?]
-        }
-        None => {
-            let (audio, _) = read_channels(std::slice::from_ref(file), options.hints)?;
-            let of = |taps: &Vec<f32>| {
-                let mut signal = Signal::of_input(0);
-                signal.convolve(file, taps).map(|()| Equaliser::of_all(signal, audio.rate))
-            };
-            audio.channels.iter().map(of).collect::<Result<_>>()?
-        }
-    })
-}
-
-pub(super) fn import(files: &[PathBuf], options: Options) -> Result<Imported> {
-    let mut all: Vec<(&PathBuf, Equaliser)> = Vec::new();
-    for file in files {
-        all.extend(read(file, options)?.into_iter().map(|equaliser| (file, equaliser)));
-        limits::INPUTS.check(file, all.len())?;
-        let rate = all[all.len() - 1].1.rate;
-        let first = all[0].1.rate;
-        if rate != first {
-            return Err(Error::invalid(
-                file,
-                format!(
-                    "it is at {rate} Hz and the files before it at {first} Hz; export them all at one rate, or give --rate"
-                ),
-            ));
-        }
+/// Reads a file whose filters belong to one rate, and gives None for any other. Impulse responses may stand among
+/// equalisers, a channel each.
+fn read_at_own_rate(file: &Recognised, hints: Hints) -> Result<Option<Vec<Equaliser>>> {
+    if file.format() == Format::Biquads {
+        let (signal, rate) = biquads::read(file.path(), file.text(), hints.rate)?;
+        return Ok(Some(vec![Equaliser::of_all(signal, rate)]));
     }
-    let (channels, understood_as) = match &all[..] {
+    if file.format().is_equaliser() {
+        return Ok(None);
+    }
+    let (audio, _) = read_channels(std::slice::from_ref(file), hints)?;
+    let of_taps = |taps: &Vec<f32>| {
+        let mut signal = Signal::of_input(0);
+        signal.convolve(file.path(), taps, audio.rate).map(|()| Equaliser::of_all(signal, audio.rate))
+    };
+    audio.channels.iter().map(of_taps).collect::<Result<_>>().map(Some)
+}
+
+fn read_at(file: &Recognised, rate: u32) -> Result<Equaliser> {
+    match file.format() {
+        Format::Peace => peace::read(file.path(), file.text(), rate),
+        Format::SoundId => soundid::read(file.path(), file.text(), rate),
+        Format::AutoEq => autoeq::read(file, rate),
+        _ => parametric::read(file.path(), file.text(), rate),
+    }
+}
+
+/// Each file's equalisers, all at one rate: that which the caller gives, or else that of the files which have one.
+fn read_all(files: &[Recognised], hints: Hints) -> Result<Vec<(&Path, Equaliser)>> {
+    let mut fixed = Vec::new();
+    for file in files {
+        fixed.push(read_at_own_rate(file, hints)?);
+        limits::INPUTS.check(file.path(), fixed.iter().flatten().map(Vec::len).sum())?;
+    }
+    let own_rate = fixed.iter().flatten().flatten().map(|equaliser| equaliser.rate).next();
+    let rate = hints.rate.or(own_rate).unwrap_or(USUAL_RATE);
+    let mut all: Vec<(&Path, Equaliser)> = Vec::new();
+    for (file, fixed) in files.iter().zip(fixed) {
+        for equaliser in fixed.map_or_else(|| read_at(file, rate).map(|only| vec![only]), Ok)? {
+            if let Some((_, first)) = all.first().filter(|(_, first)| first.rate != equaliser.rate) {
+                return Err(other_rate(file.path(), equaliser.rate, first.rate));
+            }
+            all.push((file.path(), equaliser));
+        }
+        limits::INPUTS.check(file.path(), all.len())?;
+    }
+    Ok(all)
+}
+
+pub(super) fn import(files: &[Recognised], options: Options) -> Result<Imported> {
+    let first = files[0].path();
+    refuse_packing(first, options)?;
+    let all = read_all(files, options.hints)?;
+    let (channels, layout) = match &all[..] {
         [(_, only)] if !only.channels.is_empty() => {
             (only.channels.clone(), "one parametric equaliser a channel")
         }
@@ -65,12 +74,21 @@ pub(super) fn import(files: &[PathBuf], options: Options) -> Result<Imported> {
         ),
         _ => (placed(&all)?, "one parametric equaliser a channel"),
     };
-    limits::INPUTS.check(&files[0], channels.len())?;
-    let names = Preset::channel_names(channels.len());
-    let paths = channels.iter().enumerate().flat_map(|(output, signal)| signal.paths(output));
-    let paths: Vec<_> = paths.collect();
+    let understood_as = match files[0].format() {
+        format @ (Format::Peace | Format::SoundId | Format::AutoEq) if files.len() == 1 => {
+            format.description()
+        }
+        _ => layout,
+    };
+    limits::INPUTS.check(first, channels.len())?;
+    let paths: Vec<_> =
+        channels.iter().enumerate().flat_map(|(output, signal)| signal.paths(output)).collect();
     let inputs = paths.iter().map(|path| path.input + 1).fold(channels.len(), usize::max);
-    let preset = Preset::new(&files[0], all[0].1.rate, Preset::channel_names(inputs), names, paths)?;
+    let names = |count: usize| {
+        let speakers = all[0].1.speakers.clone().filter(|speakers| speakers.len() == count);
+        speakers.unwrap_or_else(|| Preset::channel_names(count))
+    };
+    let preset = Preset::new(first, all[0].1.rate, names(inputs), names(channels.len()), paths)?;
     Ok(Imported {
         preset,
         understood_as,
@@ -79,11 +97,11 @@ pub(super) fn import(files: &[PathBuf], options: Options) -> Result<Imported> {
 }
 
 /// Each of several gives the channels that it names. A channel that none does passes untouched.
-fn placed(all: &[(&PathBuf, Equaliser)]) -> Result<Vec<Signal>> {
+fn placed(all: &[(&Path, Equaliser)]) -> Result<Vec<Signal>> {
     // Files that each have a left and a right are pairs that follow one another.
     let are_pairs =
-        all.iter().all(|(_, equaliser)| equaliser.named.iter().eq(&[0, 1]) && equaliser.notes.is_empty());
-    let mut channels: Vec<Option<(&PathBuf, Signal)>> = Vec::new();
+        all.iter().all(|(_, equaliser)| equaliser.named.iter().eq(&[0, 1]) && !equaliser.is_mixing);
+    let mut channels: Vec<Option<(&Path, Signal)>> = Vec::new();
     for (index, (file, equaliser)) in all.iter().enumerate() {
         let own = |&channel: &usize| {
             if are_pairs {

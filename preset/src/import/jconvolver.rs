@@ -3,15 +3,11 @@
 use std::f64::consts::PI;
 use std::path::Path;
 
-use super::sources::{Assembly, Imported, packed_paths};
+use super::options::Imported;
+use super::sources::{Assembly, packed_paths};
 use crate::response::Hints;
 use crate::text::{self, excerpt};
 use crate::{Result, limits};
-
-pub(super) fn recognises(text: &str) -> bool {
-    text::lines(text)
-        .any(|(_, line)| line.get(..9).is_some_and(|start| start.eq_ignore_ascii_case("/impulse/")))
-}
 
 /// An input and an output, from 0.
 type Pair = (usize, usize);

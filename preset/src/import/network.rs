@@ -5,12 +5,20 @@ use std::path::Path;
 
 use super::section::Biquad;
 use crate::fourier::Fourier;
-use crate::{FilterPath, Result, limits};
+use crate::limits::{self, Limit};
+use crate::{FilterPath, Result};
 
 /// The taps end where this little of their energy is left.
 const UNHEARD: f64 = 1e-12;
 /// A recursive filter is followed for this long.
 const RINGING_S: f64 = 2.7;
+
+/// Signals at a rate above a preset's highest are longer, until they are resampled.
+fn most_taps(rate: u32) -> Limit {
+    let mut limit = limits::TAPS;
+    limit.max *= rate.div_ceil(*limits::RATES.end()).max(1) as usize;
+    limit
+}
 
 /// What one channel carries: its response to each input that reaches it.
 #[derive(Clone, Default)]
@@ -30,18 +38,18 @@ impl Signal {
         for taps in self.0.values_mut() {
             let start = taps.iter().position(|&tap| tap != 0.0).unwrap_or(0);
             taps.resize(
-                (start + (RINGING_S * f64::from(rate)) as usize).min(limits::TAPS.max).max(taps.len()),
+                (start + (RINGING_S * f64::from(rate)) as usize).min(most_taps(rate).max).max(taps.len()),
                 0.0,
             );
             biquad.apply(taps);
         }
     }
 
-    pub fn convolve<T: Copy + Into<f64>>(&mut self, file: &Path, other: &[T]) -> Result<()> {
+    pub fn convolve<T: Copy + Into<f64>>(&mut self, file: &Path, other: &[T], rate: u32) -> Result<()> {
         for taps in self.0.values_mut() {
             taps.truncate(heard_length(taps, UNHEARD * UNHEARD));
             let length = taps.len() + other.len().max(1) - 1;
-            limits::TAPS.check(file, length)?;
+            most_taps(rate).check(file, length)?;
             let fourier = Fourier::new(length.next_power_of_two().max(2));
             let spectrum =
                 fourier.forward(taps).iter().zip(fourier.forward(other)).map(|(a, b)| a * b).collect();
@@ -57,11 +65,11 @@ impl Signal {
     }
 
     /// None if that is negative, or too long.
-    pub fn delay(&mut self, frames: f64) -> Option<()> {
-        let room = limits::TAPS
+    pub fn delay(&mut self, frames: f64, rate: u32) -> Option<()> {
+        let spare = most_taps(rate)
             .max
             .saturating_sub(self.0.values().map(|taps| heard_length(taps, UNHEARD)).max().unwrap_or(0));
-        let frames = (0.0..room as f64).contains(&frames).then_some(frames.round() as usize)?;
+        let frames = (0.0..spare as f64).contains(&frames).then_some(frames.round() as usize)?;
         for taps in self.0.values_mut() {
             taps.splice(0..0, vec![0.0; frames]);
         }

@@ -4,15 +4,16 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use super::convolver;
+use super::equaliser::USUAL_RATE;
 use crate::audio::{self, Reader};
+use crate::recognise::{Format, Recognised, Wanted};
 use crate::speaker::Role;
+use crate::syntax::convolver;
 use crate::{Error, Result, limits, text};
 
 const MOST_FILES: usize = 1000;
 /// Room for the largest preset at a few rates.
 const MOST_BYTES: u64 = 8 * limits::TOTAL_TAPS.max as u64;
-const USUAL_RATE: u32 = 48_000;
 
 /// An archive's files, for as long as this lives.
 pub(super) struct Unzipped {
@@ -68,8 +69,10 @@ impl Unzipped {
     /// The config, or the impulse responses in the order of their channels, at the rate nearest to `rate`.
     pub fn choose(&self, rate: Option<u32>) -> Result<Vec<PathBuf>> {
         let config = |path| {
-            let text = text::read(path as &PathBuf).ok().filter(|text| convolver::recognises(text))?;
-            let (rate, channels) = convolver::rate_and_inputs(&text)?;
+            let file = Recognised::open(path as &PathBuf, Wanted::Filters).ok();
+            let file =
+                file.filter(|file| file.format() == Format::Convolver && convolver::recognises(file.text()))?;
+            let (rate, channels) = convolver::rate_and_inputs(file.text())?;
             Some(Candidate { path, rate: rate.unwrap_or(USUAL_RATE), channels })
         };
         let response = |path| {
@@ -102,7 +105,7 @@ impl Unzipped {
         match candidates.len() {
             0 => Err(Error::invalid(
                 &self.archive,
-                "this zip archive holds no filters; if it holds measurements, unzip it and use `evenfield design`",
+                "this zip archive holds no filters; if it holds measurements, unzip it, and use that folder as a room",
             )),
             count if count == 1 || is_pair => {
                 Ok(candidates.into_iter().map(|found| found.path.clone()).collect())

@@ -2,6 +2,9 @@
 
 use std::f64::consts::{LN_2, TAU};
 
+/// Equalizer APO's, for a shelf that states no width.
+pub(super) const USUAL_SHELF_SLOPE: f64 = 0.9;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Shape {
     Peak,
@@ -89,16 +92,27 @@ impl Section {
         }
     }
 
+    /// The shelf that has its corner, and not its centre, at this one's frequency, as Equalizer APO works that out.
+    pub fn with_corner_there(self) -> Self {
+        let a = 10_f64.powf(self.gain_db / 40.0);
+        let slope = match self.width {
+            Width::Slope(slope) => slope,
+            Width::Q(q) | Width::Octaves(q) => 1.0 / ((1.0 / (q * q) - 2.0) / (a + 1.0 / a) + 1.0),
+        };
+        let to_centre = 10_f64.powf(self.gain_db.abs() / 80.0 / slope);
+        Self { hz: self.hz * if self.shape == Shape::LowShelf { to_centre } else { 1.0 / to_centre }, ..self }
+    }
+
     /// None unless all its values are in range, so that it is stable.
     pub fn at(&self, rate: u32) -> Option<Biquad> {
         let (Width::Q(size) | Width::Octaves(size) | Width::Slope(size)) = self.width;
         let rate = f64::from(rate);
         let fits = |hz: f64, size: f64| hz > 0.0 && hz < 0.5 * rate && size > 0.0;
         let [zeros, poles] = self.coefficients(rate);
-        let is_sound = fits(self.hz, size)
+        let is_valid = fits(self.hz, size)
             && !matches!(self.shape, Shape::Linkwitz { hz, q } if !fits(hz, q))
             && self.gain_db.abs() <= 120.0;
-        Biquad::new(zeros, poles).filter(|_| is_sound)
+        Biquad::new(zeros, poles).filter(|_| is_valid)
     }
 
     /// A Butterworth filter of an order up to 16, or the Linkwitz-Riley one that two of half that order make.

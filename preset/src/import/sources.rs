@@ -3,22 +3,11 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use super::options::Imported;
 use crate::atomic_write::folder_of;
 use crate::audio::Audio;
 use crate::response::{Hints, Response};
 use crate::{Error, FilterPath, Preset, Result, limits, text};
-
-/// A preset, and how the files were understood.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Imported {
-    /// The result.
-    pub preset: Preset,
-    /// The kind of source, in a few words.
-    pub understood_as: &'static str,
-    /// Every gain and delay that a config asked for, which is now part of the taps.
-    pub notes: Vec<String>,
-}
 
 /// The filters of a packed matrix. None if its frames do not divide among the inputs.
 pub(super) fn packed_paths(

@@ -4,7 +4,7 @@ mod numbers;
 
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 pub(crate) use numbers::{DecimalMark, fields, is_group, starts_like_number};
 
 use crate::{Error, Result, limits};
@@ -20,19 +20,25 @@ pub fn read(path: &Path) -> Result<String> {
     Ok(text)
 }
 
+/// The encoding of a text with no byte order mark. Only UTF-16 has zero bytes among its characters, and in the wrong
+/// byte order it has neither a space nor a line end. Text in an older encoding is almost never valid UTF-8.
+fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+    let padding = bytes.iter().rev().take_while(|&&byte| byte == 0).count();
+    if bytes[..bytes.len() - padding].contains(&0) {
+        let is_right = |order: &&'static Encoding| order.decode(bytes).0.contains([' ', '\n', '\r']);
+        [UTF_16LE, UTF_16BE].into_iter().find(is_right).unwrap_or(UTF_8)
+    } else if std::str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    }
+}
+
 /// Decodes UTF-8, UTF-16 or else Windows-1252. Lines come out ending in LF, with plain spaces and minus signs.
 pub fn decode(bytes: &[u8]) -> String {
-    let zeros =
-        |parity: usize| bytes.iter().skip(parity).step_by(2).take(200).filter(|&&byte| byte == 0).count();
-    let half = bytes.len().min(400) / 4;
-    let encoding = match Encoding::for_bom(bytes) {
-        Some((encoding, _)) => encoding,
-        None if zeros(1) > half => UTF_16LE,
-        None if zeros(0) > half => UTF_16BE,
-        None if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-        None => WINDOWS_1252,
-    };
-    let text = encoding.decode(bytes).0.replace("\r\r\n", "\n").replace("\r\n", "\n");
+    // A byte order mark overrules the encoding that is named here.
+    let (text, ..) = unmarked_encoding(bytes).decode(bytes);
+    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n");
     let plain = text.trim_end_matches(['\0', '\u{1a}']).chars().filter_map(|character| match character {
         '\r' => Some('\n'),
         '\u{a0}' | '\u{2009}' | '\u{202f}' => Some(' '),
@@ -41,6 +47,12 @@ pub fn decode(bytes: &[u8]) -> String {
         other => Some(other),
     });
     plain.collect()
+}
+
+/// Keyboards for East Asian scripts type digits and signs in their wide forms.
+pub(crate) fn with_narrow_characters(text: &str) -> String {
+    let narrow = |c: char| char::from_u32(u32::from(c).wrapping_sub(0xFEE0)).filter(char::is_ascii_graphic);
+    text.chars().map(|character| narrow(character).unwrap_or(character)).collect()
 }
 
 /// The lines that are not blank, trimmed, each with its number from 1.

@@ -65,6 +65,8 @@ fn could_group(number: &str, mark: char) -> bool {
 pub(crate) struct DecimalMark(Option<char>);
 
 impl DecimalMark {
+    pub const UNKNOWN: Self = Self(None);
+
     pub fn of<'a>(mut numbers: impl Iterator<Item = &'a str>) -> Self {
         Self(numbers.find_map(|number| {
             let mark = number.chars().rfind(|character| matches!(character, '.' | ','))?;
@@ -96,6 +98,12 @@ impl DecimalMark {
 
     /// The value of a field, which may end in Hz, kHz or dB.
     pub fn parse(self, field: &str) -> Option<f64> {
+        // Nearly every number of a long file is a plain one.
+        if self.0 != Some(',')
+            && let Ok(value) = field.parse::<f64>()
+        {
+            return value.is_finite().then_some(value);
+        }
         let field = field.to_ascii_lowercase();
         let bare = field.trim_end_matches("db").trim_end_matches("hz");
         let (bare, scale) = bare.strip_suffix('k').map_or((bare, 1.0), |bare| (bare, 1000.0));

@@ -19,6 +19,10 @@ const SEEDS: &[&[u8]] = &[
     b"\"title\"\n20,5;-1,5\n1.000;2 dB\n",
     b"1\n0.5\n-1e-3\n",
     b"Channel: R\nCopy: R=-1*R L=0.5*L+-6dB*R\nDelay: 3 ms\nFilter 1: ON PK Fc 31.250 Hz Gain -5.000 dB Q 4\nFilter: ON High pass Fc 80 Hz L-R 24 dB/oct\n",
+    b"Sample,Time (s),Left,Right\n0,0,1,0\n1,0.000125,0.5,1\n2,0.00025,0,0\n",
+    b"frequency,raw,equalization\n20,1,-1\n100,2,-2\n",
+    b"Audio setup: 2.0\nL channel calibration:\nDelay: 1 ms\n|40 Hz|1 dB|\n|80 Hz|2 dB|\nR channel calibration:\nGain: -1 dB\n|40 Hz|1 dB|\n|80 Hz|2 dB|\n",
+    b"[General]\nPreAmp1=-3\nGraphicEQ1=1\nRouting=L=R\n[Frequencies]\nFrequency1=90\n[Qualities]\nQuality1=4\n[Filters]\nFilter1=12\n[Frequencies1]\nFrequency1=50\n[Gains1]\nGain1=2\n",
     b"biquad1,\nb0=0.99,\nb1=-1.9,\nb2=0.92,\na1=1.9,\na2=-0.91\n",
     b"filters:\n  a: {type: BiquadCombo, parameters: {type: ButterworthLowpass, freq: 80, order: 3}}\n  b: {type: Conv, parameters: {type: Wav, filename: my ir.wav}}\n\
       mixers:\n  m: {channels: {in: 2, out: 3}, mapping: [{dest: 2, sources: [{channel: 1, gain: -3}]}]}\n\

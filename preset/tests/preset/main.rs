@@ -3,7 +3,9 @@
 mod files;
 mod fuzz;
 mod interchange;
+mod recognising;
 mod resampling;
+mod studio_files;
 mod texts;
 
 use std::path::Path;

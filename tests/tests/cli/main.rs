@@ -1,8 +1,10 @@
 //! The CLI as a process.
 
+mod automatic_gain;
 mod designing;
 mod ears;
 mod equalisers;
+mod evidence;
 mod files;
 mod findings;
 mod history;

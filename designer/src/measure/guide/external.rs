@@ -92,7 +92,7 @@ fn find_chirp(sound: &[f32], mark: &[f64], band_hz: [f64; 2], rate: u32) -> Opti
 
 impl Guide {
     /// Listens until a whole take has gone by, and returns it. One that is stopped and started again counts from then.
-    pub(super) fn overhear(
+    pub(super) fn listen_for_take(
         &mut self,
         signal: &Signal,
         tell: &mut dyn FnMut(Event),

@@ -114,7 +114,7 @@ impl Latest<'_> {
         1.0 - best * best / (dsp::energy(&now) * dsp::energy(&then) + 1e-300)
     }
 
-    /// A microphone that is set down a little elsewhere changes every speaker alike, so each is held against the one
+    /// A microphone that is set down a little elsewhere changes every speaker alike, so each is compared with the one
     /// that has changed least.
     fn moved_since(&self, earlier: &[Vec<f32>]) -> Vec<Doubt> {
         let is_main = |speaker: &usize| !is_subwoofer_name(&self.speakers[*speaker]);

@@ -2,10 +2,11 @@
 
 use evenfield_preset::audio::Audio;
 
+use super::level_check::LevelCheck;
+use super::protocol::{Event, Knob, Level, Miswired, Question, SpeakerLevel, Unheard};
+use super::state::{Checked, Guide};
 use super::steps::{START_DB, STEP_DB, Sounded, decibels, gain_db, step_of, steps, wide_step_of};
-use super::{Checked, Event, Guide, Knob, Level, Miswired, Plan, Question, SpeakerLevel, Unheard};
 use crate::Result;
-use crate::measure::equipment::LatencyAllowance;
 use crate::room::balance::{self, Balance};
 use crate::room::is_subwoofer_name;
 
@@ -25,31 +26,6 @@ const FULL_RANGE_DB: f64 = -15.0;
 const TURNED_UP_DB: f64 = 7.0;
 /// The readings after which setting a knob ends by itself, which is a minute or two.
 const MOST_READINGS: usize = 100;
-
-/// A level check that has passed. Another guide can [go on](Guide::resume) from it.
-#[derive(Debug, Clone)]
-pub struct LevelCheck {
-    level_db: f64,
-    rate: u32,
-    latency: LatencyAllowance,
-    /// Each speaker's name, output and level.
-    speakers: Vec<(String, usize, SpeakerLevel)>,
-}
-
-impl LevelCheck {
-    pub(super) fn of(plan: &Plan, level: Level, latency: LatencyAllowance) -> Self {
-        let wires = plan.speakers().iter().zip(plan.outputs());
-        let speakers =
-            wires.zip(level.speakers).map(|((name, &output), heard)| (name.clone(), output, heard));
-        Self { level_db: level.level_db, rate: plan.rate(), latency, speakers: speakers.collect() }
-    }
-
-    /// How a plan's speaker was heard, if it was checked on that very output.
-    fn heard(&self, plan: &Plan, speaker: usize) -> Option<SpeakerLevel> {
-        let wire = (&plan.speakers()[speaker], plan.outputs()[speaker]);
-        self.speakers.iter().find(|(name, output, _)| (name, *output) == wire).map(|(.., heard)| *heard)
-    }
-}
 
 /// A subwoofer against the louder of the first two main speakers. None for any other speaker.
 fn knob(names: &[String], levels: &[SpeakerLevel], speaker: usize) -> Option<Knob> {
@@ -99,7 +75,7 @@ impl Guide {
         let name = self.plan.speakers()[speaker].clone();
         let may_wake = chain == Chain::Works && is_subwoofer_name(&name);
         let enough_db = LOUD_ENOUGH_DB.min(decibels(noise.peak()).max(-90.0) + CLEAR_DB);
-        let blind_db = most_db.min(if may_wake { UNHEARD_DB + STEP_DB } else { UNHEARD_DB });
+        let unheard_limit_db = most_db.min(if may_wake { UNHEARD_DB + STEP_DB } else { UNHEARD_DB });
         let mut level_db = START_DB.min(most_db);
         let mut tries = if may_wake { WAKING_TRIES } else { 1 };
         loop {
@@ -107,7 +83,7 @@ impl Guide {
             let step = self.play_step(speaker, sound, level_db, tell)?;
             let (heard, is_heard) = step.level(&name, band_hz, noise);
             tell(Event::Step { played_db: level_db, heard_db: heard.peak_db, latency_s: step.latency_s });
-            if !is_heard && level_db >= blind_db {
+            if !is_heard && level_db >= unheard_limit_db {
                 tries -= 1;
             }
             let ends = if is_heard {
@@ -118,11 +94,11 @@ impl Guide {
             if ends {
                 return Ok(Rise { level_db, heard: is_heard.then_some(heard), last_step: step });
             }
-            level_db = (level_db + STEP_DB).min(if is_heard { most_db } else { blind_db });
+            level_db = (level_db + STEP_DB).min(if is_heard { most_db } else { unheard_limit_db });
         }
     }
 
-    /// Holds each speaker's range against its name. One whose band is stated is taken at its word.
+    /// Checks each speaker's range against its name. One whose band is stated is not checked.
     fn miswired(
         &mut self,
         rises: &[Rise],
@@ -223,8 +199,8 @@ impl Guide {
         };
         let noise = self.noise(tell)?;
         tell(Event::Sounding(speaker));
-        let blind_db = if is_subwoofer_name(&name) { UNHEARD_DB + STEP_DB } else { UNHEARD_DB };
-        let most_db = self.plan.direct.sweep.level_db.min(blind_db);
+        let unheard_limit_db = if is_subwoofer_name(&name) { UNHEARD_DB + STEP_DB } else { UNHEARD_DB };
+        let most_db = self.plan.direct.sweep.level_db.min(unheard_limit_db);
         let mut burst = Vec::new();
         for level_db in steps(most_db) {
             burst.extend(step_of(&self.plan.direct, speaker, level_db)?.0);

@@ -1,17 +1,19 @@
-//! Guided measuring as a state machine, for any front and any [`Equipment`].
+//! Guided measuring as a state machine, for any front end and any [`Equipment`].
 //!
-//! A front makes a [`Plan`], shows [`Guide::question`], and hands the reply to [`Guide::answer`], which does the work
-//! and tells of it in [`Event`]s. Setting the stop flag ends that at once, with the speakers silent and the question as
+//! A front end makes a [`Plan`], shows [`Guide::question`], and hands the reply to [`Guide::answer`], which does the work
+//! and reports on it in [`Event`]s. Setting the stop flag ends that at once, with the speakers silent and the question as
 //! it was. Every take that was saved is in the room's folder, so nothing is lost whenever the guide is dropped.
 
 mod external;
 mod history;
 mod level;
+mod level_check;
 mod placing;
 mod plan;
 mod positions;
 mod protocol;
 mod request;
+mod state;
 mod steps;
 mod verification;
 mod verifying;
@@ -24,13 +26,15 @@ use std::sync::atomic::AtomicBool;
 pub use crate::compat::{Heard, Spot};
 use evenfield_preset::audio::Audio;
 pub use external::Files;
-pub use level::LevelCheck;
+pub use level_check::LevelCheck;
 pub use plan::Plan;
 pub use positions::MicPosition;
 pub use protocol::{Answer, Doubt, Event, Failure, Knob, Level, Miswired, Question, SpeakerLevel, Unheard};
 pub use request::Request;
+use state::Checked;
+pub use state::Guide;
 
-use super::equipment::{self, LatencyAllowance, seconds_of};
+use super::equipment::{LatencyAllowance, seconds_of};
 use super::{Deconvolved, Equipment, Options, Playable, Signal, SweepSequence, deconvolve};
 use crate::problem::Problem;
 use crate::room::{Folder, RECORDINGS, Runs, Settings};
@@ -38,32 +42,6 @@ use crate::{Error, Result, dsp};
 
 /// A take is louder than its own silences by more than this, or the microphone heard none of it.
 const LEAST_RISE_DB: f64 = 6.0;
-
-/// What is known of the level.
-enum Checked {
-    /// Nothing, so no take may be played.
-    No,
-    /// It passed on an earlier guide, and a volume may have been turned since.
-    Earlier(LevelCheck),
-    /// It has passed.
-    Yes(LevelCheck),
-    /// The user plays the takes.
-    Elsewhere,
-}
-
-/// Leads from the level check through the positions.
-pub struct Guide {
-    plan: Plan,
-    equipment: Box<dyn Equipment>,
-    stop: Arc<AtomicBool>,
-    question: Question,
-    latency: LatencyAllowance,
-    checked: Checked,
-    /// The take that the question is about, while that is whether to keep it.
-    doubtful: Option<Deconvolved>,
-    /// The positions that the user has asked to have measured, whatever they hold.
-    chosen: Vec<usize>,
-}
 
 impl Guide {
     /// Makes no sound yet. Whoever sets `stop` clears it before the next answer.
@@ -147,7 +125,7 @@ impl Guide {
         Ok(())
     }
 
-    /// Keeps the room's takes as an earlier set, and makes the doubtful take the first of a new one. With no such take
+    /// Keeps the room's takes as an earlier run, and makes the doubtful take the first of a new one. With no such take
     /// it does nothing.
     pub fn start_new_set(&mut self, tell: &mut dyn FnMut(Event)) -> Result<()> {
         let (&Question::Doubtful(position, _), Some(take), None) =
@@ -169,18 +147,6 @@ impl Guide {
         Ok(self.equipment.hear()?.peak())
     }
 
-    fn next_from(&self, first: usize) -> Question {
-        (first..self.plan.spots.len())
-            .find(|&position| !self.plan.spots[position].is_measured)
-            .map_or(Question::Done, Question::Place)
-    }
-
-    fn record(&mut self, sound: Playable, after_s: f64, tell: &mut dyn FnMut(Event)) -> Result<Audio> {
-        equipment::record(&mut *self.equipment, sound, after_s, &self.stop, |done, peak| {
-            tell(Event::Meter(peak, Some(done)));
-        })
-    }
-
     /// Plays a take, and tells whose sweep is on.
     fn record_take(
         &mut self,
@@ -198,19 +164,6 @@ impl Guide {
                 tell(Event::Sweeping(speaker));
             }
             tell(event);
-        })
-    }
-
-    fn count_down(&mut self, tell: &mut dyn FnMut(Event)) -> Result<()> {
-        let mut left_s = self.plan.request.wait_s;
-        if left_s <= 0.0 || self.plan.request.external {
-            return Ok(());
-        }
-        equipment::listen(&mut *self.equipment, Playable::silence(self.plan.rate()), &self.stop, |piece| {
-            tell(Event::Countdown(left_s));
-            tell(Event::Meter(piece.peak(), None));
-            left_s -= seconds_of(&piece);
-            left_s > 0.0
         })
     }
 
@@ -237,7 +190,7 @@ impl Guide {
         self.count_down(tell)?;
         tell(Event::Measuring(position));
         let recording = if self.plan.request.external {
-            self.overhear(&signal, tell)?
+            self.listen_for_take(&signal, tell)?
         } else {
             Ok(self.record_take(&take, sound, tell)?)
         };

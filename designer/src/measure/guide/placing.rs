@@ -4,7 +4,8 @@ use std::path::Path;
 
 use evenfield_preset::audio::Audio;
 
-use super::{Checked, Event, Guide};
+use super::protocol::Event;
+use super::state::{Checked, Guide};
 use crate::measure::placement::{Ranking, Tries};
 use crate::measure::{Options, Signal, Sweep, deconvolve};
 use crate::{Error, Result, dsp};

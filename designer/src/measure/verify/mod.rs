@@ -1,8 +1,10 @@
 //! Compares what is measured through a preset with what its design predicts.
 
+mod agreement;
 mod cause;
 mod prediction;
 
+pub use agreement::Agreement;
 pub use cause::Cause;
 use evenfield_preset::Preset;
 use prediction::Prediction;
@@ -13,40 +15,6 @@ use crate::room::Room;
 
 /// Setting the microphone down again changes the inputs' levels against one another by less than this.
 const MOST_IMBALANCE_DB: f64 = 2.0;
-
-/// One input's measured response against its predicted one, in sixths of an octave.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct Agreement {
-    /// The input's name.
-    pub input: String,
-    /// The RMS difference, with the overall level left free.
-    pub rms_db: f64,
-    /// The largest difference.
-    pub worst_db: f64,
-    /// Where that is.
-    pub worst_hz: f64,
-    /// The RMS difference that the uncorrected speaker would show, for scale.
-    pub uncorrected_db: f64,
-    /// How much louder than predicted it is, against the mean of all inputs.
-    pub louder_db: f64,
-    /// The frequencies of the two curves.
-    #[serde(skip)]
-    pub hz: Vec<f64>,
-    /// The prediction, against the loudest input's mean.
-    #[serde(skip)]
-    pub predicted_db: Vec<f64>,
-    /// What was heard. All inputs are moved alike, to lie on their predictions.
-    #[serde(skip)]
-    pub heard_db: Vec<f64>,
-}
-
-impl Agreement {
-    /// Whether it is near the prediction, and clearly nearer than the uncorrected speaker would be.
-    fn holds(&self) -> bool {
-        self.rms_db < 1.5_f64.min(0.3 + 0.6 * self.uncorrected_db)
-    }
-}
 
 /// Whether a room does what its design predicts.
 #[derive(Debug, Clone, Serialize)]

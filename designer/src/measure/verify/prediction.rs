@@ -2,7 +2,7 @@
 
 use evenfield_preset::Preset;
 
-use super::Agreement;
+use super::agreement::Agreement;
 use crate::dsp::{self, Grid};
 use crate::room::Room;
 use crate::{Complex64, Error, Result};

@@ -1,7 +1,7 @@
-//! Holds a reading against every word of the names, and against the sound.
+//! Checks a reading against every word of the names, and against the sound.
 //!
-//! A position's name is accounted for if it is made of numbers, letters and words for seats. Any other word may mean
-//! anything in any language, so the responses are compared to tell what such a take is.
+//! A plain seat's name is made of numbers, letters and words for seats. Any other word may mean anything in any
+//! language, so the responses are compared to tell what such a take is.
 
 use std::collections::BTreeMap;
 
@@ -10,17 +10,18 @@ use evenfield_preset::speaker::is_subwoofer_name;
 use super::by_words::UNNAMED;
 use super::reading::{AVERAGE, Label, Place, Reading, TREATED, Unclear};
 use super::sound::Sound;
+use super::vocabulary::{is_plain_seat, mentions_speaker, says_repeat};
 use super::words::Name;
-use super::{POSITIONS, mentions_speaker};
 
-/// Beside [`POSITIONS`], these say where a seat is.
-const PLACES: &str = "left right centre center middle mid front back rear high low up down top bottom main chair desk row cm m";
 pub(crate) const TARGET: &str = "a target and no measurement";
 /// A target has less ripple than this, and less than this share of the speakers'.
 const SMOOTH_DB: f64 = 0.25;
 const SMOOTH_SHARE: f64 = 0.3;
 /// A subwoofer's bass stands this much further over its midrange than a main speaker's does.
 const OTHER_KIND_DB: f64 = 25.0;
+/// A door or a person changes the bass of a repeated take by up to this much. More is allowed if its name calls it one.
+const REPEAT_DB: f64 = 2.5;
+const NAMED_REPEAT_DB: f64 = 4.0;
 
 /// Each take is compared with so many of its speaker's others.
 const MOST_COMPARED: usize = 24;
@@ -40,16 +41,8 @@ pub(super) enum Objection {
     Unlike(String, String),
 }
 
-pub(super) fn is_accounted_for(position: &str) -> bool {
-    let is_place = |word: &str| POSITIONS.contains(&word) || PLACES.split(' ').any(|known| known == word);
-    Name::new(position)
-        .words
-        .iter()
-        .all(|word| word.is_number() || word.text.chars().count() == 1 || is_place(&word.text))
-}
-
 /// The reading without the takes that are not a speaker's plain sound at a seat.
-pub(super) fn sifted(mut reading: Reading, labels: &[Label]) -> Reading {
+pub(super) fn without_non_seats(mut reading: Reading, labels: &[Label]) -> Reading {
     let takes: Vec<(usize, &str, &str)> = reading.takes().collect();
     let is_plain = |position: &str| !(Name::new(position).is_average() || Name::new(position).is_treated());
     let reason = |&(take, speaker, position): &(usize, &str, &str)| {
@@ -63,7 +56,7 @@ pub(super) fn sifted(mut reading: Reading, labels: &[Label]) -> Reading {
         if others.clone().next().is_none() {
             return is_target(take, speaker, &takes, labels).then_some(TARGET);
         }
-        let own = (!is_accounted_for(position)).then(labels[take].sound).flatten()?;
+        let own = (!is_plain_seat(position)).then(labels[take].sound).flatten()?;
         let sounds: Vec<&Sound> = others.filter_map(|other| (labels[other.0].sound)()).collect();
         let has_no_arrival =
             !own.has_arrival && sounds.len() > 1 && sounds.iter().all(|other| other.has_arrival);
@@ -145,11 +138,11 @@ pub(super) fn dropped_speaker(reading: &Reading, labels: &[Label]) -> Option<Unc
     })
 }
 
-/// The first reason to doubt a sifted reading. Folders of speakers say too plainly whose each take is for that. The
+/// The first reason to doubt a reading that has only seats. Folders of speakers say too plainly whose each take is for that. The
 /// `plain` names lack the words that all share.
 pub(super) fn objection(reading: &Reading, labels: &[Label], plain: &[String]) -> Option<Objection> {
     let takes: Vec<(usize, &str, &str)> = reading.takes().collect();
-    let is_filed = !reading.interpreted && labels.iter().all(|label| label.text.contains('/'));
+    let is_in_folders = !reading.interpreted && labels.iter().all(|label| label.text.contains('/'));
     let is_a_pair = reading.positions().len() == 2;
     let pairs = takes.iter().enumerate().flat_map(|(index, first)| {
         takes[..index]
@@ -159,10 +152,10 @@ pub(super) fn objection(reading: &Reading, labels: &[Label], plain: &[String]) -
             .take(MOST_COMPARED)
             .map(move |second| (second, first))
     });
-    pairs.filter(|_| !is_filed).find_map(|(first, second)| {
+    pairs.filter(|_| !is_in_folders).find_map(|(first, second)| {
         let [a, b] = [first.0, second.0].map(|take| labels[take]);
-        let is_open = !(is_accounted_for(first.2) && is_accounted_for(second.2));
-        let sounds = (is_open || reading.interpreted)
+        let has_unknown_word = !(is_plain_seat(first.2) && is_plain_seat(second.2));
+        let sounds = (has_unknown_word || reading.interpreted)
             .then(|| (a.sound)().zip((b.sound)()))
             .flatten()
             .filter(|(own, other)| (own.loudest_db() - other.loudest_db()).abs() < 20.0);
@@ -171,12 +164,16 @@ pub(super) fn objection(reading: &Reading, labels: &[Label], plain: &[String]) -
                 (own - other).abs() > OTHER_KIND_DB && own.max(other) > OTHER_KIND_DB && own.min(other) < 10.0
             })
         };
-        let kind = if is_open
+        let is_equalised = |(own, other): (&Sound, &Sound)| {
+            let is_called_repeat = says_repeat(first.2) || says_repeat(second.2);
+            own.is_equalised_from(other, if is_called_repeat { NAMED_REPEAT_DB } else { REPEAT_DB })
+        };
+        let kind = if has_unknown_word
             && is_a_pair
             && [first.0, second.0].iter().all(|&take| Name::new(&plain[take]).speaks_of_treatment())
         {
             Objection::BothSpeakOfTreatment
-        } else if is_open && sounds.is_some_and(|(own, other)| own.is_equalised_from(other)) {
+        } else if has_unknown_word && sounds.is_some_and(is_equalised) {
             Objection::Equalised
         } else if reading.interpreted && sounds.is_some_and(is_unlike) {
             Objection::Unlike

@@ -1,7 +1,7 @@
 //! Finds the speaker in each name, wherever it stands, and takes the rest as the position.
 //!
 //! One name can be read in several ways: `Sub 2` may be the second subwoofer, or the only one at position 2. So
-//! each habit of naming is tried on all names, and the one that gives the fullest table wins.
+//! each naming convention is tried on all names, and the one that gives the fullest table is chosen.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -9,6 +9,7 @@ use std::ops::Range;
 use evenfield_preset::speaker::{Role, is_subwoofer_name};
 
 use super::reading::{AVERAGE, Place, Reading, TREATED};
+use super::vocabulary::PLACEHOLDER;
 use super::words::{Mention, Name};
 
 /// How much of what follows "Sub" tells one subwoofer from another. Where two fit equally, the earlier is meant.
@@ -33,18 +34,20 @@ enum Pick {
 
 /// What is no part of a position's name, besides the speaker and what all takes share.
 #[derive(Clone, Copy, PartialEq)]
-enum Clutter {
+enum Ignored {
     Dates,
     Nothing,
+    /// Dates, and a number at the end that is another in every take.
+    LastNumber,
     /// Dates, a running number in front, and what all takes of one speaker share, such as its make.
     All,
 }
 
 #[derive(Clone, Copy)]
-struct Habit {
+struct Convention {
     tag: SubwooferTag,
     pick: Pick,
-    clutter: Clutter,
+    ignored: Ignored,
 }
 
 /// Whether a speaker is one that people measure alone at several positions.
@@ -52,21 +55,22 @@ pub(super) fn is_common(speaker: &str) -> bool {
     is_subwoofer_name(speaker) || Role::named(speaker).is_some_and(|role| role <= Role::Centre)
 }
 
-/// The reading of each habit that finds a speaker, the best first.
+/// The reading of each convention that finds a speaker, the best first.
 pub(super) fn read(texts: &[String]) -> Vec<Reading> {
     use SubwooferTag::{Digit, Joined, Neighbour, Nothing};
     let mut names: Vec<Name> = texts.iter().map(|text| Name::new(text)).collect();
     pass_over_model(&mut names);
     let mut readings = Vec::new();
-    for clutter in [Clutter::Dates, Clutter::Nothing, Clutter::All] {
+    for ignored in [Ignored::Dates, Ignored::Nothing, Ignored::All, Ignored::LastNumber] {
         for pick in [Pick::FirstOfSurest, Pick::LastOfSurest, Pick::First] {
             readings.extend(
-                [Neighbour, Joined, Digit, Nothing].map(|tag| read_as(&names, Habit { tag, pick, clutter })),
+                [Neighbour, Joined, Digit, Nothing]
+                    .map(|tag| read_as(&names, Convention { tag, pick, ignored })),
             );
         }
     }
     readings.retain(|reading| !reading.speakers().is_empty());
-    readings.sort_by_cached_key(Reading::demerit);
+    readings.sort_by_cached_key(Reading::rank);
     readings
 }
 
@@ -105,8 +109,10 @@ fn find(name: &Name, mention: &Mention, tag: SubwooferTag) -> Found {
         let bytes = name.words[start].bytes.start..last_byte;
         return Found { key: role.label().into(), spelling: bytes.clone(), bytes };
     }
+    let is_tag = |word: usize| !(name.is_word_for_average(word) || name.dates().contains(&word));
     let is_joined = |word: usize| {
-        name.gap_after(word).is_empty() || (name.gap_after(word) == "." && name.words[word].is_number())
+        let gap = name.gap_after(word);
+        (gap.is_empty() || (gap == "." && name.words[word].is_number())) && is_tag(word + 1)
     };
     let joined = (end - 1..name.words.len()).take_while(|&word| is_joined(word)).count();
     let is_side = |word: usize| {
@@ -119,6 +125,7 @@ fn find(name: &Name, mention: &Mention, tag: SubwooferTag) -> Found {
         SubwooferTag::Digit if joined > 0 && name.words[end].is_number() => last_byte += 1,
         SubwooferTag::Neighbour
             if !name.gap_after(end - 1).contains('/')
+                && is_tag(end)
                 && (is_side(end) || name.words[end].text.len() <= 2) =>
         {
             last_byte = name.words[end].bytes.end;
@@ -139,33 +146,33 @@ fn find(name: &Name, mention: &Mention, tag: SubwooferTag) -> Found {
 }
 
 /// The speaker of a take that is no sum. A subwoofer is surer than the side that it stands on.
-fn alone(name: &Name, habit: Habit) -> Option<Found> {
+fn alone(name: &Name, convention: Convention) -> Option<Found> {
     let sureness = |mention: &&Mention| (mention.certainty, mention.role.is_none());
-    let mention = match habit.pick {
+    let mention = match convention.pick {
         Pick::FirstOfSurest => name.mentions.iter().rev().max_by_key(sureness),
         Pick::LastOfSurest => name.mentions.iter().max_by_key(sureness),
         Pick::First => name.mentions.first(),
     };
-    mention.map(|mention| find(name, mention, habit.tag))
+    mention.map(|mention| find(name, mention, convention.tag))
 }
 
 /// The main speaker of a take that was made with the subwoofers playing too.
-fn with_subwoofers(name: &Name, parts: &[&Mention], habit: Habit) -> Option<Found> {
+fn with_subwoofers(name: &Name, parts: &[&Mention], convention: Convention) -> Option<Found> {
     let mut mains = parts.iter().filter(|part| part.role.is_some());
     let main = mains.next()?;
-    let first = find(name, parts.first()?, habit.tag);
-    let last = find(name, parts.last()?, habit.tag);
+    let first = find(name, parts.first()?, convention.tag);
+    let last = find(name, parts.last()?, convention.tag);
     mains
         .all(|other| other.role == main.role)
-        .then(|| Found { bytes: first.bytes.start..last.bytes.end, ..find(name, main, habit.tag) })
+        .then(|| Found { bytes: first.bytes.start..last.bytes.end, ..find(name, main, convention.tag) })
 }
 
-fn read_as(names: &[Name], habit: Habit) -> Reading {
+fn read_as(names: &[Name], convention: Convention) -> Reading {
     let mut found: Vec<Result<Found, &'static str>> = names
         .iter()
         .map(|name| match name.sum() {
             Some(_) => Err("a sum of speakers"),
-            None => alone(name, habit).ok_or(UNNAMED),
+            None => alone(name, convention).ok_or(UNNAMED),
         })
         .collect();
     let has_own = |found: &[Result<Found, &str>], key: &str| {
@@ -188,7 +195,7 @@ fn read_as(names: &[Name], habit: Habit) -> Reading {
     let managed = names
         .iter()
         .enumerate()
-        .filter_map(|(take, name)| Some((take, with_subwoofers(name, &name.sum()?, habit)?)));
+        .filter_map(|(take, name)| Some((take, with_subwoofers(name, &name.sum()?, convention)?)));
     let managed: Vec<(usize, Found)> = managed.filter(|(_, main)| has_own(&found, &main.key) == 0).collect();
     if !managed.is_empty() {
         let is_subwoofer = |take: &&mut Result<Found, &str>| {
@@ -202,7 +209,7 @@ fn read_as(names: &[Name], habit: Habit) -> Reading {
         found[take] = Ok(main);
     }
     set_aside_treated(names, &mut found);
-    place(names, &found, habit)
+    place(names, &found, convention)
 }
 
 /// Sessions often hold the same speaker before and after a correction. Only the plain takes are the room.
@@ -229,15 +236,29 @@ fn drop_shared(mut rests: Vec<&mut Vec<String>>) {
     }
 }
 
+/// Drops the last number of each take, if no two takes have the same.
+fn drop_running_number(rests: Vec<&mut Vec<String>>) {
+    let last_number = |rest: &[String]| rest.iter().rposition(|word| word.parse::<u64>().is_ok());
+    let numbers: BTreeSet<&String> =
+        rests.iter().filter_map(|rest| Some(&rest[last_number(rest)?])).collect();
+    if numbers.len() == rests.len() {
+        for rest in rests {
+            if let Some(at) = last_number(rest) {
+                rest.remove(at);
+            }
+        }
+    }
+}
+
 /// The words of each take's position. None for those that are set aside.
 fn positions(
     names: &[Name],
     found: &[Result<Found, &'static str>],
-    habit: Habit,
+    convention: Convention,
 ) -> Vec<Option<Vec<String>>> {
-    let rest = |(name, found): (&Name, &Result<Found, _>)| Some(rest(name, found.as_ref().ok()?, habit));
+    let rest = |(name, found): (&Name, &Result<Found, _>)| Some(rest(name, found.as_ref().ok()?, convention));
     let mut rests: Vec<Option<Vec<String>>> = names.iter().zip(found).map(rest).collect();
-    if habit.clutter == Clutter::All {
+    if convention.ignored == Ignored::All {
         let leading =
             |name: &Name| name.words.first().filter(|word| word.is_number()).map(|word| word.text.clone());
         let numbers: Option<BTreeSet<String>> = names.iter().map(leading).collect();
@@ -255,11 +276,14 @@ fn positions(
         }
     }
     drop_shared(rests.iter_mut().flatten().collect());
+    if convention.ignored == Ignored::LastNumber {
+        drop_running_number(rests.iter_mut().flatten().collect());
+    }
     rests
 }
 
-fn place(names: &[Name], found: &[Result<Found, &'static str>], habit: Habit) -> Reading {
-    let rests = positions(names, found, habit);
+fn place(names: &[Name], found: &[Result<Found, &'static str>], convention: Convention) -> Reading {
+    let rests = positions(names, found, convention);
     let mut spellings: BTreeMap<&str, &str> = BTreeMap::new();
     for (name, found) in names.iter().zip(found) {
         if let Ok(found) = found {
@@ -281,10 +305,10 @@ fn place(names: &[Name], found: &[Result<Found, &'static str>], habit: Habit) ->
 }
 
 /// What a name says besides its speaker, which it may say twice, as in `L/L seat1`.
-fn rest(name: &Name, found: &Found, habit: Habit) -> Vec<String> {
+fn rest(name: &Name, found: &Found, convention: Convention) -> Vec<String> {
     let mut dropped = vec![found.bytes.clone()];
     let folder_end = name.text.find('/').unwrap_or(0);
-    let repeats = name.mentions.iter().map(|mention| find(name, mention, habit.tag));
+    let repeats = name.mentions.iter().map(|mention| find(name, mention, convention.tag));
     let mut repeats = repeats.filter(|other| {
         other.key == found.key && (other.bytes.start < folder_end) != (found.bytes.start < folder_end)
     });
@@ -295,7 +319,7 @@ fn rest(name: &Name, found: &Found, habit: Habit) -> Vec<String> {
             .map(|other| other.bytes)
             .filter(|bytes| name.text[bytes.clone()] == name.text[found.spelling.clone()]),
     );
-    if habit.clutter != Clutter::Nothing {
+    if convention.ignored != Ignored::Nothing {
         dropped.extend(name.dates().into_iter().map(|word| name.words[word].bytes.clone()));
     }
     let kept = name
@@ -306,5 +330,5 @@ fn rest(name: &Name, found: &Found, habit: Habit) -> Vec<String> {
     let words = kept
         .split(|c: char| !(c.is_alphanumeric() || c == '.' || c == '+'))
         .map(|word| word.trim_matches('.'));
-    words.filter(|word| !word.is_empty() && *word != super::shared::PARTING).map(Into::into).collect()
+    words.filter(|word| !word.is_empty() && *word != PLACEHOLDER).map(Into::into).collect()
 }

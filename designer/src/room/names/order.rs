@@ -1,11 +1,11 @@
-//! Holds the result of a reading against the bus: no speaker may land on another's channel by default.
+//! Checks the result of a reading against the bus: no speaker may be on another's channel by default.
 
 use std::collections::BTreeSet;
 
 use evenfield_preset::speaker::{Role, is_subwoofer_name};
 
 use super::words::{Mention, Name};
-use crate::room::layout::sort_for_bus;
+use crate::room::bus_order::sort_for_bus;
 
 /// Why speakers cannot be put on the bus by their names alone.
 #[derive(Debug, thiserror::Error)]

@@ -5,12 +5,23 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::sound::Sound;
 use super::words::{Certainty, Name};
 
+/// Where a take's sound comes from, by its file's own account.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Measured,
+    /// REW's trace arithmetic, such as a sum of speakers or a take times a filter.
+    Arithmetic,
+    /// REW's average of other takes.
+    Average,
+}
+
 /// What is known of a take before it is read.
 #[derive(Clone, Copy)]
 pub(crate) struct Label<'a> {
     pub text: &'a str,
     pub channels: usize,
     pub is_in_session: bool,
+    pub origin: Origin,
     /// What it sounds like. It is worked out only if it is asked for.
     pub sound: &'a dyn Fn() -> Option<&'a Sound>,
 }
@@ -100,12 +111,12 @@ impl Reading {
     }
 
     /// Less is better: no take twice, then the fullest table, then the fewest speakers' names left over in positions'.
-    pub(super) fn demerit(&self) -> (bool, std::cmp::Reverse<usize>, usize) {
+    pub(super) fn rank(&self) -> (bool, std::cmp::Reverse<usize>, usize) {
         let names_a_speaker = |position: &&str| {
             Name::new(position).mentions.iter().any(|mention| mention.certainty == Certainty::Short)
         };
         let left_over = self.cells().filter_map(|(_, position)| position).filter(names_a_speaker).count();
-        (self.has_twins(), std::cmp::Reverse(self.placed_in_full()), left_over)
+        (self.has_duplicates(), std::cmp::Reverse(self.placed_in_full()), left_over)
     }
 
     /// Each take that is used, with its speaker and position.
@@ -118,7 +129,7 @@ impl Reading {
         })
     }
 
-    pub(super) fn has_twins(&self) -> bool {
+    pub(super) fn has_duplicates(&self) -> bool {
         self.rows().values().any(|row| row.windows(2).any(|pair| pair[0] == pair[1]))
     }
 
@@ -151,7 +162,9 @@ impl Reading {
                 "several takes have the same name ({}), so they may be positions or repeats",
                 label.text
             ),
-            None if self.has_twins() => "two takes seem to be the same speaker at the same position".into(),
+            None if self.has_duplicates() => {
+                "two takes seem to be the same speaker at the same position".into()
+            }
             None if self.placed_in_full() == 0 => {
                 "no position's name is shared by a take of every speaker".into()
             }

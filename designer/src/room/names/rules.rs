@@ -1,28 +1,34 @@
-//! When the words of the names overrule the plain layout, as rules that each know one way to go wrong.
+//! When the words of the names overrule the plain layout, with one rule for each way in which the layout can be wrong.
 
+use super::by_words;
 use super::reading::Reading;
+use super::vocabulary::{
+    POSITIONS, certainty, has_word, is_plain_seat, only_counts_takes, speaks_of_a_speaker,
+};
 use super::words::{Certainty, Name};
-use super::{POSITIONS, by_words, certainty, has_word};
-use crate::room::is_pair;
+use crate::room::bus_order::is_pair;
 
 /// Words that tell one speaker's drivers apart.
 const DRIVERS: [&str; 5] = ["woofer", "tweeter", "midrange", "midbass", "horn"];
 
 /// Two readings of the same takes.
-pub(super) struct Contest<'a> {
+pub(super) struct Comparison<'a> {
     pub words: &'a Reading,
     pub layout: &'a Reading,
     /// Whether any take has.
     pub has_several_channels: bool,
+    /// Whether no take is in a folder.
+    pub is_flat: bool,
 }
 
-impl Contest<'_> {
+impl Comparison<'_> {
     /// Whether the layout would be misread.
-    pub fn words_win(&self) -> bool {
+    pub fn prefers_words(&self) -> bool {
         if self.words_take_drivers_for_positions() {
             return false;
         }
-        if self.layout_is_transposed() || self.words_fill_more_of_the_table() {
+        if self.layout_is_transposed() || self.words_fill_more_of_the_table() || self.numbers_hide_speakers()
+        {
             return true;
         }
         self.layouts_names_say_more()
@@ -31,9 +37,41 @@ impl Contest<'_> {
             && !self.words_drop_speakers()
     }
 
-    /// Each file is a speaker.
+    /// Each file is a speaker, though all may end in one word that is no seat, as `L 1_ir` and `L 2_ir` do.
     fn is_by_file(&self) -> bool {
-        self.layout.positions().is_empty()
+        match self.layout.positions()[..] {
+            [] => true,
+            [only] => self.is_flat && !is_plain_seat(only),
+            _ => false,
+        }
+    }
+
+    /// In `sweep_left_101007` and `sweep_right_101107`, the layout finds one speaker called `sweep`, or one for each time.
+    fn numbers_hide_speakers(&self) -> bool {
+        let has_stamp = |name: &&str| {
+            let name = Name::new(name);
+            !name.dates().is_empty() || name.words.iter().any(|word| word.is_number() && word.text.len() > 2)
+        };
+        let speakers = self.layout.speakers();
+        let positions = self.layout.positions();
+        if certainty(speakers.iter().copied()).is_some() {
+            return speakers.iter().all(has_stamp) && self.words.speakers().len() < speakers.len();
+        }
+        let known = self.words.speakers();
+        let has_a_pair = known.iter().any(|left| known.iter().any(|right| is_pair(left, right)));
+        let has_numbers = |name: &&str| name.contains(|c: char| c.is_ascii_digit());
+        let is_hidden = if speakers.iter().any(|name| speaks_of_a_speaker(name)) {
+            false
+        } else if speakers.iter().all(has_stamp) {
+            true
+        } else if speakers.len() == 1 && positions.iter().all(has_numbers) {
+            self.is_flat || only_counts_takes(speakers[0])
+        } else {
+            // Folders `1` and `2` may be speakers, with seats called left and right.
+            let are_running_numbers = speakers.iter().all(has_numbers) && self.layout.placed_in_full() == 0;
+            are_running_numbers || (self.is_flat && speakers.iter().all(|name| only_counts_takes(name)))
+        };
+        has_a_pair && is_hidden && certainty(positions.into_iter()).is_some()
     }
 
     /// `L woofer` and `L tweeter` are two speakers.

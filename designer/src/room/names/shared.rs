@@ -2,12 +2,8 @@
 
 use std::ops::Range;
 
-use super::POSITIONS;
-use super::audit::is_accounted_for;
+use super::vocabulary::{PLACEHOLDER, POSITIONS, is_plain_seat};
 use super::words::{Certainty, Mention, Name};
-
-/// Stands for shared words in the middle of a name, which still part what is on either side: `Sub take 2` is no `Sub 2`.
-pub(super) const PARTING: &str = "qqq";
 
 /// The bytes of each run of letters, digits and the signs that bind them.
 fn tokens(text: &str) -> Vec<Range<usize>> {
@@ -68,8 +64,11 @@ impl<'a> Tokenised<'a> {
             if token > first {
                 text += &self.name.text[self.tokens[token - 1].end..self.tokens[token].start];
             }
-            text +=
-                if shared.contains(&token) { PARTING } else { &self.name.text[self.tokens[token].clone()] };
+            text += if shared.contains(&token) {
+                PLACEHOLDER
+            } else {
+                &self.name.text[self.tokens[token].clone()]
+            };
         }
         text
     }
@@ -136,7 +135,7 @@ pub(super) fn without_shared_words<'a>(texts: impl Iterator<Item = &'a str>) -> 
                 beside < name.texts.len()
                     && !is_common(beside)
                     && name.mention_in(beside).is_none()
-                    && !is_accounted_for(&name.texts[beside])
+                    && !is_plain_seat(&name.texts[beside])
             };
             qualifies(at.wrapping_sub(1)) || qualifies(at + 1)
         };

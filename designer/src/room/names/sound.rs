@@ -1,10 +1,10 @@
-//! What a take sounds like, as a witness to what its name means.
+//! What a take sounds like, as evidence for what its name means.
 
 use evenfield_preset::Curve;
 
 use crate::dsp::{self, Grid};
 
-/// A room's fine detail is told from a filter's broad strokes by a blur of this width, within this band.
+/// A room's fine detail is told from a filter's broad shape by a blur of this width, within this band.
 const BROAD_OCTAVES: f64 = 0.2;
 const DETAIL_HZ: [f64; 2] = [200.0, 8000.0];
 
@@ -81,14 +81,43 @@ impl Sound {
         (self.band_hz[1] > 2000.0).then(|| level([40.0, 120.0]) - level([600.0, 2000.0]))
     }
 
-    /// Whether it has the other's very ripple, as only the same place gives, and yet another shape.
-    pub fn is_equalised_from(&self, other: &Self) -> bool {
+    /// Whether it has the other's very ripple, as only the same place gives, and yet a shape that no repeat has. A
+    /// repeat keeps its midrange. Its bass and its top octave may move by `repeat_db` against that.
+    pub fn is_equalised_from(&self, other: &Self, repeat_db: f64) -> bool {
+        const MIDRANGE_SPAN_DB: f64 = 2.0;
         let change_db: Vec<f64> =
             self.levels_db.iter().zip(&other.levels_db).map(|(own, other)| own - other).collect();
+        if self.detail_db() <= 0.5 || self.detail_of(&change_db) >= 0.3 * self.detail_db() {
+            return false;
+        }
         let broad_db = Grid::blur(&change_db, 0.5 * BROAD_OCTAVES);
-        let changes = self.points([20.0, 16_000.0]).into_iter().map(|at| broad_db[at]);
-        let span_db = changes.clone().fold(f64::MIN, f64::max) - changes.fold(f64::MAX, f64::min);
-        self.detail_db() > 0.5 && self.detail_of(&change_db) < 0.3 * self.detail_db() && span_db > 2.0
+        let played = self.points([20.0, 16_000.0]);
+        let gain_db = dsp::median(played.iter().map(|&at| broad_db[at]));
+        let midrange = grid().within([300.0, 8000.0]);
+        let in_midrange = played.iter().filter(|at| midrange.contains(at)).map(|&at| broad_db[at]);
+        let span_db = in_midrange.clone().fold(f64::MIN, f64::max) - in_midrange.fold(f64::MAX, f64::min);
+        // Where the speaker is faint, two takes differ by their noise.
+        let is_strong = |&&at: &&usize| self.broad_db[at].max(other.broad_db[at]) > self.loudest_db() - 25.0;
+        span_db > MIDRANGE_SPAN_DB
+            || played.iter().filter(is_strong).any(|&at| (broad_db[at] - gain_db).abs() > repeat_db)
+    }
+
+    /// Whether their broad shapes differ by no more than one speaker's do from place to place, at any level.
+    pub fn may_be_same_speaker_as(&self, other: &Self) -> bool {
+        const DEPTH_DB: f64 = 25.0;
+        const MOST_DIFFERENCE_DB: f64 = 8.0;
+        let shape = |sound: &Self| {
+            let loudest_db = sound.loudest_db();
+            let levels_db: Vec<f64> =
+                sound.broad_db.iter().map(|db| (db - loudest_db).max(-DEPTH_DB)).collect();
+            Grid::blur(&levels_db, 0.5)
+        };
+        let [own_db, other_db] = [self, other].map(shape);
+        let band_hz =
+            [self.band_hz[0].max(other.band_hz[0]).max(30.0), self.band_hz[1].min(other.band_hz[1])];
+        let differences: Vec<f64> = grid().within(band_hz).map(|at| own_db[at] - other_db[at]).collect();
+        let offset_db = dsp::mean(differences.iter().copied());
+        rms(differences.iter().map(|db| db - offset_db)) < MOST_DIFFERENCE_DB
     }
 
     /// Whether it lies at their mean, in dB or in power, far more closely than any further position would.

@@ -2,8 +2,10 @@ use super::*;
 
 /// Each take as `speaker@position`, or `-` if it is set aside. None if the user is asked.
 fn understood(names: &str, is_in_session: bool) -> Option<String> {
-    let labels: Vec<Label> =
-        names.split(", ").map(|text| Label { text, channels: 1, is_in_session, sound: &|| None }).collect();
+    let labels: Vec<Label> = names
+        .split(", ")
+        .map(|text| Label { text, channels: 1, is_in_session, origin: Origin::Measured, sound: &|| None })
+        .collect();
     let shown = |place: &Place| match place {
         Place::At { speaker, position: Some(position) } => format!("{speaker}@{position}"),
         Place::At { speaker, position: None } => speaker.clone(),
@@ -134,7 +136,7 @@ fn where_it_cannot_tell_it_asks() {
 }
 
 #[test]
-fn any_habit_of_naming_gives_the_same_table_and_no_name_panics() {
+fn any_naming_convention_gives_the_same_table_and_no_name_panics() {
     let speakers = [
         ["L", "R", "Sub"],
         ["FL", "FR", "LFE"],
@@ -158,7 +160,13 @@ fn any_habit_of_naming_gives_the_same_table_and_no_name_panics() {
             speakers.iter().flat_map(|speaker| positions.map(|position| name(speaker, position))).collect();
         let labels: Vec<Label> = names
             .iter()
-            .map(|text| Label { text, channels: 1, is_in_session: false, sound: &|| None })
+            .map(|text| Label {
+                text,
+                channels: 1,
+                is_in_session: false,
+                origin: Origin::Measured,
+                sound: &|| None,
+            })
             .collect();
         let reading = read(&labels).unwrap_or_else(|unclear| panic!("{names:?}: {unclear:?}"));
         let whose = |take: usize| matches!(&reading.places[take], Place::At { speaker, .. } if speaker == speakers[take / 3]);
@@ -169,7 +177,13 @@ fn any_habit_of_naming_gives_the_same_table_and_no_name_panics() {
             (0..4).map(|_| (0..rng.usize(..7)).map(|_| rng.choice(pieces).unwrap()).collect()).collect();
         let labels: Vec<Label> = junk
             .iter()
-            .map(|text| Label { text, channels: 1, is_in_session: swapped, sound: &|| None })
+            .map(|text| Label {
+                text,
+                channels: 1,
+                is_in_session: swapped,
+                origin: Origin::Measured,
+                sound: &|| None,
+            })
             .collect();
         assert_eq!(
             read(&labels).map_or_else(|unclear| unclear.guess.len(), |reading| reading.places.len()),
@@ -180,8 +194,10 @@ fn any_habit_of_naming_gives_the_same_table_and_no_name_panics() {
 
 /// Each take's speaker, with the positions numbered as they first appear.
 fn table(names: &[String], is_in_session: bool) -> Option<Vec<Option<(String, usize)>>> {
-    let labels: Vec<Label> =
-        names.iter().map(|text| Label { text, channels: 1, is_in_session, sound: &|| None }).collect();
+    let labels: Vec<Label> = names
+        .iter()
+        .map(|text| Label { text, channels: 1, is_in_session, origin: Origin::Measured, sound: &|| None })
+        .collect();
     let reading = read(&labels).ok().filter(|reading| misplacement(&reading.speakers()).is_none())?;
     let mut positions = Vec::new();
     let cell = |place: Place| {
@@ -276,4 +292,63 @@ fn it_asks_before_a_speaker_is_dropped_or_lands_on_anothers_channel() {
     ] {
         assert_eq!(table(&Vec::from_iter(names.split(", ").map(String::from)), false), None, "{names}");
     }
+}
+
+#[test]
+fn dates_times_and_running_numbers_never_hide_a_speaker() {
+    type Stamp = fn(usize) -> String;
+    let stamps: [Stamp; 10] = [
+        |take| format!("20250301_10{:02}07", 10 + 3 * take),
+        |take| format!("20250301T10{:02}07", 10 + 3 * take),
+        |take| format!("20250301-10{:02}", 10 + 3 * take),
+        |take| format!("2025-03-01_10-{:02}-07", 10 + 3 * take),
+        |take| format!("2025-03-01 10.{:02}", 10 + 3 * take),
+        |take| format!("10h{:02}m07s", 10 + 3 * take),
+        |take| format!("10{:02}07", 10 + 3 * take),
+        |take| (1_740_823_807 + 61 * take).to_string(),
+        |take| format!("{:03}", take + 1),
+        |take| format!("{:02}", take + 1),
+    ];
+    let mut wrong = Vec::new();
+    for seed in 0..2000 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let speakers = rng
+            .choice([&["left", "right"][..], &["L", "R"], &["FL", "FR", "C"], &["Left", "Right", "Sub"]])
+            .unwrap();
+        let positions =
+            rng.choice([&[""][..], &["", "", ""], &["pos1", "pos2"], &["desk", "sofa", "door"]]).unwrap();
+        let stamp = rng.choice(stamps).unwrap();
+        let (title, ending) = (rng.choice(["", "sweep", "studio"]).unwrap(), rng.choice(["", "ir"]).unwrap());
+        let gap = rng.choice(["_", " ", "-"]).unwrap();
+        let is_stamp_first = rng.bool();
+        let name = |take: usize| {
+            let (speaker, position) = (speakers[take % speakers.len()], positions[take / speakers.len()]);
+            let stamp = stamp(take);
+            let parts = if is_stamp_first {
+                [&stamp, title, speaker, position, ending]
+            } else {
+                [title, speaker, position, &stamp, ending]
+            };
+            parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(gap)
+        };
+        let names: Vec<String> = (0..speakers.len() * positions.len()).map(name).collect();
+        let is_own = |(take, cell): (usize, &Option<(String, usize)>)| {
+            // A lone subwoofer may keep its number.
+            let is_named = |found: &str| {
+                found.trim_end_matches(|c: char| !c.is_alphabetic()) == speakers[take % speakers.len()]
+            };
+            cell.as_ref().is_some_and(|(found, row)| is_named(found) && *row == take / speakers.len())
+        };
+        // With nothing but the numbers to go by, it is not known which takes share a position.
+        let must_ask = positions == ["", "", ""];
+        let found = table(&names, false);
+        if !found.as_ref().map_or(must_ask, |cells| cells.iter().enumerate().all(is_own)) {
+            wrong.push(format!(
+                "{:?}: {:?}",
+                &names[..names.len().min(4)],
+                found.map(|cells| cells[..2].to_vec())
+            ));
+        }
+    }
+    assert!(wrong.is_empty(), "{}\n{}", wrong.len(), wrong[..wrong.len().min(25)].join("\n"));
 }

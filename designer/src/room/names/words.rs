@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use evenfield_preset::speaker::Role;
 
-const MONTHS: &str = "jan january feb february mar march apr april may jun june jul july aug august sep sept september oct october okt nov november dec december des dez mai";
+use super::stamps;
+
 const SUBWOOFERS: [&str; 5] = ["sub", "subwoofer", "sw", "lfe", "swmix"];
 const AVERAGES: [&str; 4] = ["avg", "average", "averaged", "mean"];
 /// Short names that are more often a channel, a time stamp or the like.
@@ -34,10 +35,6 @@ pub(super) struct Word {
 impl Word {
     pub fn is_number(&self) -> bool {
         self.text.starts_with(|c: char| c.is_ascii_digit())
-    }
-
-    fn number(&self) -> Option<u32> {
-        self.text.parse().ok()
     }
 }
 
@@ -96,16 +93,18 @@ fn split(text: &str) -> Vec<Word> {
     words
 }
 
-/// The length of a speaker's name in capitals that runs on into a word, as in `FLavg`. The word must be
+/// The length of a speaker's name with a capital that runs on into a word, as in `FLavg` and `Lsavg`. The word must be
 /// a known one, or every `Chair` would be a centre speaker.
 fn leading_speaker(text: &str) -> Option<usize> {
     let letters = &text[..text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(text.len())];
-    let (capitals, rest) = letters.split_at(letters.find(|c: char| c.is_ascii_lowercase())?);
-    let is_known =
-        AVERAGES.contains(&rest) || UNTREATED.contains(&rest) || TREATED.split(' ').any(|word| word == rest);
     let is_speaker =
         |name: &str| Role::named(name).is_some() || SUBWOOFERS.contains(&name.to_lowercase().as_str());
-    (is_speaker(capitals) && !is_speaker(letters) && rest.len() > 1 && is_known).then_some(capitals.len())
+    if !letters.starts_with(|c: char| c.is_ascii_uppercase()) || is_speaker(letters) {
+        return None;
+    }
+    let endings =
+        AVERAGES.into_iter().chain(UNTREATED).chain(TREATED.split(' ')).filter(|word| word.len() > 1);
+    endings.filter_map(|word| letters.strip_suffix(word)).find(|name| is_speaker(name)).map(str::len)
 }
 
 impl<'a> Name<'a> {
@@ -178,6 +177,10 @@ impl<'a> Name<'a> {
         self.has(&["target", "housecurve", "curve"])
     }
 
+    pub fn is_word_for_average(&self, word: usize) -> bool {
+        self.is(word, &AVERAGES)
+    }
+
     pub fn is_average(&self) -> bool {
         self.has(&AVERAGES)
     }
@@ -203,44 +206,7 @@ impl<'a> Name<'a> {
 
     /// The words of any date or time of day.
     pub fn dates(&self) -> Vec<usize> {
-        let words = &self.words;
-        let mut found = Vec::new();
-        let number = |at: usize| words.get(at).and_then(Word::number);
-        let is_day = |at: usize| number(at).is_some_and(|day| (1..=31).contains(&day));
-        let is_year = |at: usize| number(at).is_some_and(|year| (1990..2100).contains(&year));
-        let is_stamp = |at: usize| {
-            words[at].text.len() == 8
-                && number(at).is_some_and(|stamp| (1990..2100).contains(&(stamp / 10_000)))
-        };
-        // Such as 12-05-24, or the time 14.03.22.
-        let is_triple = |at: usize| {
-            (at..at + 3).all(|at| number(at).is_some_and(|value| value < 60) && words[at].text.len() == 2)
-                && ["-", "."].contains(&self.gap_after(at))
-                && self.gap_after(at) == self.gap_after(at + 1)
-        };
-        for (at, word) in words.iter().enumerate() {
-            if MONTHS.split(' ').any(|month| month == word.text) {
-                let mut date = at..at + 1;
-                if is_day(at + 1) {
-                    date.end += 1;
-                } else if at > 0 && is_day(at - 1) {
-                    date.start -= 1;
-                }
-                if is_year(date.end) {
-                    date.end += 1;
-                }
-                found.extend(date);
-            } else if (is_year(at) && is_day(at + 1) && is_day(at + 2))
-                || (is_day(at) && is_day(at + 1) && is_year(at + 2))
-                || (is_triple(at) && !found.contains(&at))
-            {
-                found.extend(at..at + 3);
-            } else if is_stamp(at) {
-                found.push(at);
-            } else if number(at).is_some() && number(at + 1).is_some() && self.gap_after(at) == ":" {
-                found.extend([at, at + 1]);
-            }
-        }
-        found
+        let spaced = self.words.iter().enumerate().map(|(at, word)| (word.text.as_str(), self.gap_after(at)));
+        stamps::find(&Vec::from_iter(spaced))
     }
 }

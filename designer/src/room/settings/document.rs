@@ -1,4 +1,4 @@
-//! room.toml as text: repairs what keyboards do to it, and changes values in place.
+//! room.toml as text: reads it, and changes values in place.
 
 use std::path::Path;
 
@@ -6,10 +6,7 @@ use evenfield_preset::{Error, Result, text};
 use toml::{Table, Value};
 use toml_edit::{Document, DocumentMut, Item, Key, TableLike};
 
-use super::{ROOM_VERSION, Settings};
-
-const KEYS: &str = "version order mains first_output device mic_cal rate timing speakers positions band subwoofer at weight input channel takes \
-    loudness design variants target bass tilt points widths max_boost max_delay phase matrix_to lfe_gain crossover";
+use super::{ROOM_VERSION, Settings, repair};
 
 /// Stands in for what is removed, until the document is text again. TOML text cannot hold this character.
 const REMOVED: char = '\u{1}';
@@ -24,34 +21,7 @@ pub(super) fn read(path: &Path) -> Result<String> {
             "it ends in zero bytes, as a power cut leaves a file, so settings have been lost; restore it from a backup, or write it again",
         ));
     }
-    Ok(text::read(path)?.lines().map(|line| repaired(line) + "\n").collect())
-}
-
-/// Repairs what editors and keyboards do to TOML, where the meaning is beyond doubt: capitals in keys,
-/// curly quotes, and a lone number in quotes or with a decimal comma.
-fn repaired(line: &str) -> String {
-    let line =
-        if line.contains('"') { line.to_owned() } else { line.replace(['\u{201c}', '\u{201d}'], "\"") };
-    let start = line.trim_start_matches([' ', '\t', '[']);
-    let (word, rest) = start.split_at(start.find(['=', '.', ']', ' ', '\t']).unwrap_or(start.len()));
-    let key = word.to_lowercase().replace('-', "_");
-    if !KEYS.split(' ').any(|known| known == key) {
-        return line;
-    }
-    let value = rest
-        .split('#')
-        .next()
-        .unwrap_or_default()
-        .trim_matches([' ', '\t', '='])
-        .replace(',', ".")
-        .to_lowercase();
-    let value =
-        if ["device", "mic_cal", "target"].contains(&&*key) { &value } else { value.trim_matches('"') };
-    if value.parse::<f64>().is_ok() || value.parse::<bool>().is_ok() {
-        let comment = rest.find('#').map_or(String::new(), |at| format!(" {}", &rest[at..]));
-        return format!("{key} = {value}{comment}");
-    }
-    format!("{}{key}{rest}", &line[..line.len() - start.len()])
+    Ok(repair::repaired(text::read(path)?))
 }
 
 /// The line, from 1, that holds the byte at `offset`.

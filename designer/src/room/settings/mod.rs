@@ -4,6 +4,7 @@ mod design;
 mod document;
 mod notes;
 mod ranges;
+mod repair;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

@@ -1,52 +1,37 @@
 //! Rows of Hz, dB and perhaps degrees: REW's "Export measurement as text", and `.frd`.
 
-use std::path::Path;
-
+use evenfield_preset::recognise::Recognised;
 use evenfield_preset::response::states_timing_reference;
-use evenfield_preset::{Curve, CurveTable, Result, text};
+use evenfield_preset::{Curve, CurveTable, Result};
 
-use super::measurement::{LEAD_S, Measurement, Stored, Timing, UNITY_DB};
+use super::measurement::{LEAD_S, Measurement, Stored, Timing, UNITY_DB, origin_in_header};
 use super::spectrum::Spectrum;
-use crate::dsp;
 
-/// A house curve has a handful of points, and a measurement many.
-const LEAST_POINTS: usize = 24;
-/// Calibrations and house curves lie around 0 dB, and sound levels well above this.
-const LEAST_SOUND_LEVEL_DB: f64 = 25.0;
+/// A shorter text that cannot be read is a note, and not a damaged take.
+const LEAST_LINES: usize = 48;
 /// To show how the modes decay, the points must be no further apart than this, at this frequency.
 const WIDEST_STEP_HZ: f64 = 2.2;
 const MODAL_HZ: f64 = 100.0;
 
-/// The lines before the numbers, in lower case.
-fn header(text: &str) -> String {
-    let is_heading = |line: &&str| !line.trim_start().starts_with(|c: char| c.is_ascii_digit());
-    text.lines().take(60).filter(is_heading).map(|line| line.to_lowercase() + "\n").collect()
-}
-
-/// Whether a curve file says that it is a measurement.
-fn says_so(path: &Path, header: &str) -> bool {
-    text::extension(path) == "frd"
-        || ["measurement data", "spl(db)", "open sound meter"].iter().any(|words| header.contains(words))
-}
-
-/// None if it is a calibration, a house curve or a note. `named_as_take` says that its name has a speaker in it.
-pub(super) fn read(path: &Path, text: &str, named_as_take: bool) -> Result<Option<Measurement>> {
-    let header = header(text);
-    let CurveTable { curve, third_column, .. } = match CurveTable::parse(path, text) {
+/// None if it is a calibration, a house curve or a note. `is_expected` says that the user gave it as a take, or that
+/// its name has a speaker in it.
+pub(super) fn read(file: &Recognised, is_expected: bool) -> Result<Option<Measurement>> {
+    let clues = file.curve_clues();
+    let CurveTable { curve, third_column, .. } = match file.curve() {
         Ok(table) => table,
-        // A spoiled take must not be passed over as if it were a note.
+        // A damaged take must not be passed over as if it were a note.
         Err(error)
-            if says_so(path, &header) || (named_as_take && text.lines().nth(2 * LEAST_POINTS).is_some()) =>
+            if clues.says_measurement()
+                || (is_expected && file.text().lines().nth(LEAST_LINES).is_some()) =>
         {
             return Err(error);
         }
         Err(_) => return Ok(None),
     };
-    let is_sound_level = dsp::median(curve.points().iter().map(|point| point[1])) > LEAST_SOUND_LEVEL_DB;
-    let is_dense = curve.points().len() >= LEAST_POINTS;
-    if !(says_so(path, &header) || (is_dense && (is_sound_level || named_as_take))) {
+    if !clues.allows_take(&curve, is_expected) {
         return Ok(None);
     }
+    let header = clues.header;
     let degrees = third_column.filter(|degrees| degrees.iter().any(|&value| value != 0.0));
     let timing = match degrees {
         None => Timing::LEVEL_ONLY,
@@ -65,7 +50,8 @@ pub(super) fn read(path: &Path, text: &str, named_as_take: bool) -> Result<Optio
         radians: radians.map(|degrees| degrees.into_iter().map(f64::to_radians).collect()),
         lead_s: LEAD_S,
     };
-    Ok(Some(Measurement::new(Stored::Spectrum(spectrum), None, timing)))
+    let origin = origin_in_header(file.text());
+    Ok(Some(Measurement { origin, ..Measurement::new(Stored::Spectrum(spectrum), None, timing) }))
 }
 
 /// All files are moved alike, whatever their unit, so that their levels stay comparable.

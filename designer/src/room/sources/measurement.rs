@@ -3,7 +3,8 @@
 use evenfield_preset::Curve;
 
 use super::spectrum::Spectrum;
-use crate::room::Fidelity;
+use crate::room::fidelity::Fidelity;
+use crate::room::names::Origin;
 use crate::{Complex64, dsp};
 
 /// Every response made here has its time 0 this far in, which leaves room for a speaker nearer than the reference.
@@ -40,6 +41,33 @@ impl Timing {
     }
 }
 
+/// From what REW gives as a measurement's source or format.
+pub(super) fn origin_of(source: &str) -> Origin {
+    const AVERAGES: [&str; 6] = ["vector av", "rms av", "db av", "rms + phase", "db + phase", "average of"];
+    let source = source.trim().to_lowercase();
+    if source.contains("trace arithmetic")
+        || ["aligned sum", "vector sum"].iter().any(|sum| source.starts_with(sum))
+    {
+        Origin::Arithmetic
+    } else if AVERAGES.iter().any(|average| source.starts_with(average)) {
+        Origin::Average
+    } else {
+        Origin::Measured
+    }
+}
+
+/// From the header of one of REW's exports.
+pub(super) fn origin_in_header(text: &str) -> Origin {
+    let stated =
+        text.lines().take(60).filter_map(|line| line.trim_start_matches(['*', ' ', '"']).split_once(':'));
+    let sources =
+        stated.filter(|(key, _)| ["source", "format"].iter().any(|name| key.eq_ignore_ascii_case(name)));
+    sources
+        .map(|(_, source)| origin_of(source))
+        .find(|&origin| origin != Origin::Measured)
+        .unwrap_or(Origin::Measured)
+}
+
 /// The response of a microphone or a sound card.
 pub(super) struct Calibration {
     pub gain_db: Curve,
@@ -73,6 +101,7 @@ pub(crate) struct Measurement {
     pub rate: Option<u32>,
     pub timing: Timing,
     pub fidelity: Fidelity,
+    pub origin: Origin,
     /// What its program would apply to it, and has not.
     pub(super) calibrations: Vec<Calibration>,
     /// Whether its level was changed after it was measured.
@@ -100,6 +129,7 @@ impl Measurement {
             rate,
             timing,
             fidelity,
+            origin: Origin::Measured,
             calibrations: Vec::new(),
             is_realigned: false,
             includes_microphone: None,

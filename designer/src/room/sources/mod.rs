@@ -6,74 +6,83 @@ mod java;
 mod measurement;
 mod rew_session;
 mod spectrum;
+mod take;
 #[cfg(test)]
 mod tests;
 
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
 use evenfield_preset::audio::{self, Reader};
 use evenfield_preset::foreign::Foreign;
-use evenfield_preset::{Error, Result, limits, response, text};
-pub(super) use measurement::Measurement;
+use evenfield_preset::recognise::{Format, Recognised, Wanted};
+use evenfield_preset::{Error, Result, limits, text};
+use measurement::Measurement;
 pub(crate) use measurement::Timing;
+pub(super) use take::{Contents, Take};
 
 use super::names::mentions_speaker;
 
 /// How far below the room's folder takes are looked for, if there are none nearer.
 const MOST_DEPTH: usize = 3;
 
-/// One file of responses, or one measurement in a session.
-pub(super) struct Take {
-    /// Its path from the room's folder with `/` and no extension, or its name in the session.
-    pub label: String,
-    /// Each is a position.
-    pub channels: usize,
-    pub path: PathBuf,
-    /// None for a file of impulse responses, which is read only if it is used.
-    pub measurement: Option<Measurement>,
-    pub is_in_session: bool,
-    /// Why it cannot be read, which matters only if it is used.
-    pub spoiled: Option<String>,
-}
-
-impl Take {
-    fn of_file(label: String, path: PathBuf, measurement: Option<Measurement>) -> Self {
-        let channels =
-            if measurement.is_some() { 1 } else { Reader::open(&path).map_or(1, |reader| reader.channels) };
-        Self { label, channels, path, measurement, is_in_session: false, spoiled: None }
-    }
-}
-
 /// Whether a file is a whole session of measurements, from REW or Audyssey.
 pub fn is_session(path: &Path) -> bool {
     matches!(Foreign::of(path), Some(Foreign::RewSession | Foreign::Audyssey))
 }
 
-fn is_text(path: &Path) -> bool {
-    path.is_file() && matches!(text::extension(path).as_str(), "txt" | "frd" | "csv" | "tsv" | "dat")
+/// A file in a room's folder. If it is text, it is read and recognised once, when that is first needed.
+struct Listed {
+    /// Its path from the folder, with `/` and no extension.
+    label: String,
+    path: PathBuf,
+    recognised: OnceCell<Option<Recognised>>,
 }
 
-fn is_response(path: &Path) -> bool {
-    // A handful of numbers is more likely a note than a response.
-    let holds_one = |text: String| {
-        response::is_rew(&text)
-            || response::is_timed(&text)
-            || (text.lines().nth(15).is_some() && response::is_taps(&text))
-    };
-    match text::extension(path).as_str() {
-        _ if !path.is_file() => false,
-        "pcm" | "dbl" => true,
-        "txt" => text::read(path).is_ok_and(holds_one),
-        "csv" | "tsv" | "dat" => text::read(path).is_ok_and(|text| response::is_timed(&text)),
-        _ => audio::is_named_as_lossless(path),
+impl Listed {
+    /// None unless it is named as the text files are that hold measurements.
+    fn text(&self) -> Option<&Recognised> {
+        let is_text = matches!(text::extension(&self.path).as_str(), "txt" | "frd" | "csv" | "tsv" | "dat");
+        let open = || is_text.then(|| Recognised::open(&self.path, Wanted::Measurement).ok()).flatten();
+        self.recognised.get_or_init(open).as_ref()
     }
-}
 
-fn frequency_response(path: &Path) -> Result<Option<Measurement>> {
-    let stem = text::stem(path).to_lowercase();
-    let named_as_take = mentions_speaker(&stem)
-        && !["cal", "target", "curve", "filter", "eq"].iter().any(|word| stem.contains(word));
-    text::read(path).map_or(Ok(None), |text| frequency_text::read(path, &text, named_as_take))
+    /// Audio counts by its name, so that a damaged take is reported and not passed over.
+    fn is_response(&self) -> bool {
+        match text::extension(&self.path).as_str() {
+            _ if !self.path.is_file() => false,
+            "pcm" | "dbl" => true,
+            _ if audio::is_named_as_lossless(&self.path) => true,
+            // A spreadsheet's one column of numbers may be anything.
+            extension => self.text().is_some_and(|file| {
+                file.is_long_text_response() && (extension == "txt" || file.format() != Format::Taps)
+            }),
+        }
+    }
+
+    fn frequency_response(&self) -> Result<Option<Measurement>> {
+        let stem = text::stem(&self.path).to_lowercase();
+        let is_named_as_take = mentions_speaker(&stem)
+            && !["cal", "target", "curve", "filter", "eq"].iter().any(|word| stem.contains(word));
+        let may_be_one = |file: &&Recognised| {
+            matches!(file.format(), Format::Curve | Format::Ambiguous(..) | Format::UnknownText)
+        };
+        self.text().filter(may_be_one).map_or(Ok(None), |file| frequency_text::read(file, is_named_as_take))
+    }
+
+    fn into_response(self) -> Take {
+        let contents = self.recognised.into_inner().flatten().map_or(Contents::Binary, Contents::Text);
+        Take::of_file(self.label, self.path, contents)
+    }
+
+    /// None if it is no frequency response.
+    fn to_spectrum(&self) -> Option<Take> {
+        let contents = match self.frequency_response() {
+            Ok(found) => Contents::Measurement(found?),
+            Err(error) => Contents::Damaged(error.to_string()),
+        };
+        Some(Take::of_file(self.label.clone(), self.path.clone(), contents))
+    }
 }
 
 /// What is in a folder, except what is hidden or put aside under a name that starts with `_`.
@@ -88,19 +97,16 @@ fn visible(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-/// The files that lie `depth` folders down, each with its label.
-fn files_at(folder: &Path, depth: usize) -> Result<Vec<(String, PathBuf)>> {
+/// The files that lie `depth` folders down.
+fn files_at(folder: &Path, depth: usize) -> Result<Vec<Listed>> {
     let mut files = Vec::new();
     for path in visible(folder)? {
         if depth == 0 && !path.is_dir() {
-            files.push((text::stem(&path), path));
+            files.push(Listed { label: text::stem(&path), path, recognised: OnceCell::new() });
         } else if depth > 0 && path.is_dir() {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
-            files.extend(
-                files_at(&path, depth - 1)?
-                    .into_iter()
-                    .map(|(label, file)| (format!("{name}/{label}"), file)),
-            );
+            let inner = files_at(&path, depth - 1)?.into_iter();
+            files.extend(inner.map(|file| Listed { label: format!("{name}/{}", file.label), ..file }));
         }
     }
     Ok(files)
@@ -127,7 +133,8 @@ pub(crate) fn take_files(source: &Path) -> Result<Vec<PathBuf>> {
         return Ok(vec![source.into()]);
     }
     crate::transaction::settle(source)?;
-    let unopened = |path: &Path, _: &str| Ok(vec![Take::of_file(String::new(), path.into(), None)]);
+    let unopened =
+        |path: &Path, _: &str| Ok(vec![Take::of_file(String::new(), path.into(), Contents::Binary)]);
     Ok(in_folder(source, &unopened)?.into_iter().map(|take| take.path).collect())
 }
 
@@ -135,19 +142,23 @@ pub(crate) fn take_files(source: &Path) -> Result<Vec<PathBuf>> {
 pub(crate) fn files_within_reach(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for depth in 0..=MOST_DEPTH {
-        files.extend(files_at(folder, depth)?.into_iter().map(|(_, path)| path));
+        files.extend(files_at(folder, depth)?.into_iter().map(|file| file.path));
     }
     Ok(files)
 }
 
 fn in_file(path: &Path) -> Result<Vec<Take>> {
-    std::fs::metadata(path).map_err(Error::reading(path))?;
-    if is_session(path) {
-        return in_session(path, "");
-    }
-    let is_curve = is_text(path) && !is_response(path);
-    let measurement = if is_curve { frequency_text::read(path, &text::read(path)?, true)? } else { None };
-    Ok(vec![Take::of_file(text::stem(path), path.into(), measurement)])
+    let file = Recognised::open(path, Wanted::Measurement)?;
+    let contents = match file.format() {
+        format if format.is_session() => return in_session(path, ""),
+        Format::Audio | Format::Raw => Contents::Binary,
+        format if format.is_response() => Contents::Text(file),
+        Format::Curve | Format::UnknownText => {
+            Contents::Measurement(frequency_text::read(&file, true)?.ok_or_else(|| file.refusal())?)
+        }
+        _ => return Err(file.refusal()),
+    };
+    Ok(vec![Take::of_file(text::stem(path), path.into(), contents)])
 }
 
 fn in_session(path: &Path, prefix: &str) -> Result<Vec<Take>> {
@@ -158,62 +169,62 @@ fn in_session(path: &Path, prefix: &str) -> Result<Vec<Take>> {
         }
     };
     let take = |(name, measurement): (String, Measurement)| Take {
-        label: format!("{prefix}{name}"),
-        channels: 1,
-        path: path.into(),
-        measurement: Some(measurement),
         is_in_session: true,
-        spoiled: None,
+        ..Take::of_file(format!("{prefix}{name}"), path.into(), Contents::Measurement(measurement))
     };
     Ok(measurements.into_iter().map(take).collect())
+}
+
+/// What a folder may hold.
+#[derive(Clone, Copy)]
+enum Kind {
+    Responses,
+    Sessions,
+    Spectra,
 }
 
 /// Impulse responses come before sessions, and those before frequency responses, which are often exports of the
 /// same takes. Beside folders of takes, loose files are sweeps, presets and the like.
 fn in_folder(folder: &Path, in_session: &dyn Fn(&Path, &str) -> Result<Vec<Take>>) -> Result<Vec<Take>> {
-    let is_preset = |path: &Path| Reader::open(path).is_ok_and(|reader| reader.is_preset());
-    let impulses = |depth: usize| -> Result<Vec<Take>> {
-        let files =
-            files_at(folder, depth)?.into_iter().filter(|(_, path)| is_response(path) && !is_preset(path));
-        Ok(files.map(|(label, path)| Take::of_file(label, path, None)).collect())
-    };
-    let sessions = |depth: usize| -> Result<Vec<Take>> {
-        let files: Vec<_> =
-            files_at(folder, depth)?.into_iter().filter(|(_, path)| is_session(path)).collect();
-        let prefix = |label: &str| if files.len() > 1 { format!("{label}/") } else { String::new() };
-        let mut takes = Vec::new();
-        for (label, path) in &files {
-            takes.extend(in_session(path, &prefix(label))?);
-        }
-        Ok(takes)
-    };
-    let spectra = |depth: usize| -> Result<Vec<Take>> {
-        let mut takes = Vec::new();
-        for (label, path) in files_at(folder, depth)?.into_iter().filter(|(_, path)| is_text(path)) {
-            takes.extend(match frequency_response(&path) {
-                Ok(found) => found.map(|measurement| Take::of_file(label, path, Some(measurement))),
-                Err(error) => {
-                    Some(Take { spoiled: Some(error.to_string()), ..Take::of_file(label, path, None) })
-                }
-            });
-        }
-        Ok(takes)
-    };
-    type Search<'a> = &'a dyn Fn(usize) -> Result<Vec<Take>>;
-    let nearest: [(Search, usize); 5] =
-        [(&impulses, 1), (&impulses, 0), (&sessions, 0), (&spectra, 1), (&spectra, 0)];
-    let deeper = (2..=MOST_DEPTH).flat_map(|depth| [(&impulses as Search, depth), (&spectra, depth)]);
-    for (search, depth) in nearest.into_iter().chain([(&sessions as Search, 1)]).chain(deeper) {
-        let takes = search(depth)?;
+    use Kind::{Responses, Sessions, Spectra};
+    let nearest = [(Responses, 1), (Responses, 0), (Sessions, 0), (Spectra, 1), (Spectra, 0), (Sessions, 1)];
+    let deeper = (2..=MOST_DEPTH).flat_map(|depth| [(Responses, depth), (Spectra, depth)]);
+    let mut levels: [Option<Vec<Listed>>; MOST_DEPTH + 1] = Default::default();
+    for (kind, depth) in nearest.into_iter().chain(deeper) {
+        let mut files = levels[depth].take().map_or_else(|| files_at(folder, depth), Ok)?;
+        let takes: Vec<Take> = match kind {
+            Responses => {
+                let is_preset =
+                    |file: &Listed| Reader::open(&file.path).is_ok_and(|reader| reader.is_preset());
+                files
+                    .extract_if(.., |file| file.is_response() && !is_preset(file))
+                    .map(Listed::into_response)
+                    .collect()
+            }
+            Sessions => in_sessions(&files, in_session)?,
+            Spectra => files.iter().filter_map(Listed::to_spectrum).collect(),
+        };
         if !takes.is_empty() {
             return Ok(takes);
         }
+        levels[depth] = Some(files);
     }
     let unread =
-        files_at(folder, 0)?.into_iter().find_map(|(_, path)| Some(Foreign::of(&path)?.refusal(&path)));
+        files_at(folder, 0)?.into_iter().find_map(|file| Some(Foreign::of(&file.path)?.refusal(&file.path)));
     Err(unread.unwrap_or_else(|| {
         Error::invalid(folder, "it holds no impulse responses, frequency responses or sessions; lay them out as <speaker>/<position>.wav")
     }))
+}
+
+/// Where there are several sessions, each one's name stands before those of its takes.
+fn in_sessions(files: &[Listed], in_session: &dyn Fn(&Path, &str) -> Result<Vec<Take>>) -> Result<Vec<Take>> {
+    let sessions: Vec<&Listed> = files.iter().filter(|file| is_session(&file.path)).collect();
+    let mut takes = Vec::new();
+    for session in &sessions {
+        let prefix = if sessions.len() > 1 { format!("{}/", session.label) } else { String::new() };
+        takes.extend(in_session(&session.path, &prefix)?);
+    }
+    Ok(takes)
 }
 
 /// Every measurement in a folder or in the folders just below it, whether or not it can be read.
@@ -221,18 +232,19 @@ pub(super) fn measurement_files(folder: &Path) -> Result<Vec<PathBuf>> {
     if !folder.is_dir() {
         return Ok(Vec::new());
     }
-    let is_measurement = |path: &PathBuf| {
-        if is_response(path) {
-            return !Reader::open(path).is_ok_and(|reader| super::is_made_by_evenfield(&reader));
+    let is_measurement = |file: &Listed| {
+        if file.is_response() {
+            return !Reader::open(&file.path)
+                .is_ok_and(|reader| super::outputs::is_made_by_evenfield(&reader));
         }
-        is_session(path) || (is_text(path) && !matches!(frequency_response(path), Ok(None)))
+        is_session(&file.path) || !matches!(file.frequency_response(), Ok(None))
     };
     let files = files_at(folder, 0)?.into_iter().chain(files_at(folder, 1)?);
-    Ok(files.map(|(_, path)| path).filter(is_measurement).collect())
+    Ok(files.filter(is_measurement).map(|file| file.path).collect())
 }
 
 /// The positions that a folder already holds for a speaker.
 pub fn positions_in(room: &Path, speaker: &str) -> Vec<String> {
     let files = files_at(&room.join(speaker), 0).unwrap_or_default();
-    files.into_iter().filter(|(_, path)| is_response(path)).map(|(label, _)| label).collect()
+    files.into_iter().filter(Listed::is_response).map(|file| file.label).collect()
 }

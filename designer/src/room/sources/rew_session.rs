@@ -9,8 +9,9 @@ use jaded::{ObjectData, Parser, PrimitiveType, Value};
 
 use super::frequency_text::as_gain;
 use super::java::{self, Flaw};
-use super::measurement::{Calibration, LEAD_S, Measurement, Stored, Timing, UNITY_DB};
+use super::measurement::{Calibration, LEAD_S, Measurement, Stored, Timing, UNITY_DB, origin_of};
 use super::spectrum::Spectrum;
+use crate::room::names::Origin;
 use crate::{Complex64, dsp};
 
 const MOST_BYTES: u64 = 256 << 20;
@@ -88,7 +89,7 @@ pub(super) fn read(path: &Path) -> Result<Vec<(String, Measurement)>> {
             // An impedance or a spectrum alone is no take.
             if let Some(measurement) = measurement(object).map_err(explain)? {
                 measurement.rate.map_or(Ok(()), |rate| limits::check_rate(path, rate))?;
-                takes.push((name.to_owned(), measurement));
+                takes.push((name.to_owned(), Measurement { origin: origin(object), ..measurement }));
             }
         }
     }
@@ -99,6 +100,11 @@ pub(super) fn read(path: &Path) -> Result<Vec<(String, Measurement)>> {
         ));
     }
     Ok(takes)
+}
+
+fn origin(object: Object) -> Origin {
+    let sources = ["sourceFileName", "sourceFileFormat"].into_iter().filter_map(|field| object.text(field));
+    sources.map(origin_of).find(|&origin| origin != Origin::Measured).unwrap_or(Origin::Measured)
 }
 
 fn measurement(object: Object) -> std::result::Result<Option<Measurement>, Flaw> {

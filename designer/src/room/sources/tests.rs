@@ -117,7 +117,7 @@ fn a_session_keeps_timing_level_polarity_and_calibration_at_any_stored_rate() {
     .unwrap();
     assert_eq!(takes.iter().map(|take| &take.label[..]).collect::<Vec<_>>(), ["L", "Sub", "Sub #2"]);
     for (take, (_, _, peak_s, offset_db, inverted)) in takes.iter().zip(cases) {
-        let measurement = take.measurement.as_ref().unwrap();
+        let measurement = take.measurement().unwrap();
         assert_eq!((measurement.rate, measurement.timing), (Some(48_000), Timing::Stated));
         for (hz, calibrated) in [(20.0, true), (77.0, false), (200.0, true)] {
             let response =
@@ -159,7 +159,7 @@ fn a_spoiled_session_is_read_or_refused_in_one_line() {
             Ok(takes) => assert!(
                 takes
                     .iter()
-                    .flat_map(|take| take.measurement.as_ref().unwrap().calibrated(8000))
+                    .flat_map(|take| take.measurement().unwrap().calibrated(8000))
                     .all(|tap| !tap.is_nan())
             ),
             Err(error) => {

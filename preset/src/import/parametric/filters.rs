@@ -3,11 +3,10 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::RangeInclusive;
 
-use crate::import::section::{Biquad, Family, Pass, Section, Shape, Width};
+use crate::import::section::{Biquad, Family, Pass, Section, Shape, USUAL_SHELF_SLOPE, Width};
 use crate::text::DecimalMark;
 
-/// Equalizer APO's, for a shelf and a notch that state no width.
-const USUAL_SLOPE: f64 = 0.9;
+/// Equalizer APO's, for a notch that states no width.
 const USUAL_NOTCH_Q: f64 = 30.0;
 const AUDIBLE_HZ: RangeInclusive<f64> = 10.0..=24_000.0;
 
@@ -91,7 +90,7 @@ fn section(words: &[&str], mark: DecimalMark) -> Option<Section> {
     let value = |key: &str| mark.parse(after(key)?);
     let &kind = words.first()?;
     let is_kilo = words.contains(&"khz");
-    let mut hz = if is_kilo { 1000.0 * value("fc")? } else { mark.parse_within(after("fc")?, AUDIBLE_HZ)? };
+    let hz = if is_kilo { 1000.0 * value("fc")? } else { mark.parse_within(after("fc")?, AUDIBLE_HZ)? };
     let shape = match kind {
         "pk" | "peq" | "modal" => Shape::Peak,
         "ls" | "lsc" | "lsq" => Shape::LowShelf,
@@ -116,11 +115,6 @@ fn section(words: &[&str], mark: DecimalMark) -> Option<Section> {
         Some(after("gain").map_or(Some(0.0), |_| value("gain"))?).filter(|&db| db == 0.0)?
     };
     let slope = words.get(1).filter(|_| is_shelf).and_then(|word| mark.parse(word)).map(|db| db / 12.0);
-    // A shelf with a slope, and no C or Q in its type, is given by its corner.
-    if let Some(slope) = slope.filter(|_| kind.len() == 2) {
-        let to_centre = 10_f64.powf(gain_db.abs() / 80.0 / slope);
-        hz *= if shape == Shape::LowShelf { to_centre } else { 1.0 / to_centre };
-    }
     // A width that is stated but cannot be read must not give way to the usual one.
     let width = match (slope, shape) {
         (Some(slope), _) => Width::Slope(slope),
@@ -128,9 +122,11 @@ fn section(words: &[&str], mark: DecimalMark) -> Option<Section> {
         _ if words.contains(&"oct") => Width::Octaves(value("oct")?),
         _ if words.iter().any(|word| word.starts_with("bw") || *word == "other") => return None,
         (_, Shape::Peak | Shape::AllPass | Shape::Linkwitz { .. }) => return None,
-        (_, Shape::LowShelf | Shape::HighShelf) => Width::Slope(USUAL_SLOPE),
+        (_, Shape::LowShelf | Shape::HighShelf) => Width::Slope(USUAL_SHELF_SLOPE),
         (_, Shape::Notch) => Width::Q(USUAL_NOTCH_Q),
         _ => Width::Q(FRAC_1_SQRT_2),
     };
-    Some(Section { shape, hz, gain_db, width })
+    let section = Section { shape, hz, gain_db, width };
+    // A shelf with a slope, and no C or Q in its type, is given by its corner.
+    Some(if slope.is_some() && kind.len() == 2 { section.with_corner_there() } else { section })
 }

@@ -2,172 +2,69 @@
 
 mod filters;
 mod include;
-mod lines;
 
-use std::collections::BTreeSet;
 use std::path::Path;
 
-use lines::Line;
-pub(crate) use lines::recognises;
+use super::equaliser::Equaliser;
+use crate::syntax::curve;
+use crate::syntax::equaliser::Line;
+use crate::text::{self, DecimalMark, excerpt};
+use crate::{Error, Result};
 
-use super::network::Signal;
-use crate::fourier::Fourier;
-use crate::speaker::Role;
-use crate::text::{DecimalMark, excerpt};
-use crate::{Curve, Error, Result, limits};
+const MOST_LINES: usize = 2000;
 
-pub(super) const USUAL_RATE: u32 = 48_000;
-
-/// What an equaliser does to each channel.
-pub(super) struct Equaliser {
-    pub rate: u32,
-    /// Empty if it names none.
-    pub channels: Vec<Signal>,
-    /// What it does to those that it does not name, as if they were the first.
-    pub common: Signal,
-    /// The channels that it names.
-    pub named: BTreeSet<usize>,
-    pub notes: Vec<String>,
-    /// None for all.
-    selected: Option<Vec<usize>>,
+pub(super) fn read(path: &Path, text: &str, rate: u32) -> Result<Equaliser> {
+    let mut equaliser = Equaliser::flat(path, rate)?;
+    let mut reader = Reader::new(path, &mut equaliser);
+    reader.follow_text(path, text, 0)?;
+    if !reader.has_filters {
+        return Err(Error::invalid(path, "this equaliser holds no filters; export it again"));
+    }
+    equaliser.apply_graphics(path)?;
+    Ok(equaliser)
 }
 
-impl Equaliser {
-    pub fn of_all(common: Signal, rate: u32) -> Self {
-        Self { rate, channels: Vec::new(), common, named: BTreeSet::new(), notes: Vec::new(), selected: None }
-    }
-
-    fn change(&mut self, mut change: impl FnMut(&mut Signal) -> Option<()>) -> Option<()> {
-        match &self.selected {
-            Some(selected) => selected.iter().try_for_each(|&channel| change(&mut self.channels[channel])),
-            None => self.channels.iter_mut().chain([&mut self.common]).try_for_each(change),
-        }
-    }
-
-    /// The channel of a name or a number, which it has from now on. Windows puts the rears before the sides.
-    fn channel(&mut self, word: &str) -> Option<usize> {
-        use Role::*;
-        let channel = match Role::named(word) {
-            _ if word == "sub" => 3,
-            Some(role) => [Left, Right, Centre, Lfe, RearLeft, RearRight, SideLeft, SideRight]
-                .iter()
-                .position(|known| *known == role)?,
-            None => {
-                word.parse::<usize>().ok()?.checked_sub(1).filter(|&channel| channel < limits::INPUTS.max)?
-            }
-        };
-        let added = (self.channels.len()..(channel + 1).max(2)).map(|input| self.common.for_input(input));
-        self.channels.extend(added.collect::<Vec<_>>());
-        Some(channel)
-    }
-
-    fn select(&mut self, words: &[&str]) -> Option<()> {
-        self.selected = if words == ["all"] {
-            None
-        } else {
-            Some(words.iter().map(|word| self.channel(word)).collect::<Option<_>>()?)
-        };
-        self.named.extend(self.selected.as_deref().unwrap_or_default());
-        Some(())
-    }
-
-    /// Assignments such as `R=-1*R` and `L=0.5*L+-6dB*R`, which all read the channels as they were.
-    fn copy(&mut self, words: &[&str]) -> Option<()> {
-        let mut sums = Vec::new();
-        for word in words {
-            let (target, terms) = word.split_once('=')?;
-            let mut sum = Signal::default();
-            for term in terms.split('+').filter(|term| term.replace(',', ".").parse() != Ok(0.0)) {
-                let (factor, source) = term
-                    .split_once('*')
-                    .or(term.strip_prefix('-').map(|source| ("-1", source)))
-                    .unwrap_or(("1", term));
-                let value: f64 = factor
-                    .trim_end_matches("db")
-                    .replace(',', ".")
-                    .parse()
-                    .ok()
-                    .filter(|value: &f64| value.abs() < 1e6)?;
-                let source = self.channel(source)?;
-                sum.add(
-                    &self.channels[source],
-                    if factor.ends_with("db") { 10_f64.powf(value / 20.0) } else { value },
-                );
-            }
-            sums.push((self.channel(target)?, sum));
-            (sums.len() <= limits::OUTPUTS.max).then_some(())?;
-        }
-        self.named.extend(sums.iter().map(|(target, _)| target));
-        for (target, sum) in sums {
-            self.channels[target] = sum;
-        }
-        (!words.is_empty() && self.channels.iter().map(Signal::size).sum::<usize>() <= limits::TOTAL_TAPS.max)
-            .then_some(())
-    }
-
-    fn filter(&mut self, words: &[&str], mark: DecimalMark) -> Option<()> {
-        let rate = self.rate;
-        let biquads = match words {
-            ["off", ..] | ["on", "none", ..] => Vec::new(),
-            ["on", rest @ ..] => filters::biquads(rest, mark, rate)?,
-            _ => return None,
-        };
-        self.change(|signal| {
-            for &biquad in &biquads {
-                signal.filter(biquad, rate);
-            }
-            Some(())
-        })
-    }
-
-    fn graphic(&mut self, path: &Path, curve: &Curve) -> Option<()> {
-        let fourier = Fourier::new((5 * self.rate as usize).next_power_of_two().min(limits::TAPS.max));
-        let shape = fourier.minimum_phase(fourier.frequencies(self.rate.into()).map(|hz| curve.db_at(hz)));
-        let taps = &fourier.inverse(shape)[..fourier.size() / 2];
-        self.change(|signal| signal.convolve(path, taps).ok())
-    }
+/// Follows commands that stand in a file of another format.
+pub(super) fn follow(path: &Path, lines: &[Line], equaliser: &mut Equaliser) -> Result<()> {
+    Reader::new(path, equaliser).follow(path, lines, 0)
 }
 
-/// How far the reading of a config and the files that it includes has come.
-struct Progress<'a> {
+/// Applies the commands of a config, and of the files that it includes, to an equaliser.
+struct Reader<'a> {
     config: &'a Path,
-    lines: usize,
+    equaliser: &'a mut Equaliser,
+    lines_read: usize,
     has_filters: bool,
     device: Option<Vec<String>>,
 }
 
-pub(super) fn read(path: &Path, text: &str, rate: u32) -> Result<Equaliser> {
-    limits::check_rate(path, rate)?;
-    let mut chain = Equaliser::of_all(Signal::of_input(0), rate);
-    let mut progress = Progress { config: path, lines: 0, has_filters: false, device: None };
-    apply(&mut chain, path, text, 0, &mut progress)?;
-    if !progress.has_filters {
-        return Err(Error::invalid(path, "this equaliser holds no filters; export it again"));
+impl<'a> Reader<'a> {
+    fn new(config: &'a Path, equaliser: &'a mut Equaliser) -> Self {
+        Self { config, equaliser, lines_read: 0, has_filters: false, device: None }
     }
-    Ok(chain)
-}
 
-/// Follows the lines of one file, which is included `depth` files deep.
-fn apply(
-    chain: &mut Equaliser,
-    path: &Path,
-    text: &str,
-    depth: usize,
-    progress: &mut Progress,
-) -> Result<()> {
-    const MOST_LINES: usize = 2000;
-    let rate = chain.rate;
-    let lines = Vec::from_iter(Line::all(text).take(MOST_LINES + 1));
-    let mark = Line::decimal_mark(&lines);
-    for line in &lines {
-        progress.lines += 1;
-        progress.has_filters |= ["filter", "preamp", "graphiceq", "copy"].contains(&&*line.command);
+    fn follow_text(&mut self, path: &Path, text: &str, depth: usize) -> Result<()> {
+        self.follow(path, &Vec::from_iter(Line::all(text).take(MOST_LINES + 1)), depth)
+    }
+
+    /// Follows the lines of one file, which is included `depth` files deep.
+    fn follow(&mut self, path: &Path, lines: &[Line], depth: usize) -> Result<()> {
+        let mark = Line::decimal_mark(lines);
+        for line in lines {
+            self.lines_read += 1;
+            self.has_filters |= ["filter", "preamp", "graphiceq", "copy"].contains(&&*line.command);
+            self.command(path, line, mark, depth)?;
+        }
+        Ok(())
+    }
+
+    fn command(&mut self, path: &Path, line: &Line, mark: DecimalMark, depth: usize) -> Result<()> {
         let fault =
             |problem: &str| Error::at_line(path, line.number, format!("{} {problem}", excerpt(line.text)));
         let words: Vec<&str> = line.words.iter().map(String::as_str).collect();
         let value = || mark.parse(words.first()?.trim_end_matches("ms"));
         let done = match line.command.as_str() {
-            _ if progress.lines > MOST_LINES => {
+            _ if self.lines_read > MOST_LINES => {
                 return Err(fault("comes after 2000 lines, more than any equaliser has; check the file"));
             }
             "filter"
@@ -176,47 +73,52 @@ fn apply(
             {
                 return Err(fault(problem));
             }
-            "filter" => chain.filter(&words, mark),
-            "preamp" => value().filter(|db| db.abs() <= 120.0).and_then(|db| {
-                chain.change(|signal| {
-                    signal.amplify(10_f64.powf(db / 20.0));
-                    Some(())
-                })
-            }),
-            "channel" => chain.select(&words),
+            "filter" => self.filter(&words, mark),
+            "preamp" => value().and_then(|db| self.equaliser.amplify(db)),
+            "channel" => self.equaliser.select(&words),
             "copy" => {
-                chain.notes.push(format!(
-                    "line {}: {} is now part of the taps",
-                    line.number,
-                    excerpt(line.text)
-                ));
-                Some(chain.copy(&words).ok_or_else(|| fault("cannot be read; write it like \"Copy: L=0.5*L+0.5*R R=-1*R\", with the speakers' own channels"))?)
+                let note = format!("line {}: {} is now part of the taps", line.number, excerpt(line.text));
+                self.equaliser.notes.push(note);
+                if !self.equaliser.copy(path, &words)? {
+                    return Err(fault(
+                        "cannot be read, or names a virtual channel, which is not read here; write it like \"Copy: L=0.5*L+0.5*R R=-1*R\", with the speakers' own channels",
+                    ));
+                }
+                Some(())
             }
-            "delay" => value().and_then(|value| {
+            "delay" => {
+                let rate = f64::from(self.equaliser.rate);
                 let frames =
-                    if words.contains(&"samples") { value } else { value * f64::from(rate) / 1000.0 };
-                chain.change(|signal| signal.delay(frames).filter(|()| frames < 1.35 * f64::from(rate)))
-            }),
-            "graphiceq" => chain.graphic(path, &Curve::parse(path, line.text)?),
-            "device"
-                if words != ["all"] && *progress.device.get_or_insert(line.words.clone()) != line.words =>
-            {
+                    |value: f64| if words.contains(&"samples") { value } else { value * rate / 1000.0 };
+                value().and_then(|value| self.equaliser.delay(frames(value)))
+            }
+            "graphiceq" => {
+                let table = curve::parse(path, &text::with_narrow_characters(line.text), None);
+                self.equaliser.graphic(table.map_err(|error| on_line(error, line.number))?.curve);
+                Some(())
+            }
+            "device" if words != ["all"] && *self.device.get_or_insert(line.words.clone()) != line.words => {
                 return Err(fault("starts a second device's settings; keep only those of one device"));
             }
             "include" if depth == include::MOST_DEPTH => {
                 return Err(fault("is more than 8 files deep; check that no file includes itself"));
             }
             "include" => {
-                let file = include::resolve(line.text, path, progress.config).map_err(fault)?;
+                let file = include::resolve(line.text, path, self.config).map_err(fault)?;
                 // As in Equalizer APO, a file's choice of channels ends with it.
-                let selected = chain.selected.clone();
-                apply(chain, &file, &crate::text::read(&file)?, depth + 1, progress)?;
-                chain.selected = selected;
+                let selected = self.equaliser.selected.clone();
+                self.follow_text(&file, &text::read(&file)?, depth + 1)?;
+                self.equaliser.selected = selected;
                 Some(())
             }
-            "convolution" | "if" | "eval" | "vstplugin" | "loudnesscorrection" => {
+            "convolution" => {
                 return Err(fault(
                     "is more than an equaliser; remove the line, or import the file that it names",
+                ));
+            }
+            "if" | "eval" | "vstplugin" | "loudnesscorrection" => {
+                return Err(fault(
+                    "is one of Equalizer APO's commands that are more than an equaliser; keep only the lines with filters",
                 ));
             }
             "gain" | "polarity" | "invert" | "inverted" | "mute" if !words.is_empty() => {
@@ -224,11 +126,27 @@ fn apply(
                     "is no command of REW or Equalizer APO, and would be lost; write a gain like \"Preamp: -3 dB\", and a polarity like \"Copy: R=-1*R\"",
                 ));
             }
-            // A spoiled filter must not pass for a note.
+            // A damaged filter must not pass for a note.
             name if name.contains("filter") && words.contains(&"fc") => None,
             _ => Some(()),
         };
-        done.ok_or_else(|| fault("cannot be read, is out of range or is of an unknown type; write it like \"Filter 1: ON PK Fc 50 Hz Gain -3.0 dB Q 4\""))?;
+        done.ok_or_else(|| fault("cannot be read, is out of range or is of an unknown type; write it like \"Filter 1: ON PK Fc 50 Hz Gain -3.0 dB Q 4\""))
     }
-    Ok(())
+
+    fn filter(&mut self, words: &[&str], mark: DecimalMark) -> Option<()> {
+        match words {
+            ["off", ..] | ["on", "none", ..] => {}
+            ["on", rest @ ..] => self.equaliser.filter(&filters::biquads(rest, mark, self.equaliser.rate)?),
+            _ => return None,
+        }
+        Some(())
+    }
+}
+
+/// An error about one line that was parsed alone, with that line's number in its file.
+fn on_line(error: Error, number: usize) -> Error {
+    match error {
+        Error::Invalid { path, problem, .. } => Error::at_line(&path, number, problem),
+        other => other,
+    }
 }

@@ -3,7 +3,7 @@
 use crate::text::{self, DecimalMark};
 
 /// A line that gives a command. A row of REW's table counts as a `Filter` line.
-pub(super) struct Line<'a> {
+pub(crate) struct Line<'a> {
     pub number: usize,
     pub text: &'a str,
     /// In lower case, as the words are.
@@ -17,15 +17,21 @@ impl<'a> Line<'a> {
         text::lines(text).filter(|(_, line)| !line.starts_with('#')).filter_map(move |(number, text)| {
             let cells = cells(text);
             width_key = heading_width(&cells).or(width_key);
-            // Under the heading, a spoiled row must not pass for a note.
-            let spoiled = || (width_key.is_some() && text::starts_like_number(text)).then(Vec::new);
-            let row = table_row(&cells, width_key.unwrap_or("q")).or_else(spoiled);
+            // Under the heading, a damaged row must not pass for a note.
+            let damaged = || (width_key.is_some() && text::starts_like_number(text)).then(Vec::new);
+            let row = table_row(&cells, width_key.unwrap_or("q")).or_else(damaged);
             let row = row.map(|words| ("filter".into(), words));
             row.or_else(|| command(text)).map(|(command, words)| Self { number, text, command, words })
         })
     }
 
-    /// Titles and notes are not asked, since "5.1 system" may stand above decimal commas.
+    /// One command that stands on a line of another format.
+    pub fn of_command(number: usize, text: &'a str) -> Option<Self> {
+        let (command, words) = command(text).filter(|_| !text.starts_with('#'))?;
+        Some(Self { number, text, command, words })
+    }
+
+    /// Titles and notes do not count, since "5.1 system" may stand above decimal commas.
     pub fn decimal_mark(lines: &[Self]) -> DecimalMark {
         let valued = lines.iter().filter(|line| ["filter", "preamp", "delay"].contains(&&*line.command));
         // No gain or Q runs into the thousands, so any mark in one is the decimal mark.
@@ -36,16 +42,29 @@ impl<'a> Line<'a> {
     }
 }
 
-pub(crate) fn recognises(text: &str) -> bool {
-    let start = text.match_indices('\n').nth(200).map_or(text, |(at, _)| &text[..at]);
-    let is_telling = |line: Line| {
-        let has_frequency = line.words.iter().any(|word| word.starts_with("fc") || word == "coefficients");
-        line.command == "preamp"
-            || line.command == "include"
-            || (line.command == "copy" && line.text.contains('='))
-            || (line.command == "filter" && has_frequency)
-    };
-    Line::all(start).any(is_telling) || start.lines().any(|line| heading_width(&cells(line)).is_some())
+/// The commands near the start of a text that only an equaliser has.
+pub(crate) struct Commands {
+    /// It has filters, copies channels or includes a file.
+    pub has_filters: bool,
+    pub has_preamp: bool,
+}
+
+impl Commands {
+    pub fn of(text: &str) -> Self {
+        let start = text.match_indices('\n').nth(200).map_or(text, |(at, _)| &text[..at]);
+        let filters = |line: Line| {
+            let has_frequency =
+                line.words.iter().any(|word| word.starts_with("fc") || word == "coefficients");
+            line.command == "include"
+                || (line.command == "copy" && line.text.contains('='))
+                || (line.command == "filter" && has_frequency)
+        };
+        let has_table = start.lines().any(|line| heading_width(&cells(line)).is_some());
+        Self {
+            has_filters: has_table || Line::all(start).any(filters),
+            has_preamp: Line::all(start).any(|line| line.command == "preamp"),
+        }
+    }
 }
 
 /// The name before the colon, without its number, and the words after it.
