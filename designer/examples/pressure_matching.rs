@@ -2,8 +2,8 @@
 //!
 //!     cargo run --release --example pressure_matching
 
-use evenfield::solve::Plant;
-use evenfield::solve::time::Solver;
+use evenfield_solve::Plant;
+use evenfield_solve::time::Solver;
 
 const TAPS: usize = 256;
 /// Time for the filters to act ahead of the wanted sound.
@@ -18,7 +18,7 @@ fn arrival(frame: usize, gain: f32) -> Vec<f32> {
     response
 }
 
-fn main() -> evenfield::Result<()> {
+fn main() -> evenfield_solve::Result<()> {
     // Indexed [position][speaker][frame]. Each ear hears the far speaker later and weaker.
     let responses = [vec![arrival(10, 1.0), arrival(22, 0.6)], vec![arrival(22, 0.6), arrival(10, 1.0)]];
     let plant = Plant::new(&responses, &[1.0, 1.0])?;

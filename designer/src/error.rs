@@ -57,6 +57,16 @@ impl From<DeviceError> for Error {
     }
 }
 
+impl From<evenfield_solve::Error> for Error {
+    fn from(error: evenfield_solve::Error) -> Self {
+        use evenfield_solve::Error::{NotFinite, TooLarge};
+        match error {
+            NotFinite | TooLarge { .. } => Self::Failed(error.to_string()),
+            _ => Self::Usage(error.to_string()),
+        }
+    }
+}
+
 impl Error {
     /// What was found, and the ways out that depend on the front. Where none does, the words say what to do too.
     pub fn explain(&self) -> Explanation {
@@ -92,15 +102,8 @@ impl Error {
     }
 
     /// Refuses a job whose working memory would be beyond any ordinary computer.
-    pub(crate) fn check_memory(bytes: f64, fix: &str) -> Result<()> {
-        const GIB: f64 = (1_u64 << 30) as f64;
-        if bytes > 8.0 * GIB {
-            return Err(Self::Failed(format!(
-                "this would need {:.0} GiB of memory, past the limit of 8 GiB; {fix}",
-                bytes / GIB
-            )));
-        }
-        Ok(())
+    pub(crate) fn check_memory(bytes: f64, fix: &'static str) -> Result<()> {
+        Ok(evenfield_solve::Error::check_memory(bytes, fix)?)
     }
 }
 

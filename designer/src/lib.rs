@@ -27,7 +27,7 @@
 //! ```
 //!
 //! Data flows one way: [`measure`] makes a [`room`], [`analysis`] describes it, [`design`] turns it
-//! into a preset through [`solve`] or [`correction`], [`score`] judges the result and [`report`]
+//! into a preset through [`evenfield_solve`] or [`correction`], [`score`] judges the result and [`report`]
 //! shows it. Responses are indexed `[position][speaker][frame]`, and filters `[input][speaker][tap]`.
 //!
 //! A program that keeps a room open, as the app does, uses a [`project::Project`].
@@ -56,12 +56,12 @@ pub mod render;
 pub mod report;
 pub mod room;
 pub mod score;
-pub mod solve;
 #[doc(hidden)]
 pub mod studio;
 pub mod system;
 mod transaction;
 
+pub use compat::solve;
 #[expect(deprecated, reason = "the old paths stay")]
 pub use compat::{advice, installation, keep};
 pub use error::{Error, Result};

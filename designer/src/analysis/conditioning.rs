@@ -8,11 +8,11 @@
 
 use std::f64::consts::PI;
 
+use evenfield_solve::Svd;
 use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::Complex64;
-use crate::dsp::svd::Svd;
 use crate::dsp::{self, power_db};
 use crate::room::Room;
 

@@ -1,4 +1,4 @@
-//! Knows what is no whole speaker: a bare tweeter, which a full-range signal would destroy, or a response made with the wrong sweep.
+//! Detects what is no whole speaker: a bare tweeter, which a full-range signal would destroy, or a response made with the wrong sweep.
 
 use rayon::prelude::*;
 

@@ -42,7 +42,7 @@ pub struct SpeakerBand {
 
 impl SpeakerBand {
     /// The part of its band by which its level is judged.
-    pub(crate) fn heart_hz(&self) -> [f64; 2] {
+    pub(crate) fn core_band_hz(&self) -> [f64; 2] {
         self.part_within(if self.subwoofer { balance::SUBWOOFER_HZ } else { balance::MAIN_HZ })
     }
 

@@ -156,13 +156,14 @@ fn lowest_hz(grid: &Grid, [low_hz, high_hz]: [f64; 2], surplus_db: impl Fn(usize
     best_hz.min(high_hz / 1.5).max(low_hz)
 }
 
-/// The ends of the run of usable frequencies that covers most of `heart_hz`. A room's null does not break a
+/// The ends of the run of usable frequencies that covers most of `core_band_hz`. A room's null does not break a
 /// run, but the gap between a speaker and the rumble below it does.
-fn unbroken(usable_hz: &[f64], heart_hz: [f64; 2]) -> Option<[f64; 2]> {
+fn unbroken(usable_hz: &[f64], core_band_hz: [f64; 2]) -> Option<[f64; 2]> {
     let joined = |&below: &f64, &above: &f64| {
         (above / below).log2() < if below < RUMBLE_HZ { RUMBLE_GAP_OCTAVES } else { NULL_OCTAVES }
     };
-    let in_heart = |run: &&[f64]| run.iter().filter(|hz| (heart_hz[0]..heart_hz[1]).contains(hz)).count();
-    let run = usable_hz.chunk_by(joined).max_by_key(in_heart)?;
+    let in_core =
+        |run: &&[f64]| run.iter().filter(|hz| (core_band_hz[0]..core_band_hz[1]).contains(hz)).count();
+    let run = usable_hz.chunk_by(joined).max_by_key(in_core)?;
     Some([run[0], run[run.len() - 1]]).filter(|[low, high]| *high > 1.5 * low)
 }

@@ -110,8 +110,8 @@ impl Survey {
         row.par_iter().zip(&arrivals).map(take).collect()
     }
 
-    fn heart_db(&self, row: &[SurveyedResponse], speaker: usize) -> f64 {
-        self.grid.mean_within(&row[speaker].levels_db, self.speakers[speaker].heart_hz())
+    fn core_level_db(&self, row: &[SurveyedResponse], speaker: usize) -> f64 {
+        self.grid.mean_within(&row[speaker].levels_db, self.speakers[speaker].core_band_hz())
     }
 
     /// Normalised files say nothing of a subwoofer's level, so it is taken to be set like the other speakers.
@@ -119,16 +119,16 @@ impl Survey {
         let (subwoofers, others): (Vec<usize>, Vec<usize>) =
             (0..row.len()).partition(|&speaker| self.speakers[speaker].subwoofer);
         let reference = if others.is_empty() { &subwoofers } else { &others };
-        let usual_db = dsp::mean(reference.iter().map(|&speaker| self.heart_db(row, speaker)));
+        let usual_db = dsp::mean(reference.iter().map(|&speaker| self.core_level_db(row, speaker)));
         for speaker in subwoofers {
-            let own_db = self.heart_db(row, speaker);
+            let own_db = self.core_level_db(row, speaker);
             row[speaker].amplify(usual_db - own_db);
         }
     }
 
     fn even_out_positions(&self, rows: &mut [Vec<SurveyedResponse>]) {
         let loudness = |row: &Vec<SurveyedResponse>| {
-            dsp::median((0..row.len()).map(|speaker| self.heart_db(row, speaker)))
+            dsp::median((0..row.len()).map(|speaker| self.core_level_db(row, speaker)))
         };
         let loudness_db: Vec<f64> = rows.iter().map(loudness).collect();
         let usual_db = dsp::mean(loudness_db.iter().copied());

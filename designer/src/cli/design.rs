@@ -3,9 +3,8 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use evenfield::Result;
 use evenfield::correction::Target;
-use evenfield::design::{ALL_MAINS, CROSSOVER_HZ, Design, Field, Method, Options, design};
+use evenfield::design::{ALL_MAINS, CROSSOVER_HZ, Conflict, Design, Field, Method, Options, design};
 use evenfield::findings::Severity;
 use evenfield::overwrite::Writing;
 use evenfield::report::{bass_notes, design_page, management_rows, tone_notes, verdict};
@@ -13,6 +12,7 @@ use evenfield::room::{DesignSettings, Settings};
 use evenfield::score::{Assessment, Figure, Figures};
 use evenfield::solve::reshape::Optimiser;
 use evenfield::studio::Origin;
+use evenfield::{Error, Result};
 use evenfield_preset::{Curve, atomic_write};
 use serde_json::json;
 
@@ -148,6 +148,32 @@ fn direction(text: &str) -> std::result::Result<(f64, f64), String> {
     Ok((between(-360.0, 360.0)(azimuth)?, between(-90.0, 90.0)(elevation)?))
 }
 
+fn in_flags(conflict: Conflict) -> &'static str {
+    match conflict {
+        Conflict::NoTaps => "--taps must be at least 1",
+        Conflict::EmptyBand => "--band needs LOW below HIGH, and HIGH of 20 Hz or more",
+        Conflict::FieldsNeedMatching => {
+            "--field, --plane-wave, --point-source, --zone, --silent and --feasible need --method time or frequency"
+        }
+        Conflict::LambdaNeedsMatching => {
+            "--lambda and --lambda-curve need --method time or frequency; the other methods choose for themselves"
+        }
+        Conflict::RegulariserNeedsFrequency => "--truncate and --max-effort need --method frequency",
+        Conflict::SeveralRegularisers => "choose one of --lambda, --truncate and --max-effort",
+        Conflict::OptimiserNeedsReshape => "--unconstrained and --optimiser need --method reshape",
+        Conflict::SharingNeedsRoom => "--matrix-to and --lfe-gain need --method room",
+        Conflict::CrossoverNeedsRoom => "--crossover needs --method room",
+        Conflict::CrossoverOutOfRange => "--crossover must be from 40 to 200 Hz",
+        Conflict::PhaseNeedsRoom => "--no-phase needs --method room",
+        Conflict::IterationsUnused => "--iterations needs --method time or reshape",
+        Conflict::DelayTooLong => "--max-delay can be at most 200 ms with --method room",
+        Conflict::MixedFields => "--field cannot be mixed with other kinds of target",
+        Conflict::ShapedField => {
+            "--field is matched exactly as it is, so leave out --band, --max-boost, --max-delay and --target"
+        }
+    }
+}
+
 impl DesignCommand {
     fn method(&self) -> Method {
         match self.method.unwrap_or(if self.feasible { MethodName::Frequency } else { MethodName::Room }) {
@@ -201,8 +227,7 @@ impl DesignCommand {
         options.channels.clone_from(&self.channels);
         options.phase = self.phase || (options.phase && !self.no_phase);
         options.assess = self.report.is_some();
-        options.check()?;
-        Ok(options)
+        options.conflict().map_or(Ok(options), |conflict| Err(Error::Usage(in_flags(conflict).into())))
     }
 
     /// What the preset is about to be made from.

@@ -1,14 +1,16 @@
-//! What changed between two sets of measurements, or two rooms.
+//! What changed between two runs of measurements, or two rooms.
 //!
-//! The microphone never stands twice in one place, so no two sets are alike. What that alone does is read from how each
-//! set's own positions differ. A change counts only if it is larger, and a figure counts as better or worse only if some
+//! The microphone never stands twice in one place, so no two runs are alike. What that alone does is read from how each
+//! run's own positions differ. A change counts only if it is larger, and a figure counts as better or worse only if some
 //! speaker's response has changed too.
 
+mod changes;
 mod words;
 
 use std::path::Path;
 
-use serde::Serialize;
+use changes::ENOUGH_POSITIONS;
+pub use changes::{Comparison, FigureChange, Movement, SpeakerChange, Trend};
 
 use crate::design::{Design, Options, design};
 use crate::dsp::{self, Grid};
@@ -19,12 +21,10 @@ use crate::{Error, Progress, Result};
 
 const MIDRANGE_HZ: [f64; 2] = [300.0, 3000.0];
 const SUBWOOFER_HZ: [f64; 2] = [30.0, 120.0];
-/// The bands in which a main speaker's response is held against the other set's. In the treble, where a centimetre
+/// The bands in which a main speaker's response is held against the other run's. In the treble, where a centimetre
 /// matters, only its broad shape is.
 const BANDS: [([f64; 2], f64); 2] = [([40.0, 300.0], 0.0), ([300.0, 10_000.0], 0.3)];
-/// So many positions show what moving the microphone does.
-const ENOUGH_POSITIONS: usize = 3;
-/// With fewer, it is taken to move a response by this much, and a figure by this much, as in a lively small room.
+/// With too few positions, moving the microphone is taken to move a response by this much, and a figure by this much, as in a lively small room.
 const ASSUMED_CURVE_DB: f64 = 3.0;
 const ASSUMED_FIGURE_DB: f64 = 0.8;
 /// No smaller change counts, however alike the positions are.
@@ -49,7 +49,7 @@ impl Side {
         Ok(Self::new(name, Room::load(source, &LoadOptions::default())?))
     }
 
-    /// A room's last two sets that have takes, the earlier first.
+    /// A room's last two runs that have takes, the earlier first.
     pub fn last_two(folder: &Path) -> Result<[Self; 2]> {
         let mut sets = Runs(folder).list();
         sets.retain(|set| set.has_takes);
@@ -67,91 +67,6 @@ impl Side {
             "it has only one set of measurements; measure it again, or name another room to compare it with",
         ))
     }
-}
-
-/// One speaker in both sets. Each pair has the earlier first.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct SpeakerChange {
-    /// Its name.
-    pub name: String,
-    /// The RMS distance between its two mean responses, in the band where that stands out most.
-    pub change_db: f64,
-    /// What moving the microphone alone may give there.
-    pub margin_db: f64,
-    /// That band.
-    pub band_hz: [f64; 2],
-    /// Whether the change is the larger.
-    pub has_changed: bool,
-    /// Its mean over the positions, in sixths of an octave, against the main speakers' midrange.
-    #[serde(skip)]
-    pub levels_db: [Vec<f64>; 2],
-}
-
-/// How a figure has moved.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Trend {
-    /// It is lower.
-    Better,
-    /// It is higher.
-    Worse,
-    /// Moving the microphone could have done as much.
-    Same,
-}
-
-/// One figure in both sets, uncorrected or corrected.
-#[derive(Debug, Clone, Copy, Serialize)]
-#[non_exhaustive]
-pub struct Movement {
-    /// The earlier and the later.
-    pub values_db: [f64; 2],
-    /// What moving the microphone alone may give.
-    pub margin_db: f64,
-    /// What follows from those.
-    pub trend: Trend,
-}
-
-/// One figure before and after correction.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct FigureChange {
-    /// As [`Figure`] names it.
-    pub name: &'static str,
-    /// As measured.
-    pub before: Movement,
-    /// With each set's own correction, at positions that were left out of it if both sets have enough.
-    pub after: Movement,
-}
-
-/// What changed. Each pair has the earlier first.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct Comparison {
-    /// What the two are called.
-    pub names: [String; 2],
-    /// How many positions each has.
-    pub positions: [usize; 2],
-    /// Whether anything has changed by more than moving the microphone would.
-    pub has_changed: bool,
-    /// It all, in one sentence.
-    pub sentence: String,
-    /// The speakers that both have.
-    pub speakers: Vec<SpeakerChange>,
-    /// The speakers that only the earlier has, and those that only the later has.
-    pub unmatched_speakers: [Vec<String>; 2],
-    /// The most telling first.
-    pub figures: Vec<FigureChange>,
-    /// The findings that only the later has.
-    pub findings_came: Vec<Finding>,
-    /// The findings that only the earlier has.
-    pub findings_went: Vec<Finding>,
-    /// What limits the comparison, in sentences.
-    pub notes: Vec<String>,
-    /// The frequencies of the speakers' levels.
-    #[serde(skip)]
-    pub hz: Vec<f64>,
 }
 
 /// Levels indexed `[speaker][position][frequency]`. A position's volume is no change, so each has its own zero.
@@ -181,7 +96,7 @@ fn mean_of(rows: &[Vec<f64>]) -> Vec<f64> {
     dsp::mean_row(rows, &vec![1.0; rows.len()])
 }
 
-/// How far the means of two sets may differ by chance, given how much each one's positions scatter.
+/// How far the means of two runs may differ by chance, given how much each one's positions scatter.
 fn margin(scatters: [f64; 2], counts: [usize; 2], assumed: f64, factor: f64) -> f64 {
     let known = scatters.iter().zip(counts).filter(|(_, count)| *count >= ENOUGH_POSITIONS);
     let scatter = known.map(|(&scatter, _)| scatter).reduce(f64::max).unwrap_or(assumed);
@@ -190,18 +105,18 @@ fn margin(scatters: [f64; 2], counts: [usize; 2], assumed: f64, factor: f64) -> 
     scatter * (factor * of_means).max(1.0)
 }
 
-fn speaker_change(name: &str, sets: [&Vec<Vec<f64>>; 2], grid: &Grid) -> SpeakerChange {
-    let levels_db = sets.map(|rows| mean_of(rows));
+fn speaker_change(name: &str, runs: [&Vec<Vec<f64>>; 2], grid: &Grid) -> SpeakerChange {
+    let levels_db = runs.map(|rows| mean_of(rows));
     let in_band = |(band_hz, blur_octaves): ([f64; 2], f64)| {
         let squared_distance = |a: &[f64], b: &[f64]| {
             let difference: Vec<f64> = a.iter().zip(b).map(|(a, b)| a - b).collect();
             dsp::mean(Grid::blur(&difference, blur_octaves)[grid.within(band_hz)].iter().map(|db| db * db))
         };
         let scatters = [0, 1].map(|side| {
-            let sum: f64 = sets[side].iter().map(|row| squared_distance(row, &levels_db[side])).sum();
-            (sum / (sets[side].len() as f64 - 1.0)).sqrt()
+            let sum: f64 = runs[side].iter().map(|row| squared_distance(row, &levels_db[side])).sum();
+            (sum / (runs[side].len() as f64 - 1.0)).sqrt()
         });
-        let margin_db = margin(scatters, sets.map(Vec::len), ASSUMED_CURVE_DB, 1.3).max(LEAST_CURVE_DB);
+        let margin_db = margin(scatters, runs.map(Vec::len), ASSUMED_CURVE_DB, 1.3).max(LEAST_CURVE_DB);
         (squared_distance(&levels_db[0], &levels_db[1]).sqrt(), margin_db, band_hz)
     };
     let [bass, treble] = if is_subwoofer_name(name) { [(SUBWOOFER_HZ, 0.0); 2] } else { BANDS }.map(in_band);

@@ -1,6 +1,6 @@
 //! A comparison in words, the same for every front.
 
-use super::{Comparison, ENOUGH_POSITIONS, FigureChange, Movement, Trend};
+use super::changes::{Comparison, ENOUGH_POSITIONS, FigureChange, Movement, Trend};
 use crate::findings::Severity;
 
 fn listed(names: &[&str]) -> String {

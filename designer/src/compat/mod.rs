@@ -4,6 +4,7 @@ pub mod advice;
 pub mod installation;
 pub(crate) mod monitors;
 pub(crate) mod runs;
+pub mod solve;
 pub(crate) mod standing;
 
 /// The earlier name of [`overwrite`](crate::overwrite).

@@ -10,7 +10,7 @@ use crate::analysis::Survey;
 use crate::goal::Goals;
 use crate::{Progress, dsp};
 
-/// Filters shorter than this end before a bass note has rung once round the room.
+/// Filters shorter than this cannot act on a room's modes.
 const LEAST_MATRIX_S: f64 = 0.08;
 /// A matrix band that ends below this holds no music.
 const LEAST_MATRIX_HZ: f64 = 40.0;
@@ -46,7 +46,7 @@ pub(super) struct Context<'a> {
     pub low: &'a LowBand,
     pub taps: usize,
     pub matrix_top_hz: f64,
-    /// For each speaker: its limit, and its level in the heart of its band.
+    /// For each speaker: its limit, and its level in the core of its band.
     pub ceilings: &'a [Ceiling],
     pub sensitivities_db: &'a [f64],
     /// The first reason for which a descent gave up, if any did.
@@ -66,7 +66,7 @@ pub(super) struct Precomputed {
 impl Precomputed {
     pub fn new(survey: &Survey, goals: &Goals, recipe: Recipe) -> Self {
         let sensitivity = |speaker: usize| {
-            survey.grid.mean_within(&survey.average_db(speaker), survey.speakers[speaker].heart_hz())
+            survey.grid.mean_within(&survey.average_db(speaker), survey.speakers[speaker].core_band_hz())
         };
         Self {
             recipe,
@@ -111,7 +111,7 @@ impl Context<'_> {
     }
 
     /// Whether a subwoofer still plays at the bottom of what is measured, whatever null of the room's has ended its band above that.
-    pub fn is_bottomless(&self, speaker: usize) -> bool {
+    pub fn plays_infrasound(&self, speaker: usize) -> bool {
         const BOTTOM_HZ: [f64; 2] = [15.0, 19.0];
         const MOST_DOWN_DB: f64 = 10.0;
         let band = &self.survey.speakers[speaker];
@@ -124,7 +124,7 @@ impl Context<'_> {
     pub fn subsonic_hz(&self, speaker: usize) -> f64 {
         const SHARE_OF_EDGE: f64 = 0.7;
         const LOWEST_HZ: f64 = 7.0;
-        if self.is_bottomless(speaker) {
+        if self.plays_infrasound(speaker) {
             LOWEST_HZ
         } else {
             SHARE_OF_EDGE * self.survey.speakers[speaker].band_hz[0]

@@ -25,7 +25,7 @@ const PROTECTIVE: f64 = 0.5;
 const LAG_REACH_S: f64 = 0.012;
 const LAG_STEP_S: f64 = 0.0005;
 /// Inverting a subwoofer must be this much better than not.
-const INVERSION_HANDICAP: f64 = 0.9;
+const INVERSION_MARGIN: f64 = 0.9;
 /// The LFE has no other speaker, so it comes first, for up to this share of a subwoofer's gain.
 const LFE_PRIORITY: f64 = 0.8;
 /// Where the subwoofers' level is set, or over this ratio for ones that start higher.
@@ -129,7 +129,7 @@ impl<'a> Crossover<'a> {
                 subsonic_hz: context.subsonic_hz(speaker),
             })
             .collect();
-        // The latest comes first, as the others can wait for it and it cannot hurry.
+        // The latest comes first, as the others can be delayed to match it.
         timings.sort_by(|a, b| survey.arrival_frame(b.speaker).total_cmp(&survey.arrival_frame(a.speaker)));
         let mut crossover = Self { context, timings, sends: Vec::new(), share: 1.0, lfe_share: 1.0 };
         crossover.sends = context.goals.inputs.iter().map(|goal| crossover.unit_send(goal)).collect();
@@ -200,7 +200,7 @@ impl<'a> Crossover<'a> {
                     let heard = dsp::product(low.responses.at(position, speaker), &path);
                     let weighted: Vec<Complex64> = heard.iter().map(|bin| bin * weight).collect();
                     dsp::add_correlation(&mut agreement, &playing[position], &weighted);
-                    if self.context.is_bottomless(speaker) {
+                    if self.context.plays_infrasound(speaker) {
                         dsp::add_correlation(&mut deep_agreement, &deep[position], &weighted);
                     }
                 }
@@ -393,7 +393,7 @@ fn best_lag(agreement: &[Complex64], deep: &[Complex64], hz: &[f64], reach_s: f6
         let late_s = step as f64 * LAG_STEP_S;
         let score = sum(agreement, late_s, pink);
         let deep_score = sum(deep, late_s, is_deep);
-        for (sign, handicap) in [(1.0, 1.0), (-1.0, INVERSION_HANDICAP)] {
+        for (sign, handicap) in [(1.0, 1.0), (-1.0, INVERSION_MARGIN)] {
             let merit = (sign * deep_score >= LEAST_AGREEMENT * most_deep, sign * handicap * score);
             if merit > best_merit {
                 best = (late_s, sign);

@@ -78,9 +78,9 @@ pub(super) fn finish(context: &Context, inputs: Spectra) -> Spectra {
     let first = ceilings(&inputs);
     let held = hold(context, inputs, &first);
     let second = ceilings(&held);
-    let has_sunk =
+    let has_fallen =
         first.iter().zip(&second).any(|(first, second)| *first > second * dsp::gain(0.5 * TOLERANCE_DB));
-    if has_sunk { hold(context, held, &second) } else { held }
+    if has_fallen { hold(context, held, &second) } else { held }
 }
 
 fn hold(context: &Context, inputs: Spectra, path_ceilings: &[f64]) -> Spectra {
@@ -159,7 +159,7 @@ fn excess(feeds: &[Feed], ceiling: &[f64]) -> Vec<f64> {
 }
 
 /// Another method's filters, within the boost. All paths are pulled down alike, which keeps the sound field.
-pub(crate) fn hold_boost(survey: &Survey, goals: &Goals, filters: &mut FilterSet) {
+pub(crate) fn limit_boost(survey: &Survey, goals: &Goals, filters: &mut FilterSet) {
     for _ in 0..4 * PULLS {
         let mut sums = vec![vec![0.0; survey.fourier.bins()]; survey.speakers.len()];
         let mut levels_db = Vec::new();

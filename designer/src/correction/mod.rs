@@ -24,8 +24,8 @@ pub(crate) use context::Recipe;
 use context::{Context, Precomputed};
 pub use crossover::CrossoverPoint;
 use folds::Fold;
-pub(crate) use limit::hold_boost;
-use phase::{Attacks, Groups};
+pub(crate) use limit::limit_boost;
+use phase::{DirectSounds, Groups};
 use plain::Plain;
 use rayon::prelude::*;
 pub use tuning::{MatrixTuning, Tuning};
@@ -86,12 +86,12 @@ pub(crate) fn correct(
     let natural = Context { goals: &natural_goals, ceilings: &natural_ceilings, ..context };
     let natural_strength =
         known.map_or_else(|| tuning::choose_strength(&natural, &folds), |known| known.natural_strength);
-    let attacks =
-        corrects_phase.then(|| Attacks::new(survey, goals, &plain::own_gains_db(&natural, natural_strength)));
-    let attacks = attacks.as_ref();
+    let direct_sounds = corrects_phase
+        .then(|| DirectSounds::new(survey, goals, &plain::own_gains_db(&natural, natural_strength)));
+    let direct_sounds = direct_sounds.as_ref();
     let (tuning, trials) = match known {
-        Some(tuning) => (within(&context, attacks, tuning), Vec::new()),
-        None => tune(&context, attacks, folds, natural_strength),
+        Some(tuning) => (within(&context, direct_sounds, tuning), Vec::new()),
+        None => tune(&context, direct_sounds, folds, natural_strength),
     };
     // Only the matrix, the subwoofers and the phase have a use for delay beyond what aligns the speakers.
     let has_subwoofers = survey.speakers.iter().any(|speaker| speaker.subwoofer);
@@ -100,21 +100,24 @@ pub(crate) fn correct(
     let goals = if needs_delay { goals.clone() } else { goals.without_spare_delay() };
     let context = Context { goals: &goals, ..context };
     progress.begin("Designing the filters", tuning.stages + trials.len());
-    let (correction, left_out) =
-        rayon::join(|| fit(&context, attacks, tuning), || validate(&context, attacks, tuning, &trials));
+    let (correction, left_out) = rayon::join(
+        || fit(&context, direct_sounds, tuning),
+        || validate(&context, direct_sounds, tuning, &trials),
+    );
     Correction { left_out, optimiser_failure: context.optimiser_failure.get().cloned(), ..correction }
 }
 
 fn tune(
     context: &Context,
-    attacks: Option<&Attacks>,
+    direct_sounds: Option<&DirectSounds>,
     folds: Vec<Fold>,
     natural_strength: f64,
 ) -> (Tuning, Vec<Trial>) {
     let survey = context.survey;
     let strength = tuning::choose_strength(context, &folds);
     let stages = tuning::stages(survey.positions());
-    let phase_groups = attacks.map_or(Groups::NONE, |attacks| attacks.choose(context, &folds));
+    let phase_groups =
+        direct_sounds.map_or(Groups::NONE, |direct_sounds| direct_sounds.choose(context, &folds));
     let validated = !folds.is_empty();
     let mut tuning = Tuning {
         matrix: None,
@@ -129,7 +132,8 @@ fn tune(
         folds.into_iter().map(|fold| Trial { fold, plain: None, solutions: Vec::new() }).collect();
     if validated && context.allows_matrix() {
         context.progress.begin("Trying the bass at left-out positions", trials.len() * stages.len());
-        let plain = |trial: &Trial| Plain::new(context, attacks, &trial.fold.weights, strength, phase_groups);
+        let plain =
+            |trial: &Trial| Plain::new(context, direct_sounds, &trial.fold.weights, strength, phase_groups);
         let plains: Vec<Plain> = trials.par_iter().map(plain).collect();
         let basses: Vec<Bass> = plains.par_iter().map(|plain| Bass::new(context, plain)).collect();
         let mut badness = Vec::new();
@@ -154,11 +158,11 @@ fn tune(
             trial.plain = Some(plain);
         }
     }
-    (within(context, attacks, tuning), trials)
+    (within(context, direct_sounds, tuning), trials)
 }
 
 /// A tuning, less what a context does not allow.
-fn within(context: &Context, attacks: Option<&Attacks>, tuning: Tuning) -> Tuning {
+fn within(context: &Context, direct_sounds: Option<&DirectSounds>, tuning: Tuning) -> Tuning {
     let stages = tuning::stages(context.survey.positions());
     let taken = if context.allows_matrix() { tuning.stages.min(stages.len()) } else { 0 };
     let matrix = taken.checked_sub(1).map(|last| MatrixTuning {
@@ -166,14 +170,15 @@ fn within(context: &Context, attacks: Option<&Attacks>, tuning: Tuning) -> Tunin
         lambda: stages[last].lambda,
         anchor: 0.0,
     });
-    let phase_groups = attacks.map_or(Groups::NONE, |attacks| attacks.possible(tuning.phase_groups));
+    let phase_groups =
+        direct_sounds.map_or(Groups::NONE, |direct_sounds| direct_sounds.possible(tuning.phase_groups));
     Tuning { matrix, stages: taken, phase: phase_groups != Groups::NONE, phase_groups, ..tuning }
 }
 
 /// The filters from all positions, made just as those of the trials are.
-fn fit(context: &Context, attacks: Option<&Attacks>, tuning: Tuning) -> Correction {
+fn fit(context: &Context, direct_sounds: Option<&DirectSounds>, tuning: Tuning) -> Correction {
     let survey = context.survey;
-    let plain = Plain::new(context, attacks, &survey.weights, tuning.strength, tuning.phase_groups);
+    let plain = Plain::new(context, direct_sounds, &survey.weights, tuning.strength, tuning.phase_groups);
     let matrix = (tuning.stages > 0).then(|| {
         let bass = Bass::new(context, &plain);
         let stages = tuning::stages(survey.positions());
@@ -203,7 +208,7 @@ fn fit(context: &Context, attacks: Option<&Attacks>, tuning: Tuning) -> Correcti
 /// What each trial's finished filters give at the positions that they did not see.
 fn validate(
     context: &Context,
-    attacks: Option<&Attacks>,
+    direct_sounds: Option<&DirectSounds>,
     tuning: Tuning,
     trials: &[Trial],
 ) -> Option<Figures> {
@@ -211,7 +216,8 @@ fn validate(
         let filters = match trial.plain.as_ref().filter(|_| tuning.stages > 0) {
             Some(plain) => Bass::new(context, plain).finish(&trial.solutions[tuning.stages]),
             None => {
-                Plain::new(context, attacks, &trial.fold.weights, tuning.strength, tuning.phase_groups).paths
+                Plain::new(context, direct_sounds, &trial.fold.weights, tuning.strength, tuning.phase_groups)
+                    .paths
             }
         };
         let seats = Seat::listen(context.survey, context.goals, &filters, &trial.fold.hidden);

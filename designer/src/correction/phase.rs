@@ -62,7 +62,7 @@ impl Groups {
 }
 
 /// Each input's direct sound once its level is evened out, indexed `[input][position]`. Empty for an input with no treble.
-pub(super) struct Attacks {
+pub(super) struct DirectSounds {
     ear: DirectEar,
     phasors: Vec<Vec<Vec<Complex64>>>,
 }
@@ -79,23 +79,24 @@ pub(super) struct AllPass {
     taps: Vec<f64>,
 }
 
-impl Attacks {
+impl DirectSounds {
     /// `gains_db` is each input's smooth gain, whose own phase counts too.
     pub fn new(survey: &Survey, goals: &Goals, gains_db: &[Vec<f64>]) -> Self {
-        let mut attacks = Self { ear: DirectEar::new(survey.rate, PERIODS, EXTRA_S), phasors: Vec::new() };
+        let mut direct_sounds =
+            Self { ear: DirectEar::new(survey.rate, PERIODS, EXTRA_S), phasors: Vec::new() };
         let of = |(goal, gain_db): (&Goal, &Vec<f64>)| {
             if goal.kind != Kind::FullRange || goal.own_band_hz[1] <= DELAY_HZ[0] {
                 return Vec::new();
             }
-            let turns = attacks.on_grid(survey, &broad_gain(survey, gain_db));
+            let turns = direct_sounds.on_grid(survey, &broad_gain(survey, gain_db));
             survey
                 .takes
                 .of_speaker(goal.main)
-                .map(|take| dsp::product(&attacks.ear.phasors(&take.head, take.onset_frame), &turns))
+                .map(|take| dsp::product(&direct_sounds.ear.phasors(&take.head, take.onset_frame), &turns))
                 .collect()
         };
-        attacks.phasors = goals.inputs.par_iter().zip(gains_db).map(of).collect();
-        attacks
+        direct_sounds.phasors = goals.inputs.par_iter().zip(gains_db).map(of).collect();
+        direct_sounds
     }
 
     fn samples(&self, inputs: &[usize]) -> Vec<Sample> {

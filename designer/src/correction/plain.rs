@@ -20,7 +20,7 @@ const MOST_SAG_DB: f64 = 0.15;
 const SHARED_TRIM_DB: f64 = 2.0;
 
 /// What the matrix must know of one input's plain correction.
-pub(super) struct Footing {
+pub(super) struct InputLevels {
     /// How much louder than its target the input now plays.
     pub level_db: f64,
     /// The most that its main speaker may travel.
@@ -29,7 +29,7 @@ pub(super) struct Footing {
 
 pub(super) struct Plain {
     pub paths: Spectra,
-    pub footings: Vec<Footing>,
+    pub levels: Vec<InputLevels>,
     pub handovers: Vec<CrossoverPoint>,
     pub subwoofers: Vec<SubwooferSend>,
     /// How far the subwoofers fall short of the bass that they are sent, for want of headroom.
@@ -73,7 +73,7 @@ impl<'a> FirstPass<'a> {
 impl Plain {
     pub fn new(
         context: &Context,
-        attacks: Option<&super::phase::Attacks>,
+        direct_sounds: Option<&super::phase::DirectSounds>,
         weights: &[f64],
         strength: f64,
         groups: Groups,
@@ -82,7 +82,8 @@ impl Plain {
         let mut first_pass = FirstPass::new(context, weights, strength);
         let mut phased = vec![false; first_pass.paths.len()];
         for inputs in groups.members() {
-            let all_pass = attacks.and_then(|attacks| attacks.fit(context, &inputs, weights));
+            let all_pass =
+                direct_sounds.and_then(|direct_sounds| direct_sounds.fit(context, &inputs, weights));
             let Some(bins) = all_pass.map(|all_pass| all_pass.spectrum(survey)) else { continue };
             for input in inputs {
                 first_pass.paths[input][0].bins = dsp::product(&first_pass.paths[input][0].bins, &bins);
@@ -98,7 +99,7 @@ impl Plain {
         });
         Self {
             paths: limit::finish(context, paths),
-            footings: gains.into_iter().map(|gain| gain.footing).collect(),
+            levels: gains.into_iter().map(|gain| gain.levels).collect(),
             handovers: crossover.handovers(),
             subwoofers: crossover.subwoofer_sends(),
             shortfall_db: -dsp::power_db(crossover.share.min(crossover.lfe_share).powi(2)),
@@ -150,7 +151,7 @@ fn heard_db(context: &Context, goal: &Goal, position: usize, paths: &[FilterSpec
 /// One input's smooth gain on the grid, on top of its trim.
 struct Gain {
     db: Vec<f64>,
-    footing: Footing,
+    levels: InputLevels,
 }
 
 impl Gain {
@@ -160,7 +161,7 @@ impl Gain {
             db.min(budget::shared_ceiling_db(context.goals, goal.shared_band_hz, hz))
         };
         let db = wanted_db.into_iter().zip(&context.survey.grid.hz).map(held).collect();
-        Self { db, footing: Footing { level_db: goal.trim_db, travel_db: f64::INFINITY } }
+        Self { db, levels: InputLevels { level_db: goal.trim_db, travel_db: f64::INFINITY } }
     }
 
     fn full_range(
@@ -189,15 +190,15 @@ impl Gain {
         if has_midrange {
             hold_midrange(grid, &mut db, &most_db);
         }
-        // A house curve's bass is the user's own wish, and so is bass that no subwoofer can take.
+        // A house curve's bass is asked for, so its travel is allowed, as is that of bass that no subwoofer can take.
         let asked_db = budget::travel_db(grid, |at| goal.shape_db[at].max(0.0));
         let unrelieved_db = budget::travel_db(grid, |at| edge_db[at]) + SPARE_TRAVEL_DB;
         let mean_trim_db = dsp::mean(context.goals.full_range().map(|goal| goal.trim_db));
         let travel_db = asked_db
             + unrelieved_db.clamp(RELIEVED_TRAVEL_DB, SPARE_TRAVEL_DB)
             + mean_trim_db.max(goal.trim_db - SHARED_TRIM_DB);
-        spare_driver(grid, &mut db, &edge_db, travel_db - goal.trim_db);
-        Self { db, footing: Footing { level_db: goal.trim_db + centring_db, travel_db } }
+        limit_travel(grid, &mut db, &edge_db, travel_db - goal.trim_db);
+        Self { db, levels: InputLevels { level_db: goal.trim_db + centring_db, travel_db } }
     }
 }
 
@@ -214,7 +215,7 @@ fn hold_midrange(grid: &Grid, gains_db: &mut Vec<f64>, most_db: &[f64]) {
 }
 
 /// Gives up boosts in the deep bass until the driver travels no more than `most_db`.
-fn spare_driver(grid: &Grid, gains_db: &mut Vec<f64>, edge_db: &[f64], most_db: f64) {
+fn limit_travel(grid: &Grid, gains_db: &mut Vec<f64>, edge_db: &[f64], most_db: f64) {
     const DEEP_HZ: [f64; 2] = [1.0, 80.0];
     let kept = |share: f64| -> Vec<f64> {
         let cut = |(db, &hz): (&f64, &f64)| db - (1.0 - share) * db.max(0.0) * dsp::inside(DEEP_HZ, hz);

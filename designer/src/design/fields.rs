@@ -19,7 +19,7 @@ pub(super) fn routing(room: &Room, mains: &[String], count: usize) -> Result<Rou
         given if given == count => mains.iter().map(|name| room.speaker(name)).collect::<Result<_>>()?,
         given => {
             return Err(Error::Usage(format!(
-                "--mains names {given} speakers for {count} fields; give one for each, or none"
+                "{given} main speakers are named for {count} fields; give one for each, or none"
             )));
         }
     };

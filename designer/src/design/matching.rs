@@ -1,5 +1,9 @@
 //! The time and frequency methods, from a room and a request to filters.
 
+use evenfield_solve::feasible::{self, Fit, Sample};
+use evenfield_solve::frequency::{self, Regularisation};
+use evenfield_solve::time::{Convergence, Solver};
+use evenfield_solve::{Plant, Svd};
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -13,10 +17,6 @@ use crate::dsp::{self, FilterSet, Grid};
 use crate::goal::Preferences;
 use crate::problem::Problem;
 use crate::room::Room;
-use crate::solve::feasible::{self, Fit, Sample};
-use crate::solve::frequency::{self, Regularisation};
-use crate::solve::time::{Convergence, Solver};
-use crate::solve::{Plant, Svd};
 use crate::{Progress, Result};
 
 /// The default price of effort, against the responses' mean power.
@@ -123,7 +123,7 @@ impl<'a> MatchContext<'a> {
     fn periodic(&self, targets: &Targets) -> Result<Targets> {
         let request = self.request;
         let pseudo_inverse = (request.feasible && request.lambda.is_none()).then_some(UNREACHABLE_DB);
-        frequency::solve(self.plant, targets, self.size, |f| {
+        let regularise = |f: f64| {
             match (self.inversion.max_effort_db, self.inversion.truncate_db.or(pseudo_inverse)) {
                 (Some(db), _) => Regularisation::Effort(dsp::gain(2.0 * db)),
                 // Outside every speaker's band, even the strongest mode is not worth inverting.
@@ -138,14 +138,15 @@ impl<'a> MatchContext<'a> {
                 }
                 _ => Regularisation::Tikhonov(self.price(None, f)),
             }
-        })
+        };
+        Ok(frequency::solve(self.plant, targets, self.size, regularise)?)
     }
 
     /// Fits each target to what the room can reach, and changes it to that.
     fn make_feasible(&self, targets: &mut Targets) -> Result<Vec<Fit>> {
         let fourier = dsp::fourier(self.size);
         let rate = f64::from(self.room.rate);
-        let spectra = self.plant.spectra(&fourier)?;
+        let spectra = self.plant.spectra_of_size(self.size)?;
         let [low_hz, high_hz] = self.request.band.unwrap_or([20.0, 500.0]);
         let bins: Vec<(usize, f64)> =
             fourier.frequencies(rate).enumerate().filter(|(_, hz)| (low_hz..=high_hz).contains(hz)).collect();

@@ -1,6 +1,7 @@
 //! From a room to a preset: runs the chosen method, adds headroom, and predicts the effect.
 
 mod assemble;
+mod conflict;
 mod correcting;
 mod fields;
 mod management;
@@ -11,6 +12,8 @@ mod request;
 mod reshaping;
 mod subwoofers;
 
+#[doc(hidden)]
+pub use conflict::Conflict;
 use evenfield_preset::{Preset, limits};
 pub use management::{ALL_MAINS, CROSSOVER_HZ, SpeakerSetting};
 pub use matching::Match;

@@ -1,12 +1,13 @@
 //! What the user can ask of a design.
 
 use evenfield_preset::Curve;
+use evenfield_solve::reshape::Optimiser;
 
+use super::conflict::Conflict;
 use crate::correction::Tuning;
 use crate::dsp::Grid;
 use crate::goal::Target;
 use crate::room::{DesignSettings, Settings};
-use crate::solve::reshape::Optimiser;
 use crate::{Error, Result};
 
 /// The default of [`Options::matrix_top_hz`]. Higher up, a speaker that helps another can be located.
@@ -22,11 +23,11 @@ pub enum Method {
     /// The recipe in [`crate::correction`].
     #[default]
     Room,
-    /// [`crate::solve::time`].
+    /// [`evenfield_solve::time`].
     Time,
-    /// [`crate::solve::frequency`].
+    /// [`evenfield_solve::frequency`].
     Frequency,
-    /// [`crate::solve::reshape`].
+    /// [`evenfield_solve::reshape`].
     Reshape,
 }
 
@@ -182,6 +183,12 @@ impl Options {
 
     /// Refuses options that would be ignored, or that make no sense.
     pub fn check(&self) -> Result<()> {
+        self.conflict().map_or(Ok(()), |conflict| Err(Error::Usage(conflict.to_string())))
+    }
+
+    /// The first thing that [`Self::check`] refuses, for a front to word in its own terms.
+    #[doc(hidden)]
+    pub fn conflict(&self) -> Option<Conflict> {
         let method = self.method;
         let exact = self.is_exact();
         let matching = matches!(method, Method::Time | Method::Frequency);
@@ -196,62 +203,47 @@ impl Options {
             || self.max_delay_ms.is_some()
             || self.target != Target::Natural;
         let rules = [
-            (self.taps == Some(0), "--taps must be at least 1"),
+            (self.taps == Some(0), Conflict::NoTaps),
             (
                 self.band.is_some_and(|[low, high]| !(0.0 <= low && low < high && high >= 20.0)),
-                "--band needs LOW below HIGH, and HIGH of 20 Hz or more",
+                Conflict::EmptyBand,
             ),
-            (
-                !matching && aimed,
-                "--field, --plane-wave, --point-source, --zone, --silent and --feasible need --method time or frequency",
-            ),
-            (
-                !matching && regularisers[0],
-                "--lambda and --lambda-curve need --method time or frequency; the other methods choose for themselves",
-            ),
+            (!matching && aimed, Conflict::FieldsNeedMatching),
+            (!matching && regularisers[0], Conflict::LambdaNeedsMatching),
             (
                 method != Method::Frequency && (regularisers[1] || regularisers[2]),
-                "--truncate and --max-effort need --method frequency",
+                Conflict::RegulariserNeedsFrequency,
             ),
-            (
-                regularisers.into_iter().filter(|&given| given).count() > 1,
-                "choose one of --lambda, --truncate and --max-effort",
-            ),
+            (regularisers.into_iter().filter(|&given| given).count() > 1, Conflict::SeveralRegularisers),
             (
                 method != Method::Reshape && (self.unconstrained || self.optimiser != Optimiser::QuasiNewton),
-                "--unconstrained and --optimiser need --method reshape",
+                Conflict::OptimiserNeedsReshape,
             ),
             (
                 method != Method::Room
                     && (![MATRIX_TOP_HZ, FORMER_MATRIX_TOP_HZ].contains(&self.matrix_top_hz)
                         || self.lfe_gain_db != 0.0),
-                "--matrix-to and --lfe-gain need --method room",
+                Conflict::SharingNeedsRoom,
             ),
-            (method != Method::Room && !self.crossovers_hz.is_empty(), "--crossover needs --method room"),
+            (method != Method::Room && !self.crossovers_hz.is_empty(), Conflict::CrossoverNeedsRoom),
             (
                 self.crossovers_hz
                     .values()
                     .any(|hz| !(super::CROSSOVER_HZ[0]..=super::CROSSOVER_HZ[1]).contains(hz)),
-                "--crossover must be from 40 to 200 Hz",
+                Conflict::CrossoverOutOfRange,
             ),
-            (method != Method::Room && !self.phase, "--no-phase needs --method room"),
+            (method != Method::Room && !self.phase, Conflict::PhaseNeedsRoom),
             (
                 matches!(method, Method::Room | Method::Frequency) && self.iterations.is_some(),
-                "--iterations needs --method time or reshape",
+                Conflict::IterationsUnused,
             ),
-            (
-                method == Method::Room && self.max_delay_ms > Some(200.0),
-                "--max-delay can be at most 200 ms with --method room",
-            ),
+            (method == Method::Room && self.max_delay_ms > Some(200.0), Conflict::DelayTooLong),
             (
                 exact && !self.fields.iter().all(|field| matches!(field, Field::File(_))),
-                "--field cannot be mixed with other kinds of target",
+                Conflict::MixedFields,
             ),
-            (
-                exact && shaped,
-                "--field is matched exactly as it is, so leave out --band, --max-boost, --max-delay and --target",
-            ),
+            (exact && shaped, Conflict::ShapedField),
         ];
-        rules.into_iter().find(|rule| rule.0).map_or(Ok(()), |rule| Err(Error::Usage(rule.1.into())))
+        rules.into_iter().find_map(|(is_broken, conflict)| is_broken.then_some(conflict))
     }
 }

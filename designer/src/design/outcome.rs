@@ -56,7 +56,7 @@ impl Context {
             goal.delay_frames = delay_frames;
         }
         if boost == Boost::Limited {
-            correction::hold_boost(&self.survey, &self.goals, filters);
+            correction::limit_boost(&self.survey, &self.goals, filters);
         }
     }
 }

@@ -1,11 +1,11 @@
 //! The options as each method takes them, so that none is handed a choice that is not its own.
 
 use evenfield_preset::Curve;
+use evenfield_solve::reshape::Optimiser;
 
 use super::{Field, Method, Options};
 use crate::correction::Recipe;
 use crate::goal::Preferences;
-use crate::solve::reshape::Optimiser;
 
 /// The default of [`Options::max_boost_db`].
 pub const DEFAULT_BOOST_DB: f64 = crate::goal::USUAL_BOOST_DB;

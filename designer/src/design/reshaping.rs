@@ -1,5 +1,7 @@
 //! The reshape method, from a room and a request to filters.
 
+use evenfield_solve::Plant;
+use evenfield_solve::reshape::{Masking, Optimiser, Problem};
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -9,8 +11,6 @@ use super::subwoofers::BandPasses;
 use crate::dsp::{self, FilterSet};
 use crate::goal::{Goal, Preferences};
 use crate::room::Room;
-use crate::solve::Plant;
-use crate::solve::reshape::{Masking, Optimiser, Problem};
 use crate::{Progress, Result};
 
 /// The masking curve reaches -60 dB before this, so later sound does not count.

@@ -2,10 +2,8 @@
 
 mod correlation;
 mod filters;
-mod grid;
 mod interpolate;
 mod probe;
-pub(crate) mod svd;
 mod table;
 
 use std::cell::RefCell;
@@ -15,8 +13,8 @@ use std::sync::LazyLock;
 
 pub use correlation::{correlate, lag_between, likenesses};
 use evenfield_preset::fourier::Fourier;
+pub use evenfield_solve::dsp::*;
 pub use filters::{Filter, FilterSet, FilterSpectrum, Spectra};
-pub use grid::Grid;
 pub use interpolate::{add_impulse, read_at};
 pub(crate) use probe::Probe;
 pub use table::Table;
@@ -34,43 +32,7 @@ pub fn fourier(size: usize) -> Fourier {
 
 /// A transform of a quick size with room for `frames`.
 pub fn fourier_for(frames: usize) -> Fourier {
-    let sizes = [2, 6, 10, 18, 30, 50].map(|factor| factor * frames.div_ceil(factor).next_power_of_two());
-    fourier(sizes.into_iter().min().unwrap_or(frames))
-}
-
-pub fn power_db(power: f64) -> f64 {
-    10.0 * (power + 1e-30).log10()
-}
-
-/// The amplitude ratio for a level.
-pub fn gain(db: f64) -> f64 {
-    10_f64.powf(db / 20.0)
-}
-
-pub fn frames_in(seconds: f64, rate: u32) -> usize {
-    (seconds * f64::from(rate)).round() as usize
-}
-
-pub fn energy<T: Copy + Into<f64>>(signal: &[T]) -> f64 {
-    signal.iter().map(|&sample| sample.into().powi(2)).sum()
-}
-
-/// The first of a signal's largest samples.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Peak {
-    pub frame: usize,
-    pub height: f64,
-}
-
-pub fn peak<T: Copy + Into<f64>>(signal: &[T]) -> Peak {
-    let mut best = Peak::default();
-    for (frame, &sample) in signal.iter().enumerate() {
-        let height = sample.into().abs();
-        if height > best.height {
-            best = Peak { frame, height };
-        }
-    }
-    best
+    fourier(quick_size(frames))
 }
 
 /// The sum of two signals' products, as far as both go.
@@ -88,18 +50,6 @@ pub fn heard<'a>(
         add_product(&mut sum, &fourier.forward(response), signal.as_ref());
     }
     fourier.inverse(sum)
-}
-
-/// The first frame that reaches 0.3 of the peak: the direct sound, even if a reflection is stronger.
-pub fn onset<T: Copy + Into<f64>>(signal: &[T]) -> usize {
-    let threshold = 0.3 * peak(signal).height;
-    signal.iter().position(|&sample| sample.into().abs() > threshold).unwrap_or(0)
-}
-
-pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
-    let (sum, count) =
-        values.into_iter().fold((0.0, 0_usize), |(sum, count), value| (sum + value, count + 1));
-    sum / count.max(1) as f64
 }
 
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
@@ -172,34 +122,12 @@ pub fn fade(signal: &mut [f64], start: usize, end: usize) {
     }
 }
 
-/// `len` frames from `start`, with zeros outside the signal.
-pub fn excerpt<T: Copy + Into<f64>>(signal: &[T], start: isize, len: usize) -> Vec<f64> {
-    (start..)
-        .take(len)
-        .map(|at| usize::try_from(at).ok().and_then(|at| signal.get(at)).map_or(0.0, |&sample| sample.into()))
-        .collect()
-}
-
 pub fn to_f32(signal: &[f64]) -> Vec<f32> {
     signal.iter().map(|&sample| sample as f32).collect()
 }
 
 pub fn product(a: &[Complex64], b: &[Complex64]) -> Vec<Complex64> {
     a.iter().zip(b).map(|(a, b)| a * b).collect()
-}
-
-/// Adds `a` times `b` to `sum`, bin by bin.
-pub fn add_product(sum: &mut [Complex64], a: &[Complex64], b: &[Complex64]) {
-    for ((sum, a), b) in sum.iter_mut().zip(a).zip(b) {
-        *sum += a * b;
-    }
-}
-
-/// Adds the conjugate of `a` times `b` to `sum`: the adjoint of [`add_product`].
-pub fn add_correlation(sum: &mut [Complex64], a: &[Complex64], b: &[Complex64]) {
-    for ((sum, a), b) in sum.iter_mut().zip(a).zip(b) {
-        *sum += a.conj() * b;
-    }
 }
 
 /// The signal, with each frequency scaled by `response(hz)`, and as long as it was.
@@ -217,11 +145,6 @@ pub fn filtered<T: Copy + Into<f64>>(
     let mut result = fourier.inverse(spectrum.collect());
     result.truncate(signal.len());
     result
-}
-
-/// The response of a delay.
-pub fn delay(hz: f64, seconds: f64) -> Complex64 {
-    Complex64::cis(-TAU * hz * seconds)
 }
 
 /// The response of an analogue Butterworth low-pass of even order, up to 8.

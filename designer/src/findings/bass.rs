@@ -14,7 +14,7 @@ pub fn subwoofers(evidence: &Evidence) -> Vec<Finding> {
     let subwoofers = evidence.subwoofers();
     let fronts = evidence.mains().into_iter().take(2);
     let level_db = |speaker: usize| {
-        evidence.grid.mean_within(&evidence.mean_db(speaker), evidence.speakers[speaker].heart_hz())
+        evidence.grid.mean_within(&evidence.mean_db(speaker), evidence.speakers[speaker].core_band_hz())
     };
     let Some(main) = fronts
         .max_by(|&a, &b| level_db(a).total_cmp(&level_db(b)))
@@ -33,7 +33,11 @@ pub fn subwoofers(evidence: &Evidence) -> Vec<Finding> {
         let lines = [subwoofer, main].map(|speaker| (evidence.name(speaker), evidence.mean_db(speaker)));
         let picture = Picture::levels("The mean of the positions", [20.0, 2000.0], level_db(main), lines);
         let picture = Picture { y: Axis::Linear([-30.0, 30.0], 10.0, "dB"), ..picture };
-        Some(Finding::new(Severity::Advice, cause, picture.marked(evidence.speakers[subwoofer].heart_hz())))
+        Some(Finding::new(
+            Severity::Advice,
+            cause,
+            picture.marked(evidence.speakers[subwoofer].core_band_hz()),
+        ))
     };
     subwoofers.iter().filter_map(judge).collect()
 }

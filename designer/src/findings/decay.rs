@@ -14,7 +14,7 @@ const MIDRANGE_HZ: std::ops::RangeInclusive<f64> = 200.0..=4000.0;
 /// One window is laid over the tail at two times. A mode falls between them by its own rate, whatever the window.
 const WINDOW_S: f64 = 0.25;
 const TIMES_S: [f64; 2] = [0.03, 0.18];
-/// Neighbouring modes beat, which can make one seem to hold on. If it has fallen faster by this time, that counts.
+/// Neighbouring modes beat, which can make one seem to decay slowly. If it has fallen faster by this time, that counts.
 const FURTHER_S: f64 = 0.33;
 const MODES_HZ: [f64; 2] = [25.0, 200.0];
 /// A mode counts if it rings this long, and is then still within so much of the strongest.
@@ -84,7 +84,7 @@ fn modes(evidence: &Evidence) -> Option<Finding> {
     if !evidence.support.allows(Claim::Modes) {
         return None;
     }
-    // The last window shows what is left when the room has had its say: hum, and noise. A response's end is often faded out.
+    // The last window shows what is left when the modes have died away: hum, and noise. A response's end is often faded out.
     let length_s = evidence.support.tail_s(MODES_HZ[1]);
     let last_s = (0.85 * length_s - WINDOW_S).clamp(TIMES_S[1], 1.5);
     let between_s = 0.5 * (TIMES_S[0] + TIMES_S[1]);

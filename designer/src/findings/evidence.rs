@@ -2,9 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Line, Picture};
 use crate::analysis::{SpeakerBand, Support};
-use crate::axis::Axis;
 use crate::dsp::{self, Grid};
 use crate::room::{Room, is_pair};
 
@@ -91,55 +89,5 @@ impl<'a> Evidence<'a> {
         let mains = self.mains();
         let all = mains.iter().flat_map(|&left| mains.iter().map(move |&right| [left, right]));
         all.filter(|&[left, right]| is_pair(&self.speakers[left].name, &self.speakers[right].name)).collect()
-    }
-}
-
-impl Picture {
-    /// Levels on the grid, counted from `zero_db`.
-    pub(super) fn levels(
-        title: &str,
-        band_hz: [f64; 2],
-        zero_db: f64,
-        lines: impl IntoIterator<Item = (String, Vec<f64>)>,
-    ) -> Self {
-        let grid = Grid::up_to(band_hz[1]);
-        let line = |(name, levels_db): (String, Vec<f64>)| {
-            let shown = grid.hz.iter().zip(levels_db).filter(|(hz, _)| **hz >= band_hz[0]);
-            let (x, y) = shown.map(|(hz, db)| (*hz, db - zero_db)).unzip();
-            Line { name, x, y }
-        };
-        let lines = lines.into_iter().map(line).collect();
-        Self {
-            title: title.into(),
-            x: Axis::Hertz(band_hz),
-            y: Axis::Linear([-24.0, 18.0], 6.0, "dB"),
-            lines,
-            marks: Vec::new(),
-        }
-    }
-
-    /// Signals at `rate`, each of which starts at the left end of `range_ms`.
-    pub(super) fn waves(
-        title: &str,
-        range_ms: [f64; 2],
-        rate: u32,
-        lines: impl IntoIterator<Item = (String, Vec<f64>)>,
-    ) -> Self {
-        let line = |(name, y): (String, Vec<f64>)| {
-            let x = (0..y.len()).map(|frame| range_ms[0] + 1000.0 * frame as f64 / f64::from(rate)).collect();
-            Line { name, x, y }
-        };
-        let lines = lines.into_iter().map(line).collect();
-        Self {
-            title: title.into(),
-            x: Axis::Linear(range_ms, ((range_ms[1] - range_ms[0]) / 7.0).ceil(), "ms"),
-            y: Axis::Linear([-1.1, 1.1], 0.5, ""),
-            lines,
-            marks: Vec::new(),
-        }
-    }
-
-    pub(super) fn marked(self, marks: impl IntoIterator<Item = f64>) -> Self {
-        Self { marks: marks.into_iter().collect(), ..self }
     }
 }

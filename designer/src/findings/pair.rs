@@ -175,7 +175,7 @@ fn distortion(evidence: &Evidence, pair: [usize; 2]) -> Option<Finding> {
 }
 
 /// The main seat's value, if it is beyond `least` and the seats as a whole lean the same way. Otherwise the microphone
-/// stood to one side, and the speakers are not to blame.
+/// stood to one side, and the speakers do not differ.
 fn leaning(evidence: &Evidence, least: f64, at: impl Fn(usize) -> f64) -> Option<f64> {
     let main = at(0);
     let typical = dsp::median((0..evidence.seats.len()).map(&at));

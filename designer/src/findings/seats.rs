@@ -57,7 +57,7 @@ fn close(evidence: &Evidence) -> Option<Finding> {
     if count < 3 || !evidence.support.allows(Claim::ClosePositions) {
         return None;
     }
-    // The direct sound is the same everywhere, so only the room's answer is compared, at about 4 kHz.
+    // The direct sound is the same everywhere, so only the reflections are compared, at about 4 kHz.
     let step = (rate as usize / 4000).max(1);
     let tail = |seat: usize| {
         let response = evidence.response(seat, speaker);

@@ -1,6 +1,7 @@
 //! The ways in which programme uses the inputs.
 
-use super::{Goal, Goals, Kind, LFE_TOP_HZ};
+use super::bands::LFE_TOP_HZ;
+use super::input::{Goal, Kind};
 use crate::analysis::Survey;
 use crate::room::is_pair;
 
@@ -35,24 +36,22 @@ pub(super) fn pairs(survey: &Survey, goals: &[Goal]) -> Vec<[usize; 2]> {
     pairs
 }
 
-impl Goals {
-    /// Each input alone, each pair together, and all inputs together. Their number grows only as the inputs do.
-    pub fn mixes(&self) -> Vec<Mix> {
-        let count = self.inputs.len();
-        let mut mixes = Vec::new();
-        for (input, goal) in self.inputs.iter().enumerate() {
-            mixes.push(Mix { inputs: vec![input], weight: 1.0, top_hz: goal.own_band_hz[1] });
-        }
-        for pair in &self.pairs {
-            mixes.push(Mix { inputs: pair.to_vec(), weight: PAIR_WEIGHT, top_hz: PAIR_TOP_HZ });
-        }
-        if mixes.iter().all(|mix| mix.inputs.len() < count) {
-            mixes.push(Mix { inputs: (0..count).collect(), weight: PAIR_WEIGHT, top_hz: LFE_TOP_HZ });
-        }
-        let total: f64 = mixes.iter().map(|mix| mix.weight).sum();
-        for mix in &mut mixes {
-            mix.weight /= total;
-        }
-        mixes
+/// Each input alone, each pair together, and all inputs together. Their number grows only as the inputs do.
+pub(super) fn all(goals: &[Goal], pairs: &[[usize; 2]]) -> Vec<Mix> {
+    let count = goals.len();
+    let mut mixes = Vec::new();
+    for (input, goal) in goals.iter().enumerate() {
+        mixes.push(Mix { inputs: vec![input], weight: 1.0, top_hz: goal.own_band_hz[1] });
     }
+    for pair in pairs {
+        mixes.push(Mix { inputs: pair.to_vec(), weight: PAIR_WEIGHT, top_hz: PAIR_TOP_HZ });
+    }
+    if mixes.iter().all(|mix| mix.inputs.len() < count) {
+        mixes.push(Mix { inputs: (0..count).collect(), weight: PAIR_WEIGHT, top_hz: LFE_TOP_HZ });
+    }
+    let total: f64 = mixes.iter().map(|mix| mix.weight).sum();
+    for mix in &mut mixes {
+        mix.weight /= total;
+    }
+    mixes
 }

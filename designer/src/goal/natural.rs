@@ -1,10 +1,10 @@
 //! The natural target: the speakers' own tilt in the midrange and treble, over a bass with a level of its own.
 
-use super::{CLEAR_OF_EDGE, MIDRANGE_HZ};
+use super::bands::{CLEAR_OF_EDGE, MIDRANGE_HZ};
 use crate::analysis::Survey;
 use crate::dsp;
 
-/// The band that gives speakers their voice. The bass has no say in it, being more the room's than theirs.
+/// The band that gives speakers their voice. The bass is left out, being more the room's than theirs.
 pub(crate) const VOICE_HZ: [f64; 2] = [500.0, 8000.0];
 /// A steeper fall is a fault, and a rise sounds harsh in a room.
 const TILTS: [f64; 2] = [-2.0, 0.0];
@@ -14,7 +14,7 @@ const BASS_HZ: [f64; 2] = [50.0, 160.0];
 const HINGE_HZ: f64 = 400.0;
 /// It is read no nearer than this ratio to the top of a speaker's band, where its roll-off would count as tilt.
 const CLEAR_OF_TOP: f64 = 1.4;
-/// Below the hinge the target rises at no more than this share of the tilt, or the woofers would pay for the treble's fall.
+/// Below the hinge the target rises at no more than this share of the tilt, or a steep treble would call for much boost in the bass.
 const BASS_SHARE: f64 = 0.5;
 
 /// Nor does it rise any further below this.

@@ -1,4 +1,4 @@
-//! The page that sets two sets of measurements side by side.
+//! The page that sets two runs of measurements side by side.
 
 use super::chart::Chart;
 use super::html::{card, escape, page, table};

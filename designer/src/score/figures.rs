@@ -1,10 +1,9 @@
-//! The figures that stand in for a listener.
+//! The figures by which a correction is judged.
 
 use evenfield_preset::fourier::Fourier;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::Figure;
 use crate::Complex64;
 use crate::analysis::direct::ATTACK_HZ;
 use crate::analysis::{Claim, Survey};
@@ -156,14 +155,18 @@ impl Seat {
 impl Figures {
     pub(crate) fn of(survey: &Survey, goals: &Goals, seats: &[Seat]) -> Self {
         let alone: Vec<Self> = seats.chunks(1).map(|seat| Self::over(survey, goals, seat)).collect();
-        let scatter = |index: usize| {
-            let values: Vec<f64> =
-                alone.iter().filter_map(|figures| Figure::ALL[index].of(figures)).collect();
+        let scatter = |figure: fn(&Self) -> Option<f64>| {
+            let values: Vec<f64> = alone.iter().filter_map(figure).filter(|value| !value.is_nan()).collect();
             let mean = dsp::mean(values.iter().copied());
             let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
             (squares / (values.len() as f64 - 1.0).max(1.0)).sqrt()
         };
-        Self { scatter_db: [0, 1, 2].map(scatter), ..Self::over(survey, goals, seats) }
+        let scatter_db = [
+            scatter(|one| one.centre_db),
+            scatter(|one| Some(one.tonal_db)),
+            scatter(|one| Some(one.bass_db)),
+        ];
+        Self { scatter_db, ..Self::over(survey, goals, seats) }
     }
 
     fn over(survey: &Survey, goals: &Goals, seats: &[Seat]) -> Self {

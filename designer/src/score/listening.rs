@@ -28,7 +28,7 @@ pub(crate) struct Listening {
 
 impl Listening {
     pub(super) fn of(survey: &Survey, goal: &Goal, paths: &[FilterSpectrum]) -> Self {
-        let favourite = dsp::peak(&survey.weights).frame;
+        let main_position = dsp::peak(&survey.weights).frame;
         let grid = Grid::up_to(320.0);
         let mut heard = Vec::new();
         let mut impulse = Vec::new();
@@ -38,7 +38,7 @@ impl Listening {
             let arrival = goal.arrival_frame(survey, position);
             heard.push(AtSeat::of(survey, goal, position, &spectrum));
             add_decay(&mut decay, survey, &grid, &spectrum, arrival);
-            if position == favourite {
+            if position == main_position {
                 let [from, to] = IMPULSE_S.map(|seconds| (seconds * f64::from(survey.rate)) as isize);
                 let sound = survey.fourier.inverse(spectrum);
                 impulse = dsp::excerpt(&sound, arrival as isize + from, (to - from) as usize);

@@ -1,10 +1,12 @@
 //! Judges filters by what the positions would hear.
 
+mod comparison;
 mod figures;
 mod listening;
 mod names;
 mod tone;
 
+pub(crate) use comparison::Comparison;
 pub use figures::Figures;
 pub(crate) use figures::{Seat, late_share};
 pub(crate) use listening::{DECAY_STEP_FRAMES, IMPULSE_S, Listening};
@@ -17,35 +19,6 @@ use crate::Complex64;
 use crate::analysis::Survey;
 use crate::dsp::{self, FilterSpectrum, Spectra};
 use crate::goal::{Goal, Goals, JUDGED_HZ, Kind};
-
-/// One signal before and after.
-#[derive(Debug, Clone)]
-pub(crate) struct Comparison {
-    pub before: Listening,
-    /// Brought to the same level as before.
-    pub after: Listening,
-    pub target_db: Vec<f64>,
-    pub band_hz: [f64; 2],
-}
-
-impl Comparison {
-    fn of(survey: &Survey, goal: &Goal, before: &[FilterSpectrum], after: &[FilterSpectrum]) -> Self {
-        Self {
-            before: Listening::of(survey, &Goal { delay_frames: 0, ..goal.clone() }, before),
-            after: Listening::of(survey, goal, after),
-            target_db: (0..survey.grid.hz.len()).map(|at| goal.target_db(at)).collect(),
-            band_hz: goal.shared_band_hz,
-        }
-    }
-
-    /// Brings what is heard after to the target's level, and returns the gain that this took.
-    fn level(&mut self, survey: &Survey, goal: &Goal) -> f64 {
-        let level = |levels: &[f64]| survey.grid.mean_within(levels, survey.speakers[goal.main].heart_hz());
-        let shift_db = level(&self.target_db) - level(&self.after.mean_db);
-        self.after.amplify(shift_db);
-        shift_db
-    }
-}
 
 /// A design's predicted effect.
 #[derive(Debug, Clone, Serialize)]
@@ -114,7 +87,7 @@ pub(crate) fn mean_gain_db(survey: &Survey, path: &[Complex64], band_hz: [f64; 2
 
 /// The largest gain of any path over the mean level of its input's main path.
 pub(crate) fn boost_db(survey: &Survey, goals: &Goals, spectra: &Spectra) -> f64 {
-    // The LFE has no midrange to count from, so it speaks only where there is no other input.
+    // The LFE has no midrange to count from, so it counts only where there is no other input.
     let kind = if goals.full_range().next().is_some() { Kind::FullRange } else { Kind::Lfe };
     let boost = |&(input, goal): &(usize, &Goal)| {
         let paths = &spectra[input];

@@ -1,4 +1,4 @@
-//! The solvers against dense f64 algebra and the papers' own values, and guided measuring in a simulated room.
+//! The library against the papers' own values, and in simulated rooms.
 
 mod comparing;
 mod conditioning;
@@ -6,14 +6,13 @@ mod edges;
 mod findings;
 mod guide;
 mod loudness;
-mod matching;
 mod old_paths;
+mod old_solvers;
 mod placement;
 mod playing;
 mod plots;
 mod project;
 mod refitting;
-mod reshaping;
 mod runs;
 mod support;
 

@@ -55,13 +55,13 @@ fn wanted(goal: &Goal, level_db: f64, hz: f64) -> f64 {
 
 /// What a position would hear of an LFE's subwoofers with no correction, turned to the level of the `wanted` amplitudes.
 fn subwoofers_untouched(context: &Context, goal: &Goal, position: usize, wanted: &[f64]) -> Vec<f64> {
-    const HEART_HZ: std::ops::Range<f64> = 30.0..80.0;
+    const CORE_BAND_HZ: std::ops::Range<f64> = 30.0..80.0;
     let low = context.low;
     let speakers = context.speakers_of(goal);
     let sum = |bin: usize| {
         speakers.iter().map(|&speaker| low.responses.at(position, speaker)[bin]).sum::<Complex64>().norm()
     };
-    let weights = low.bins.weights(|hz| if HEART_HZ.contains(&hz) { pink(hz) } else { 0.0 });
+    let weights = low.bins.weights(|hz| if CORE_BAND_HZ.contains(&hz) { pink(hz) } else { 0.0 });
     let short_db: f64 = weights
         .iter()
         .enumerate()
@@ -73,7 +73,7 @@ fn subwoofers_untouched(context: &Context, goal: &Goal, position: usize, wanted:
 /// Inputs that play together should add up.
 pub(super) fn programme(context: &Context, plain: &Plain, decay: &Decay, mix: Mix) -> Programme {
     let Context { survey, goals, low, .. } = *context;
-    let members = mix.inputs.iter().map(|&input| (&goals.inputs[input], plain.footings[input].level_db));
+    let members = mix.inputs.iter().map(|&input| (&goals.inputs[input], plain.levels[input].level_db));
     let from_hz = members.clone().map(|(goal, _)| goal.shared_band_hz[0]).fold(f64::INFINITY, f64::min);
     let top_hz = links::OWN_CUTOFF_HZ.max(context.matrix_top_hz / links::TOP_OVER_MAIN).min(mix.top_hz);
     let from_hz = from_hz.max(context.deepest_hz());
@@ -111,7 +111,7 @@ pub(super) fn programme(context: &Context, plain: &Plain, decay: &Decay, mix: Mi
             let target = |&input: &usize| {
                 let goal = &goals.inputs[input];
                 dsp::gain(
-                    plain.footings[input].level_db
+                    plain.levels[input].level_db
                         + goal.offsets_db[position]
                         + goal.target_db_at(low.bins.hz[bin]),
                 )
@@ -133,12 +133,12 @@ pub(super) fn programme(context: &Context, plain: &Plain, decay: &Decay, mix: Mi
 pub(super) fn output(context: &Context, plain: &Plain, links: &[Link], speaker: usize) -> Output {
     let own = context.goals.inputs.iter().position(|goal| goal.main == speaker);
     // A main speaker that has no input of its own is spared like those that have.
-    let spared_db = plain.footings.iter().map(|footing| footing.travel_db).fold(f64::INFINITY, f64::min);
+    let spared_db = plain.levels.iter().map(|levels| levels.travel_db).fold(f64::INFINITY, f64::min);
     let unowned_db = if context.survey.speakers[speaker].subwoofer { f64::INFINITY } else { spared_db };
     Output {
         links: (0..links.len()).filter(|&index| links[index].speaker == speaker).collect(),
         ceiling: context.low.bins.thinned(&context.ceilings[speaker].approached()),
-        most_travel: dsp::gain(2.0 * own.map_or(unowned_db, |input| plain.footings[input].travel_db)),
+        most_travel: dsp::gain(2.0 * own.map_or(unowned_db, |input| plain.levels[input].travel_db)),
     }
 }
 

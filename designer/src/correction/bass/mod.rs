@@ -16,6 +16,7 @@ mod links;
 mod terms;
 
 use aims::{Output, Programme, effort, output, programme, stray};
+use evenfield_solve::minimise::minimise;
 use links::Link;
 use terms::{Boost, Decay, Paths, Power, Travel};
 
@@ -27,7 +28,6 @@ use super::plain::Plain;
 use super::tuning::Stage;
 use crate::dsp::{self, FilterSpectrum, Spectra};
 use crate::goal::Goal;
-use crate::solve::minimise::minimise;
 use crate::{Complex64, score};
 
 /// The length of the filters `v`, in frames of about 1 ms. Longer ones fit noise and are heard as echoes.

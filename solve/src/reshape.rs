@@ -6,11 +6,10 @@
 //! 4 ms of direct sound and `w_u` is the inverse of the masking curve after it. With several positions
 //! the cost is the weighted mean of theirs.
 
-use evenfield_preset::fourier::Fourier;
-
-use super::Plant;
-use super::minimise::minimise;
 use crate::dsp::{self, Grid};
+use crate::fourier::Fourier;
+use crate::minimise::minimise;
+use crate::plant::Plant;
 use crate::{Complex64, Error, Result};
 
 const UNWANTED_P: i32 = 20;
@@ -91,7 +90,7 @@ pub enum Optimiser {
 pub struct Reshaped {
     /// One for each speaker.
     pub filters: Vec<Vec<f64>>,
-    /// Their cost.
+    /// Their cost. It is not finite if the descent could not start, as with a NaN among the responses.
     pub cost: f64,
     /// How often the cost and its gradient were computed.
     pub evaluations: usize,
@@ -114,12 +113,16 @@ impl Problem {
     /// The paper's cost alone, with one mask for each position.
     pub fn new(plant: Plant, masks: &[Masking], taps: usize) -> Result<Self> {
         let frames = plant.frames() + taps.max(1) - 1;
-        if masks.len() != plant.weights.len() || taps == 0 || masks.iter().any(|mask| mask.end() >= frames) {
-            return Err(Error::Usage(
-                "reshaping needs responses that go on for more than 4 ms after their direct sound".into(),
-            ));
+        if masks.len() != plant.weights.len() {
+            return Err(Error::MaskPositions { expected: plant.weights.len(), found: masks.len() });
         }
-        let fourier = dsp::fourier_for(frames);
+        if taps == 0 {
+            return Err(Error::NoTaps);
+        }
+        if masks.iter().any(|mask| mask.end() >= frames) {
+            return Err(Error::NoTail);
+        }
+        let fourier = Fourier::at_least(frames);
         let total = plant.weights.iter().sum::<f64>();
         Ok(Self {
             taps,
@@ -231,7 +234,6 @@ impl Problem {
                 (cost, scaled(&gradient))
             };
             let best = minimise(&objective, filters, budget, 7);
-            // A descent that could not start leaves the cost infinite, which the caller sees.
             (scaled(&best.at), best.cost, best.evaluations)
         } else {
             let (mut cost, mut gradient) = self.cost(&filters);
@@ -261,6 +263,10 @@ impl Problem {
 
 /// `log |window g|_P`. Adds `scale` times its gradient to `slope`.
 fn log_norm<const P: i32>(g: &[f64], window: &[f64], scale: f64, slope: &mut [f64]) -> f64 {
+    if g.first().is_some_and(|sample| !sample.is_finite()) {
+        // A transform spreads one NaN over all samples, and `max` would pass them over.
+        return f64::NAN;
+    }
     // Dividing by the largest term first keeps the powers in range.
     let largest = g.iter().zip(window).map(|(g, w)| (g * w).abs()).fold(1e-300, f64::max);
     let ratios = || {

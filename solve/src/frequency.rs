@@ -1,12 +1,23 @@
 //! Frequency-domain pressure matching: `min |p - H w|^2`, regularised, at each bin on its own.
 //!
+//! With the SVD `H = U S V^H`, the solution is `w = V f(S) U^H p`, and a [`Regularisation`] chooses `f`. Tikhonov's gives
+//!
+//! ```text
+//! w = (H^H H + lambda I)^-1 H^H p
+//! ```
+//!
+//! The regularisers are those of Fazi and Nelson, "The ill-conditioning problem in sound field reconstruction", AES
+//! Convention Paper 7244, 2007.
+//!
 //! The result is periodic in time. Whatever of it is not causal, or is longer than the filter, wraps
-//! round and must be cut off, so the filter is not the optimum that [`super::time`] finds.
+//! round and must be cut off, so the filter is not the optimum that [`crate::time`] finds.
 
 use rayon::prelude::*;
 
-use super::{Plant, Svd};
-use crate::{Complex64, Result, dsp};
+use crate::fourier::Fourier;
+use crate::plant::Plant;
+use crate::svd::Svd;
+use crate::{Complex64, Error, Result, dsp};
 
 /// What stands in for `1 / s`, for each singular value `s`, at one frequency.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -60,13 +71,18 @@ pub fn solve(
     regularise: impl Fn(f64) -> Regularisation + Sync,
 ) -> Result<Vec<Vec<Vec<f64>>>> {
     targets.iter().try_for_each(|target| plant.check_target(target, size))?;
-    let fourier = dsp::fourier(size);
+    let fourier = Fourier::new(size);
     let spectra = plant.spectra(&fourier)?;
     let wanted: Vec<Vec<Vec<Complex64>>> = targets
         .iter()
         .map(|target| target.iter().map(|response| fourier.forward(response)).collect())
         .collect();
     let scales: Vec<f64> = plant.weights.iter().map(|weight| weight.sqrt()).collect();
+    // A matrix that is not finite has no SVD, and would give silent filters.
+    if !spectra.iter().flatten().all(|response| response[0].is_finite()) || !dsp::energy(&scales).is_finite()
+    {
+        return Err(Error::NotFinite);
+    }
     let at_bin = |bin: usize| -> Vec<Complex64> {
         let matrix: Vec<Vec<Complex64>> = spectra
             .iter()
@@ -81,6 +97,9 @@ pub fn solve(
         wanted.iter().flat_map(|target| regularisation.solve(&svd, &pressures(target))).collect()
     };
     let gains: Vec<Vec<Complex64>> = (0..fourier.bins()).into_par_iter().map(at_bin).collect();
+    if !gains.iter().flatten().all(|gain| gain.is_finite()) {
+        return Err(Error::NotFinite);
+    }
     let filter = |path: usize| fourier.inverse(gains.iter().map(|bin| bin[path]).collect());
     Ok((0..targets.len())
         .map(|input| {

@@ -1,27 +1,15 @@
-//! The papers' methods, as pure numerics.
-//!
-//! A [`Plant`] maps the speakers' filters `w` to the pressures `p = H w` at the positions, where each
-//! block of `H` is the convolution with one response.
+//! The system that is to be controlled: speakers, positions, and the responses between them.
 
-mod circulant;
-pub mod feasible;
-pub mod frequency;
-pub(crate) mod minimise;
-pub mod reshape;
-pub mod time;
-pub(crate) mod toeplitz;
-
-use evenfield_preset::fourier::Fourier;
 use rayon::prelude::*;
 
-pub use crate::dsp::svd::Svd;
+use crate::fourier::Fourier;
 use crate::{Complex64, Error, Result, dsp};
 
-/// Responses, and how much each position counts.
+/// The responses `H`, and how much each position counts.
 #[derive(Debug, Clone, Copy)]
 pub struct Plant<'a> {
     responses: &'a [Vec<Vec<f32>>],
-    weights: &'a [f64],
+    pub(crate) weights: &'a [f64],
 }
 
 impl<'a> Plant<'a> {
@@ -35,9 +23,7 @@ impl<'a> Plant<'a> {
                     .all(|row| row.len() == speakers && row.iter().all(|response| response.len() == frames))
         };
         if !first.is_some_and(regular) || weights.len() != responses.len() {
-            return Err(Error::Usage(
-                "every position needs a weight and a response from every speaker, all of one length".into(),
-            ));
+            return Err(Error::IrregularPlant);
         }
         Ok(Self { responses, weights })
     }
@@ -52,7 +38,12 @@ impl<'a> Plant<'a> {
         self.responses[0][0].len()
     }
 
-    /// Indexed `[position][speaker][bin]`.
+    /// The spectra of a transform of `size` frames, indexed `[position][speaker][bin]`.
+    #[doc(hidden)]
+    pub fn spectra_of_size(&self, size: usize) -> Result<Vec<Vec<Vec<Complex64>>>> {
+        self.spectra(&Fourier::new(size))
+    }
+
     pub(crate) fn spectra(&self, fourier: &Fourier) -> Result<Vec<Vec<Vec<Complex64>>>> {
         Error::check_memory(
             16.0 * (self.responses.len() * self.speakers()) as f64 * fourier.bins() as f64,
@@ -65,11 +56,12 @@ impl<'a> Plant<'a> {
             .collect())
     }
 
-    fn check_target(&self, target: &[Vec<f64>], taps: usize) -> Result<()> {
-        if target.len() != self.responses.len() || taps == 0 {
-            return Err(Error::Usage(
-                "a target needs one response for each position, and a filter at least one tap".into(),
-            ));
+    pub(crate) fn check_target(&self, target: &[Vec<f64>], taps: usize) -> Result<()> {
+        if target.len() != self.responses.len() {
+            return Err(Error::TargetPositions { expected: self.responses.len(), found: target.len() });
+        }
+        if taps == 0 {
+            return Err(Error::NoTaps);
         }
         Ok(())
     }
@@ -77,9 +69,15 @@ impl<'a> Plant<'a> {
     /// `H w`: the pressure at each position, for one filter a speaker.
     pub fn play(&self, filters: &[Vec<f64>]) -> Vec<Vec<f64>> {
         let frames = self.frames() + filters.iter().map(Vec::len).max().unwrap_or(1) - 1;
-        let fourier = dsp::fourier_for(frames);
+        let fourier = Fourier::at_least(frames);
         let filters: Vec<_> = filters.iter().map(|taps| fourier.forward(taps)).collect();
-        let hear = |row: &Vec<Vec<f32>>| dsp::heard(&fourier, row.iter().zip(&filters))[..frames].to_vec();
+        let hear = |row: &Vec<Vec<f32>>| {
+            let mut sum = vec![Complex64::ZERO; fourier.bins()];
+            for (response, filter) in row.iter().zip(&filters) {
+                dsp::add_product(&mut sum, &fourier.forward(response), filter);
+            }
+            fourier.inverse(sum)[..frames].to_vec()
+        };
         self.responses.par_iter().map(hear).collect()
     }
 

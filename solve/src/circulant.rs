@@ -17,7 +17,7 @@ use crate::Complex64;
 const LANES: usize = 16;
 
 /// f32 or f64.
-pub(super) trait Real: FftNum + Float + Default + AsPrimitive<f64> {
+pub(crate) trait Real: FftNum + Float + Default + AsPrimitive<f64> {
     fn of(value: f64) -> Self {
         Self::from_f64(value).unwrap_or_default()
     }
@@ -61,7 +61,7 @@ impl<T: Real> Bins<T> {
     }
 }
 
-pub(super) struct Circulant<T> {
+pub(crate) struct Circulant<T> {
     forward: Arc<dyn RealToComplex<T>>,
     inverse: Arc<dyn ComplexToReal<T>>,
     speakers: usize,
@@ -71,11 +71,11 @@ pub(super) struct Circulant<T> {
     scale: f64,
 }
 
-pub(super) fn upper_triangle(speakers: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+pub(crate) fn upper_triangle(speakers: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
     (0..speakers).flat_map(|t| (0..=t).map(move |s| (s, t)))
 }
 
-pub(super) fn block_index(s: usize, t: usize) -> usize {
+pub(crate) fn block_index(s: usize, t: usize) -> usize {
     t * (t + 1) / 2 + s
 }
 

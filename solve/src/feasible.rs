@@ -4,12 +4,15 @@
 //! Where `H` is nearly singular, one pattern of pressures needs a huge effort. A listener does not
 //! mind a plain gain and delay, so the wanted gains become `d_m = g_m exp(-j w tau_m)`, with `g` and
 //! `tau` fitted so that `d` holds as little as possible of the bad patterns at the worst frequencies.
+//! With `H = U S V^H`, and `U_r` the columns of `U` whose singular values are large enough, [`fit`] lowers
+//!
+//! ```text
+//! mean over the worst frequencies of 1 - |U_r^H d|^2 / |d|^2
+//! ```
 
 use faer::linalg::solvers::DenseSolveCore;
-use serde::Serialize;
 
-use super::Svd;
-use crate::dsp::svd::{combine, to_faer};
+use crate::svd::{Svd, combine, to_faer};
 use crate::{Complex64, dsp};
 
 /// No position is made quieter than this against the RMS of all: silence is not a solution.
@@ -24,7 +27,7 @@ pub fn project(svd: &Svd, wanted: &[Complex64], share: f64) -> Vec<Complex64> {
 }
 
 /// The paper's own form for a square matrix: its eigenvalues, largest first, and `V D^+ V^-1`, in which
-/// eigenvalues below `share` of the largest are not inverted. The designer uses the SVD, which works
+/// eigenvalues below `share` of the largest are not inverted. [`project`] and [`fit`] use the SVD, which works
 /// for any shape.
 pub fn eigen_pseudo_inverse(
     matrix: &[Vec<Complex64>],
@@ -59,7 +62,8 @@ pub struct Sample {
 }
 
 /// One gain and one delay for each position, and what they achieve.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Fit {
     /// The ill-conditioned frequencies that were taken as constraints.
@@ -109,7 +113,7 @@ pub fn fit(samples: &[Sample], share: f64, most: usize) -> Fit {
         .unwrap_or_else(|| original.clone());
     let peak_gain_db = |shape: &Shape, share: f64| {
         let gains = samples.iter().flat_map(|sample| {
-            super::frequency::Regularisation::Truncated(share).solve(&sample.svd, &shape.apply(sample))
+            crate::frequency::Regularisation::Truncated(share).solve(&sample.svd, &shape.apply(sample))
         });
         dsp::power_db(gains.map(|gain| gain.norm_sqr()).fold(0.0, f64::max))
     };

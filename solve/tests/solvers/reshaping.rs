@@ -1,5 +1,5 @@
-use evenfield::solve::Plant;
-use evenfield::solve::reshape::{Masking, Optimiser, Problem};
+use evenfield_solve::Plant;
+use evenfield_solve::reshape::{Masking, Optimiser, Problem};
 use fastrand::Rng;
 
 use crate::random_room;

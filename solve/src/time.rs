@@ -1,14 +1,23 @@
 //! Time-domain pressure matching: the exact minimum of `|p - H w|^2 + lambda |w|^2`.
 //!
 //! The filters are causal and of any length, and nothing wraps round in time. `H` is never formed.
+//! The minimum solves the normal equations
+//!
+//! ```text
+//! (H^T H + lambda I) w = H^T p
+//! ```
+//!
+//! whose matrix is block Toeplitz. Small problems are factorised. The others are solved by conjugate gradients, with
+//! the frequency-domain solution as the preconditioner. The matrix-free formulation follows a note of October 2024 on
+//! time-domain pressure matching with LSMR, whose `damp` is the square root of this `lambda`.
 
-use evenfield_preset::fourier::Fourier;
 use rayon::prelude::*;
 
-use super::Plant;
-pub use super::toeplitz::Convergence;
-use super::toeplitz::NormalEquations;
-use crate::{Complex64, Error, Result, dsp};
+use crate::fourier::Fourier;
+use crate::plant::Plant;
+pub use crate::toeplitz::Convergence;
+use crate::toeplitz::NormalEquations;
+use crate::{Complex64, Error, Result};
 
 /// Problems with no more unknowns than this are factorised, which is exact and as quick.
 const DIRECT_UNKNOWNS: usize = 1024;
@@ -33,10 +42,10 @@ impl<'a> Solver<'a> {
             20.0 * plant.speakers().pow(2) as f64 * taps as f64,
             "use fewer taps or speakers",
         )?;
-        let fourier = dsp::fourier_for(plant.frames().max(taps) + taps);
+        let fourier = Fourier::at_least(plant.frames().max(taps) + taps);
         let spectra = plant.spectra(&fourier)?;
         let price = |&(s, t): &(usize, usize)| {
-            fourier.frequencies(1.0).map(|f| if s == t { lambda(s, f) } else { 0.0 }.into()).collect()
+            fourier.frequencies().map(|f| if s == t { lambda(s, f) } else { 0.0 }.into()).collect()
         };
         let blocks = |pairs: &[(usize, usize)]| {
             let mut sums: Vec<Vec<Complex64>> = pairs.iter().map(price).collect();
@@ -52,7 +61,20 @@ impl<'a> Solver<'a> {
     }
 
     /// The filter for each speaker that comes closest to the wanted response at each position.
+    ///
+    /// Look at the [`Convergence`] before you use them.
     pub fn solve(&self, target: &[Vec<f64>]) -> Result<(Vec<Vec<f64>>, Convergence)> {
+        self.solve_within(target, self.tolerance, self.max_iterations)
+    }
+
+    /// [`Self::solve`], with other limits than the solver's own.
+    #[doc(hidden)]
+    pub fn solve_within(
+        &self,
+        target: &[Vec<f64>],
+        tolerance: f64,
+        max_iterations: usize,
+    ) -> Result<(Vec<Vec<f64>>, Convergence)> {
         self.plant.check_target(target, self.taps)?;
         let spectrum = |wanted: &Vec<f64>| {
             // No filter can reach what comes later than this.
@@ -69,13 +91,13 @@ impl<'a> Solver<'a> {
         let right: Vec<f64> = (0..self.plant.speakers()).into_par_iter().flat_map_iter(correlation).collect();
         let direct =
             (right.len() <= DIRECT_UNKNOWNS).then(|| self.equations.solve_directly(&right)).flatten();
-        let iterate =
-            || self.equations.solve(&right, self.plant.energy(target), self.tolerance, self.max_iterations);
-        let (filters, convergence) = direct.map_or_else(
+        let iterate = || self.equations.solve(&right, self.plant.energy(target), tolerance, max_iterations);
+        let (filters, mut convergence) = direct.map_or_else(
             // From inside the pool, a product's short parallel steps wake no sleeping thread.
             || rayon::scope(|_| iterate()),
             |filters| (filters, Convergence { iterations: 0, converged: true }),
         );
+        convergence.converged &= filters.iter().all(|tap| tap.is_finite());
         Ok((filters.chunks(self.taps).map(<[f64]>::to_vec).collect(), convergence))
     }
 }

@@ -1,10 +1,14 @@
-//! The singular value decomposition of the room at one frequency.
+//! The singular value decomposition of the responses at one frequency.
 
 use faer::Mat;
 
 use crate::Complex64;
 
 /// `H = U S V^H`, with as many modes as the shorter side of `H` has entries.
+///
+/// Driving the speakers with column `n` of `V` gives the pressures in column `n` of `U`, at gain `s_n`. So a pattern
+/// with a small gain takes a large effort. The source is Fazi and Nelson, "The ill-conditioning problem in sound field
+/// reconstruction", AES Convention Paper 7244, 2007.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Svd {

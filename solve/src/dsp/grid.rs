@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{mean, power_db};
+use super::basic::{mean, power_db};
 use crate::Complex64;
 
 /// Frequencies at equal steps in octaves.

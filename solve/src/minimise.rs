@@ -7,7 +7,7 @@ use argmin::solver::linesearch::MoreThuenteLineSearch;
 use argmin::solver::quasinewton::LBFGS;
 
 /// The best point found.
-pub(crate) struct Minimum {
+pub struct Minimum {
     pub at: Vec<f64>,
     pub cost: f64,
     pub evaluations: usize,
@@ -69,7 +69,7 @@ impl Gradient for &Cached<'_> {
 }
 
 /// Descends from `start` with at most `budget` calls of `objective`, which gives the cost and its gradient.
-pub(crate) fn minimise(objective: Objective, start: Vec<f64>, budget: usize, memory: usize) -> Minimum {
+pub fn minimise(objective: Objective, start: Vec<f64>, budget: usize, memory: usize) -> Minimum {
     let best = RefCell::new(Minimum { at: start, cost: f64::INFINITY, evaluations: 0, failure: None });
     let cached = Cached { objective, budget, last: RefCell::default(), best };
     // A run also ends when its line search makes no progress. A fresh run then goes on from the best point, for as

@@ -4,21 +4,23 @@
 //! over the positions. Kept as spectra it takes speakers^2 x taps numbers, and a product with it costs
 //! the same however many positions there are and however long the responses.
 
-use evenfield_preset::fourier::Fourier;
 use faer::linalg::solvers::Solve;
 use faer::{Mat, Side};
 use rayon::prelude::*;
 
-use super::circulant::{Circulant, block_index, upper_triangle};
-use crate::{Complex64, dsp};
+use crate::Complex64;
+use crate::circulant::{Circulant, block_index, upper_triangle};
+use crate::fourier::Fourier;
 
 /// How a solution was reached.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Convergence {
     /// Conjugate gradient iterations; 0 for a direct solution.
     pub iterations: usize,
-    /// Whether the tolerance was met.
+    /// Whether the tolerance was met. It is false too if the iteration broke down, as it does on a NaN, or with a
+    /// negative lambda that leaves the objective no minimum.
     pub converged: bool,
 }
 
@@ -50,7 +52,7 @@ impl NormalEquations {
         fourier: &Fourier,
         blocks: impl Fn(&[(usize, usize)]) -> Vec<Vec<Complex64>> + Sync,
     ) -> Self {
-        let short = dsp::fourier_for(2 * taps);
+        let short = Fourier::at_least(2 * taps);
         let both = |block: Vec<Complex64>| {
             let lags = fourier.inverse(block);
             let spectrum = |taper: &dyn Fn(f64) -> f64| {
@@ -152,7 +154,10 @@ impl NormalEquations {
             let settled = gains.len() >= LOOK_BACK
                 && gains.iter().rev().take(LOOK_BACK).sum::<f64>() <= tolerance * objective.max(floor);
             if settled || !step.is_normal() || step < 0.0 {
-                return (solution, Convergence { iterations: gains.len(), converged: true });
+                // There is no step to take from an exact solution either, but then the residual is nothing.
+                let is_exact = alignment.abs() <= tolerance * objective.max(floor);
+                let converged = objective.is_finite() && (settled || is_exact);
+                return (solution, Convergence { iterations: gains.len(), converged });
             }
             for (w, d) in solution.iter_mut().zip(&direction) {
                 *w += step * d;

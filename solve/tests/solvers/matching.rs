@@ -1,9 +1,9 @@
 use std::f64::consts::TAU;
 
-use evenfield::Complex64;
-use evenfield::solve::frequency::{self, Regularisation};
-use evenfield::solve::time::Solver;
-use evenfield::solve::{Plant, Svd};
+use evenfield_solve::Complex64;
+use evenfield_solve::frequency::{self, Regularisation};
+use evenfield_solve::time::Solver;
+use evenfield_solve::{Plant, Svd};
 use fastrand::Rng;
 
 use crate::random_room;
