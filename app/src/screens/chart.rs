@@ -1,11 +1,14 @@
 //! Draws any of the library's pictures, with zoom and a read-out.
 
-use egui::{Align2, Color32, FontId, Pos2, Rect, Role, Sense, Shape, Stroke, Ui, WidgetInfo, vec2};
+use egui::{
+    Align2, Color32, FontId, Mesh, Painter, Pos2, Rect, Role, Sense, Shape, Stroke, Ui, WidgetInfo, vec2,
+};
 use evenfield::axis::Axis;
 use evenfield::design::Design;
 use evenfield::findings::{Line, Picture};
+use evenfield::score::DecayPicture;
 use evenfield_preset::speaker::Colours;
-use evenfield_ui::theme::{ACCENT, BEFORE, CONTROL, INK, SMALL, SOFT, palette};
+use evenfield_ui::theme::{ACCENT, BACKGROUND, BEFORE, CONTROL, INK, SMALL, SOFT, palette};
 
 const LEAST_SHARE: f64 = 0.04;
 
@@ -62,6 +65,69 @@ pub fn legend(ui: &mut Ui, picture: &Picture, design: &Design) {
     evenfield_ui::widgets::legend(ui, names.zip(colours(picture, design)));
 }
 
+/// The rules and labels of both axes.
+fn grid(painter: &Painter, plot: Rect, [x_axis, y_axis]: [Axis; 2]) {
+    let rule = Stroke::new(1.0, CONTROL);
+    let label = |at, anchor, text: String| painter.text(at, anchor, text, FontId::proportional(SMALL), SOFT);
+    for (x, text) in x_axis.ticks() {
+        let foot = plot.lerp_inside(vec2(x_axis.share(x) as f32, 1.0));
+        painter.vline(foot.x, plot.y_range(), rule);
+        label(foot + vec2(0.0, 7.0), Align2::CENTER_TOP, text);
+    }
+    for (y, text) in y_axis.ticks() {
+        let start = plot.lerp_inside(vec2(0.0, 1.0 - y_axis.share(y) as f32));
+        painter.hline(plot.x_range(), start.y, rule);
+        label(start - vec2(6.0, 0.0), Align2::RIGHT_CENTER, text);
+    }
+}
+
+/// Fills the rest of `ui` with the decay before and after, side by side. Brighter is louder.
+pub fn decay(ui: &mut Ui, picture: &DecayPicture, zoom: Zoom) {
+    let DecayPicture { hz, times_ms, .. } = picture;
+    let (rect, response) = ui.allocate_exact_size(ui.available_size(), Sense::hover());
+    response.widget_info(|| {
+        WidgetInfo::labeled(Role::Figure, true, "Picture of the bass's decay, before and after")
+    });
+    let x_axis = zoom.of(Axis::Hertz([hz[0], hz[hz.len() - 1]]));
+    let y_axis = Axis::Linear([0.0, times_ms[times_ms.len() - 1]], 100.0, "ms");
+    let (left, right) = rect.split_left_right_at_fraction(0.5);
+    for (half, name, levels_db) in [(left, "Before", &picture.before_db), (right, "After", &picture.after_db)]
+    {
+        let plot = Rect::from_min_max(half.min + vec2(56.0, 22.0), half.max - vec2(12.0, 23.0));
+        let mut mesh = Mesh::default();
+        for (&ms, row) in times_ms.iter().zip(levels_db) {
+            for (&hz, &db) in hz.iter().zip(row) {
+                let shares = vec2(x_axis.share(hz) as f32, 1.0 - y_axis.share(ms) as f32);
+                mesh.colored_vertex(plot.lerp_inside(shares), brightness(db));
+            }
+        }
+        let width = hz.len() as u32;
+        for corner in (0..width * (times_ms.len() as u32 - 1)).filter(|corner| (corner + 1) % width != 0) {
+            mesh.add_triangle(corner, corner + 1, corner + width);
+            mesh.add_triangle(corner + 1, corner + width, corner + width + 1);
+        }
+        grid(ui.painter(), plot, [x_axis, y_axis]);
+        ui.painter().with_clip_rect(plot).add(mesh);
+        ui.painter().text(
+            plot.left_top() - vec2(0.0, 4.0),
+            Align2::LEFT_BOTTOM,
+            name,
+            FontId::proportional(SMALL),
+            INK,
+        );
+    }
+}
+
+/// From the background up to the accent at the target, and on towards white over it.
+fn brightness(db: f64) -> Color32 {
+    let share = (1.0 + db / DecayPicture::DEPTH_DB) as f32;
+    if share < 1.0 {
+        BACKGROUND.lerp_to_gamma(ACCENT, share.max(0.0).powf(1.5))
+    } else {
+        ACCENT.lerp_to_gamma(INK, (4.0 * (share - 1.0)).min(1.0))
+    }
+}
+
 /// Fills the rest of `ui`. The wheel zooms, a drag moves, and a double click shows all.
 pub fn show(ui: &mut Ui, picture: &Picture, design: &Design, zoom: &mut Zoom) {
     let (rect, response) = ui.allocate_exact_size(ui.available_size(), Sense::CLICK | Sense::DRAG);
@@ -87,16 +153,7 @@ pub fn show(ui: &mut Ui, picture: &Picture, design: &Design, zoom: &mut Zoom) {
         plot.lerp_inside(vec2(x_axis.share(x) as f32, (1.0 - picture.y.share(y)).clamp(-1.0, 2.0) as f32))
     };
     let painter = ui.painter();
-    let rule = Stroke::new(1.0, CONTROL);
-    let label = |at, anchor, text: String| painter.text(at, anchor, text, FontId::proportional(SMALL), SOFT);
-    for (x, text) in x_axis.ticks() {
-        painter.vline(place(x, top).x, plot.y_range(), rule);
-        label(place(x, bottom) + vec2(0.0, 7.0), Align2::CENTER_TOP, text);
-    }
-    for (y, text) in picture.y.ticks() {
-        painter.hline(plot.x_range(), place(left, y).y, rule);
-        label(place(left, y) - vec2(6.0, 0.0), Align2::RIGHT_CENTER, text);
-    }
+    grid(painter, plot, [x_axis, picture.y]);
     let painter = painter.with_clip_rect(plot);
     for &x in &picture.marks {
         painter.extend(Shape::dashed_line(

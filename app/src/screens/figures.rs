@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use egui::{Align, Color32, Label, Layout, RichText, Ui};
-use evenfield::report::verdict;
+use evenfield::report::{TIGHTER_BASS_NOTE, verdict};
 use evenfield::score::Figure;
 use evenfield_ui::theme::{ACCENT, HEADLINE, INK, SMALL, SOFT, WARNING};
 
@@ -11,7 +11,7 @@ use super::parts::note;
 use super::{Intents, problems};
 use crate::model::OpenRoom;
 
-const TILE_WIDTH: f32 = 104.0;
+const TILE_WIDTH: f32 = 100.0;
 
 pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
     problems::of_designing(ui, room, intents);
@@ -28,11 +28,10 @@ pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
         ui.add(Label::new(RichText::new(basis).size(SMALL).color(colour)).wrap());
     });
     let after = figures.left_out.unwrap_or(figures.after);
-    let tiles = Figure::ALL
-        .into_iter()
-        .filter_map(|figure| Some((figure, figure.of(&figures.before)?, figure.of(&after)?)));
+    let tiles =
+        Figure::shown().filter_map(|figure| Some((figure, figure.of(&figures.before)?, figure.of(&after)?)));
     let tiles: Vec<_> = tiles.collect();
-    let across = ((ui.available_width() / TILE_WIDTH) as usize).clamp(1, 7);
+    let across = ((ui.available_width() / TILE_WIDTH) as usize).clamp(1, 8);
     ui.spacing_mut().item_spacing.x = 4.0;
     for row in tiles.chunks(across) {
         ui.columns(across, |cells| {
@@ -50,7 +49,14 @@ pub fn show(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
     for problem in &design.problems {
         problems::show(ui, &problem.explain(), room, intents);
     }
-    note(ui, evenfield::report::tone_notes(design).join(" "));
+    for caveat in &design.caveats {
+        problems::show(ui, &caveat.explain(), room, intents);
+    }
+    if figures.has_tighter_bass() {
+        note(ui, TIGHTER_BASS_NOTE);
+    }
+    let misses = design.misses.iter().map(ToString::to_string);
+    note(ui, evenfield::report::tone_notes(design).into_iter().chain(misses).collect::<Vec<_>>().join(" "));
     for omission in &design.omitted {
         note(ui, omission.to_string());
     }

@@ -22,9 +22,10 @@ enum Kind {
     Impulse,
     Phase,
     Decay,
+    DecayTimes,
 }
 
-const KINDS: [(Kind, &str); 7] = [
+const KINDS: [(Kind, &str); 8] = [
     (Kind::Speakers, "All speakers"),
     (Kind::Positions, "Each position"),
     (Kind::Subwoofers, "Subwoofers"),
@@ -32,6 +33,7 @@ const KINDS: [(Kind, &str); 7] = [
     (Kind::Impulse, "Impulse response"),
     (Kind::Phase, "Phase"),
     (Kind::Decay, "Bass decay"),
+    (Kind::DecayTimes, "Decay times"),
 ];
 
 impl Kind {
@@ -54,7 +56,9 @@ impl Kind {
             Self::Phase => {
                 "This is the first 6 ms at one position. A reflection within that time shows as a ripple."
             }
-            Self::Decay => {
+            // The picture has a caption of its own.
+            Self::Decay => "",
+            Self::DecayTimes => {
                 "Both fall to the same level, so a note that was too quiet before also ended sooner."
             }
         }
@@ -86,7 +90,7 @@ impl Graphs {
             Kind::Filters => Plot::Filters { input },
             Kind::Impulse => Plot::Impulse { input },
             Kind::Phase => Plot::Phase { input },
-            Kind::Decay => Plot::Decay { input },
+            Kind::Decay | Kind::DecayTimes => Plot::Decay { input },
         }
     }
 
@@ -101,6 +105,15 @@ impl Graphs {
         let (bar, graph) = rows(rect, 44.0);
         ui.painter().rect_filled(bar, 8.0, CARD);
         row(ui, bar.shrink2(egui::vec2(10.0, 0.0)), |ui| self.choose(ui, &designed.design().input_names));
+        let decay = designed.design().figures.as_ref().and_then(|figures| figures.decay.as_ref());
+        if let Some(picture) = decay.filter(|_| KINDS[self.kind].0 == Kind::Decay) {
+            let contents = |ui: &mut Ui| {
+                note(ui, picture.caption());
+                chart::decay(ui, picture, self.zoom);
+            };
+            card(ui, graph, "Bass decay, before and after", |_| {}, contents);
+            return;
+        }
         if !plotting.has_been_asked_for(self.plot(), designed) {
             intents.send(Intent::Plot(self.plot()));
         }
@@ -137,8 +150,9 @@ impl Graphs {
         }
         let kind = KINDS[self.kind].0;
         self.input = self.input.min(inputs.len().saturating_sub(1));
-        if let Some(name) =
-            inputs.get(self.input).filter(|_| !matches!(kind, Kind::Speakers | Kind::Subwoofers))
+        if let Some(name) = inputs
+            .get(self.input)
+            .filter(|_| !matches!(kind, Kind::Speakers | Kind::Subwoofers | Kind::Decay))
         {
             self.input = menu(ui, "Speaker to show", name, 130.0, inputs.iter().cloned().enumerate())
                 .unwrap_or(self.input);

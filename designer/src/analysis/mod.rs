@@ -5,10 +5,12 @@ mod copies;
 mod coverage;
 mod curves;
 pub(crate) mod direct;
+mod drift;
 mod drivers;
 mod faults;
 mod floor;
 mod noise;
+mod places;
 mod response;
 mod speakers;
 mod spectrum;
@@ -16,10 +18,12 @@ mod support;
 mod survey;
 
 pub use curves::Curves;
+pub(crate) use drift::{BASS_FRAMES, BassResponse, Drift};
 pub(crate) use drivers::refuse_bare_drivers;
 pub use faults::{Trust, screen};
 pub(crate) use faults::{direct_sound, likeness};
 
+pub(crate) use places::{LIKENESS_HZ, Places};
 pub use response::{OctaveDecay, ResponseFigures};
 pub use speakers::SpeakerBand;
 pub(crate) use support::Support;

@@ -109,6 +109,30 @@ impl Spectrum {
         )
     }
 
+    /// The low end of what it plays beyond a dip under `edge_hz`, or `edge_hz` if the level does not come back there.
+    /// A speaker's own roll-off only goes on falling.
+    fn beyond_dip_hz(&self, grid: &Grid, edge_hz: f64, typical_db: f64, margin_db: f64) -> f64 {
+        /// The level must come back by this much within so many octaves, to no further than this under the typical one.
+        const RECOVERY_DB: f64 = 5.0;
+        const MOST_OCTAVES: f64 = 1.25;
+        const FAR_SIDE_DB: f64 = 13.0;
+        /// It must do so above this. Rumble may reach as high, but is weak there, and rises by more than this below.
+        const LEAST_HZ: f64 = 21.0;
+        const RUMBLE_RISE_DB: f64 = 4.0;
+        let levels_db = &self.signal_db;
+        let plays = |at: usize| levels_db[at] > (typical_db - FAR_SIDE_DB).max(self.noise_db[at] + margin_db);
+        let below = grid.within([LEAST_HZ.max(edge_hz / MOST_OCTAVES.exp2()), edge_hz]);
+        let is_far_side = |&at: &usize| {
+            plays(at) && levels_db[at..below.end].iter().any(|dip_db| levels_db[at] > dip_db + RECOVERY_DB)
+        };
+        let Some(far_side) = below.clone().rfind(is_far_side) else { return edge_hz };
+        let lowest = grid.within([LOWEST_HZ, edge_hz]).start;
+        let end = (lowest..=far_side).rev().take_while(|&at| plays(at)).last().unwrap_or(far_side);
+        let [lowest_db, least_db] = [LOWEST_HZ, LEAST_HZ].map(|hz| Grid::at(levels_db, hz));
+        let is_rumble = least_db < typical_db - STRONG_DB && lowest_db > least_db + RUMBLE_RISE_DB;
+        if is_rumble { edge_hz } else { grid.hz[end] }
+    }
+
     /// `subwoofer` overrides what the levels suggest.
     pub fn reach(&self, grid: &Grid, subwoofer: Option<bool>) -> Reach {
         let bass_db = self.typical_db(grid, [35.0, 120.0]);
@@ -125,6 +149,7 @@ impl Spectrum {
             let usable: Vec<f64> =
                 range.filter(|&at| surplus_db(at, EDGE_DB, margin_db) > 0.0).map(|at| grid.hz[at]).collect();
             let band_hz = unbroken(&usable, if subwoofer { [35.0, 120.0] } else { [300.0, 12_000.0] })?;
+            let band_hz = [self.beyond_dip_hz(grid, band_hz[0], level_db, margin_db), band_hz[1]];
             let lowest = |below_db: f64| lowest_hz(grid, band_hz, |at| surplus_db(at, below_db, margin_db));
             let low_hz = if subwoofer { band_hz[0] } else { lowest(EDGE_DB) };
             Some(Reach { band_hz: [low_hz, band_hz[1]], strong_from_hz: lowest(STRONG_DB), subwoofer })

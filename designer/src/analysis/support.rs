@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::floor::{plateau_power, sounding_s};
+use super::places::Places;
 use super::{SpeakerBand, Trust};
 use crate::dsp;
 use crate::problem::Problem;
@@ -13,6 +14,9 @@ use crate::room::{Fidelity, Room};
 
 /// Bass that lingers is judged only if the noise in it is at least this far down.
 const MOST_BASS_NOISE_DB: f64 = -22.0;
+/// A short response that has more of its bass than this in its second half was cut off while the room still rang.
+const MOST_IN_SECOND_HALF_DB: f64 = -15.0;
+const EARLY_SOUND_S: f64 = 0.016;
 /// The responses are judged by so many of them.
 const MOST_JUDGED: usize = 6;
 
@@ -72,7 +76,7 @@ pub enum Need {
     TimeBase,
     /// The speakers' levels against one another.
     Levels,
-    /// More than one position.
+    /// More than one position, apart from repeats at one place.
     Seats,
 }
 
@@ -124,7 +128,7 @@ impl Need {
             }
             Self::TimeBase => ["the speakers share no time base", "measure with a timing reference"],
             Self::Levels => ["each response was normalised", "export them with their original levels"],
-            Self::Seats => ["there is only one position", "measure at three or more"],
+            Self::Seats => ["there is only one position", "measure at three or more places"],
         }
     }
 }
@@ -163,36 +167,53 @@ pub(crate) struct Support {
     length_s: f64,
     has_treble: bool,
     has_quiet_bass: bool,
-    seats: usize,
+    places: usize,
+    /// See [`Places::close_likeness`].
+    pub close_likeness: Option<f64>,
+    /// Whether the bass still rings where the responses end.
+    ends_in_ringing: bool,
 }
 
-/// The share of a response's bass, over its first half second, that is steady noise.
-fn bass_noise_db(response: &[f32], rate: u32) -> f64 {
+/// The share of a response's bass, over its first half second, that is steady noise, and the share of all its bass that
+/// lies in the second half of its length.
+fn bass_shares_db(response: &[f32], rate: u32) -> (f64, f64) {
     let bass = dsp::filtered(response, rate.into(), |hz| dsp::band_pass([30.0, 200.0], hz));
     let start = dsp::onset(response);
     let end = (start + dsp::frames_in(sounding_s(response, rate), rate)).min(bass.len());
     let heard = &bass[start.min(end)..end.min(start + rate as usize / 2)];
     let noise = plateau_power(&bass[..end], rate.into()).unwrap_or(0.0);
-    dsp::power_db(noise * heard.len() as f64 / (dsp::energy(heard) + 1e-300))
+    let noise_db = dsp::power_db(noise * heard.len() as f64 / (dsp::energy(heard) + 1e-300));
+    let second_half = &bass[start.min(end).midpoint(end)..end];
+    (noise_db, dsp::power_db(dsp::energy(second_half) / (dsp::energy(&bass) + 1e-300)))
 }
 
 impl Support {
     /// Of a room that has been screened.
     pub fn of(room: &Room, speakers: &[SpeakerBand], trust: Trust) -> Self {
+        Self::with_places(room, speakers, trust).0
+    }
+
+    /// The same, with the places that it counts.
+    pub fn with_places(room: &Room, speakers: &[SpeakerBand], trust: Trust) -> (Self, Places) {
         let all: Vec<&Vec<f32>> = room.responses.iter().flatten().collect();
         let lengths_s = all.iter().map(|response| sounding_s(response, room.rate));
         let judged: Vec<&Vec<f32>> = room.responses.iter().flatten().take(MOST_JUDGED).collect();
-        let noises_db: Vec<f64> =
-            judged.par_iter().map(|response| bass_noise_db(response, room.rate)).collect();
+        let (noises_db, ends_db): (Vec<f64>, Vec<f64>) =
+            judged.par_iter().map(|response| bass_shares_db(response, room.rate)).unzip();
+        let shows_reflections = room.fidelity.has_phase && room.fidelity.tail_s(8000.0) >= EARLY_SOUND_S;
+        let places = if shows_reflections { Places::of(room, speakers) } else { Places::distinct(room) };
         let is_noisy = room.problems.iter().any(|problem| matches!(problem, Problem::Noisy { .. }));
-        Self {
+        let support = Self {
             fidelity: room.fidelity,
             trust,
             length_s: lengths_s.fold(f64::MAX, f64::min),
             has_treble: speakers.iter().all(|speaker| speaker.measured_to_hz.is_none()),
             has_quiet_bass: !is_noisy && dsp::median(noises_db) < MOST_BASS_NOISE_DB,
-            seats: room.positions.iter().filter(|position| position.weight > 0.0).count(),
-        }
+            places: places.count(),
+            close_likeness: places.close_likeness,
+            ends_in_ringing: dsp::median(ends_db) > MOST_IN_SECOND_HALF_DB,
+        };
+        (support, places)
     }
 
     /// How much follows the direct sound at a frequency, in every response.
@@ -200,19 +221,30 @@ impl Support {
         self.length_s.min(self.fidelity.tail_s(hz))
     }
 
+    /// How much follows the direct sound in the bass, if the responses end before the bass has died away.
+    pub fn cut_short_s(&self) -> Option<f64> {
+        let is_cut = self.ends_in_ringing || self.fidelity.tail_s(200.0) < 0.2;
+        (is_cut && self.meets(Need::Phase) && !self.meets(Need::LongBassTail)).then(|| self.tail_s(200.0))
+    }
+
+    /// Whether the whole decay of the bass can be seen, as the figures of its ringing need.
+    pub fn shows_ringing(&self) -> bool {
+        self.allows(Claim::Modes) && self.allows(Claim::Overhang)
+    }
+
     fn meets(&self, need: Need) -> bool {
         match need {
             Need::Phase => self.fidelity.has_phase,
             Need::Treble => self.has_treble,
             // A response that is silent after its first echoes still shows them truly.
-            Need::EarlySound => self.fidelity.tail_s(8000.0) >= 0.016,
+            Need::EarlySound => self.fidelity.tail_s(8000.0) >= EARLY_SOUND_S,
             Need::BassTail => self.tail_s(200.0) >= 0.2,
             Need::LongBassTail => self.tail_s(200.0) >= 0.43,
             Need::MidrangeTail => self.tail_s(4000.0) >= 0.2,
             Need::QuietBass => self.has_quiet_bass,
             Need::TimeBase => self.trust.timing,
             Need::Levels => self.trust.levels,
-            Need::Seats => self.seats > 1,
+            Need::Seats => self.places > 1,
         }
     }
 

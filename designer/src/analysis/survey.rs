@@ -4,8 +4,9 @@ use evenfield_preset::fourier::Fourier;
 use rayon::prelude::*;
 
 use super::direct::DirectEar;
+use super::drift::{BASS_FRAMES, BassResponse, Drift};
 use super::floor::useful_frames;
-use super::{SpeakerBand, Support, Trust};
+use super::{Places, SpeakerBand, Support, Trust};
 use crate::dsp::{self, FilterSpectrum, Grid, Table};
 use crate::room::Room;
 use crate::{Complex64, Error, Result};
@@ -47,10 +48,13 @@ pub(crate) struct Survey {
     pub weights: Vec<f64>,
     pub trust: Trust,
     pub support: Support,
+    pub places: Places,
     /// The windows through which the figures hear the direct sound.
     pub ear: DirectEar,
     /// Each position is scaled to the same loudness, and loses the same dead time from all its speakers.
     pub takes: Table<SurveyedResponse>,
+    /// The lowest bins of their spectra, in the room of [`Drift::WARMER`].
+    pub warmer: Table<Vec<Complex64>>,
 }
 
 impl Survey {
@@ -58,17 +62,20 @@ impl Survey {
 
     pub fn new(room: &Room, speakers: Vec<SpeakerBand>, trust: Trust) -> Result<Self> {
         let decimation = dsp::frames_in(0.001, room.rate);
+        let (support, places) = Support::with_places(room, &speakers, trust);
         let mut survey = Self {
             rate: room.rate,
             decimation,
-            fourier: dsp::fourier(2048 * decimation),
+            fourier: dsp::fourier(2 * BASS_FRAMES * decimation),
             grid: Grid::for_rate(room.rate),
-            support: Support::of(room, &speakers, trust),
+            support,
+            places,
             speakers,
             weights: room.weights(),
             trust,
             ear: DirectEar::new(room.rate, 3.0, 0.001),
             takes: Table::new(Vec::new()),
+            warmer: Table::new(Vec::new()),
         };
         Error::check_memory(
             16.0 * (room.positions.len() * survey.speakers.len()) as f64 * survey.fourier.bins() as f64,
@@ -83,7 +90,25 @@ impl Survey {
         }
         survey.even_out_positions(&mut rows);
         survey.takes = Table::new(rows);
+        let warmer = |position: usize| {
+            let of = |speaker| {
+                survey.bass_fourier().forward(&survey.bass_response(position, speaker).after(Drift::WARMER))
+            };
+            (0..survey.speakers.len()).map(of).collect()
+        };
+        survey.warmer = Table::new((0..survey.positions()).into_par_iter().map(warmer).collect());
         Ok(survey)
+    }
+
+    pub fn bass_response(&self, position: usize, speaker: usize) -> BassResponse {
+        let take = self.takes.at(position, speaker);
+        let onset_s = take.onset_frame as f64 / f64::from(self.rate);
+        BassResponse::new(speaker, &take.spectrum, self.bass_rate(), [LEAD_S, onset_s])
+    }
+
+    /// The transform at the rate of the bass whose bins are the lowest of [`Self::fourier`].
+    pub fn bass_fourier(&self) -> Fourier {
+        dsp::fourier(2 * BASS_FRAMES)
     }
 
     /// One position's responses, from just before the first arrival until they sink into the noise.
@@ -139,6 +164,11 @@ impl Survey {
         }
     }
 
+    /// The level of the first speaker in the core of its band, as a unit for all.
+    pub fn usual_level_db(&self) -> f64 {
+        self.grid.mean_within(&self.average_db(0), self.speakers[0].core_band_hz())
+    }
+
     /// Up to where every main speaker was measured, if one was measured only in the bass.
     pub fn measured_to_hz(&self) -> Option<f64> {
         self.speakers.iter().filter_map(|speaker| speaker.measured_to_hz).reduce(f64::min)
@@ -146,6 +176,11 @@ impl Survey {
 
     pub fn positions(&self) -> usize {
         self.weights.len()
+    }
+
+    /// The rate at which the bass is worked on, which is about 1 kHz.
+    pub fn bass_rate(&self) -> f64 {
+        f64::from(self.rate) / self.decimation as f64
     }
 
     pub fn bin_hz(&self) -> f64 {
@@ -188,6 +223,15 @@ impl Survey {
         let mut sum = vec![Complex64::ZERO; self.fourier.bins()];
         for path in paths {
             dsp::add_product(&mut sum, &self.takes.at(position, path.speaker).spectrum, &path.bins);
+        }
+        sum
+    }
+
+    /// The bass of that in the warmer room.
+    pub fn hear_warmer(&self, position: usize, paths: &[FilterSpectrum]) -> Vec<Complex64> {
+        let mut sum = vec![Complex64::ZERO; BASS_FRAMES];
+        for path in paths {
+            dsp::add_product(&mut sum, self.warmer.at(position, path.speaker), &path.bins);
         }
         sum
     }

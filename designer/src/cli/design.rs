@@ -310,6 +310,9 @@ pub fn summary(design: &Design) -> Printed {
     for note in tone_notes(design) {
         printed.say(note);
     }
+    for miss in &design.misses {
+        printed.say(miss.to_string());
+    }
     for (name, input) in names.iter().zip(&design.matching) {
         let ending = input.convergence.map(|end| match (end.iterations, end.converged) {
             (0, _) => ", solved directly".into(),
@@ -374,12 +377,12 @@ fn table(assessment: &Assessment) -> Vec<Vec<String>> {
         columns.into_iter().filter_map(|(name, figures)| Some((name, figures?))).collect();
     let row = |figure: Figure| {
         let cell = |(_, figures): &(&str, Figures)| {
-            Some(format!("{:6.1$}{2}", figure.of(figures)?, 2 * figure.decimals, figure.unit))
+            Some(format!("{:6.1$}{2}", figure.of(figures)?, (2 * figure.decimals).min(2), figure.unit))
         };
         let cells: Vec<String> = columns.iter().map(cell).collect::<Option<_>>()?;
         Some([vec![figure.name.into()], cells, vec![figure.meaning.into()]].concat())
     };
     let heading =
         ["Lower is better".into()].into_iter().chain(columns.iter().map(|(name, _)| format!("{name:>9}")));
-    [heading.collect()].into_iter().chain(Figure::ALL.into_iter().filter_map(row)).collect()
+    [heading.collect()].into_iter().chain(Figure::shown().filter_map(row)).collect()
 }

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use super::budget::Ceiling;
 use super::equalise::Distances;
 use super::low_band::LowBand;
+use super::other_days::{self, Day};
 
 use crate::analysis::Survey;
 use crate::goal::Goals;
@@ -44,6 +45,8 @@ pub(super) struct Context<'a> {
     pub survey: &'a Survey,
     pub goals: &'a Goals,
     pub low: &'a LowBand,
+    /// Empty if the speakers do not share the bass.
+    pub other_days: &'a [Day],
     pub taps: usize,
     pub matrix_top_hz: f64,
     /// For each speaker: its limit, and its level in the core of its band.
@@ -58,6 +61,7 @@ pub(super) struct Context<'a> {
 pub(super) struct Precomputed {
     recipe: Recipe,
     low: LowBand,
+    other_days: Vec<Day>,
     ceilings: Vec<Ceiling>,
     sensitivities_db: Vec<f64>,
     optimiser_failure: OnceLock<String>,
@@ -71,6 +75,11 @@ impl Precomputed {
         Self {
             recipe,
             low: LowBand::new(survey),
+            other_days: if recipe.shares_bass_by_matrix(survey) {
+                other_days::of(survey)
+            } else {
+                Vec::new()
+            },
             ceilings: Ceiling::of_all(survey, goals),
             sensitivities_db: (0..survey.speakers.len()).map(sensitivity).collect(),
             optimiser_failure: OnceLock::new(),
@@ -87,6 +96,7 @@ impl Precomputed {
             survey,
             goals,
             low: &self.low,
+            other_days: &self.other_days,
             taps: self.recipe.taps.unwrap_or(dsp::frames_in(0.6, survey.rate).next_power_of_two()),
             matrix_top_hz: self.recipe.matrix_top_hz,
             ceilings: &self.ceilings,
@@ -148,7 +158,7 @@ impl Context<'_> {
 
     /// The house curve, and a share of the smooth correction within a band.
     pub fn smooth_gain_db(&self, distances: &Distances, band_hz: [f64; 2], strength: f64) -> Vec<f64> {
-        let correction_db = distances.correction_db(band_hz, self.survey.positions() < 3);
+        let correction_db = distances.correction_db(band_hz, self.survey.places.count() < 3);
         let gain = |(at, &hz): (usize, &f64)| {
             distances.curve_db[at]
                 + strength * correction_db[at] * dsp::inside(self.goals.preferences.allowed_hz, hz)

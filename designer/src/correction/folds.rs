@@ -1,17 +1,20 @@
 //! Splits the positions into those to design from and those to listen at.
 
+use crate::analysis::Survey;
+
 /// The weights to design from, and the positions to listen at.
 pub(super) struct Fold {
     pub weights: Vec<f64>,
     pub hidden: Vec<usize>,
 }
 
-/// Up to five folds that hide every position once. None for fewer than three positions.
-pub(super) fn of(weights: &[f64]) -> Vec<Fold> {
-    let count = if weights.len() < 3 { 0 } else { weights.len().min(5) };
+/// Up to five folds that hide every place once, with all its repeats. None for fewer than three places.
+pub(super) fn of(survey: &Survey) -> Vec<Fold> {
+    let places = &survey.places.positions;
+    let count = if places.len() < 3 { 0 } else { places.len().min(5) };
     let fold = |first: usize| {
-        let hidden: Vec<usize> = (first..weights.len()).step_by(count).collect();
-        let mut weights = weights.to_vec();
+        let hidden: Vec<usize> = places[first..].iter().step_by(count).flatten().copied().collect();
+        let mut weights = survey.weights.clone();
         for &position in &hidden {
             weights[position] = 0.0;
         }

@@ -3,10 +3,10 @@
 use evenfield_preset::fourier::Fourier;
 
 use crate::Complex64;
-use crate::analysis::Survey;
+use crate::analysis::{BASS_FRAMES, Survey};
 use crate::dsp::{self, Table};
 
-pub(super) const SIZE: usize = 1024;
+pub(super) const SIZE: usize = BASS_FRAMES;
 /// Nothing above this takes part.
 const TOP_HZ: f64 = 420.0;
 
@@ -57,14 +57,25 @@ pub(super) fn pink(hz: f64) -> f64 {
     60.0 / hz.max(30.0)
 }
 
+/// Effort costs alike in each octave, and more where a step to the side changes the sound.
+pub(super) fn effort_price(hz: f64) -> f64 {
+    const RISES_FROM_HZ: f64 = 300.0;
+    pink(hz) * (1.0 + (hz / RISES_FROM_HZ).powi(4))
+}
+
 pub(super) struct LowBand {
     pub bins: Bins,
     pub responses: Table<Vec<Complex64>>,
+    pub warmer: Table<Vec<Complex64>>,
 }
 
 impl LowBand {
     pub fn new(survey: &Survey) -> Self {
-        let bins = Bins::new(f64::from(survey.rate) / survey.decimation as f64);
-        Self { responses: survey.takes.map(|take| bins.thinned(&take.spectrum)), bins }
+        let bins = Bins::new(survey.bass_rate());
+        Self {
+            responses: survey.takes.map(|take| bins.thinned(&take.spectrum)),
+            warmer: survey.warmer.map(|spectrum| bins.thinned(spectrum)),
+            bins,
+        }
     }
 }

@@ -15,11 +15,14 @@ mod equalise;
 mod folds;
 mod limit;
 mod low_band;
+mod other_days;
 mod phase;
 mod plain;
+mod stages;
 mod tuning;
 
-use bass::{Bass, HeldOutScore, Solution};
+pub(crate) use bass::Solution;
+use bass::{Bass, HeldOutScore};
 pub(crate) use context::Recipe;
 use context::{Context, Precomputed};
 pub use crossover::CrossoverPoint;
@@ -28,6 +31,7 @@ pub(crate) use limit::limit_boost;
 use phase::{DirectSounds, Groups};
 use plain::Plain;
 use rayon::prelude::*;
+use stages::Stage;
 pub use tuning::{MatrixTuning, Tuning};
 
 use crate::Progress;
@@ -37,7 +41,7 @@ pub use crate::compat::Handover;
 use crate::dsp::{FilterSet, Spectra};
 use crate::goal::Goals;
 pub use crate::goal::Target;
-use crate::score::{Figures, Seat};
+use crate::score::Seat;
 
 /// The finished filters, and what there is to say of them.
 pub(crate) struct Correction {
@@ -53,8 +57,10 @@ pub(crate) struct Correction {
     pub shortfall_db: f64,
     /// For each input, whether its phase is corrected.
     pub phased: Vec<bool>,
-    /// At positions that the filters did not see. None if none were left out.
-    pub left_out: Option<Figures>,
+    /// What each position heard of filters that did not see it. Empty if none was left out.
+    pub left_out: Vec<Seat>,
+    /// None if there is no matrix.
+    pub solution: Option<Solution>,
     pub optimiser_failure: Option<String>,
 }
 
@@ -66,12 +72,13 @@ struct Trial {
     solutions: Vec<Solution>,
 }
 
-/// Tunes, fits and validates. With a `known` tuning it only fits.
+/// Tunes, fits and validates. With a `known` tuning it only fits, and goes on from `start` if that suits the room.
 pub(crate) fn correct(
     survey: &Survey,
     goals: &Goals,
     recipe: Recipe,
     known: Option<Tuning>,
+    start: Option<&Solution>,
     progress: &dyn Progress,
 ) -> Correction {
     let precomputed = Precomputed::new(survey, goals, recipe);
@@ -79,7 +86,7 @@ pub(crate) fn correct(
     let corrects_phase = recipe.phase
         && goals.preferences.max_delay_frames > 0
         && survey.support.allows(Claim::PhaseCorrection);
-    let folds = folds::of(&survey.weights);
+    let folds = folds::of(survey);
     // The phase goes by the natural target and the usual boost, so that no change of taste moves it.
     let natural_goals = goals.natural();
     let natural_ceilings = budget::Ceiling::of_all(survey, &natural_goals);
@@ -101,7 +108,7 @@ pub(crate) fn correct(
     let context = Context { goals: &goals, ..context };
     progress.begin("Designing the filters", tuning.stages + trials.len());
     let (correction, left_out) = rayon::join(
-        || fit(&context, direct_sounds, tuning),
+        || fit(&context, direct_sounds, tuning, start.filter(|_| known.is_some())),
         || validate(&context, direct_sounds, tuning, &trials),
     );
     Correction { left_out, optimiser_failure: context.optimiser_failure.get().cloned(), ..correction }
@@ -115,7 +122,7 @@ fn tune(
 ) -> (Tuning, Vec<Trial>) {
     let survey = context.survey;
     let strength = tuning::choose_strength(context, &folds);
-    let stages = tuning::stages(survey.positions());
+    let stages = stages::of(survey);
     let phase_groups =
         direct_sounds.map_or(Groups::NONE, |direct_sounds| direct_sounds.choose(context, &folds));
     let validated = !folds.is_empty();
@@ -136,7 +143,7 @@ fn tune(
             |trial: &Trial| Plain::new(context, direct_sounds, &trial.fold.weights, strength, phase_groups);
         let plains: Vec<Plain> = trials.par_iter().map(plain).collect();
         let basses: Vec<Bass> = plains.par_iter().map(|plain| Bass::new(context, plain)).collect();
-        let mut badness = Vec::new();
+        let mut results = Vec::new();
         for stage in [None].into_iter().chain(stages.iter().map(Some)) {
             let advance = |(trial, bass): (&mut Trial, &Bass)| {
                 let solution = match stage.zip(trial.solutions.last()) {
@@ -148,12 +155,12 @@ fn tune(
                 score
             };
             let score: Vec<HeldOutScore> = trials.par_iter_mut().zip(&basses).map(advance).collect();
-            badness.push(HeldOutScore::badness(score.into_iter()));
-            if tuning::has_peaked(&badness, survey.positions()) {
+            results.push(HeldOutScore::mean(&score));
+            if stages::is_past_the_best(&results, survey.places.count()) {
                 break;
             }
         }
-        tuning.stages = tuning::choose_stages(&badness, survey.positions());
+        tuning.stages = stages::choose(&results, survey.places.count());
         for (trial, plain) in trials.iter_mut().zip(plains) {
             trial.plain = Some(plain);
         }
@@ -163,7 +170,7 @@ fn tune(
 
 /// A tuning, less what a context does not allow.
 fn within(context: &Context, direct_sounds: Option<&DirectSounds>, tuning: Tuning) -> Tuning {
-    let stages = tuning::stages(context.survey.positions());
+    let stages = stages::of(context.survey);
     let taken = if context.allows_matrix() { tuning.stages.min(stages.len()) } else { 0 };
     let matrix = taken.checked_sub(1).map(|last| MatrixTuning {
         top_hz: context.together_below_hz().unwrap_or(context.matrix_top_hz),
@@ -176,18 +183,27 @@ fn within(context: &Context, direct_sounds: Option<&DirectSounds>, tuning: Tunin
 }
 
 /// The filters from all positions, made just as those of the trials are.
-fn fit(context: &Context, direct_sounds: Option<&DirectSounds>, tuning: Tuning) -> Correction {
+fn fit(
+    context: &Context,
+    direct_sounds: Option<&DirectSounds>,
+    tuning: Tuning,
+    start: Option<&Solution>,
+) -> Correction {
     let survey = context.survey;
     let plain = Plain::new(context, direct_sounds, &survey.weights, tuning.strength, tuning.phase_groups);
-    let matrix = (tuning.stages > 0).then(|| {
-        let bass = Bass::new(context, &plain);
-        let stages = tuning::stages(survey.positions());
-        bass.finish(
-            &stages[..tuning.stages]
-                .iter()
-                .fold(bass.nothing(), |last, &stage| bass.descend(last, &survey.weights, stage)),
-        )
-    });
+    let stages = &stages::of(survey)[..tuning.stages];
+    let (matrix, solution) = stages
+        .last()
+        .map(|last| {
+            let bass = Bass::new(context, &plain);
+            let descend = |from: Solution, &stage: &Stage| bass.descend(from, &survey.weights, stage);
+            let solution = match start.filter(|start| bass.can_start_from(start)) {
+                Some(start) => descend(start.clone(), &last.repeated()),
+                None => stages.iter().fold(bass.nothing(), descend),
+            };
+            (bass.finish(&solution), solution)
+        })
+        .unzip();
     let together_below_hz = matrix.as_ref().and_then(|_| context.together_below_hz());
     let spectra = matrix.unwrap_or(plain.paths);
     Correction {
@@ -200,7 +216,8 @@ fn fit(context: &Context, direct_sounds: Option<&DirectSounds>, tuning: Tuning) 
         subwoofers: plain.subwoofers,
         shortfall_db: plain.shortfall_db,
         phased: plain.phased,
-        left_out: None,
+        left_out: Vec::new(),
+        solution,
         optimiser_failure: None,
     }
 }
@@ -211,7 +228,7 @@ fn validate(
     direct_sounds: Option<&DirectSounds>,
     tuning: Tuning,
     trials: &[Trial],
-) -> Option<Figures> {
+) -> Vec<Seat> {
     let listen = |trial: &Trial| {
         let filters = match trial.plain.as_ref().filter(|_| tuning.stages > 0) {
             Some(plain) => Bass::new(context, plain).finish(&trial.solutions[tuning.stages]),
@@ -224,7 +241,5 @@ fn validate(
         context.progress.step();
         seats
     };
-    let seats: Vec<Seat> =
-        trials.iter().take_while(|_| !context.progress.is_cancelled()).flat_map(listen).collect();
-    (!seats.is_empty()).then(|| Figures::of(context.survey, context.goals, &seats))
+    trials.iter().take_while(|_| !context.progress.is_cancelled()).flat_map(listen).collect()
 }

@@ -7,6 +7,7 @@ use super::context::Context;
 use super::equalise::Distances;
 use super::folds::Fold;
 use super::phase::Groups;
+use super::stages::lowest;
 use crate::dsp;
 use crate::goal::Goal;
 
@@ -27,7 +28,7 @@ pub struct Tuning {
     /// The strength that the natural target would get, which the phase goes by.
     #[serde(skip)]
     pub(super) natural_strength: f64,
-    /// How many of the [`stages`] the matrix takes.
+    /// How many of the [`stages`](super::stages::of) the matrix takes.
     #[serde(skip)]
     pub(super) stages: usize,
 }
@@ -42,29 +43,6 @@ pub struct MatrixTuning {
     pub lambda: f64,
     /// How much the waveform counts beside the level: always 0.
     pub anchor: f64,
-}
-
-/// One stop on the way from a cautious matrix to a bold one. Each starts from the one before.
-#[derive(Clone, Copy)]
-pub(super) struct Stage {
-    pub lambda: f64,
-    pub evaluations: usize,
-}
-
-/// The stages for a number of positions.
-pub(super) fn stages(positions: usize) -> Vec<Stage> {
-    let stage = |lambda: f64, evaluations: usize| Stage { lambda, evaluations };
-    match positions {
-        // Nothing shows what holds at the next seat, so these stop where most rooms still gain.
-        1 => vec![stage(1.0, 20), stage(0.05, 200)],
-        2 => vec![stage(1.0, 20), stage(0.02, 250)],
-        _ => vec![stage(5.0, 12), stage(0.5, 20), stage(0.05, 50), stage(0.008, 140)],
-    }
-}
-
-/// The index of the first of the lowest values.
-fn lowest(values: &[f64]) -> usize {
-    (0..values.len()).fold(0, |best, next| if values[next] < values[best] { next } else { best })
 }
 
 /// The share of the smooth correction that does best, alone, at hidden positions.
@@ -96,29 +74,4 @@ pub(super) fn choose_strength(context: &Context, folds: &[Fold]) -> f64 {
     };
     let errors: Vec<_> = context.goals.inputs.par_iter().map(errors_of).collect();
     STRENGTHS[lowest(&dsp::mean_row(&errors, &vec![1.0; errors.len()]))]
-}
-
-/// Whether a still bolder stage is not worth trying. The first is so cautious that it may gain nothing anywhere.
-pub(super) fn has_peaked(all: &[f64], positions: usize) -> bool {
-    all.len() > 2 && choose_stages(all, positions) < all.len() - 1
-}
-
-const CLEAR_HARM_DB: f64 = 0.15;
-const CLEAR_GAIN_DB: f64 = 0.04;
-/// Chance moves a large error further, so a gain must also be this share of it.
-const CLEAR_GAIN_SHARE: f64 = 0.025;
-
-/// How many stages to take, given the badness at hidden positions after none, one, two and so on.
-pub(super) fn choose_stages(all: &[f64], positions: usize) -> usize {
-    let near_best = |margin_db: f64| {
-        let bound = all[lowest(all)] + margin_db;
-        move |&badness: &f64| badness <= bound
-    };
-    // With three positions each fold has only two, and so underrates a bold design: that must be shown to do
-    // harm. With more, it must show a gain that is not mere chance.
-    let chosen = match positions {
-        3 => all.iter().rposition(near_best(CLEAR_HARM_DB)),
-        _ => all.iter().position(near_best(CLEAR_GAIN_DB.max(CLEAR_GAIN_SHARE * all[lowest(all)]))),
-    };
-    chosen.unwrap_or(0)
 }

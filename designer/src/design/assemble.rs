@@ -11,16 +11,16 @@ use crate::score::{Assessment, Comparison};
 /// The true peak lies between the bins at which it is looked for.
 const MARGIN_DB: f64 = 0.02;
 
-/// A limited master has had its peaks cut off, and any filter grows them again, past what it does to a sine.
-pub(super) const FOR_LOUD_MASTERS_DB: f64 = 1.48;
+/// Music that is no worse than the test master on the whole may still hold a note at the filters' highest gain.
+const OVER_A_SINE_DB: f64 = 1.48;
 
-/// The preset, with each speaker on its output, and turned down by `spare_db` more than keeps a sine from clipping. With it comes its peak
-/// gain in dB.
+/// The preset, with each speaker on its output, and turned down so that no sine clips, nor music that peaks at
+/// `master_peak_db` if that is given. With it comes its peak gain in dB.
 pub(super) fn preset(
     room: &Room,
     wiring: &Wiring,
     outcome: &Outcome,
-    spare_db: f64,
+    master_peak_db: Option<f64>,
 ) -> Result<(Preset, f64)> {
     let routing = &outcome.routing;
     let output = |speaker: usize| wiring.wires()[speaker].output;
@@ -38,7 +38,9 @@ pub(super) fn preset(
     let mut preset = Preset::new(&room.source, outcome.filters.rate, inputs, wiring.output_names(), paths)?;
     let mut peak_gain_db = preset.peak_gain_db();
     if let Some(delay_frames) = outcome.delay_frames {
-        preset.headroom_db = (peak_gain_db + MARGIN_DB + spare_db).max(0.0);
+        let sine_db = peak_gain_db + MARGIN_DB;
+        let needed_db = master_peak_db.map_or(sine_db, |master_db| master_db.max(sine_db + OVER_A_SINE_DB));
+        preset.headroom_db = needed_db.max(0.0);
         let scale = dsp::gain(-preset.headroom_db) as f32;
         for tap in preset.paths.iter_mut().flat_map(|path| &mut path.taps) {
             *tap *= scale;

@@ -1,5 +1,6 @@
 //! The room method, from a room and a request to filters.
 
+use super::cache::Cache;
 use super::outcome::{Alignment, Context, Outcome, RecipeNotes};
 use super::{Options, management};
 use crate::analysis::Survey;
@@ -18,14 +19,19 @@ pub(super) fn correct(
     progress: &dyn Progress,
 ) -> Result<(Outcome, RecipeNotes)> {
     let (routing, Context { survey, mut goals }) =
-        Context::for_listening(room, mains, preferences, recipe.taps)?;
+        Context::for_listening(room, mains, preferences, recipe.taps, options.cache.as_ref())?;
     management::fix_crossovers(&survey, &mut goals, &options.crossovers_hz)?;
     if recipe.shares_bass_by_matrix(&survey) {
         goals.extend_bands_to_all_speakers(&survey, recipe.matrix_top_hz);
     }
-    let correction = correction::correct(&survey, &goals, recipe, options.tuning, progress);
+    let start = options.cache.as_ref().and_then(Cache::solution);
+    let mut correction =
+        correction::correct(&survey, &goals, recipe, options.tuning, start.as_ref(), progress);
     if progress.is_cancelled() {
         return Err(Error::Cancelled);
+    }
+    if let Some(cache) = options.cache.as_ref().filter(|_| options.tuning.is_none()) {
+        cache.keep_solution(correction.solution.take());
     }
     room.warn_of_all(goals.unmet);
     room.warn_of_all(problems(&survey, &correction));
@@ -71,7 +77,8 @@ fn problems(survey: &Survey, correction: &Correction) -> Vec<Problem> {
         let list = if correction.filters.feeds(index) { &mut fed } else { &mut unfed };
         list.push(speaker.name.clone());
     }
-    if !correction.tuning.validated {
+    // Repeats at one place have a caveat of their own.
+    if !correction.tuning.validated && survey.places.count() == survey.positions() {
         problems.push(Problem::FewPositions { count: survey.positions() });
     }
     for speaker in &survey.speakers {

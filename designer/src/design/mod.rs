@@ -1,22 +1,33 @@
 //! From a room to a preset: runs the chosen method, adds headroom, and predicts the effect.
 
 mod assemble;
+mod cache;
+mod caveat;
 mod conflict;
 mod correcting;
 mod fields;
+mod loud_master;
 mod management;
 mod matching;
+mod misses;
 mod options;
 mod outcome;
 mod request;
 mod reshaping;
 mod subwoofers;
 
+use std::borrow::Cow;
+
+#[doc(hidden)]
+pub use cache::Cache;
+#[doc(hidden)]
+pub use caveat::Caveat;
 #[doc(hidden)]
 pub use conflict::Conflict;
 use evenfield_preset::{Preset, limits};
 pub use management::{ALL_MAINS, CROSSOVER_HZ, SpeakerSetting};
 pub use matching::Match;
+pub use misses::{Miss, MissReason};
 pub use options::{Field, MATRIX_TOP_HZ, Method, Options};
 pub use outcome::Alignment;
 use outcome::{Context, RecipeNotes};
@@ -58,6 +69,8 @@ pub struct Design {
     pub boost_db: Option<f64>,
     /// What the recipe chose.
     pub tuning: Option<Tuning>,
+    /// Where the recipe does not reach the target, and why.
+    pub misses: Vec<Miss>,
     /// Up to where the recipe has speakers play for each other in a matrix, if it does.
     pub together_below_hz: Option<f64>,
     /// Where each main speaker leaves its bass to the subwoofers.
@@ -75,7 +88,11 @@ pub struct Design {
     /// What the user should know.
     #[serde(skip)]
     pub problems: Vec<Problem>,
-    /// The `problems` as the command words them.
+    /// Why the figures promise more than the takes hold.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub caveats: Vec<Caveat>,
+    /// The `problems`, and any caveats on the figures, as the command words them.
     pub warnings: Vec<String>,
     /// What a filter cannot fix, the most severe first. Empty for a fit with a given tuning, and for sound fields.
     pub findings: Vec<Finding>,
@@ -162,16 +179,21 @@ pub fn design(mut room: Room, options: &Options, progress: &dyn Progress) -> Res
         }
     };
     let judge = |Context { survey, goals }: &Context| {
-        let spectra = recipe.spectra.take().unwrap_or_else(|| outcome.filters.spectra(&survey.fourier));
-        let figures = Assessment { left_out: recipe.left_out, ..Assessment::of(survey, goals, &spectra) };
-        (figures, score::boost_db(survey, goals, &spectra))
+        let own = || Cow::Owned(outcome.filters.spectra(&survey.fourier));
+        let spectra = recipe.spectra.as_ref().map_or_else(own, Cow::Borrowed);
+        (Assessment::of(survey, goals, &spectra, &recipe.left_out), score::boost_db(survey, goals, &spectra))
     };
-    let spare_db = if options.method == Method::Room { assemble::FOR_LOUD_MASTERS_DB } else { 0.0 };
+    let assemble = || {
+        let of_recipe = outcome.context.as_ref().zip(recipe.spectra.as_ref());
+        let master_peak_db =
+            of_recipe.map(|(context, spectra)| loud_master::peak_db(&context.survey, spectra));
+        assemble::preset(&room, &wiring, &outcome, master_peak_db)
+    };
     let examined = outcome.context.as_ref().filter(|_| options.tuning.is_none() && options.fields.is_empty());
     let examine =
         |Context { survey, .. }: &Context| findings::of_room(&room, &survey.speakers, survey.support);
     let ((assembled, found), (figures, boost_db)) = rayon::join(
-        || rayon::join(|| assemble::preset(&room, &wiring, &outcome, spare_db), || examined.map(examine)),
+        || rayon::join(assemble, || examined.map(examine)),
         || outcome.context.as_ref().map(judge).unzip(),
     );
     let (mut preset, peak_gain_db) = assembled?;
@@ -198,7 +220,13 @@ pub fn design(mut room: Room, options: &Options, progress: &dyn Progress) -> Res
     if recipe.tuning.is_some() {
         room.warn_of_all(weak_subwoofers(&findings, options.max_boost_db.unwrap_or(DEFAULT_BOOST_DB)));
     }
+    let caveats = outcome.context.as_ref().map_or(Vec::new(), |context| Caveat::all_of(&context.survey));
+    room.warnings.extend(caveats.iter().map(Caveat::to_string));
+    let corrected = outcome.context.as_ref().zip(figures.as_ref()).filter(|_| recipe.tuning.is_some());
     Ok(Design {
+        misses: corrected
+            .map_or(Vec::new(), |(context, figures)| misses::of(&context.survey, &context.goals, figures)),
+        caveats,
         findings,
         management: recipe.management,
         subwoofer_shortfall_db: recipe.shortfall_db,

@@ -3,6 +3,7 @@
 use evenfield_preset::Curve;
 use evenfield_solve::reshape::Optimiser;
 
+use super::cache::Cache;
 use super::conflict::Conflict;
 use crate::correction::Tuning;
 use crate::dsp::Grid;
@@ -77,6 +78,9 @@ pub struct Options {
     pub phase: bool,
     /// The tuning of an earlier design of this room. With it the recipe only fits, and leaves no position out.
     pub tuning: Option<Tuning>,
+    /// What earlier designs of this room have worked out.
+    #[doc(hidden)]
+    pub cache: Option<Cache>,
     /// One for each input. Empty for an impulse from each main speaker.
     pub fields: Vec<Field>,
     /// Positions that should hear nothing.
@@ -118,6 +122,7 @@ impl Default for Options {
             crossovers_hz: Default::default(),
             phase: true,
             tuning: None,
+            cache: None,
             fields: Vec::new(),
             silent: Vec::new(),
             lambda: None,

@@ -1,8 +1,11 @@
 //! What every method starts from, and what it hands back.
 
+use std::sync::Arc;
+
 use evenfield_preset::limits;
 use serde::Serialize;
 
+use super::cache::{Cache, Surveyed};
 use super::request::Boost;
 use crate::Result;
 use crate::analysis::{self, SpeakerBand, Survey, Trust};
@@ -10,11 +13,11 @@ use crate::correction::{self, CrossoverPoint, Tuning};
 use crate::dsp::{FilterSet, Spectra};
 use crate::goal::{Goals, Preferences};
 use crate::room::{Room, Routing};
-use crate::score::Figures;
+use crate::score::Seat;
 
 /// The room as the ear judges it.
 pub(super) struct Context {
-    pub survey: Survey,
+    pub survey: Arc<Survey>,
     pub goals: Goals,
 }
 
@@ -27,7 +30,7 @@ impl Context {
         preferences: Preferences,
     ) -> Result<Self> {
         let survey = Survey::new(room, speakers, trust)?;
-        Ok(Self { goals: Goals::new(&survey, &routing.mains, preferences), survey })
+        Ok(Self { goals: Goals::new(&survey, &routing.mains, preferences), survey: Arc::new(survey) })
     }
 
     /// For a method that gives each main speaker an input, and has no use for positions of no weight.
@@ -36,17 +39,30 @@ impl Context {
         mains: &[String],
         preferences: Preferences,
         taps: Option<usize>,
+        cache: Option<&Cache>,
     ) -> Result<(Routing, Self)> {
+        let checked_routing = |room: &Room, speakers: &[SpeakerBand]| -> Result<Routing> {
+            let routing = route(room, mains, speakers)?;
+            let paths = room.speakers.len().min(16) * routing.mains.len();
+            limits::check_taps(&room.source, paths, taps.unwrap_or(1))?;
+            Ok(routing)
+        };
+        if let Some(surveyed) = cache.and_then(|cache| cache.surveyed(room)) {
+            room.clone_from(&surveyed.screened);
+            let survey = surveyed.survey.clone();
+            let routing = checked_routing(room, &survey.speakers)?;
+            let goals = Goals::new(&survey, &routing.mains, preferences);
+            return Ok((routing, Self { survey, goals }));
+        }
+        let to_keep = cache.map(|cache| (cache, room.clone()));
         let trust = analysis::screen(room)?;
         room.retain_positions(&room.weights().iter().map(|&weight| weight > 0.0).collect::<Vec<_>>());
         let speakers = SpeakerBand::of_completed(room);
-        let routing = route(room, mains, &speakers)?;
-        limits::check_taps(
-            &room.source,
-            room.speakers.len().min(16) * routing.mains.len(),
-            taps.unwrap_or(1),
-        )?;
+        let routing = checked_routing(room, &speakers)?;
         let context = Self::new(room, &routing, speakers, trust, preferences)?;
+        if let Some((cache, given)) = to_keep {
+            cache.keep_surveyed(Surveyed { given, screened: room.clone(), survey: context.survey.clone() });
+        }
         Ok((routing, context))
     }
 
@@ -86,7 +102,7 @@ pub(super) struct RecipeNotes {
     pub shortfall_db: f64,
     pub together_below_hz: Option<f64>,
     pub handovers: Vec<CrossoverPoint>,
-    pub left_out: Option<Figures>,
+    pub left_out: Vec<Seat>,
     /// The filters' spectra, which it has anyway.
     pub spectra: Option<Spectra>,
 }

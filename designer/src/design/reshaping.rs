@@ -39,7 +39,7 @@ pub(super) fn reshape(
     request: &ReshapeRequest,
     progress: &dyn Progress,
 ) -> Result<(Outcome, Vec<Reshaping>)> {
-    let (routing, mut context) = Context::for_listening(room, mains, preferences, request.taps)?;
+    let (routing, mut context) = Context::for_listening(room, mains, preferences, request.taps, None)?;
     let rate = room.rate;
     let weights = room.weights();
     let cut = |row: &Vec<Vec<f32>>| -> Vec<Vec<f32>> {

@@ -9,6 +9,7 @@ mod table;
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::f64::consts::{PI, TAU};
+use std::ops::AddAssign;
 use std::sync::LazyLock;
 
 pub use correlation::{correlate, lag_between, likenesses};
@@ -124,6 +125,13 @@ pub fn fade(signal: &mut [f64], start: usize, end: usize) {
 
 pub fn to_f32(signal: &[f64]) -> Vec<f32> {
     signal.iter().map(|&sample| sample as f32).collect()
+}
+
+/// Adds `values` to `sum`, one by one.
+pub fn add<T: Copy + AddAssign>(sum: &mut [T], values: &[T]) {
+    for (sum, &value) in sum.iter_mut().zip(values) {
+        *sum += value;
+    }
 }
 
 pub fn product(a: &[Complex64], b: &[Complex64]) -> Vec<Complex64> {

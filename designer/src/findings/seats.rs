@@ -1,12 +1,8 @@
 //! The positions beside each other: whether one has better bass, and whether they are too close to test anything.
 
 use super::{Cause, Evidence, Finding, Picture, Severity};
-use crate::analysis::Claim;
+use crate::analysis::{Claim, LIKENESS_HZ};
 use crate::dsp;
-
-/// Here positions 10 cm apart correlate by about 0.9, and those 25 cm apart by 0.5.
-const LIKENESS_HZ: [f64; 2] = [300.0, 600.0];
-const TOO_ALIKE: f64 = 0.88;
 
 pub fn all(evidence: &Evidence) -> Vec<Finding> {
     better(evidence).into_iter().chain(close(evidence)).collect()
@@ -52,30 +48,9 @@ fn better(evidence: &Evidence) -> Option<Finding> {
 
 fn close(evidence: &Evidence) -> Option<Finding> {
     let speaker = *evidence.mains().first()?;
-    let rate = evidence.room.rate;
     let count = evidence.seats.len();
-    if count < 3 || !evidence.support.allows(Claim::ClosePositions) {
-        return None;
-    }
-    // The direct sound is the same everywhere, so only the reflections are compared, at about 4 kHz.
-    let step = (rate as usize / 4000).max(1);
-    let tail = |seat: usize| {
-        let response = evidence.response(seat, speaker);
-        let mut part = dsp::excerpt(
-            response,
-            (dsp::onset(response) + dsp::frames_in(0.003, rate)) as isize,
-            dsp::frames_in(0.08, rate),
-        );
-        dsp::fade(&mut part, dsp::frames_in(0.003, rate), dsp::frames_in(0.02, rate));
-        dsp::filtered(&part, rate.into(), |hz| dsp::band_pass(LIKENESS_HZ, hz))
-            .into_iter()
-            .step_by(step)
-            .collect::<Vec<f64>>()
-    };
-    let tails: Vec<Vec<f64>> = (0..count).map(tail).collect();
-    let pairs = (0..count).flat_map(|a| (0..a).map(move |b| (a, b)));
     let likeness =
-        dsp::median(pairs.map(|(a, b)| dsp::likenesses(&tails[a], &tails[b], 4).fold(0.0, f64::max)));
+        evidence.support.close_likeness.filter(|_| evidence.support.allows(Claim::ClosePositions))?;
     let lines =
         (0..count.min(5)).map(|seat| (evidence.seat_name(seat), evidence.levels_db[seat][speaker].clone()));
     let zero_db = evidence.grid.mean_within(&evidence.levels_db[0][speaker], LIKENESS_HZ);
@@ -85,6 +60,5 @@ fn close(evidence: &Evidence) -> Option<Finding> {
         zero_db,
         lines,
     );
-    (likeness > TOO_ALIKE)
-        .then(|| Finding::new(Severity::Advice, Cause::ClosePositions { likeness }, picture))
+    Some(Finding::new(Severity::Advice, Cause::ClosePositions { likeness }, picture))
 }

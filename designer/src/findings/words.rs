@@ -110,7 +110,7 @@ let by_filter = if shortened.is_empty() { String::new() } else { format!("The fi
         ],
         Cause::ClosePositions { .. } => [
             "The positions are very close together".into(),
-            "They hear nearly the same room, so the figures for left-out positions promise more than a moving head will get.".into(),
+            "They hear nearly the same room, so they count as one place, and nothing shows what a moving head will get.".into(),
             "Add positions 20 to 30 cm from the middle, to each side and to the front and back.".into(),
         ],
     }

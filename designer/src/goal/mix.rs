@@ -5,8 +5,8 @@ use super::input::{Goal, Kind};
 use crate::analysis::Survey;
 use crate::room::is_pair;
 
-/// Above this, a step to the side puts a pair out of phase, so no filter can make their sum even.
-const PAIR_TOP_HZ: f64 = 220.0;
+/// Above this, even a small step to the side puts a pair out of phase, so no filter can make their sum even.
+const PAIR_TOP_HZ: f64 = 300.0;
 /// Most bass is mixed to the centre, so a pair together counts as much as both alone.
 const PAIR_WEIGHT: f64 = 2.0;
 

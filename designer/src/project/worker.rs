@@ -13,7 +13,7 @@ use super::delivery;
 use super::files::Files;
 use super::shared::{Event, Shared, State};
 use super::view::{Designed, PendingInstall, View, Work};
-use crate::design::{Options, design};
+use crate::design::{Cache, Options, design};
 use crate::error::without_panic;
 use crate::studio::BuildKind;
 use crate::{Error, Progress, Result};
@@ -60,6 +60,7 @@ fn due(state: &State) -> Option<Work> {
 }
 
 pub(super) fn run(shared: &Shared) {
+    let cache = Cache::default();
     let mut state = shared.lock();
     loop {
         let pending = state.view.pending;
@@ -78,7 +79,7 @@ pub(super) fn run(shared: &Shared) {
                 state.view.work = Some(work);
                 let mut state = match work {
                     Work::Reading => read(shared, state),
-                    Work::Designing => make_design(shared, state),
+                    Work::Designing => make_design(shared, state, &cache),
                     Work::Delivering => {
                         shared.announce(state);
                         delivery::deliver(shared);
@@ -134,10 +135,11 @@ impl Progress for Designing<'_> {
     }
 }
 
-fn designed(view: &View, progress: &dyn Progress) -> Result<Designed> {
+fn designed(view: &View, cache: &Cache, progress: &dyn Progress) -> Result<Designed> {
     let room = view.room().ok_or(Error::Cancelled)?;
     let choices = view.settings().design.clone();
     let mut options = Options::saved(&choices, view.settings())?;
+    options.cache = Some(cache.clone());
     // With one or two positions nothing is left out, so the whole design is as quick as a fit.
     if view.present().is_none() {
         options.tuning =
@@ -149,12 +151,16 @@ fn designed(view: &View, progress: &dyn Progress) -> Result<Designed> {
     Ok(Designed { fingerprint: view.fingerprint(), kind, choices, design: Arc::new(design) })
 }
 
-fn make_design<'a>(shared: &'a Shared, mut state: MutexGuard<'a, State>) -> MutexGuard<'a, State> {
+fn make_design<'a>(
+    shared: &'a Shared,
+    mut state: MutexGuard<'a, State>,
+    cache: &Cache,
+) -> MutexGuard<'a, State> {
     state.view.steps = ("Designing".into(), 0, 0);
     let view = state.view.clone();
     shared.announce(state);
     let key = view.fingerprint().design;
-    let result = without_panic(|| designed(&view, &Designing { shared, key }));
+    let result = without_panic(|| designed(&view, cache, &Designing { shared, key }));
     let mut state = shared.lock();
     match result {
         Ok(designed) => state.update(|view| {

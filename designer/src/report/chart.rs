@@ -60,6 +60,11 @@ impl Chart {
         Self { size: [468.0, 220.0], ..Self::wide(x, y) }
     }
 
+    /// As wide as that, and higher.
+    pub fn tall(x: Axis, y: Axis) -> Self {
+        Self { size: [468.0, 340.0], ..Self::wide(x, y) }
+    }
+
     /// The size of the plot inside the labels.
     fn inner(&self) -> [f64; 2] {
         [self.size[0] - MARGIN[0] - MARGIN[2], self.size[1] - MARGIN[1] - MARGIN[3]]
@@ -109,6 +114,22 @@ impl Chart {
     pub fn area(&mut self, class: &str, x: &[f64], low: &[f64], high: &[f64]) {
         let points = x.iter().zip(low).chain(x.iter().zip(high).rev()).map(|(&x, &y)| (x, y));
         self.shapes += &format!("<polygon class=\"area {class}\" points=\"{}\"/>", self.path(points));
+    }
+
+    /// Translucent columns that touch each other. They are evenly spaced, and each is filled within its `spans`.
+    pub fn columns(&mut self, class: &str, opacity: f64, spans: &[Vec<[f64; 2]>]) {
+        let [width, height] = self.inner();
+        let step = width / (spans.len() - 1) as f64;
+        let mut outline = String::new();
+        for (column, spans) in spans.iter().enumerate() {
+            for span in spans {
+                let [from, to] = span.map(|y| (1.0 - self.y.share(y)) * height);
+                outline += &format!("M{column} {from:.0}V{to:.0}");
+            }
+        }
+        self.shapes += &format!(
+            "<path class=\"{class}\" opacity=\"{opacity:.2}\" transform=\"scale({step:.3} 1)\" d=\"{outline}\"/>"
+        );
     }
 
     /// The chart under its `title`, which is text.

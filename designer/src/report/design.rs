@@ -6,21 +6,26 @@ use evenfield_preset::Preset;
 use evenfield_preset::speaker::Colours;
 
 use super::chart::Chart;
+use super::decay;
 use super::findings::findings;
 use super::html::{card, escape, omissions, page, table, today, warnings};
 use super::plots;
 use crate::analysis::Claim;
 use crate::axis::{Axis, hertz};
-use crate::design::{Design, SpeakerSetting};
+use crate::design::{Caveat, Design, SpeakerSetting};
 use crate::dsp::{self, Grid};
 use crate::findings::Severity;
-use crate::score::{Assessment, Comparison, DECAY_STEP_FRAMES, Figure, Listening};
+use crate::score::{Assessment, Comparison, Figure, Listening};
 
 /// Above this, left and right are rarely in step at a microphone, so their sum says nothing.
 pub const CENTRED_TO_HZ: f64 = 300.0;
 
 /// A smaller shortfall of the subwoofers is made up by the mains without their noticing.
 const NOTICED_SHORTFALL_DB: f64 = 1.5;
+
+/// What must be said wherever the bass is called tighter.
+#[doc(hidden)]
+pub const TIGHTER_BASS_NOTE: &str = "The tighter bass holds if the room gets a few degrees warmer, but lasts only while the room stays as it is: measure again after moving speakers or furniture.";
 
 /// What the correction does, in one sentence, and what that rests on.
 pub fn verdict(design: &Design) -> (String, String) {
@@ -30,7 +35,7 @@ pub fn verdict(design: &Design) -> (String, String) {
     let before = figures.before;
     let after = figures.left_out.unwrap_or(figures.after);
     let tone = after.tonal_db / (before.tonal_db + 1e-9);
-    let shorter = before.late_db - after.late_db > 2.0;
+    let shorter = figures.has_tighter_bass();
     let headline = match (tone, shorter) {
         (..0.6, true) => "Much more even, with tighter bass.",
         (..0.6, false) => "Much more even.",
@@ -56,12 +61,23 @@ pub fn verdict(design: &Design) -> (String, String) {
     basis.extend(
         centred.map(|(before, after)| format!("; centred bass {after:.1} dB, where it was {before:.1} dB")),
     );
+    let ringing = before.ringing_s.zip(after.ringing_s);
+    basis.extend(ringing.map(|(before, after)| {
+        format!("; the bass rings for {after:.2} s, where it rang for {before:.2} s")
+    }));
+    let is_cut_short = design.caveats.iter().any(|caveat| matches!(caveat, Caveat::CutShort { .. }));
     basis += match figures.left_out {
+        _ if is_cut_short => {
+            ". The responses are too short to hold the whole bass, so every seat will gain less than this."
+        }
         Some(_) => {
             ". Each position was judged with filters designed without it, so this is what a seat with no microphone can expect."
         }
         None => ". This holds only at the measured positions; other seats will gain less.",
     };
+    if shorter {
+        basis = format!("{basis} {TIGHTER_BASS_NOTE}");
+    }
     (headline, basis)
 }
 
@@ -185,18 +201,23 @@ pub fn design_page(design: &Design) -> String {
         let inputs = || design.input_names.iter().map(String::as_str).zip(&figures.inputs);
         let centre =
             figures.centre.as_ref().map(|centre| ("Centred bass: one signal on left and right", centre));
-        let each = |show: &dyn Fn(&str, &Comparison) -> String| {
-            centre.into_iter().chain(inputs()).map(|(name, signal)| show(name, signal)).collect::<String>()
-        };
         let note = "The mean of the measured positions, in sixths of an octave. The shading spans the positions. Point at a chart to read its values.";
-        let note = format!("{} {note}", tone_notes(design).into_iter().take(2).collect::<Vec<_>>().join(" "));
+        let notes =
+            tone_notes(design).into_iter().take(2).chain(design.misses.iter().map(ToString::to_string));
+        let note = format!("{} {note}", notes.collect::<Vec<_>>().join(" "));
         let bass_hz = &figures.hz[..figures.hz.partition_point(|&hz| hz <= CENTRED_TO_HZ)];
         let charts = inputs().map(|(name, input)| response(name, &figures.hz, input));
         let charts = charts.chain(centre.map(|(name, centre)| response(name, bass_hz, centre)));
         body += &card("Frequency response", &note, &charts.collect::<String>());
-        let note = "How long each note hangs in the room. Each shade is 6 dB, down to 36 dB below the target; the tall spikes are room modes.";
-        if design.allows(Claim::Overhang) {
-            body += &card("Bass decay", note, &each(&|name, input| decay(name, &figures.hz, input)));
+        if let Some(picture) = &figures.decay {
+            let each =
+                inputs().map(|(name, input)| Chart::of(&plots::decay(name, &figures.hz, input), &colours));
+            let charts = format!(
+                "{}<div class=\"pair\">{}</div>",
+                decay::before_and_after(picture),
+                each.collect::<String>()
+            );
+            body += &card("Bass decay", &picture.caption(), &charts);
         }
         if design.allows(Claim::Smear) {
             body += &card(
@@ -244,7 +265,7 @@ fn tiles(figures: &Assessment) -> String {
              <small>was {before:.decimals$}{word}</small></p><p class=\"note\">{meaning}<br>{basis}</p></div>"
         ))
     };
-    format!("<div class=\"tiles\">{}</div>\n", Figure::ALL.into_iter().filter_map(tile).collect::<String>())
+    format!("<div class=\"tiles\">{}</div>\n", Figure::shown().filter_map(tile).collect::<String>())
 }
 
 fn response(name: &str, hz: &[f64], input: &Comparison) -> String {
@@ -267,31 +288,6 @@ fn response(name: &str, hz: &[f64], input: &Comparison) -> String {
     let band = Grid { hz: hz.into() }.within(input.band_hz);
     chart.line("target", "Target", &hz[band.clone()], &shown(&input.target_db[band]));
     chart.html(name)
-}
-
-fn decay(name: &str, hz: &[f64], input: &Comparison) -> String {
-    let picture = |class: &str, listening: &Listening| {
-        let rows = &listening.decay_db;
-        let step_ms = DECAY_STEP_FRAMES as f64;
-        let hz = &hz[..rows[0].len()];
-        let mut chart = Chart::half(
-            Axis::Hertz([20.0, 300.0]),
-            Axis::Linear([0.0, step_ms * (rows.len() - 1) as f64], 100.0, "ms"),
-        );
-        for shade in 1..=6 {
-            let times_ms = plots::decay_ms(input, listening, 6.0 * f64::from(shade));
-            chart.area(class, hz, &vec![0.0; hz.len()], &times_ms);
-            if shade % 3 == 0 {
-                chart.read_out(&format!("-{} dB after", 6 * shade), hz, &times_ms);
-            }
-        }
-        chart.html(&format!("{name}, {class}"))
-    };
-    format!(
-        "<div class=\"pair\">{}{}</div>",
-        picture("before", &input.before),
-        picture("after", &input.after)
-    )
 }
 
 fn transient(name: &str, rate: u32, input: &Comparison, colours: &Colours) -> String {

@@ -3,6 +3,7 @@
 mod analysis;
 mod chart;
 mod comparison;
+mod decay;
 mod design;
 mod findings;
 mod html;
@@ -11,6 +12,8 @@ mod plots;
 pub use crate::axis::hertz;
 pub use analysis::{analysis_page, figure, findings_page};
 pub use comparison::comparison_page;
+#[doc(hidden)]
+pub use design::TIGHTER_BASS_NOTE;
 pub use design::{
     CENTRED_TO_HZ, MANAGEMENT_NOTE, bass_notes, design_page, management_rows, tone_notes, verdict,
 };

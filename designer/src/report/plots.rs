@@ -66,7 +66,7 @@ pub(super) fn zero_db(input: &Comparison) -> f64 {
 }
 
 /// How long each note of the bass stays within `depth_db` of the target.
-pub(super) fn decay_ms(input: &Comparison, listening: &Listening, depth_db: f64) -> Vec<f64> {
+fn decay_ms(input: &Comparison, listening: &Listening, depth_db: f64) -> Vec<f64> {
     let rows = &listening.decay_db;
     let lasts_ms = |at: usize| {
         let above = |step: usize| rows.get(step).map_or(-1e9, |row| row[at] - input.target_db[at] + depth_db);
@@ -76,6 +76,17 @@ pub(super) fn decay_ms(input: &Comparison, listening: &Listening, depth_db: f64)
         })
     };
     (0..rows[0].len()).map(lasts_ms).collect()
+}
+
+/// How long an input's bass takes to fall, before and after.
+pub(super) fn decay(name: &str, hz: &[f64], input: &Comparison) -> Picture {
+    Picture {
+        title: format!("{name}, time for the bass to fall 30 dB under the target"),
+        x: Axis::Hertz([20.0, 300.0]),
+        y: Axis::Linear([0.0, 480.0], 100.0, "ms"),
+        lines: both(input, hz, |listening| decay_ms(input, listening, 30.0)),
+        marks: Vec::new(),
+    }
 }
 
 /// An input's impulse response in some `shape`, scaled to its peak.
@@ -266,9 +277,7 @@ impl Plot {
                 .map(|(name, input)| phase(name, input, rate)),
             Self::Decay { input } => {
                 let (name, input) = named(input).filter(|_| design.allows(Claim::Overhang))?;
-                let lines = both(input, hz, |listening| decay_ms(input, listening, 30.0));
-                let title = format!("{name}, time for the bass to fall 30 dB under the target");
-                picture(title, Axis::Hertz([20.0, 300.0]), Axis::Linear([0.0, 480.0], 100.0, "ms"), lines)
+                Some(decay(name, hz, input))
             }
         }
     }

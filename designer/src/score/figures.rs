@@ -4,6 +4,8 @@ use evenfield_preset::fourier::Fourier;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::ringing::Ringing;
+use super::spectrogram::Spectrogram;
 use crate::Complex64;
 use crate::analysis::direct::ATTACK_HZ;
 use crate::analysis::{Claim, Survey};
@@ -32,6 +34,13 @@ pub struct Figures {
     pub dip_db: Option<f64>,
     /// The RMS distance of the direct sound's phase from a pure delay's, from 300 Hz to 8 kHz. None for bass alone.
     pub smear_deg: Option<f64>,
+    /// The time in which the bass falls by 60 dB, as a mean of T20 over the third octaves up to 200 Hz, the inputs and the
+    /// centred signal. None if the responses are too short or too noisy to show it.
+    pub ringing_s: Option<f64>,
+    /// The level of a held bass note 200 ms after it stops, as the same mean.
+    pub ring_db: Option<f64>,
+    /// `ring_db` once the room is 4 degrees warmer, and each speaker's gain is off by 0.5 dB.
+    pub warm_ring_db: Option<f64>,
     /// The standard deviation between positions of the first three of [`Figure::ALL`](super::Figure::ALL).
     #[serde(skip)]
     pub(crate) scatter_db: [f64; 3],
@@ -43,6 +52,8 @@ pub(crate) struct AtSeat {
     /// In sixths of an octave, as if the position were as loud as the others.
     pub levels_db: Vec<f64>,
     late_share: f64,
+    ringing: Option<Ringing>,
+    pub(super) spectrogram: Spectrogram,
     /// The mean square of that distance, in radians.
     pub smear: Option<f64>,
 }
@@ -59,9 +70,16 @@ pub(crate) fn late_share(fourier: &Fourier, bin_hz: f64, spectrum: &[Complex64],
 }
 
 impl AtSeat {
-    pub(super) fn of(survey: &Survey, goal: &Goal, position: usize, spectrum: &[Complex64]) -> Self {
+    /// `spectrum` is what the position hears from `paths`.
+    pub(super) fn of(
+        survey: &Survey,
+        goal: &Goal,
+        position: usize,
+        paths: &[FilterSpectrum],
+        spectrum: &[Complex64],
+    ) -> Self {
         let arrival = goal.arrival_frame(survey, position) as f64 / survey.decimation as f64;
-        let low = dsp::fourier(survey.fourier.size() / survey.decimation);
+        let low = survey.bass_fourier();
         let mut levels_db = survey.grid.levels_db(spectrum, survey.bin_hz(), 1.0 / 6.0);
         for db in &mut levels_db {
             *db -= goal.offsets_db[position];
@@ -71,7 +89,16 @@ impl AtSeat {
             let sound = survey.fourier.inverse(spectrum.into());
             survey.ear.smear(&survey.ear.phasors(&sound, goal.arrival_frame(survey, position)), attack_hz)
         });
-        Self { levels_db, late_share: late_share(&low, survey.bin_hz(), spectrum, arrival), smear }
+        let ringing = || {
+            Ringing::of(survey, [spectrum, &survey.hear_warmer(position, paths)], arrival, goal.judged_hz())
+        };
+        Self {
+            levels_db,
+            late_share: late_share(&low, survey.bin_hz(), spectrum, arrival),
+            ringing: survey.support.shows_ringing().then(ringing).flatten(),
+            spectrogram: Spectrogram::of(survey, spectrum, goal.arrival_frame(survey, position)),
+            smear,
+        }
     }
 }
 
@@ -103,7 +130,8 @@ impl Seat {
     /// Plays the filters, exactly as they are, at some positions.
     pub fn listen(survey: &Survey, goals: &Goals, spectra: &Spectra, positions: &[usize]) -> Vec<Self> {
         let play = |goal: &Goal, paths: &[FilterSpectrum]| -> Vec<AtSeat> {
-            let at = |&position: &usize| AtSeat::of(survey, goal, position, &survey.hear(position, paths));
+            let at =
+                |&position: &usize| AtSeat::of(survey, goal, position, paths, &survey.hear(position, paths));
             positions.iter().map(at).collect()
         };
         let inputs: Vec<Vec<AtSeat>> =
@@ -198,11 +226,26 @@ impl Figures {
             seats.iter().map(|seat| seat.inputs[input].smear).collect::<Option<_>>().map(over_seats)
         };
         let smears: Vec<f64> = (0..goals.inputs.len()).filter_map(smear).collect();
+        let ringing = |figure: fn(Ringing) -> f64| {
+            let at_seat = |seat: &Seat| {
+                let each: Vec<f64> = seat
+                    .inputs
+                    .iter()
+                    .chain(&seat.centre)
+                    .filter_map(|heard| heard.ringing.map(figure))
+                    .collect();
+                (!each.is_empty()).then(|| dsp::mean(each))
+            };
+            seats.iter().map(at_seat).collect::<Option<_>>().map(over_seats)
+        };
         let if_allowed =
             |claim: Claim, value: f64| if survey.support.allows(claim) { value } else { f64::NAN };
         let rms = |squares| dsp::mean(squares).sqrt();
         Self {
             smear_deg: (!smears.is_empty()).then(|| rms(smears).to_degrees()),
+            ringing_s: ringing(|ringing| ringing.seconds),
+            ring_db: ringing(|ringing| ringing.ring_db),
+            warm_ring_db: ringing(|ringing| ringing.warm_ring_db),
             scatter_db: [0.0; 3],
             tonal_db: rms(tonal),
             bass_db: rms(bass),

@@ -1,22 +1,29 @@
 //! Judges filters by what the positions would hear.
 
 mod comparison;
+mod decay_picture;
 mod figures;
 mod listening;
 mod names;
+mod ringing;
+mod spectrogram;
 mod tone;
 
 pub(crate) use comparison::Comparison;
+pub use decay_picture::DecayPicture;
 pub use figures::Figures;
 pub(crate) use figures::{Seat, late_share};
-pub(crate) use listening::{DECAY_STEP_FRAMES, IMPULSE_S, Listening};
+pub(crate) use listening::{IMPULSE_S, Listening};
 pub use names::Figure;
 use rayon::prelude::*;
+pub(crate) use ringing::BassDecay;
 use serde::Serialize;
+pub(crate) use spectrogram::DECAY_STEP_FRAMES;
+use spectrogram::Spectrogram;
 pub use tone::Tone;
 
 use crate::Complex64;
-use crate::analysis::Survey;
+use crate::analysis::{Claim, Survey};
 use crate::dsp::{self, FilterSpectrum, Spectra};
 use crate::goal::{Goal, Goals, JUDGED_HZ, Kind};
 
@@ -32,6 +39,8 @@ pub struct Assessment {
     pub left_out: Option<Figures>,
     /// The target that was chosen, and the change in tone. None with no midrange to speak of.
     pub tone: Option<Tone>,
+    /// The decay of the bass before and after. None if the responses cannot show it.
+    pub decay: Option<DecayPicture>,
     #[serde(skip)]
     pub(crate) hz: Vec<f64>,
     #[serde(skip)]
@@ -42,8 +51,21 @@ pub struct Assessment {
 }
 
 impl Assessment {
-    /// Listens to each input's filters, which delay it by its goal's delay.
-    pub(crate) fn of(survey: &Survey, goals: &Goals, filtered: &Spectra) -> Self {
+    /// Whether the bass stops clearly sooner, also once the room is warmer. It goes by left-out positions where it can.
+    pub fn has_tighter_bass(&self) -> bool {
+        const CLEAR_DB: f64 = 2.0;
+        let after = self.left_out.unwrap_or(self.after);
+        let falls = |figure: fn(&Figures) -> Option<f64>, by: f64| {
+            figure(&self.before).zip(figure(&after)).is_some_and(|(before, after)| after < before - by)
+        };
+        falls(|figures| figures.ring_db, CLEAR_DB)
+            && falls(|figures| figures.warm_ring_db, CLEAR_DB)
+            && falls(|figures| figures.ringing_s, 0.0)
+    }
+
+    /// Listens to each input's filters, which delay it by its goal's delay. `left_out` is what the positions heard of
+    /// filters that were designed without them, if there were any.
+    pub(crate) fn of(survey: &Survey, goals: &Goals, filtered: &Spectra, left_out: &[Seat]) -> Self {
         let straight = |goal: &Goal| {
             vec![FilterSpectrum { speaker: goal.main, bins: vec![Complex64::ONE; survey.fourier.bins()] }]
         };
@@ -68,10 +90,28 @@ impl Assessment {
             let seats = Seat::gather(&positions, heard, centre.as_ref().map(|centre| &side(centre).heard));
             Figures::of(survey, goals, &seats)
         };
+        let picture = || {
+            let (signal, input) =
+                centre.as_ref().map_or((&inputs[0], 0), |centre| (centre, goals.pairs[0][0]));
+            let heard =
+                left_out.iter().map(|seat| &seat.centre.as_ref().unwrap_or(&seat.inputs[0]).spectrogram);
+            let mut left_out_db = Spectrogram::mean_db(heard);
+            for db in left_out_db.iter_mut().flatten() {
+                *db += shifts_db[input];
+            }
+            let after_db = if left_out.is_empty() { &signal.after.decay_db } else { &left_out_db };
+            DecayPicture::new(
+                [&signal.before.decay_db, after_db],
+                &signal.target_db,
+                centre.is_some(),
+                !left_out.is_empty(),
+            )
+        };
         Self {
             before: figures(|comparison| &comparison.before),
             after: figures(|comparison| &comparison.after),
-            left_out: None,
+            left_out: (!left_out.is_empty()).then(|| Figures::of(survey, goals, left_out)),
+            decay: survey.support.allows(Claim::Overhang).then(picture),
             tone: Tone::of(survey, goals, &inputs).filter(|_| survey.measured_to_hz().is_none()),
             hz: survey.grid.hz.clone(),
             inputs,

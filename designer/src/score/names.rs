@@ -43,6 +43,20 @@ impl Figure {
         },
     ];
 
+    /// How long the bass rings, in seconds.
+    pub const RINGING: Self = Self {
+        unit: " s",
+        decimals: 2,
+        least_change: 0.03,
+        ..decibels("Ringing", "how long a bass note lasts", |figures| figures.ringing_s)
+    };
+
+    /// [`Self::ALL`] with [`Self::RINGING`], in the order in which they are shown.
+    pub fn shown() -> impl Iterator<Item = Self> {
+        let [centre, rest @ ..] = Self::ALL;
+        [centre, Self::RINGING].into_iter().chain(rest)
+    }
+
     /// Its value, if the room has one.
     pub fn of(&self, figures: &Figures) -> Option<f64> {
         (self.value)(figures).filter(|value| !value.is_nan())

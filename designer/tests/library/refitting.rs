@@ -1,6 +1,7 @@
 //! Designing again with a known tuning, and stopping a design.
 
-use evenfield::design::{Options, design};
+use evenfield::correction::Target;
+use evenfield::design::{Cache, Design, Options, design};
 use evenfield::room::simulate::Shoebox;
 use evenfield::{Error, Progress};
 
@@ -18,6 +19,34 @@ fn a_known_tuning_gives_the_same_preset_with_nothing_left_out() {
     let fitted = design(room(), &options, &()).unwrap();
     assert!(tuned.tuning.unwrap().matrix.is_some() && fitted.preset == tuned.preset);
     assert!(tuned.figures.unwrap().left_out.is_some() && fitted.figures.unwrap().left_out.is_none());
+}
+
+#[test]
+fn a_cache_changes_no_whole_design_and_a_fit_from_it_is_as_good() {
+    let mut other = room();
+    other.responses.swap(0, 1);
+    other.positions[0].weight = 2.0;
+    let mut plain = Options::default();
+    let mut cached = plain.clone();
+    cached.cache = Some(Cache::default());
+    // Another room takes the place of the first.
+    design(other, &cached, &()).unwrap();
+    let first = design(room(), &cached, &()).unwrap();
+    assert!(first.preset == design(room(), &plain, &()).unwrap().preset);
+
+    plain.target = Target::Warm;
+    cached.target = Target::Warm;
+    let whole = design(room(), &plain, &()).unwrap();
+    cached.tuning = whole.tuning;
+    let fitted = design(room(), &cached, &()).unwrap();
+    let [fitted_db, whole_db] = [&fitted, &whole].map(|design: &Design| {
+        let figures = design.figures.as_ref().unwrap();
+        [figures.after.bass_db, figures.tone.unwrap().bass_after_db, 0.1 * figures.after.ring_db.unwrap()]
+    });
+    assert!(fitted.preset != whole.preset, "it did not start from the last solution");
+    assert!(fitted_db.iter().zip(whole_db).all(|(a, b)| (a - b).abs() < 0.2), "{fitted_db:?} {whole_db:?}");
+    cached.tuning = None;
+    assert!(design(room(), &cached, &()).unwrap().preset == whole.preset);
 }
 
 #[test]

@@ -40,6 +40,12 @@ impl Grid {
         mean(values[self.within(band)].iter().copied())
     }
 
+    /// The ends of `octaves` around `hz`, on a scale on which bin `n` reaches from `n` to `n + 1`.
+    fn span(hz: f64, octaves: f64, bin_hz: f64, bins: usize) -> [f64; 2] {
+        let [low, high] = [-0.5, 0.5].map(|side: f64| hz * (side * octaves).exp2() / bin_hz + 0.5);
+        [low.min(bins as f64 - 1.0), high.min(bins as f64)]
+    }
+
     /// The bins around `hz` that span `octaves`, each with its share of that span.
     pub fn shares(
         hz: f64,
@@ -47,9 +53,7 @@ impl Grid {
         bin_hz: f64,
         bins: usize,
     ) -> impl Iterator<Item = (usize, f64)> + Clone {
-        let [low, high] = [-0.5, 0.5].map(|side: f64| hz * (side * octaves).exp2() / bin_hz + 0.5);
-        let low = low.min(bins as f64 - 1.0);
-        let high = high.min(bins as f64);
+        let [low, high] = Self::span(hz, octaves, bin_hz, bins);
         (low as usize..high.ceil() as usize)
             .map(move |bin| (bin, (high.min(bin as f64 + 1.0) - low.max(bin as f64)) / (high - low)))
     }
@@ -57,11 +61,16 @@ impl Grid {
     /// The level of a spectrum at each frequency: its mean power over `octaves`.
     pub fn levels_db(&self, spectrum: &[Complex64], bin_hz: f64, octaves: f64) -> Vec<f64> {
         let level = |&hz: &f64| {
-            power_db(
-                Self::shares(hz, octaves, bin_hz, spectrum.len())
-                    .map(|(bin, share)| share * spectrum[bin].norm_sqr())
-                    .sum(),
-            )
+            let [low, high] = Self::span(hz, octaves, bin_hz, spectrum.len());
+            let first = low as usize;
+            let last = (high.ceil() as usize).max(first + 1) - 1;
+            let power = |bin: usize| spectrum[bin].norm_sqr();
+            if first == last {
+                return power_db(power(first));
+            }
+            let whole: f64 = spectrum[first + 1..last].iter().map(Complex64::norm_sqr).sum();
+            let ends = (first as f64 + 1.0 - low) * power(first) + (high - last as f64) * power(last);
+            power_db((whole + ends) / (high - low))
         };
         self.hz.iter().map(level).collect()
     }

@@ -4,9 +4,9 @@ use evenfield_tests::signal::*;
 use evenfield_tests::{Scratch, binary, data, number, tool};
 use serde_json::{Value, json};
 
-/// voice.py's figures, which include listen.py's, for a room, after correction.
+/// decay.py's figures, which include voice.py's and listen.py's, for a room, after correction.
 fn listen(room: &str, arguments: &str) -> Value {
-    let paths = [tool("voice.py"), data(&format!("rooms/{room}")), binary()];
+    let paths = [tool("decay.py"), data(&format!("rooms/{room}")), binary()];
     let printed = Scratch::default()
         .python(&format!("-B {{}} {{}} --evenfield {{}} {arguments}"), &paths.each_ref().map(|path| &**path));
     serde_json::from_slice::<Value>(&printed).unwrap()["after"].take()
@@ -24,19 +24,19 @@ fn the_default_holds_for_music_at_positions_it_did_not_see() {
             "home-stereo",
             HOME,
             "",
-            "tonal_db 1.30 bass_db 1.35 centre_db 1.25 dip_db 3.5 late_db -12.5 travel_db 1.5 tail_db -27 drift_db 1.45 bright_db 0.6 thin_db -1.0 pair_db 1.3 skew_deg 17 smear_deg 15 pre_db -42",
+            "ring_db -32 warm_ring_db -28.5 tonal_db 1.30 bass_db 1.35 centre_db 1.25 dip_db 3.5 late_db -12.5 travel_db 1.5 tail_db -27 drift_db 1.45 bright_db 0.6 thin_db -1.0 pair_db 1.3 skew_deg 17 smear_deg 15 pre_db -42",
         ),
         (
             "sim-studio",
             STUDIO,
             "",
-            "tonal_db 1.65 bass_db 1.40 centre_db 1.30 dip_db 3.5 late_db -11.5 travel_db -5 drift_db 1.65 bright_db 0.8 thin_db 0.9 pair_db 1.55 skew_deg 26 smear_deg 15 pre_db -42",
+            "ring_db -34 warm_ring_db -31.3 tonal_db 1.65 bass_db 1.40 centre_db 1.30 dip_db 3.5 late_db -11.5 travel_db -5 drift_db 1.65 bright_db 0.8 thin_db 0.9 pair_db 1.55 skew_deg 26 smear_deg 15 pre_db -42",
         ),
         (
             "otala",
             OTALA,
             "",
-            "tonal_db 3.90 bass_db 5.00 centre_db 4.30 late_db -11.2 travel_db 1.5 bright_db 1.5 thin_db 0.9 pair_db 1.35 skew_deg 13 smear_deg 73 pre_db -42",
+            "ring_db -31.5 warm_ring_db -31.5 tonal_db 3.90 bass_db 5.00 centre_db 4.30 late_db -11.2 travel_db 1.5 bright_db 1.5 thin_db 0.9 pair_db 1.35 skew_deg 13 smear_deg 73 pre_db -42",
         ),
         (
             "home-stereo",
@@ -72,10 +72,16 @@ fn the_left_out_row_is_what_an_outside_listener_finds() {
         let heard = listen("home-stereo", &format!("--mains L,R -- {flags}"));
         let design = Scratch::default()
             .json_with(&format!("design {{}} -o p.wav {flags}"), &[&data("rooms/home-stereo")]);
-        for figure in ["tonal_db", "bass_db", "centre_db"] {
+        let levels = ["tonal_db", "bass_db", "centre_db"].map(|figure| (figure, figure, 0.15));
+        let ringing = [
+            ("ring_db", "ring_db", 1.0),
+            ("warm_ring_db", "warm_ring_db", 1.0),
+            ("ringing_s", "t20_s", 0.04),
+        ];
+        for (figure, outside, within) in levels.into_iter().chain(ringing) {
             let claimed = number(&design, &format!("/figures/left_out/{figure}"));
             assert!(
-                (claimed - number(&heard, &format!("/{figure}"))).abs() < 0.15,
+                (claimed - number(&heard, &format!("/{outside}"))).abs() < within,
                 "{flags}, {figure}: {claimed}, {heard}"
             );
         }
@@ -279,11 +285,33 @@ fn real_speakers_keep_their_bands_when_cut_short_and_small_ones_hand_over_above_
 
 #[test]
 #[ignore = "needs the outside data and Python with SciPy"]
-fn a_loud_master_stays_under_full_scale() {
-    let scratch = Scratch::default();
-    scratch.json_with("design {} -o p.wav", &[&data("published/stereo/session.mdat")]);
-    scratch.json("export p.wav --format packed-wav -o packed.wav");
-    let peaks_db: Vec<f64> =
-        serde_json::from_slice(&scratch.python("-B {} packed.wav 100", &[&tool("loud.py")])).unwrap();
-    assert!(peaks_db.len() == 100 && peaks_db.iter().all(|&db| db < 0.0), "{peaks_db:?}");
+fn a_loud_master_stays_under_full_scale_at_any_boost() {
+    const SESSION: &str = "published/stereo/session.mdat";
+    for (room, boost_db, seeds) in
+        [(SESSION, 6, 100), (SESSION, 3, 30), (SESSION, 0, 30), ("rooms/home-stereo", 0, 30)]
+    {
+        let scratch = Scratch::default();
+        scratch.json_with(&format!("design {{}} -o p.wav --max-boost {boost_db}"), &[&data(room)]);
+        scratch.json("export p.wav --format packed-wav -o packed.wav");
+        let printed = scratch.python(&format!("-B {{}} packed.wav {seeds}"), &[&tool("loud.py")]);
+        let peaks_db: Vec<f64> = serde_json::from_slice(&printed).unwrap();
+        let highest_db = peaks_db.iter().copied().fold(f64::MIN, f64::max);
+        assert!(
+            peaks_db.len() == seeds && (-2.0..0.0).contains(&highest_db),
+            "{room}, {boost_db}: {peaks_db:?}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs the outside data and Python with SciPy"]
+fn centred_bass_stays_about_as_near_the_middle_as_it_was() {
+    let printed = Scratch::default()
+        .python("-B {} {} left right {}", &[&tool("image.py"), &data("rooms/home-stereo"), &binary()]);
+    let directions: Value = serde_json::from_slice(&printed).unwrap();
+    let [before, after] = ["before", "after"].map(|side| {
+        let thirds = directions[side].as_array().unwrap();
+        thirds.iter().map(|direction| direction.as_f64().unwrap().abs()).sum::<f64>() / thirds.len() as f64
+    });
+    assert!(after < before + 0.07, "{directions}");
 }

@@ -1,10 +1,11 @@
 //! What the bass is asked for: each mix's aim at each position, each speaker's limits, and the prices of power.
 
 use super::links::{self, Link};
-use super::terms::{Decay, FloorTerm, LevelTerm, Power};
+use super::ringing::{Ringing, Windows};
+use super::terms::{Decay, FloorTerm, LevelTerm, Mixture, Power};
 use crate::Complex64;
 use crate::correction::context::Context;
-use crate::correction::low_band::{SIZE, pink};
+use crate::correction::low_band::{SIZE, effort_price, pink};
 use crate::correction::plain::Plain;
 use crate::dsp::{self, Grid};
 use crate::goal::{Goal, Kind, LFE_CUTOFF_HZ, Mix};
@@ -14,6 +15,9 @@ const TOO_LOW: f64 = 0.85;
 /// The wanted level rolls off at this share of a speaker's edge. Any higher, and a speaker that is weak in the bass
 /// would have what it does play there cut away.
 const ROLL_OFF_OVER_EDGE: f64 = 0.9;
+
+/// Above this, a step to the side changes how several inputs add up.
+const TRUSTED_TOGETHER_HZ: f64 = 200.0;
 
 /// From here up to the corrected band, the matrix may take no more than this from the plain correction or the target.
 /// An LFE is spared more, since it is there for those notes.
@@ -28,6 +32,7 @@ pub(super) struct Aim {
     pub least_powers: Vec<f64>,
     pub arrival: f64,
     pub window: Vec<f64>,
+    pub tail_windows: Windows,
 }
 
 /// A mix, with an aim for each position.
@@ -35,6 +40,7 @@ pub(super) struct Programme {
     pub mix: Mix,
     pub level: LevelTerm,
     pub floor: FloorTerm,
+    pub ringing: Ringing,
     pub aims: Vec<Aim>,
 }
 
@@ -77,7 +83,13 @@ pub(super) fn programme(context: &Context, plain: &Plain, decay: &Decay, mix: Mi
     let from_hz = members.clone().map(|(goal, _)| goal.shared_band_hz[0]).fold(f64::INFINITY, f64::min);
     let top_hz = links::OWN_CUTOFF_HZ.max(context.matrix_top_hz / links::TOP_OVER_MAIN).min(mix.top_hz);
     let from_hz = from_hz.max(context.deepest_hz());
-    let level = LevelTerm::new(&low.bins, [from_hz, top_hz.min(goals.preferences.allowed_hz[1])]);
+    let band_hz = [from_hz, top_hz.min(goals.preferences.allowed_hz[1])];
+    let level = LevelTerm::new(
+        &low.bins,
+        band_hz,
+        if mix.inputs.len() == 1 { f64::INFINITY } else { TRUSTED_TOGETHER_HZ },
+    );
+    let ringing = Ringing::new(&low.bins, band_hz);
     let bin = |hz: f64| low.bins.hz.partition_point(|&own| own < hz);
     let is_lfe = matches!(mix.inputs[..], [input] if goals.inputs[input].kind == Kind::Lfe);
     let below = bin(GUARDED_FROM_HZ)..bin(from_hz.min(top_hz));
@@ -124,10 +136,11 @@ pub(super) fn programme(context: &Context, plain: &Plain, decay: &Decay, mix: Mi
             least_powers: floor.bins.iter().map(least_power).collect(),
             powers: level.powers(&amplitudes),
             arrival,
+            tail_windows: Windows::new(arrival),
             window: decay.window(&amplitudes, arrival),
         }
     };
-    Programme { aims: (0..survey.positions()).map(aim).collect(), mix, level, floor }
+    Programme { aims: (0..survey.positions()).map(aim).collect(), mix, level, floor, ringing }
 }
 
 pub(super) fn output(context: &Context, plain: &Plain, links: &[Link], speaker: usize) -> Output {
@@ -142,13 +155,11 @@ pub(super) fn output(context: &Context, plain: &Plain, links: &[Link], speaker: 
     }
 }
 
-/// Effort costs alike in each octave, and more where a step to the side changes the sound.
 pub(super) fn effort(context: &Context) -> Power {
-    const RISES_FROM_HZ: f64 = 300.0;
     let bins = &context.low.bins;
     let total: f64 = bins.hz.iter().map(|&hz| pink(hz)).sum();
     let all_hz = bins.fourier.frequencies(bins.step_hz() * SIZE as f64);
-    Power { prices: all_hz.map(|hz| pink(hz) * (1.0 + (hz / RISES_FROM_HZ).powi(4)) / total).collect() }
+    Power { prices: all_hz.map(|hz| effort_price(hz) / total).collect() }
 }
 
 /// The power that another speaker adds where it could be located, against the input's own, and the power that
@@ -172,4 +183,30 @@ pub(super) fn stray(context: &Context, link: &Link) -> Option<Power> {
     Some(Power {
         prices: context.low.bins.hz.iter().zip(context.low.bins.weights(pink)).map(price).collect(),
     })
+}
+
+/// What moves a centred sound to one side: the difference between the feeds of a pair's speakers, in the band where
+/// bass has a direction. Each feed counts without the delay and the trim that align its speaker.
+pub(super) fn side(context: &Context, links: &[Link], pair: [usize; 2]) -> Mixture {
+    /// A room that needs more side signal than this to fill a hole in its centred bass gets it.
+    const KNEE: f64 = 0.03;
+    const LOCATED_HZ: [f64; 2] = [85.0, 250.0];
+    let Context { survey, goals, low, .. } = *context;
+    let mut parts = Vec::new();
+    for (input, sign) in pair.into_iter().zip([1.0, -1.0]) {
+        let goal = &goals.inputs[input];
+        let delay_s = goal.delay_frames as f64 / f64::from(survey.rate);
+        let unaligned = low.bins.sample(|hz| sign * dsp::gain(-goal.trim_db) * dsp::delay(hz, -delay_s));
+        let feeds = links
+            .iter()
+            .enumerate()
+            .filter(|(_, link)| link.speaker == goal.main && pair.contains(&link.input));
+        parts.extend(feeds.map(|(index, _)| (index, unaligned.clone())));
+    }
+    let located = |(&hz, weight): (&f64, f64)| weight * dsp::inside(LOCATED_HZ, hz.max(1.0));
+    Mixture {
+        parts,
+        knee: KNEE,
+        power: Power { prices: low.bins.hz.iter().zip(low.bins.weights(pink)).map(located).collect() },
+    }
 }

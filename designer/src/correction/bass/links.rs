@@ -2,14 +2,15 @@
 
 use crate::Complex64;
 use crate::correction::context::Context;
+use crate::correction::low_band::{effort_price, pink};
 use crate::correction::plain::Plain;
-use crate::dsp;
+use crate::dsp::{self, Grid};
 use crate::goal::{Goal, Kind, LEAST_WIDTH, LFE_CUTOFF_HZ};
 
 /// More speakers than this add little to one input's bass, and cost much time.
 const MOST_SPEAKERS: usize = 16;
 /// An input's own speaker cannot move the image, so it is corrected this far whatever the others do.
-pub(super) const OWN_CUTOFF_HZ: f64 = 250.0;
+pub(super) const OWN_CUTOFF_HZ: f64 = 300.0;
 /// The top of the matrix band over the cut-offs of other mains, which are 18 dB down there, and of
 /// subwoofers, which stand further from the image and often come in numbers.
 pub(super) const TOP_OVER_MAIN: f64 = 1.3;
@@ -31,6 +32,8 @@ pub(super) struct Link {
     /// On the low band's bins: the plain path, and the band-pass through which the matrix adds to it.
     pub plain: Vec<Complex64>,
     pub pass: Vec<Complex64>,
+    /// On all bins of the low band's transform: what turns the unknowns into the filter `v`. See [`whitening`].
+    pub whitening: Vec<Complex64>,
 }
 
 impl Link {
@@ -56,13 +59,31 @@ impl Link {
                     scale: dsp::gain(level_db.min(goals.preferences.max_boost_db)),
                     plain: filter.map_or(low.bins.zeros(), |filter| low.bins.thinned(&filter.bins)),
                     pass: Vec::new(),
+                    whitening: Vec::new(),
                 };
                 link.pass = low.bins.sample(|hz| link.pass_at(hz));
+                link.whitening = whitening(context, goal, &link);
                 links.push(link);
             }
         }
         links
     }
+}
+
+/// A minimum-phase filter that evens out the cost's curvature over frequency. A room's peaks and dips, and the edges of
+/// the band-pass, make that differ by a factor of thousands. Without this the descent takes ten times as many steps.
+fn whitening(context: &Context, goal: &Goal, link: &Link) -> Vec<Complex64> {
+    const BLUR_OCTAVES: f64 = 0.1;
+    /// The curvature of the effort, against that of a speaker which plays at its target.
+    const EFFORT: f64 = 0.1;
+    let levels_db = Grid::blur(&context.survey.average_db(link.speaker), BLUR_OCTAVES);
+    let gain_db = |hz: f64| {
+        let over_db = Grid::at(&levels_db, hz) - Grid::at(&goal.line_db, hz) - goal.trim_db;
+        let heard = dsp::gain(2.0 * over_db) * link.pass_at(hz).norm_sqr();
+        -dsp::power_db(pink(hz) * heard + EFFORT * effort_price(hz))
+    };
+    let fourier = &context.low.bins.fourier;
+    fourier.minimum_phase(fourier.frequencies(context.survey.bass_rate()).map(gain_db))
 }
 
 impl Context<'_> {

@@ -8,14 +8,24 @@ use crate::correction::budget::travel_weight;
 use crate::correction::low_band::{Bins, SIZE, pink};
 use crate::dsp::{self, Grid};
 
-/// A sixth of an octave.
-struct Band {
+/// Neighbouring bins, each with its share of their mean.
+pub(super) struct Band {
     first_bin: usize,
     shares: Vec<f64>,
 }
 
 impl Band {
-    fn mean(&self, power: impl Fn(usize) -> f64) -> f64 {
+    pub fn new(centre_hz: f64, octaves: f64, step_hz: f64, bins: usize) -> Self {
+        let shares = Grid::shares(centre_hz, octaves, step_hz, bins);
+        let first_bin = shares.clone().next().map_or(0, |(bin, _)| bin);
+        Self { first_bin, shares: shares.map(|(_, share)| share).collect() }
+    }
+
+    pub fn shares(&self) -> impl Iterator<Item = (usize, f64)> {
+        (self.first_bin..).zip(self.shares.iter().copied())
+    }
+
+    pub fn mean(&self, power: impl Fn(usize) -> f64) -> f64 {
         self.shares.iter().zip(self.first_bin..).map(|(share, bin)| share * power(bin)).sum()
     }
 }
@@ -23,20 +33,26 @@ impl Band {
 /// `mean over bands of ln²(heard power / wanted power) / 4`: the squared error of the level, in nepers.
 pub(super) struct LevelTerm {
     bands: Vec<Band>,
+    weights: Vec<f64>,
 }
 
 impl LevelTerm {
     /// A floor 30 dB down, so that no null is chased for ever.
     const FLOOR: f64 = 1e-3;
 
-    pub fn new(bins: &Bins, band_hz: [f64; 2]) -> Self {
+    /// Above `trusted_hz` a step to the side changes the level, so it counts less.
+    pub fn new(bins: &Bins, band_hz: [f64; 2], trusted_hz: f64) -> Self {
+        const UNTRUSTED_WEIGHT: f64 = 0.4;
         let grid = Grid::up_to(band_hz[1].max(20.0));
-        let band = |&centre: &f64| {
-            let shares = Grid::shares(centre, 1.0 / 6.0, bins.step_hz(), bins.hz.len());
-            let first_bin = shares.clone().next().map_or(0, |(bin, _)| bin);
-            Band { first_bin, shares: shares.map(|(_, share)| share).collect() }
-        };
-        Self { bands: grid.hz[grid.within(band_hz)].iter().step_by(2).map(band).collect() }
+        let band = |&hz: &f64| Band::new(hz, 1.0 / 6.0, bins.step_hz(), bins.hz.len());
+        let centres_hz = grid.hz[grid.within(band_hz)].iter().step_by(2);
+        let weights: Vec<f64> =
+            centres_hz.clone().map(|&hz| if hz > trusted_hz { UNTRUSTED_WEIGHT } else { 1.0 }).collect();
+        let total: f64 = weights.iter().sum();
+        Self {
+            bands: centres_hz.map(band).collect(),
+            weights: weights.iter().map(|weight| weight / total).collect(),
+        }
     }
 
     /// The power in each band, for amplitudes at each bin.
@@ -45,14 +61,14 @@ impl LevelTerm {
     }
 
     pub fn add(&self, weight: f64, heard: &[Complex64], wanted: &[f64], slope: &mut [Complex64]) -> f64 {
-        let scale = 0.25 * weight / self.bands.len() as f64;
         let mut cost = 0.0;
-        for (band, wanted) in self.bands.iter().zip(wanted) {
+        for ((band, share), wanted) in self.bands.iter().zip(&self.weights).zip(wanted) {
+            let scale = 0.25 * weight * share;
             let power = Self::FLOOR * wanted + band.mean(|bin| heard[bin].norm_sqr());
             let error = (power / wanted).ln();
             cost += scale * error * error;
             let pull = 2.0 * scale * error / power;
-            for (share, bin) in band.shares.iter().zip(band.first_bin..) {
+            for (bin, share) in band.shares() {
                 slope[bin] += pull * share * heard[bin];
             }
         }
@@ -229,6 +245,32 @@ impl Power {
     }
 }
 
+/// `knee x ln(1 + P / knee)`, where `P` is the priced power of a sum of some paths, each times its factor. It grows only
+/// slowly past the knee, so it gives way where much else is gained.
+pub(super) struct Mixture {
+    pub parts: Vec<(usize, Vec<Complex64>)>,
+    pub power: Power,
+    pub knee: f64,
+}
+
+impl Mixture {
+    pub fn add(&self, weight: f64, paths: &Paths, slopes: &mut [Vec<Complex64>]) -> f64 {
+        let mut sum = vec![Complex64::ZERO; self.power.prices.len()];
+        for (path, factors) in &self.parts {
+            dsp::add_product(&mut sum, factors, &paths.spectra[*path]);
+        }
+        let mut slope = vec![Complex64::ZERO; sum.len()];
+        let ratio = self.power.add(1.0, &sum, &mut slope) / self.knee;
+        for bin in &mut slope {
+            *bin *= weight / (1.0 + ratio);
+        }
+        for (path, factors) in &self.parts {
+            dsp::add_correlation(&mut slopes[*path], factors, &slope);
+        }
+        weight * self.knee * ratio.ln_1p()
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -263,7 +305,7 @@ mod tests {
     #[test]
     fn the_slope_of_level_is_right() {
         let bins = Bins::new(1000.0);
-        let level = LevelTerm::new(&bins, [25.0, 250.0]);
+        let level = LevelTerm::new(&bins, [25.0, 300.0], 220.0);
         let wanted = level.powers(&bins.sample(|hz| 1.0 + hz / 200.0));
         check(1, |paths, slopes| level.add(0.7, &paths.spectra[0], &wanted, &mut slopes[0]));
     }
@@ -292,6 +334,14 @@ mod tests {
     fn the_slope_of_travel_is_right() {
         let travel = Travel::new(&Bins::new(1000.0));
         check(3, |paths, slopes| travel.add(0.7, paths, &[0, 2], 0.5, slopes));
+    }
+
+    #[test]
+    fn the_slope_of_a_mixture_is_right() {
+        let bins = Bins::new(1000.0);
+        let parts = vec![(0, bins.sample(|hz| dsp::delay(hz, 0.002))), (2, bins.sample(|_| (-0.8).into()))];
+        let mixture = Mixture { parts, power: Power { prices: bins.weights(pink) }, knee: 0.5 };
+        check(3, |paths, slopes| mixture.add(0.7, paths, slopes));
     }
 
     #[test]
