@@ -96,7 +96,7 @@ impl Saved {
         match &self.pinned {
             Some(path) => follower.pinned = Some(self.first.to_followed(path.into())),
             None if self.first.copy.is_some() => {
-                follower.sets[0] = self.first.to_followed(monitors::file(home, 0))
+                follower.sets[0] = self.first.to_followed(monitors::file(home, 0));
             }
             None => {}
         }

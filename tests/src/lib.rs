@@ -25,6 +25,14 @@ pub fn binary() -> PathBuf {
     }
 }
 
+/// The LADSPA library that PipeWire loads.
+pub fn pipewire_library() -> PathBuf {
+    match release_folder() {
+        Some(target) => target.join("bundled/libevenfield_pipewire.so"),
+        None => artifacts::plugin_library("pipewire"),
+    }
+}
+
 /// The folder of the outside data sets, which docs/data.md lists.
 pub fn data_folder() -> PathBuf {
     let folder = std::env::var_os("EVENFIELD_DATA").expect("set EVENFIELD_DATA; see docs/data.md");

@@ -55,7 +55,7 @@ impl Instance {
                 match inputs.get(index).filter(|port| !port.is_null() && !has_failed) {
                     // SAFETY: the frames are within the host's buffer, and the channel is ours.
                     Some(port) => unsafe {
-                        channel.as_mut_ptr().copy_from_nonoverlapping(port.add(start), length)
+                        channel.as_mut_ptr().copy_from_nonoverlapping(port.add(start), length);
                     },
                     None => channel.fill(0.0),
                 }

@@ -33,7 +33,7 @@ pub fn that_shape_the_design<A: Args>() -> Vec<String> {
             match &values[..] {
                 _ if !argument.get_action().takes_values() => flags.push(format!("--{long}")),
                 [_, _, ..] if argument.get_value_delimiter().is_none() => {
-                    flags.extend([format!("--{long}")].into_iter().chain(values))
+                    flags.extend([format!("--{long}")].into_iter().chain(values));
                 }
                 _ => flags.push(format!("--{long}={}", values.join(","))),
             }

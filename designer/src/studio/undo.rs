@@ -106,7 +106,7 @@ pub(super) fn push(
                         trim_change_db: after.trim_db - before.trim_db,
                         matched: before.matched,
                     }
-                }))
+                }));
             }
             (Some(before), _) if let Some(preset) = before.preset() => {
                 let bytes = preset.to_wav_bytes(home)?;

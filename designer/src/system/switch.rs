@@ -176,9 +176,9 @@ fn take_away(_turn: &Turn, config: Option<SystemConfig>) -> Result<()> {
     };
     if let (Some(sink), Some(card)) = (Server::read()?.own_sinks().first(), card()?) {
         if is_released {
-            volume::hand_over_gradually(sink, &card)?
+            volume::hand_over_gradually(sink, &card)?;
         } else {
-            volume::hand_over_now(sink.volume, &card)?
+            volume::hand_over_now(sink.volume, &card)?;
         }
     }
     let remove = || {

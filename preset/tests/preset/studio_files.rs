@@ -65,8 +65,8 @@ fn each_type_of_peaces_sliders_plays_its_filter() {
         (13, 2.0, &[(200.0, -6.02), (100.0, -13.98)]),
         (14, 0.7, &low_shelf),
         (15, 0.7, &high_shelf),
-        (16, 0.7071, &[(2.0, -6.0), (corner_hz, -3.0)]),
-        (17, 0.7071, &[(40_000.0 / corner_hz, -3.0), (18_000.0, -6.0)]),
+        (16, std::f64::consts::FRAC_1_SQRT_2, &[(2.0, -6.0), (corner_hz, -3.0)]),
+        (17, std::f64::consts::FRAC_1_SQRT_2, &[(40_000.0 / corner_hz, -3.0), (18_000.0, -6.0)]),
     ];
     for (kind, quality, gains) in cases {
         assert_gains(&imported(&peace_slider(kind, quality), None).unwrap(), 1, gains);

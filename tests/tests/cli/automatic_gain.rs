@@ -41,15 +41,14 @@ fn the_probe_shows_a_compressor_of_any_speed_and_no_car_is_blamed() {
     let [sound, hiss] = heard(&scratch, -60.0);
     for times_s in [[0.001, 0.05], [0.005, 0.15], [0.02, 2.0]] {
         for ratio in [2.0, 4.0, 20.0] {
-            let said =
-                warnings(&scratch, mix([compressed(&sound, ratio, times_s), hiss.clone()].into_iter()));
+            let said = warnings(&scratch, mix([compressed(&sound, ratio, times_s), hiss.clone()]));
             assert!(
                 said.contains("automatic gain") && !said.contains("a car"),
                 "{ratio}, {times_s:?}: {said}"
             );
         }
     }
-    let mut steady = mix([sound, hiss].into_iter());
+    let mut steady = mix([sound, hiss]);
     assert_eq!(warnings(&scratch, steady.clone()), "[]");
     // A device that is waking up loses the probe.
     steady[..8000 + 4400].fill(0.0);
@@ -72,7 +71,7 @@ fn a_take_from_before_there_was_a_probe_still_has_its_marks() {
 fn with_a_plain_sweep_the_hiss_shows_it() {
     let scratch = with_room("--positions 1");
     scratch.json(&format!("sweep -o sweep.wav --rate {RATE}"));
-    let recording = mix(heard(&scratch, -50.0).into_iter());
+    let recording = mix(heard(&scratch, -50.0));
     assert_eq!(warnings(&scratch, recording.clone()), "[]");
     for ratio in [2.0, 4.0] {
         let said = warnings(&scratch, compressed(&recording, ratio, [0.005, 0.15]));

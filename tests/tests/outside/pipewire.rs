@@ -1,69 +1,30 @@
 //! A private PipeWire: exports played in it, and `measure` through ALSA's default device.
 
+mod desktop;
 mod everyday;
+mod levels;
 
 use std::ffi::OsStr;
 use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::time::Duration;
 
 use evenfield_preset::{FilterPath, Preset};
 use evenfield_tests::signal::*;
-use evenfield_tests::{Scratch, binary, number, succeed, tool};
+use evenfield_tests::{binary, number, succeed};
 use serde_json::{Value, json};
 
-use crate::{Running, raw_floats};
+use self::desktop::{Desktop, Stack, eventually, on_both_stacks};
+use crate::Running;
 
 const SURROUND: &str = "FL FR FC LFE RL RR";
 
-/// A folder whose server is ended with it.
-#[derive(Default)]
-struct Desktop(Scratch);
-
-impl Desktop {
-    /// A command in the environment that pipewire.sh sets up, with its functions.
-    fn command(&self, program: impl AsRef<OsStr>, arguments: &str) -> Command {
-        let mut command = self.0.command("bash", "-c", &[]);
-        command.arg(r#"source "$0"; if [ "$(type -t "$1")" = function ]; then "$@"; else exec "$@"; fi"#);
-        command.arg(tool("pipewire.sh")).arg(program).args(arguments.split_whitespace());
-        command.env("W", self.0.path(""));
-        command
-    }
-
-    fn start_with_card(&self, positions: &str, export: &str) {
-        fs::write(self.0.path("card.conf"), succeed(self.command("pw_sink", "card").arg(positions))).unwrap();
-        succeed(&mut self.command("pw_start", &format!("card.conf {export}")));
-    }
-
-    /// What reaches the card when `in.wav` is played into the export.
-    fn play(&self, inputs: &str, outputs: &str) -> Vec<Vec<f32>> {
-        let [inputs, outputs] = [inputs, outputs].map(|positions| positions.replace(' ', ","));
-        let channels = outputs.split(',').count();
-        let recording = format!(
-            "--target card -P stream.capture.sink=true --format f32 --rate 48000 --channels {channels} --channel-map {outputs} -"
-        );
-        let file = fs::File::create(self.0.path("heard.raw")).unwrap();
-        let recorder = Running(self.command("pw-record", &recording).stdout(file).spawn().unwrap());
-        std::thread::sleep(Duration::from_secs(1));
-        succeed(
-            &mut self.command("pw-play", &format!("--target evenfield.in --channel-map {inputs} in.wav")),
-        );
-        drop(recorder);
-        deinterleave(&raw_floats(&fs::read(self.0.path("heard.raw")).unwrap()), channels)
-    }
-
-    fn measure(&self, arguments: &str) -> Value {
-        let arguments = format!("measure room --unattended --length 1500 --level -36 --json {arguments}");
-        serde_json::from_slice(&succeed(&mut self.command(binary(), &arguments))).unwrap()
-    }
-}
-
-impl Drop for Desktop {
-    fn drop(&mut self) {
-        drop(self.command("pw_stop", "").status());
-    }
+/// What reaches the card when `in.wav` is played into an export.
+fn play_into_export(desktop: &Desktop, inputs: &str, outputs: &str) -> Vec<Vec<f32>> {
+    let arguments = format!("--target evenfield.in --channel-map {} in.wav", inputs.replace(' ', ","));
+    desktop.record("card", outputs, || drop(desktop.run("pw-play", &arguments)))
 }
 
 fn from_first_sound(channels: Vec<Vec<f32>>) -> Vec<Vec<f32>> {
@@ -82,11 +43,11 @@ fn export(desktop: &Desktop, inputs: &str, outputs: &str) {
         taps: convolve(&room_like((8 * input + output) as u64, 30 * output, 3000), &[0.2]),
     };
     let paths = pairs.map(path).collect();
-    let scratch = &desktop.0;
+    let scratch = &desktop.scratch;
     let silence = vec![0.0; 48_000];
     let signal =
         noise(1, inputs.len(), 48_000).into_iter().map(|part| [&silence[..], &part, &silence].concat());
-    scratch.write("in.wav", 48_000, &signal.collect::<Vec<_>>());
+    scratch.write("in.wav", desktop.rate, &signal.collect::<Vec<_>>());
     Preset::new(Path::new("p"), 48_000, inputs, outputs, paths)
         .unwrap()
         .write(&scratch.path("p.wav"))
@@ -114,10 +75,10 @@ fn each_layout_reaches_the_same_outputs_as_in_render_on_both_kinds_of_sink() {
     let listen = |inputs: &str, outputs: &str, stream: &str, card: &str| {
         let desktop = Desktop::default();
         export(&desktop, inputs, outputs);
-        desktop.0.json("render p.wav in.wav -o expected.wav");
-        desktop.start_with_card(card, "out/room.conf");
-        let heard = from_first_sound(desktop.play(stream, card));
-        let mut expected = from_first_sound(desktop.0.read("expected.wav"));
+        desktop.scratch.json("render p.wav in.wav -o expected.wav");
+        desktop.start_with("card", card, 1000, "out/room.conf");
+        let heard = from_first_sound(play_into_export(&desktop, stream, card));
+        let mut expected = from_first_sound(desktop.scratch.read("expected.wav"));
         expected.resize(heard.len(), vec![0.0; heard[0].len()]);
         // PipeWire drops the last taps that are below 1e-6.
         let error_db = error_db(&heard, &expected);
@@ -136,25 +97,25 @@ fn each_layout_reaches_the_same_outputs_as_in_render_on_both_kinds_of_sink() {
 fn pipewire_starts_and_plays_nothing_through_an_export_that_lost_its_filters() {
     let desktop = Desktop::default();
     export(&desktop, "L R", "L R Sub");
-    for file in fs::read_dir(desktop.0.path("out")).unwrap().map(|entry| entry.unwrap().path()) {
+    for file in fs::read_dir(desktop.scratch.path("out")).unwrap().map(|entry| entry.unwrap().path()) {
         if file.extension() == Some(OsStr::new("wav")) {
             fs::remove_file(file).unwrap();
         }
     }
-    desktop.start_with_card(SURROUND, "out/room.conf");
-    let heard = desktop.play("FL FR", SURROUND);
+    desktop.start_with("card", SURROUND, 1000, "out/room.conf");
+    let heard = play_into_export(&desktop, "FL FR", SURROUND);
     assert!(heard[0].len() > 96_000 && peak(&heard.concat()) == 0.0);
 }
 
 /// A 2.1 system on outputs 1, 2 and 4 of a card, whose other three lead to a speaker that must stay silent.
-fn studio(card: &str) -> Desktop {
-    let desktop = Desktop::default();
-    desktop.0.json("simulate -o truth --positions 1 --subs 1 --decay 250");
+fn studio(stack: Stack, card: &str) -> Desktop {
+    let desktop = Desktop::new(stack, 48_000);
+    desktop.scratch.json("simulate -o truth --positions 1 --subs 1 --decay 250");
     let [left, right, sub] =
-        ["L", "R", "Sub1"].map(|name| desktop.0.read(&format!("truth/{name}/p01.wav")).remove(0));
+        ["L", "R", "Sub1"].map(|name| desktop.scratch.read(&format!("truth/{name}/p01.wav")).remove(0));
     let other = room_like(1, 100, left.len());
-    desktop.0.write("responses.wav", 48_000, &[left, right, other.clone(), sub, other.clone(), other]);
-    succeed(desktop.command("pw_room", "").arg(card).arg(desktop.0.path("responses.wav")));
+    desktop.scratch.write("responses.wav", 48_000, &[left, right, other.clone(), sub, other.clone(), other]);
+    succeed(desktop.command("pw_room", "").arg(card).arg(desktop.scratch.path("responses.wav")));
     desktop
 }
 
@@ -167,21 +128,21 @@ fn a_subwoofer_stays_on_its_output_from_measuring_to_verifying() {
 }
 
 fn measure_design_and_verify(card: &str) {
-    let desktop = studio(card);
+    let desktop = studio(Stack::Old, card);
     let measured = desktop.measure("--speakers L,R,Sub --channels 1,2,4 --positions 1");
     assert_eq!(measured["devices"]["output"]["positions"], json!(card.split(' ').collect::<Vec<_>>()));
     for hz in [40.0, 70.0, 100.0] {
-        let at = |name: &str| response_at(&desktop.0.read(&format!("{name}.wav"))[0], 48_000, hz);
+        let at = |name: &str| response_at(&desktop.scratch.read(&format!("{name}.wav"))[0], 48_000, hz);
         let found = at("room/Sub/centre") / at("room/L/centre");
         let truth = at("truth/Sub1/p01") / at("truth/L/p01");
         assert!((found / truth - 1.0).norm() < 0.02, "{hz} Hz: {found} {truth}, {}", measured["warnings"]);
     }
-    assert_eq!(desktop.0.json("design room -o p.wav")["outputs"], json!(["L", "R", "", "Sub"]));
+    assert_eq!(desktop.scratch.json("design room -o p.wav")["outputs"], json!(["L", "R", "", "Sub"]));
     if card == SURROUND {
-        desktop.0.json("design room -o wrong.wav --target flat --matrix-to 0");
-        let mut lie = Preset::read(&desktop.0.path("wrong.wav")).unwrap();
+        desktop.scratch.json("design room -o wrong.wav --target flat --matrix-to 0");
+        let mut lie = Preset::read(&desktop.scratch.path("wrong.wav")).unwrap();
         lie.outputs[..2].reverse();
-        lie.write(&desktop.0.path("wrong.wav")).unwrap();
+        lie.write(&desktop.scratch.path("wrong.wav")).unwrap();
         let arguments = "measure room --unattended --length 1500 --level -36 --json --strict --verify wrong.wav --speakers R,L,Sub --channels 1,2,4";
         let output = desktop.command(binary(), arguments).output().unwrap();
         assert!(
@@ -195,9 +156,9 @@ fn measure_design_and_verify(card: &str) {
 
 /// The laptop's own speakers are the default.
 fn studio_with_a_laptop() -> Desktop {
-    let desktop = studio(SURROUND);
+    let desktop = studio(Stack::Old, SURROUND);
     let laptop = succeed(desktop.command("pw_sink", "laptop").args(["FL FR", "9000"]));
-    fs::write(desktop.0.path("other.conf"), laptop).unwrap();
+    fs::write(desktop.scratch.path("other.conf"), laptop).unwrap();
     succeed(&mut desktop.command("pw_start", "20-room.conf other.conf"));
     desktop
 }
@@ -206,20 +167,18 @@ fn studio_with_a_laptop() -> Desktop {
 #[ignore = "needs pipewire, pipewire-alsa, wireplumber and a build that can measure"]
 fn nothing_plays_on_the_speakers_that_take_over_from_an_unplugged_card() {
     let desktop = studio_with_a_laptop();
-    let recording = "--target laptop -P stream.capture.sink=true --format f32 -";
-    let file = fs::File::create(desktop.0.path("heard.raw")).unwrap();
-    let recorder = Running(desktop.command("pw-record", recording).stdout(file).spawn().unwrap());
+    let recorder = desktop.recorder("laptop", "FL FR");
     let mut command = desktop.command(binary(), "measure room --input mic --output speakers");
     let mut measure = Running(command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap());
     let mut screen = BufReader::new(measure.0.stderr.take().unwrap()).lines().map(Result::unwrap);
     assert!(screen.any(|line| line.contains("Press Enter")));
-    succeed(&mut desktop.command("pw-cli", "destroy speakers"));
-    std::thread::sleep(Duration::from_secs(1));
+    desktop.unplug("speakers");
+    let unplugged_at = recorder.frames();
+    assert!(eventually(|| recorder.frames() > unplugged_at + 48_000));
     writeln!(measure.0.stdin.take().unwrap()).unwrap();
     let said: String = screen.collect();
     assert!(measure.0.wait().unwrap().code() == Some(1) && said.contains("unplugged"), "{said}");
-    drop(recorder);
-    let heard = raw_floats(&fs::read(desktop.0.path("heard.raw")).unwrap());
+    let heard = recorder.since(0).concat();
     assert!(heard.len() > 48_000 && peak(&heard) == 0.0, "{} in {} samples", peak(&heard), heard.len());
 }
 
@@ -249,7 +208,7 @@ fn devices_that_are_not_the_default_are_listed_and_used_by_name_also_with_anothe
     let result: Value = serde_json::from_slice(&measure.wait_with_output().unwrap().stdout).unwrap();
     assert!(result["warnings"].to_string().contains("has not been moved"), "{result}");
     for hz in [40.0, 70.0, 100.0] {
-        let at = |name: &str| response_at(&desktop.0.read(&format!("{name}.wav"))[0], 48_000, hz);
+        let at = |name: &str| response_at(&desktop.scratch.read(&format!("{name}.wav"))[0], 48_000, hz);
         for position in ["centre", "again"] {
             let found = at(&format!("room/Sub/{position}")) / at(&format!("room/L/{position}"));
             assert!(
@@ -263,7 +222,7 @@ fn devices_that_are_not_the_default_are_listed_and_used_by_name_also_with_anothe
 #[test]
 #[ignore = "needs pipewire, pipewire-alsa, wireplumber and a build that can measure"]
 fn no_and_quit_end_it_and_an_enter_during_a_take_does_not_start_the_next_position() {
-    let desktop = studio(SURROUND);
+    let desktop = studio(Stack::Old, SURROUND);
     // Each prompt gets the next of the replies.
     let talk = |replies: &[&str]| {
         let mut command = desktop.command(binary(), "measure room --length 1000 --level -48 --positions 2");
@@ -288,7 +247,10 @@ fn no_and_quit_end_it_and_an_enter_during_a_take_does_not_start_the_next_positio
     };
     let (code, seen) = talk(&["what?", "q"]);
     assert!(code == Some(0) && !seen.contains("played"), "{seen}");
-    assert!(talk(&["", "No"]).0 == Some(1) && !desktop.0.path("room/_recordings").exists());
+    assert!(talk(&["", "No"]).0 == Some(1) && !desktop.scratch.path("room/_recordings").exists());
     talk(&["", "yes", ",", "q"]);
-    assert!(desktop.0.path("room/L/centre.wav").exists() && !desktop.0.path("room/L/left.wav").exists());
+    assert!(
+        desktop.scratch.path("room/L/centre.wav").exists()
+            && !desktop.scratch.path("room/L/left.wav").exists()
+    );
 }

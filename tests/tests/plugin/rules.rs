@@ -280,8 +280,9 @@ impl Life {
         let heard = self.host.play(&[1.0, 1.0, 0.0, 0.0].map(|sample| vec![sample; frames]));
         let wanted = self.model.gains();
         let mut gains = [0.0; CHANNELS];
+        let gains_at = |frame: usize| std::array::from_fn(|channel| heard[channel][frame]);
         for frame in 0..frames {
-            gains = std::array::from_fn(|channel| heard[channel][frame]);
+            gains = gains_at(frame);
             let at_s = frame as f64 / f64::from(self.rate);
             let may_sound =
                 |channel: usize| wanted[channel] != 0.0 || (self.earlier[channel] != 0.0 && at_s < SWITCH_S);
