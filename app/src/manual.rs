@@ -26,7 +26,9 @@ const PARTS: [(&str, &[(&str, &str)]); 2] = [
         pages![
             "app",
             "installing",
+            "daws",
             "listening",
+            "system",
             "plugin",
             "monitors",
             "subwoofers",
