@@ -7,11 +7,7 @@ IN.wav is at 48 kHz, and the master is as wide as it. The plugin finds its prese
 EVENFIELD_HOME. Prints how many instances Ardour made: more than one means that it has split the
 bus. Needs Debian's `ardour`, and no display.
 
-A failure that could be the plugin's is never tried again. Two are Ardour's own, and are: one in
-making the empty session, before the plugin is loaded, and one in closing an export whose every
-frame is written. Ardour aborts there in freeing its `PortExportChannel`s: about one time in eight
-with no plugin at all, and every other time with one on eight channels, where Valgrind finds no bad
-access. Unloading the plugin is also part of the step before, in which any failure counts.
+Nothing is tried twice, so that no crash of the plugin can hide.
 """
 
 import argparse
@@ -24,7 +20,9 @@ from xml.etree import ElementTree
 
 import soundfile as sf
 
-EXPORT_TRIES = 32
+# Ardour 7.3's mixing routine for AVX-512 writes past its buffer, and Ardour then aborts at the end
+# of an export, also with no plugin. These flags are those of a processor with AVX and FMA alone.
+FPU_FLAGS_WITHOUT_AVX_512 = "95"
 TICKS_PER_FRAME = 282_240_000 // 48_000
 FORMAT_ID = "0e7f1e1d-0000-4000-8000-000000000001"
 PRESET_ID = "0e7f1e1d-0000-4000-8000-000000000002"
@@ -84,7 +82,7 @@ assert (s:actively_recording ())
 s:request_stop (false, false, ARDOUR.TransportRequestSource.TRS_UI)
 repeat ARDOUR.LuaAPI.usleep (100000) until s:transport_stopped ()
 ARDOUR.LuaAPI.usleep (200000)
-print ("instances " .. p:to_insert ():get_count (), s:master_out ():n_outputs ():n_audio ())
+print ("instances " .. p:to_insert ():get_count ())
 s:save_state ("", false, false, false, false, false)
 close_session ()
 """
@@ -131,6 +129,8 @@ class Ardour:
         self.environment = os.environ | {"HOME": str(home), "LD_LIBRARY_PATH": "/usr/lib/ardour7"}
         self.environment |= {f"SESSION_{name}": str(value) for name, value in settings.items()}
         self.environment.pop("XDG_CONFIG_HOME", None)
+        if "avx512f" in Path("/proc/cpuinfo").read_text():
+            self.environment["ARDOUR_FPU_FLAGS"] = FPU_FLAGS_WITHOUT_AVX_512
 
     def run(self, *words: str | Path) -> str:
         done = subprocess.run(
@@ -150,28 +150,6 @@ class Ardour:
         file.write_text(START + script)
         return self.run("ardour7-lua", file)
 
-    def make_session(self, folder: Path) -> None:
-        for tries_left in (2, 1, 0):
-            shutil.rmtree(folder, ignore_errors=True)
-            try:
-                self.lua("make-session", MAKE_SESSION)
-                return
-            except RuntimeError:
-                if not tries_left:
-                    raise
-
-
-def export_session(ardour: Ardour, output: Path, least_bytes: int) -> None:
-    for tries_left in reversed(range(EXPORT_TRIES)):
-        output.unlink(missing_ok=True)
-        try:
-            ardour.lua("export", EXPORT)
-            return
-        except RuntimeError as error:
-            is_whole = output.exists() and output.stat().st_size >= least_bytes
-            if not tries_left or not is_whole or "panicked" in str(error):
-                raise
-
 
 def export(bundle: Path, audio: Path, output: Path, plugin: str, parameters: list[str]) -> int:
     """Returns the number of instances."""
@@ -182,7 +160,7 @@ def export(bundle: Path, audio: Path, output: Path, plugin: str, parameters: lis
         ardour = Ardour(
             Path(home), settings | {"PLUGIN": plugin, "PARAMETERS": ",".join(parameters)}
         )
-        ardour.make_session(folder)
+        ardour.lua("make-session", MAKE_SESSION)
         place_audio(folder / "s.ardour", audio.resolve())
         formats = Path(home, ".config/ardour7/export")
         formats.mkdir(parents=True, exist_ok=True)
@@ -193,8 +171,8 @@ def export(bundle: Path, audio: Path, output: Path, plugin: str, parameters: lis
         shutil.copytree(bundle, installed)
         ardour.run("/usr/lib/ardour7/ardour-vst3-scanner", "-f", "-q", installed)
         said = ardour.lua("add-plugin", ADD_PLUGIN)
-        instances, outputs = map(int, said.split("instances ")[1].split()[:2])
-        export_session(ardour, folder / "out.wav", 4 * info.frames * outputs)
+        instances = int(said.split("instances ")[1].split()[0])
+        ardour.lua("export", EXPORT)
         shutil.move(folder / "out.wav", output)
         return instances
 
