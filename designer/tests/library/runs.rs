@@ -1,4 +1,4 @@
-//! Sets of measurements on the disk, and what they do to an installed room.
+//! Runs of measurements on the disk, and what they do to an installed room.
 
 use std::fs;
 use std::path::Path;
@@ -20,7 +20,7 @@ fn heard(folder: &Path) -> (Vec<String>, Vec<Vec<Vec<f32>>>) {
 }
 
 #[test]
-fn each_set_comes_back_whole_with_its_own_calibration_and_speakers() {
+fn each_run_comes_back_whole_with_its_own_calibration_and_speakers() {
     let scratch = tempfile::tempdir().unwrap();
     let folder = &scratch.path().join("room");
     let calibrate = |db: f64| {
@@ -30,32 +30,32 @@ fn each_set_comes_back_whole_with_its_own_calibration_and_speakers() {
     };
     measure(folder, 0, 1);
     calibrate(3.0);
-    let sets = Runs(folder);
+    let runs = Runs(folder);
     assert!(
-        matches!(&sets.list()[..], [only] if only.in_use && only.folder == *folder)
+        matches!(&runs.list()[..], [only] if only.in_use && only.folder == *folder)
             && !folder.join("_sets").exists()
     );
     let first = heard(folder);
 
-    let name = sets.start_new().unwrap().unwrap();
-    assert_eq!(sets.start_new().unwrap(), None);
+    let name = runs.start_new().unwrap().unwrap();
+    assert_eq!(runs.start_new().unwrap(), None);
     assert_eq!(Folder(folder).wiring().unwrap().unwrap().speakers(), ["L", "R"]);
     assert!(Settings::read(folder).unwrap().mic_cal.is_some() && Folder(folder).positions().is_empty());
     measure(folder, 1, 2);
     calibrate(-3.0);
     Settings::edit(folder, |settings| settings.order.push("Sub1".into())).unwrap();
     let second = heard(folder);
-    assert!(heard(&sets.find("1").unwrap().folder) == first);
+    assert!(heard(&runs.find("1").unwrap().folder) == first);
 
-    for (set, expected) in [(&*name, &first), ("2", &second), ("1", &first)] {
-        sets.restore(set).unwrap();
-        assert!(heard(folder) == *expected && sets.list().len() == 2, "{set}");
+    for (run, expected) in [(&*name, &first), ("2", &second), ("1", &first)] {
+        runs.restore(run).unwrap();
+        assert!(heard(folder) == *expected && runs.list().len() == 2, "{run}");
     }
-    assert!(sets.restore("3").unwrap_err().to_string().contains(&name));
+    assert!(runs.restore("3").unwrap_err().to_string().contains(&name));
 }
 
 #[test]
-fn a_set_that_cannot_be_moved_stays_whole_where_it_was() {
+fn a_run_that_cannot_be_moved_stays_whole_where_it_was() {
     let scratch = tempfile::tempdir().unwrap();
     let folder = scratch.path();
     measure(folder, 0, 1);
@@ -67,7 +67,7 @@ fn a_set_that_cannot_be_moved_stays_whole_where_it_was() {
 }
 
 #[test]
-fn a_set_of_version_1_is_read() {
+fn a_run_of_version_1_is_read() {
     let scratch = tempfile::tempdir().unwrap();
     let folder = scratch.path();
     measure(folder, 0, 1);
@@ -75,12 +75,18 @@ fn a_set_of_version_1_is_read() {
     fs::create_dir(folder.join("_sets/2026-12-24 18.05-02")).unwrap();
     fs::write(folder.join("_sets/2026-12-24 18.05-02/in-use.txt"), "").unwrap();
     let listed: Vec<(String, bool)> =
-        Runs(folder).list().into_iter().map(|set| (set.name, set.in_use)).collect();
+        Runs(folder).list().into_iter().map(|run| (run.name, run.in_use)).collect();
     assert_eq!(listed, [("2026-12-24 18.05".into(), false), ("2026-12-24 18.05-02".into(), true)]);
+
+    // Where there is a list, it gives the order, whatever the clock said.
+    fs::write(folder.join("_sets/.runs-1.json"), include_str!("../../../tests/fixtures/runs-1.json"))
+        .unwrap();
+    let titles: Vec<String> = Runs(folder).list().iter().map(|run| run.title()).collect();
+    assert_eq!(titles, ["bare walls (2026-12-24 18.05-02)", "2026-12-24 18.05"]);
 }
 
 #[test]
-fn the_installed_preset_stays_through_a_new_set_and_its_edits_until_it_is_updated() {
+fn the_installed_preset_stays_through_a_new_run_and_its_edits_until_it_is_updated() {
     let scratch = tempfile::tempdir().unwrap();
     let [folder, home] = ["room", "home"].map(|name| scratch.path().join(name));
     measure(&folder, 0, 1);
@@ -111,4 +117,25 @@ fn the_installed_preset_stays_through_a_new_set_and_its_edits_until_it_is_update
     let second = playing();
     add_bass();
     assert!(second != first && playing() != second && project.view().standing() == Standing::UpToDate);
+}
+
+#[test]
+fn two_writers_at_once_leave_every_run_whole() {
+    let scratch = tempfile::tempdir().unwrap();
+    let folder = scratch.path();
+    measure(folder, 0, 1);
+    let first = heard(folder);
+    Runs(folder).start_new().unwrap();
+    measure(folder, 1, 2);
+    let second = heard(folder);
+    std::thread::scope(|scope| {
+        for run in ["1", "2"] {
+            scope.spawn(move || {
+                for _ in 0..10 {
+                    Runs(folder).restore(run).unwrap();
+                }
+            });
+        }
+    });
+    assert!(Runs(folder).list().iter().map(|run| heard(&run.folder)).eq([first, second]));
 }

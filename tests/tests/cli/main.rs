@@ -23,6 +23,7 @@ mod ringing;
 mod rooms;
 mod routing;
 mod sources;
+mod studio;
 mod takes;
 mod voice;
 

@@ -4,6 +4,7 @@
 #![cfg(target_os = "linux")]
 
 mod ardour;
+mod faults;
 mod pipewire;
 mod players;
 mod published;

@@ -41,7 +41,7 @@ fn a_real_room_is_designed_installed_and_heard_in_both_hosts() {
     scratch.python("{} {} in.wav expected.wav next.wav", &[&script("in_pedalboard.py"), &bundle]);
 }
 
-/// Exports a sparse matrix at another rate into an awkward folder, with what `render` makes of `in.wav`.
+/// Exports a sparse, trimmed matrix for outputs 3 to 6 at another rate into an awkward folder, with what `render` makes of `in.wav`.
 fn exported(format: &str) -> (Scratch, std::path::PathBuf, Vec<Vec<f32>>) {
     let scratch = Scratch::default();
     let paths = [(0, 0), (0, 3), (1, 1), (1, 3)].map(|(input, output)| FilterPath {
@@ -53,6 +53,7 @@ fn exported(format: &str) -> (Scratch, std::path::PathBuf, Vec<Vec<f32>>) {
         Preset::new(Path::new("p"), 48_000, Preset::channel_names(2), Preset::channel_names(4), paths.into())
             .unwrap();
     preset.name = "Zoë's \"room\" <1>; #2\n/impulse/dirac 1 1 1 0".into();
+    (preset.first_output, preset.trim_db) = (Some(2), -6.0);
     preset.write(&scratch.path("p.wav")).unwrap();
     // It ends in silence, since fconvolver goes on playing its last input block into the tail.
     let input: Vec<Vec<f32>> =
@@ -61,7 +62,8 @@ fn exported(format: &str) -> (Scratch, std::path::PathBuf, Vec<Vec<f32>>) {
     scratch.json("render p.wav in.wav -o expected.wav");
     let config = scratch.path("it's \"my\" #1 é/room <a>.conf");
     scratch.json_with(&format!("export p.wav --format {format} --rate 44100 -o {{}}"), &[&config]);
-    let expected = scratch.read("expected.wav");
+    let mut expected = scratch.read("expected.wav");
+    expected.splice(..0, vec![vec![0.0; expected[0].len()]; 2]);
     (scratch, config, expected)
 }
 
@@ -87,7 +89,7 @@ fn brutefir_plays_the_export_as_render_does() {
             .stdin(File::open(scratch.path("in.raw")).unwrap())
             .stdout(File::create(scratch.path("out.raw")).unwrap()),
     );
-    let played = deinterleave(&raw_floats(&fs::read(scratch.path("out.raw")).unwrap()), 4);
+    let played = deinterleave(&raw_floats(&fs::read(scratch.path("out.raw")).unwrap()), 6);
     assert!(
         played[0].len() == 40_000 && error_db(&played, &expected) < -100.0,
         "{} dB",
@@ -103,7 +105,7 @@ fn fconvolver_plays_the_export_as_render_does() {
     let dump = Path::new(
         "import soundfile, sys; sys.stdout.buffer.write(soundfile.read('out.wav', dtype='float32')[0].tobytes())",
     );
-    let played = deinterleave(&raw_floats(&scratch.python("-c {}", &[dump])), 4);
+    let played = deinterleave(&raw_floats(&scratch.python("-c {}", &[dump])), 6);
     assert!(
         played[0].len() >= 40_000 && error_db(&played, &expected) < -100.0,
         "{} dB",

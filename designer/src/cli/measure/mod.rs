@@ -65,7 +65,7 @@ pub struct Measure {
     /// Wait this long before the level check and each take, to get out of the way
     #[arg(long, value_name = "MS", default_value_t = 0.0, value_parser = between(0.0, 600_000.0))]
     wait: f64,
-    /// Begin a new set of measurements with the same wiring. The earlier set is kept
+    /// Begin a new run of measurements with the same wiring. The earlier run is kept
     #[arg(long, conflicts_with_all = ["verify", "place"])]
     again: bool,
     /// Repeat the positions that are named, or else start afresh, and allow another calibration. Nothing is deleted

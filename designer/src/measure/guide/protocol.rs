@@ -258,7 +258,7 @@ pub enum Doubt {
     )]
     Unmoved(String),
     /// A speaker is louder by so many dB, against the others, than in the room's earlier takes.
-    #[error("the level of {0} has changed: it is {size:.0} dB {way} than in the earlier takes; set it back and repeat the take, or start a new set", size = .1.abs(), way = louder(*.1))]
+    #[error("the level of {0} has changed: it is {size:.0} dB {way} than in the earlier takes; set it back and repeat the take, or start a new run", size = .1.abs(), way = louder(*.1))]
     LevelChanged(String, f64),
     /// All of them are.
     #[error("the level has changed: everything is {size:.0} dB {way} than in the earlier takes; that does no harm if one control moved all the speakers alike", size = .0.abs(), way = louder(*.0))]
@@ -268,12 +268,12 @@ pub enum Doubt {
     OnlyBass(String),
     /// A repeated take differs in one speaker, although the others sound as they did.
     #[error(
-        "{0} seems to have moved since this position was last measured, so the other takes no longer fit; put it back, or start a new set"
+        "{0} seems to have moved since this position was last measured, so the other takes no longer fit; put it back, or start a new run"
     )]
     Moved(String),
     /// A repeated take differs in every speaker.
     #[error(
-        "it sounds unlike this position's earlier take; if only the microphone stood elsewhere, keep it, but if the speakers have moved, start a new set"
+        "it sounds unlike this position's earlier take; if only the microphone stood elsewhere, keep it, but if the speakers have moved, start a new run"
     )]
     AllDifferent,
 }
