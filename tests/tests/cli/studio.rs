@@ -146,7 +146,7 @@ fn two_pairs_on_different_devices_are_never_on_the_same_outputs() {
     for (room, number) in [("mains", 1), ("near", 2)] {
         measure(&scratch, room, number);
         evenfield::room::Settings::edit(&scratch.path(room), |settings| {
-            settings.device = Some(format!("card-{number}"))
+            settings.device = Some(format!("card-{number}"));
         })
         .unwrap();
         scratch.json(&format!("design {room} --monitor {number}"));
