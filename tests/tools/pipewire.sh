@@ -13,11 +13,18 @@ if [ -n "${NEW:-}" ]; then
   export PATH=$NEW/usr/bin:$PATH LD_LIBRARY_PATH=$L SPA_PLUGIN_DIR=$L/spa-0.2 PIPEWIRE_MODULE_DIR=$L/pipewire-0.3 ALSA_PLUGIN_DIR=$L/alsa-lib
   export WIREPLUMBER_MODULE_DIR=$L/wireplumber-0.5 WIREPLUMBER_DATA_DIR=$NEW/usr/share/wireplumber WIREPLUMBER_CONFIG_DIR=$P/config/wireplumber
 fi
-pw_stop() { [ -f $P/pids ] || return 0; xargs kill < $P/pids 2>/dev/null; rm -f $P/pids; sleep .5; }
+pw_has_ended() { ! grep -qs '^State:.[^Z]' "/proc/$1/status"; }
+pw_stop() { # PipeWire 0.3.65 can hang as it shuts down, so what has not ended after a second is killed.
+  [ -f $P/pids ] || return 0
+  for pid in $(tac $P/pids); do
+    kill $pid 2>/dev/null; TRIES=10 pw_until pw_has_ended $pid || { kill -9 $pid; pw_until pw_has_ended $pid; }
+  done
+  rm -f $P/pids
+}
 pw_sink() { # NAME "FL FR" [PRIORITY]
   echo "context.objects = [ { factory = adapter args = { factory.name = support.null-audio-sink node.name = $1 media.class = Audio/Sink
     audio.position = [ $2 ] priority.session = ${3:-1000} priority.driver = 30000 object.linger = true } } ]"; }
-pw_until() { for _ in $(seq 200); do "$@" > /dev/null 2>&1 && return; sleep .1; done; return 1; }
+pw_until() { for _ in $(seq ${TRIES:-200}); do "$@" > /dev/null 2>&1 && return; sleep .1; done; return 1; }
 pw_has_session() { pw-dump | grep -q '"metadata.name": "default"'; }
 pw_login() { # Starts the server again, with the files as they are.
   pw_stop

@@ -177,13 +177,15 @@ pub(super) fn is_supervised() -> bool {
         && File::open(folder().join(SUPERVISOR_LOCK)).is_ok_and(|lock| lock.try_lock_shared().is_err())
 }
 
-/// Makes this process the supervisor. When PipeWire is restarted, the last one may not have noticed yet, so it waits.
-pub(super) fn become_supervisor() -> Result<File> {
-    IS_THE_SUPERVISOR.store(true, Ordering::Relaxed);
+/// Makes this process the supervisor, for as long as the file is kept. None while another is.
+pub(super) fn try_to_supervise() -> Result<Option<File>> {
     let file = folder().join(SUPERVISOR_LOCK);
-    Ok(File::create(&file)
-        .and_then(|lock| lock.lock().map(|()| lock))
-        .map_err(evenfield_preset::Error::writing(&file))?)
+    let lock = File::create(&file).map_err(evenfield_preset::Error::writing(&file))?;
+    if matches!(lock.try_lock(), Err(fs::TryLockError::WouldBlock)) {
+        return Ok(None);
+    }
+    IS_THE_SUPERVISOR.store(true, Ordering::Relaxed);
+    Ok(Some(lock))
 }
 
 /// Starts one, unless there is one.

@@ -23,7 +23,15 @@ pub fn keep() -> Result<()> {
     if SystemConfig::read().is_none() {
         return Ok(());
     }
-    let _alone = files::become_supervisor()?;
+    // When PipeWire is restarted, the last supervisor soon ends, or else goes on with the new server.
+    let mut lock = None;
+    let has_taken_over = chain::wait_until(chain::PATIENCE, || {
+        lock = files::try_to_supervise()?;
+        Ok(lock.is_some())
+    })?;
+    if !has_taken_over {
+        return Ok(());
+    }
     let mut supervisor =
         Supervisor { mirror: None, studio: None, session_since: None, next_try: Instant::now() };
     // PipeWire starts this before it listens.
@@ -86,9 +94,9 @@ impl Supervisor {
             (Some(Task::CarryOver), _) => switch::carry_over_in(&turn).map(drop),
             (Some(Task::Rebuild(layout)), setup) => {
                 let noted = setup.and_then(|setup| setup.volume);
-                // The session manager should have restored it, but may have been told not to.
-                if let (Some(sink), Some(noted)) =
-                    (server.own_sinks().first(), noted.filter(|_| chain::processes().is_empty()))
+                // The session manager should have restored it, but may not have saved it before the last logout.
+                let is_starting = server.filters(&layout.key()).is_empty();
+                if let (Some(sink), Some(noted)) = (server.own_sinks().first(), noted.filter(|_| is_starting))
                 {
                     server::set_volume(sink.number, sink.volume, sink.volume.lower_of(noted))?;
                 }
@@ -130,7 +138,8 @@ impl Supervisor {
         }
         let is_lasting = layout.entrance == Entrance::LastingSink;
         let sink = server.own_sinks().into_iter().next();
-        let lacks_chain = server.filters(&layout.key()).is_empty() && (card.is_some() || !is_lasting);
+        let has_chain = !server.filters(&layout.key()).is_empty();
+        let lacks_chain = !has_chain && (card.is_some() || !is_lasting);
         if layout != setup.layout
             || lacks_chain
             || (is_lasting && sink.is_none())
@@ -152,7 +161,8 @@ impl Supervisor {
                     .max_by_key(|sink| sink.priority)
                     .map(|other| Task::StandIn(other.id))
             }
-            _ => (setup.volume != Some(sink.volume)).then_some(Task::NoteVolume(sink.volume)),
+            // With no chain, this may be a sink whose volume has not been restored.
+            _ => (has_chain && setup.volume != Some(sink.volume)).then_some(Task::NoteVolume(sink.volume)),
         }
     }
 

@@ -121,7 +121,8 @@ impl Server {
     /// Whether the session manager is WirePlumber 0.5 or later.
     #[doc(hidden)]
     pub fn has_smart_filters(&self) -> bool {
-        self.has_metadata("filters")
+        // pw-dump leaves out the metadata `filters` while that is empty. This one came with it, and never is.
+        self.has_metadata("schema-sm-settings")
     }
 
     fn named<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Value> {

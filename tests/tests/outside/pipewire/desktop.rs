@@ -2,12 +2,14 @@
 
 use std::ffi::OsStr;
 use std::fs;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::FileExt;
 use std::path::PathBuf;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
 use evenfield_tests::signal::deinterleave;
-use evenfield_tests::{Scratch, binary, succeed, tool};
+use evenfield_tests::{Scratch, binary, pipewire_library, succeed, tool};
 use serde_json::Value;
 
 use crate::{Running, raw_floats};
@@ -59,8 +61,14 @@ impl Default for Desktop {
 }
 
 impl Desktop {
+    /// The command and its library are in a folder with a space in its name.
     pub fn new(stack: Stack, rate: u32) -> Self {
-        Self { scratch: Scratch::default(), stack, rate, program: binary() }
+        let scratch = Scratch::default();
+        let folder = scratch.path("my programs");
+        fs::create_dir(&folder).unwrap();
+        // Copying in this process would keep the files open for writing in a child that another test starts.
+        succeed(Command::new("cp").args([binary(), pipewire_library()]).arg(&folder));
+        Self { scratch, stack, rate, program: folder.join("evenfield") }
     }
 
     /// A command in the environment that pipewire.sh sets up, with its functions.
@@ -136,13 +144,34 @@ impl Desktop {
         assert!(eventually(|| default().contains(&format!("\"{name}\""))), "{}", default());
     }
 
+    /// The processes on this desktop whose command line holds `word`.
+    pub fn processes(&self, word: &str) -> Vec<i32> {
+        let holds = |file: PathBuf, part: &[u8]| {
+            fs::read(file).unwrap_or_default().windows(part.len()).any(|window| window == part)
+        };
+        let folder = self.scratch.path("");
+        let all = fs::read_dir("/proc").unwrap().flatten().map(|entry| entry.path());
+        all.filter(|process| holds(process.join("environ"), folder.as_os_str().as_bytes()))
+            .filter(|process| holds(process.join("cmdline"), word.as_bytes()))
+            .filter_map(|process| process.file_name()?.to_str()?.parse().ok())
+            .collect()
+    }
+
+    /// Kills the processes whose command line holds `word`, and returns how many there were.
+    pub fn kill(&self, word: &str) -> usize {
+        let processes = self.processes(word);
+        for &process in &processes {
+            // SAFETY: sending a signal touches no memory.
+            unsafe { libc::kill(process, libc::SIGKILL) };
+        }
+        processes.len()
+    }
+
     /// Starts to record what reaches a device, behind its volume.
     pub fn recorder(&self, device: &str, positions: &str) -> Recorder {
         let channels = positions.split(' ').count();
         let raw = if self.stack == Stack::New { "--raw" } else { "" };
-        let map = positions.replace(' ', ",");
-        let arguments =
-            format!("{raw} --format f32 --rate {} --channels {channels} --channel-map {map}", self.rate);
+        let arguments = format!("{raw} --format f32 --rate {} --channels {channels}", self.rate);
         let mut command = self.command("pw-record", &arguments);
         command.args([
             "-P",
@@ -160,12 +189,17 @@ impl Desktop {
 
     /// The session manager would link it to a smart filter's input instead.
     pub fn link_recorder(&self, device: &str, positions: &str) {
-        for position in positions.split(' ') {
-            let ports = format!("{device}:monitor_{position} on-{device}:input_{position}");
-            assert!(
-                eventually(|| self.command("pw-link", &ports).output().unwrap().status.success()),
-                "{ports}"
-            );
+        let inputs = || -> Vec<String> {
+            let listed = self.run("pw-link", "--input");
+            listed
+                .lines()
+                .filter(|port| port.starts_with(&format!("on-{device}:")))
+                .map(String::from)
+                .collect()
+        };
+        assert!(eventually(|| inputs().len() == positions.split(' ').count()));
+        for (position, input) in positions.split(' ').zip(inputs()) {
+            self.run("pw-link", &format!("{device}:monitor_{position} {input}"));
         }
     }
 
@@ -180,6 +214,7 @@ impl Desktop {
 impl Drop for Desktop {
     fn drop(&mut self) {
         drop(self.command("pw_stop", "").status());
+        self.kill("pipewire\0-c");
     }
 }
 
@@ -196,7 +231,6 @@ impl Recorder {
 
     /// Each channel, from a frame on.
     pub fn since(&self, frame: usize) -> Vec<Vec<f32>> {
-        use std::os::unix::fs::FileExt;
         let mut bytes = vec![0; 4 * self.channels * (self.frames() - frame)];
         fs::File::open(&self.file)
             .unwrap()

@@ -57,7 +57,7 @@ fn headphones_never_get_the_rooms_filter_and_a_second_pair_gets_it_on_its_own_ou
         export(&desktop, "L R", "L R");
         desktop.evenfield("render p.wav in.wav -o expected.wav");
         desktop.evenfield("import p.wav --install --first-output 3");
-        let refusal = desktop.command(binary(), "system on --output phones").output().unwrap();
+        let refusal = desktop.command(&desktop.program, "system on --output phones").output().unwrap();
         assert!(String::from_utf8_lossy(&refusal.stderr).contains("needs 4 outputs"));
         desktop.evenfield("system on");
         assert_hears(&desktop, "card", FOUR, "expected.wav", 2);
@@ -77,6 +77,9 @@ fn headphones_never_get_the_rooms_filter_and_a_second_pair_gets_it_on_its_own_ou
         desktop.evenfield("import p.wav --monitor 2");
         desktop.evenfield("monitors 2 --first-output 1 --device phones");
         assert_eq!(desktop.evenfield("system on --monitor 2")["device"], "phones");
+        // Nothing is known of how loud another device plays, so it rises from silence.
+        desktop.scratch.write("rise.wav", 48_000, &vec![vec![0.0; 5 * 48_000]; 2]);
+        desktop.run("pw-play", "rise.wav");
         assert_hears(&desktop, "phones", "FL FR", "expected.wav", 0);
         desktop.evenfield("system off");
     });
@@ -128,8 +131,11 @@ fn the_player_plays_what_render_writes_round_the_correction_and_stops_when_its_d
         desktop.scratch.write("long.wav", 48_000, &noise(1, 2, 30 * 48_000));
         let start_playing = || {
             let recorder = desktop.recorder("card", FOUR);
-            let playing =
-                desktop.command(binary(), "play p.wav long.wav").stderr(Stdio::piped()).spawn().unwrap();
+            let playing = desktop
+                .command(&desktop.program, "play p.wav long.wav")
+                .stderr(Stdio::piped())
+                .spawn()
+                .unwrap();
             assert!(eventually(|| peak(&recorder.since(0)[0]) > 0.0));
             playing
         };

@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Stdio;
 
 use evenfield_preset::{FilterPath, Preset};
@@ -47,16 +47,8 @@ impl Listener {
         }
     }
 
-    /// The command and its library are in a folder with a space in its name.
     fn new(stack: Stack, rate: u32, speakers: Speakers) -> Self {
-        let mut desktop = Desktop::new(stack, rate);
-        let folder = desktop.scratch.path("my programs");
-        fs::create_dir(&folder).unwrap();
-        for file in [desktop.program.clone(), evenfield_tests::pipewire_library()] {
-            // Copying in this process would keep the file open for writing in a child that another test starts.
-            evenfield_tests::succeed(std::process::Command::new("cp").arg(file).arg(&folder));
-        }
-        desktop.program = folder.join("evenfield");
+        let desktop = Desktop::new(stack, rate);
         let tone: Vec<f32> = sine(TONE_HZ, 8000, 8000 * 300);
         desktop.scratch.write("tone.wav", 8000, &[tone.clone(), tone]);
         desktop.start_with("phones", "FL FR", 500, "");
@@ -71,6 +63,7 @@ impl Listener {
         let mut listener = Self::new(stack, rate, speakers);
         listener.install("Mains", -8.0, 1);
         assert_eq!(listener.desktop.evenfield("system on")["state"], "correcting");
+        listener.desktop.wait_for_default(if stack == Stack::New { "card" } else { "evenfield.system" });
         listener.play();
         listener.wait_for(-8.0);
         listener.desktop.run("wpctl", "set-volume @DEFAULT_AUDIO_SINK@ 0.3");
@@ -130,8 +123,9 @@ impl Listener {
         };
         assert!(
             eventually(is_there),
-            "{:.1?} and not {level_db}: {}",
+            "{:.1?} and not {level_db}: {} {}",
             latest(),
+            self.desktop.run("pw-link", "--links"),
             self.desktop.evenfield("system")
         );
     }
@@ -154,7 +148,7 @@ impl Listener {
         let is_near_a_gap = |block: usize| {
             levels[block.saturating_sub(25)..(block + 25).min(levels.len())]
                 .iter()
-                .any(|&db| db < levels[0].min(level_db) - 20.0)
+                .any(|&db| db <= (levels[0].min(level_db) - 20.0).max(SILENT_DB))
         };
         let mut allowed_db = if levels[0] == SILENT_DB { level_db } else { levels[0] };
         for (block, &db) in levels.iter().enumerate() {
@@ -172,25 +166,6 @@ impl Listener {
         }
     }
 
-    /// Our processes on this desktop whose command line holds `word`.
-    fn processes(&self, word: &str) -> Vec<i32> {
-        let holds = |file: PathBuf, part: &[u8]| {
-            fs::read(file).unwrap_or_default().windows(part.len()).any(|window| window == part)
-        };
-        let folder = self.desktop.scratch.path("");
-        let all = fs::read_dir("/proc").unwrap().flatten().map(|entry| entry.path());
-        all.filter(|process| holds(process.join("environ"), folder.as_os_str().as_bytes()))
-            .filter(|process| holds(process.join("cmdline"), word.as_bytes()))
-            .filter_map(|process| process.file_name()?.to_str()?.parse().ok())
-            .collect()
-    }
-
-    fn kill(&self, word: &str) {
-        let [process] = self.processes(word)[..] else { panic!("not one process for {word}") };
-        // SAFETY: sending a signal touches no memory.
-        unsafe { libc::kill(process, libc::SIGKILL) };
-    }
-
     fn stop_playing(&mut self) {
         self.player = None;
         self.wait_for(SILENT_DB);
@@ -198,6 +173,14 @@ impl Listener {
 
     fn log_in_again(&mut self) {
         self.player = None;
+        // A card's own volume is WirePlumber's to restore. That of our sink must come back whether it has been saved or not.
+        let notes = if self.desktop.stack == Stack::New {
+            "state/wireplumber/stream-properties"
+        } else {
+            "config/evenfield-system/setup.json"
+        };
+        let notes = self.desktop.scratch.path("pw").join(notes);
+        assert!(eventually(|| fs::read_to_string(&notes).is_ok_and(|text| text.contains("0.027"))));
         self.desktop.run("pw_login", "");
         self.desktop.wait_for_state("waiting");
         self.desktop.plug_in("card", Self::positions(self.speakers), 1000);
@@ -208,7 +191,9 @@ impl Listener {
 
     fn assert_nothing_is_left(&self) {
         assert!(!self.desktop.run("pw-dump", "").contains("evenfield."));
-        assert!(eventually(|| self.processes(CHAIN).is_empty() && self.processes(SUPERVISOR).is_empty()));
+        assert!(eventually(
+            || self.desktop.processes(CHAIN).is_empty() && self.desktop.processes(SUPERVISOR).is_empty()
+        ));
         assert!(!self.desktop.scratch.path("pw/config/evenfield-system").exists());
         assert_eq!(
             fs::read_dir(self.desktop.scratch.path("pw/config/pipewire/pipewire.conf.d")).unwrap().count(),
@@ -230,6 +215,7 @@ fn changes_of_the_sets(mut listener: Listener) {
     });
     listener.expect("another set", at(-2.0), Gaps::None, |it| {
         it.install("Second", -2.0, 2);
+        it.desktop.evenfield("monitors 2 --trim 0");
         assert_eq!(it.desktop.evenfield("system on --monitor 2")["monitor"], 2);
     });
     listener.expect("a damaged file", at(-2.0), Gaps::None, |it| {
@@ -238,9 +224,10 @@ fn changes_of_the_sets(mut listener: Listener) {
         it.wait_for(at(-2.0));
     });
     listener.expect("a name that is not UTF-8", at(-8.0), Gaps::None, |it| {
-        let properties = std::ffi::OsStr::from_bytes(b"{ node.name = \"caf\xe9\" node.autoconnect = false }");
-        let _other = Running(it.desktop.command("pw-play", "tone.wav -P").arg(properties).spawn().unwrap());
-        assert!(eventually(|| it.desktop.run("pw-link", "--output").contains("caf")));
+        let file = it.desktop.scratch.path("").join(std::ffi::OsStr::from_bytes(b"caf\xe9.wav"));
+        fs::hard_link(it.desktop.scratch.path("tone.wav"), &file).unwrap();
+        let _other = Running(it.desktop.command("pw-play", "--target phones").arg(file).spawn().unwrap());
+        assert!(eventually(|| it.desktop.run("pw-dump", "").contains("caf\u{fffd}")));
         it.install("Second", -8.0, 2);
         assert_eq!(it.desktop.evenfield("system")["state"], "correcting");
     });
@@ -329,14 +316,15 @@ fn the_level_holds_through_a_login_a_replugged_card_and_killed_processes() {
 
         // With a smart filter, the plain sound is heard until the chain is back. It has the card's volume.
         let start = listener.recorder.frames();
-        listener.kill(CHAIN);
+        assert_eq!(listener.desktop.kill(CHAIN), 1);
         listener.desktop.wait_for_state("correcting");
         listener.wait_for(level_db);
         let loudest_db = listener.levels(0, start).into_iter().fold(SILENT_DB, f64::max);
         assert!(loudest_db < 0.5 + if stack == Stack::New { VOLUME_DB } else { level_db }, "{loudest_db} dB");
 
+        assert!(eventually(|| listener.desktop.processes(SUPERVISOR).len() == 1));
         listener.expect("an update with no supervisor", level_db - 4.0, Gaps::None, |it| {
-            it.kill(SUPERVISOR);
+            assert_eq!(it.desktop.kill(SUPERVISOR), 1);
             it.install("Other", -12.0, 1);
         });
         listener.speakers = Speakers::Stereo;
@@ -386,7 +374,7 @@ fn turn_on_version_1(listener: &Listener) {
     let chain = r#"context.spa-libs = { audio.convert.* = audioconvert/libspa-audioconvert support.* = support/libspa-support }
 context.modules = [ { name = libpipewire-module-protocol-native } { name = libpipewire-module-client-node } { name = libpipewire-module-adapter }
   { name = libpipewire-module-filter-chain args = { media.name = "Evenfield: Mains on card" audio.position = [ FL FR ]
-    filter.graph = { nodes = [ { type = builtin name = m label = mixer control = { "Gain 1" = 0.398 } } ] inputs = [ "m:In 1" ] outputs = [ "m:Out" ] }
+    filter.graph = { nodes = [ { type = builtin name = m label = convolver config = { filename = "/dirac" gain = 0.398 } } ] inputs = [ "m:In" ] outputs = [ "m:Out" ] }
     capture.props = { node.name = evenfield.system media.class = Audio/Sink evenfield.device = card }
     playback.props = { node.name = evenfield.system.out node.passive = true target.object = card node.target = card } } } ]"#;
     fs::write(folder.join("chain.conf"), chain).unwrap();
