@@ -1,4 +1,4 @@
-//! What can go wrong, sorted by whose turn it is to act.
+//! What can go wrong, by what has to change.
 
 use evenfield_soundcard::Error as DeviceError;
 
@@ -7,16 +7,16 @@ use crate::problem::{Explanation, Problem, Remedy};
 /// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// Why a job was not done. Each message says what to change.
+/// Why a job was not done. Each message says what to change, and names no flag or control.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A file could not be read, understood or written.
     #[error(transparent)]
     File(#[from] evenfield_preset::Error),
-    /// Something that the user can put right, in ways that each front words for itself.
-    #[error(transparent)]
-    Problem(#[from] Problem),
+    /// Something that the user can put right, in ways that each program words for itself.
+    #[error("{}", .0.explain().in_plain_words())]
+    Problem(Problem),
     /// Installing or removing was not finished.
     #[error(transparent)]
     Installer(#[from] evenfield_installer::Error),
@@ -32,7 +32,7 @@ pub enum Error {
     )]
     Unplugged,
     /// A device has gone, or the system has put another in its place.
-    #[error("{}", Problem::Device(DeviceError::Rerouted))]
+    #[error("{}", Problem::Device(DeviceError::Rerouted).explain().in_plain_words())]
     Rerouted,
     /// The caller asked for it to stop.
     #[error("stopped")]
@@ -45,6 +45,12 @@ pub enum Error {
         /// A guess that maps each take, for the user to correct. A comment in it says where to save it.
         room_toml: String,
     },
+}
+
+impl From<Problem> for Error {
+    fn from(problem: Problem) -> Self {
+        Self::Problem(problem)
+    }
 }
 
 impl From<DeviceError> for Error {
@@ -68,7 +74,7 @@ impl From<evenfield_solve::Error> for Error {
 }
 
 impl Error {
-    /// What was found, and the ways out that depend on the front. Where none does, the words say what to do too.
+    /// What was found, and the ways out that each program words for itself. Where none does, the words say what to do too.
     pub fn explain(&self) -> Explanation {
         match self {
             Self::Problem(problem) => problem.explain(),

@@ -44,6 +44,7 @@ pub mod design;
 mod dsp;
 mod error;
 pub mod findings;
+mod free_name;
 mod goal;
 pub mod insertion;
 pub mod measure;

@@ -32,10 +32,13 @@ fn main() -> ExitCode {
     match worker.join() {
         Ok(Ok(())) => ExitCode::SUCCESS,
         Ok(Err(error)) => {
-            cli::console::note(&format!("error: {}", one_line(&error.to_string())));
-            if let Error::Unclear { room_toml, .. } = &error {
-                cli::console::note(&format!("\n{room_toml}"));
-            }
+            let message = match &error {
+                Error::Unclear { room_toml, .. } => {
+                    format!("{}\n\n{room_toml}", one_line(&error.to_string()))
+                }
+                _ => one_line(&error.explain().to_string()),
+            };
+            cli::console::note(&format!("error: {message}"));
             ExitCode::from(if error.is_usage() { 2 } else { 1 })
         }
         Err(_) => ExitCode::FAILURE,

@@ -26,7 +26,7 @@ pub enum Error {
     Fixable { path: PathBuf, found: String, fixes: Vec<Fix> },
 }
 
-/// A way to get a file read that each front end offers in its own terms. It displays in the command's.
+/// A way to get a file read that each front end offers in its own terms. It displays in words that name no flag or control.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "the messages describe each variant")]
@@ -34,23 +34,23 @@ pub enum Fix {
     /// Something to do in another program, in words that suit every front end.
     #[error("{0}")]
     Manual(&'static str),
-    #[error("give it with --rate")]
+    #[error("state the rate")]
     StateRate,
-    #[error("give --raw-format s16, s24, s32, f32 or f64")]
+    #[error("state its format: s16, s24, s32, f32 or f64")]
     StateRawFormat,
-    #[error("give it to `evenfield import`")]
+    #[error("import it as filters")]
     ImportAsFilters,
-    #[error("give it to `evenfield design` as the room")]
+    #[error("open it as a room")]
     OpenAsRoom,
-    #[error("measure with `evenfield measure` or REW")]
+    #[error("measure with Evenfield or REW")]
     Measure,
-    #[error("to aim for it in a design, give it to --target")]
+    #[error("to aim for it in a design, use it as the target")]
     UseAsTarget,
-    #[error("give it to `evenfield design` with --mic-cal")]
+    #[error("use it as a room's calibration")]
     UseAsCalibration,
-    #[error("give the right number with --inputs")]
+    #[error("state the right number of inputs")]
     StateInputs,
-    #[error("leave out --inputs")]
+    #[error("state no number of inputs")]
     OmitInputs,
 }
 

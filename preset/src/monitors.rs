@@ -7,14 +7,13 @@ use std::path::{Path, PathBuf};
 
 #[doc(hidden)]
 pub use crate::preset::Device;
+pub use crate::preset::LEAST_TRIM_DB;
 use crate::{Bypass, Error, Preset, Result, atomic_write};
 
 /// The file that a new plugin instance follows, which is set 1's.
 pub const CURRENT: &str = "current.wav";
 /// How many sets there can be.
 pub const COUNT: usize = 4;
-/// The lowest trim. None is above 0 dB, since that would use up the preset's headroom.
-pub const LEAST_TRIM_DB: f64 = -40.0;
 
 /// A set's file: `current.wav`, `current-2.wav` and so on.
 pub fn file(home: &Path, set: usize) -> PathBuf {

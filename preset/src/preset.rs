@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Error, Result, limits};
 
+/// The lowest trim. None is above 0 dB, since that would use up the preset's headroom.
+pub const LEAST_TRIM_DB: f64 = -40.0;
+
 /// One filter, from an input to an output.
 #[derive(Debug, Clone, PartialEq)]
 pub struct FilterPath {
@@ -230,7 +233,7 @@ impl Preset {
         {
             "its delay or its gain is out of range".into()
         } else if self.first_output.is_some_and(|first| first >= limits::OUTPUTS.max)
-            || !(crate::monitors::LEAST_TRIM_DB..=0.0).contains(&self.trim_db)
+            || !(LEAST_TRIM_DB..=0.0).contains(&self.trim_db)
         {
             "its first output or its trim is out of range".into()
         } else {

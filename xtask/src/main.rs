@@ -1,5 +1,6 @@
-//! Chores: `cargo xtask bundle`, `install`, `package`, `try`, `cross`, `bench` and `pictures`.
+//! Chores: `cargo xtask bundle`, `install`, `package`, `try`, `api`, `cross`, `bench` and `pictures`.
 
+mod api;
 mod bench;
 mod bundle;
 mod cross;
@@ -19,6 +20,7 @@ const USAGE: &str =
        cargo xtask install                install them, the app and the command
        cargo xtask package [windows]      make an archive for users in target/packages
        cargo xtask try ARCHIVE            run the plugin's tests on what an archive holds
+       cargo xtask api [--write]          compare the documented interface with .ci/api.txt, or rewrite that
        cargo xtask cross [PART...]        from Debian: test `windows` and `arm`, check `windows-types` and `apple`
        cargo xtask pictures               redraw the manual's pictures of the app
        cargo xtask bench app              measure how quickly the app answers
@@ -33,6 +35,8 @@ fn main() -> Result<()> {
         Some(("bundle", flags)) => bundle(flags),
         Some(("install", [])) => install::install(),
         Some(("try", [archive])) => package::try_archive(archive.as_ref()),
+        Some(("api", [])) => api::check(),
+        Some(("api", [flag])) if flag == "--write" => api::write(),
         Some(("pictures", [])) => app_example("pictures", &["docs/images"]),
         Some(("bench", [app])) if app == "app" => app_example("speed", &[]),
         Some(("bench", [solver])) if solver == "solver" => bench::solver(),

@@ -56,7 +56,7 @@ pub fn decibels(peak: f32) -> f32 {
     20.0 * peak.max(1e-10).log10()
 }
 
-/// A file's one true name, even if it is yet to be written.
+/// A file's canonical path, even if it is yet to be written.
 fn resolved(path: &Path) -> Option<PathBuf> {
     path.canonicalize()
         .ok()

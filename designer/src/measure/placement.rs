@@ -11,6 +11,7 @@ use evenfield_preset::text;
 use serde::Serialize;
 
 use crate::dsp::{self, Grid};
+use crate::free_name::first_free;
 use crate::room::{check_names, is_subwoofer_name};
 use crate::{Error, Result};
 
@@ -176,9 +177,8 @@ impl Tries {
         if !self.folder.exists() {
             return Ok(());
         }
-        let mut places =
-            (1..).map(|number: usize| self.folder.with_file_name(format!("_{} {number}", self.speaker)));
-        let to = places.find(|place| !place.exists()).unwrap_or_default();
+        let place = |number: usize| self.folder.with_file_name(format!("_{} {number}", self.speaker));
+        let to = first_free(place, |place| !place.exists());
         Ok(fs::rename(&self.folder, &to).map_err(evenfield_preset::Error::writing(&to))?)
     }
 }

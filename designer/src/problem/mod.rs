@@ -158,15 +158,26 @@ impl Explanation {
     pub fn new(found: impl Into<String>, remedies: impl IntoIterator<Item = Remedy>) -> Self {
         Self { found: found.into(), remedies: remedies.into_iter().collect() }
     }
+
+    fn worded_by(&self, word: impl Fn(&Remedy) -> String) -> String {
+        let remedies: Vec<String> = self.remedies.iter().map(word).collect();
+        if remedies.is_empty() {
+            self.found.clone()
+        } else {
+            format!("{}; {}", self.found, remedies.join(", or "))
+        }
+    }
+
+    /// In words that name no flag or control.
+    pub(crate) fn in_plain_words(&self) -> String {
+        self.worded_by(Remedy::in_plain_words)
+    }
 }
 
+/// As the command words it.
 impl fmt::Display for Explanation {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(&self.found)?;
-        for (index, remedy) in self.remedies.iter().enumerate() {
-            write!(formatter, "{}{remedy}", if index == 0 { "; " } else { ", or " })?;
-        }
-        Ok(())
+        formatter.write_str(&self.worded_by(Remedy::to_string))
     }
 }
 

@@ -69,13 +69,57 @@ impl Remedy {
     pub(crate) fn manual(words: impl Into<String>) -> Self {
         Self::Manual(words.into())
     }
+
+    /// In words that name no flag or control.
+    pub(super) fn in_plain_words(&self) -> String {
+        let words: &str = match self {
+            Self::File(fix) => &fix.to_string(),
+            Self::LeaveOutSpeaker => "leave that speaker out",
+            Self::OrderSpeakers => "if it is wrong, state the speakers' order",
+            Self::UseAsTarget => "to aim for it, use it as the target",
+            Self::Deconvolve => "deconvolve the recording with its sweep",
+            Self::CheckOutputs => "check the outputs",
+            Self::OneChannel => "name the main speaker, for a preset of one channel",
+            Self::GiveCalibration => "give that microphone's calibration",
+            Self::NarrowBand => "correct only the bass and midrange",
+            Self::RaiseMaxBoost { by_db } => &format!("allow {by_db:.0} dB more boost"),
+            Self::RaiseMaxDelay { to_ms } => &format!("allow {to_ms:.0} ms of delay to align them"),
+            Self::ShareBass => "let the speakers share the bass",
+            Self::Force(effect) => &format!("allow it to {effect}"),
+            Self::ChooseDevice(_) => "choose another device",
+            Self::ChooseById(_, [first, second]) => &format!("choose one by its id: {first} or {second}"),
+            Self::PlayExternally => "play the take from your DAW",
+            Self::GiveSweep => "check that the sweep is the file that was played",
+            Self::GiveSpacing => "state the time from one's start to the next's",
+            Self::UseDivision => "deconvolve by division",
+            Self::SolverOption(_) => "change the solver's options",
+            _ => &self.to_string(),
+        };
+        words.into()
+    }
+}
+
+fn for_the_command(fix: &Fix) -> String {
+    let words = match fix {
+        Fix::StateRate => "give it with --rate",
+        Fix::StateRawFormat => "give --raw-format s16, s24, s32, f32 or f64",
+        Fix::ImportAsFilters => "give it to `evenfield import`",
+        Fix::OpenAsRoom => "give it to `evenfield design` as the room",
+        Fix::Measure => "measure with `evenfield measure` or REW",
+        Fix::UseAsTarget => "to aim for it in a design, give it to --target",
+        Fix::UseAsCalibration => "give it to `evenfield design` with --mic-cal",
+        Fix::StateInputs => "give the right number with --inputs",
+        Fix::OmitInputs => "leave out --inputs",
+        _ => return fix.to_string(),
+    };
+    words.into()
 }
 
 impl fmt::Display for Remedy {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let words: &str = match self {
             Self::Manual(words) => words,
-            Self::File(fix) => &fix.to_string(),
+            Self::File(fix) => &for_the_command(fix),
             Self::LeaveOutSpeaker => "leave it out with --speakers",
             Self::OrderSpeakers => "if it is wrong, give --speakers",
             Self::MapTakes => "if that is wrong, map the takes in room.toml",

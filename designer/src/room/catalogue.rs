@@ -125,7 +125,11 @@ fn by_names(source: &Path, takes: &[Take], wanted: &[String], settings: &Setting
     // A user who names the speakers has said that they are speakers, and in which order.
     let names_speakers = is_ordered || !settings.mains.is_empty() || !settings.speakers.is_empty();
     let reading = reading.and_then(|reading| {
-        let guessed = (!names_speakers).then(|| names::guessed_speakers(&reading, &labels)).flatten();
+        // Past the limit, that is what the error is to name.
+        let is_within_limit = reading.speakers().len() <= evenfield_preset::limits::SPEAKERS.max;
+        let guessed = (is_within_limit && !names_speakers)
+            .then(|| names::guessed_speakers(&reading, &labels))
+            .flatten();
         let misplaced = names::misplacement(&reading.speakers()).filter(|_| !is_ordered);
         let misplaced =
             misplaced.map(|found| Unclear { problem: found.to_string(), guess: reading.places.clone() });

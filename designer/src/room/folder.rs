@@ -6,7 +6,8 @@ use evenfield_preset::audio::Reader;
 use evenfield_preset::{Curve, Wiring, atomic_write};
 
 use super::bus_order::sort_for_bus;
-use super::{Settings, positions_in, refuse_to_overwrite};
+use super::{Settings, positions_in};
+use crate::free_name::first_free;
 use crate::problem::Problem;
 use crate::transaction::Transaction;
 use crate::{Error, Result};
@@ -139,10 +140,8 @@ impl Folder<'_> {
                 file.file_name().unwrap_or_default().display()
             )
         };
-        let name = (1..)
-            .map(name)
-            .find(|name| std::fs::read(self.0.join(name)).ok().is_none_or(|kept| kept == bytes))
-            .unwrap_or_default();
+        let name =
+            first_free(name, |name| std::fs::read(self.0.join(name)).ok().is_none_or(|kept| kept == bytes));
         atomic_write::write(&self.0.join(&name), &bytes)?;
         Ok(name)
     }
@@ -166,4 +165,9 @@ impl Folder<'_> {
         atomic_write::write(&copy, &bytes)?;
         Ok(Settings::edit(self.0, |settings| settings.mic_cal = Some(CALIBRATION.into()))?)
     }
+}
+
+/// Fails if a measurement is already at `path`, unless the user asked to replace it.
+pub fn refuse_to_overwrite(path: &Path, overwrite: bool) -> Result<()> {
+    if path.is_file() && !overwrite { Err(Problem::TakeExists { file: path.into() }.into()) } else { Ok(()) }
 }

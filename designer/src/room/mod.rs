@@ -31,8 +31,8 @@ pub(crate) use bus_order::{is_pair, is_speakers_folder};
 pub use catalogue::Understood;
 use evenfield_preset::{Curve, Wiring};
 pub(crate) use fidelity::Fidelity;
-pub use folder::Folder;
 pub(crate) use folder::RECORDINGS;
+pub use folder::{Folder, refuse_to_overwrite};
 pub(crate) use harmonics::{Harmonics, Octave};
 pub use layout::Routing;
 pub use load::LoadOptions;
@@ -40,7 +40,7 @@ pub(crate) use outputs::{RENDER_COMMENT, SWEEP_COMMENT, TAKE_COMMENT, is_made_by
 pub(crate) use recorded::is_recorded_sweep;
 pub use replaced::ReplacedTake;
 pub use runs::{Run, Runs};
-pub use save::{check_names, refuse_to_overwrite};
+pub use save::check_names;
 
 pub use crate::compat::runs::{Set, Sets};
 pub use settings::{

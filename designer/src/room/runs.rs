@@ -13,6 +13,7 @@ use serde::Serialize;
 use super::folder::REPLACED;
 use super::run_list::{KEPT, RunList};
 use super::{Folder, LoadOptions, Room, Settings, links, take_files};
+use crate::free_name::first_free;
 use crate::transaction::{self, Lock, Transaction};
 use crate::{Error, Result};
 
@@ -128,9 +129,9 @@ impl Runs<'_> {
 
     fn free_name(self, time: SystemTime, taken: &str) -> String {
         let plain = local_time(time);
-        let numbered = (2..).map(|number: usize| format!("{plain}-{number:02}"));
-        let mut names = [plain.clone()].into_iter().chain(numbered);
-        names.find(|name| name != taken && !self.0.join(kept(name)).exists()).unwrap_or_default()
+        let numbered =
+            |number: usize| if number == 1 { plain.clone() } else { format!("{plain}-{number:02}") };
+        first_free(numbered, |name| name != taken && !self.0.join(kept(name)).exists())
     }
 
     /// A room that has had no other run is dated by its oldest take.

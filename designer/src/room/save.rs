@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 
 use evenfield_preset::audio::Audio;
 
+use super::folder::refuse_to_overwrite;
 use super::sources::{self, Timing};
 use super::{Folder, Harmonics, Room, Settings, SpeakerSettings, links};
+use crate::free_name::first_free;
 use crate::problem::Problem;
 use crate::transaction::{Lock, Transaction};
 use crate::{Error, Result};
@@ -35,9 +37,8 @@ fn all_portable(names: impl Iterator<Item = String>) -> Vec<String> {
     let mut made: Vec<String> = Vec::new();
     for name in names.map(|name| portable(&name)) {
         let is_free = |name: &String| made.iter().all(|other| other.to_lowercase() != name.to_lowercase());
-        made.extend(
-            [name.clone()].into_iter().chain((2..).map(|number| format!("{name}-{number}"))).find(is_free),
-        );
+        let numbered = |number: usize| if number == 1 { name.clone() } else { format!("{name}-{number}") };
+        made.push(first_free(numbered, is_free));
     }
     made
 }
@@ -176,11 +177,6 @@ impl Room {
         }
         settings
     }
-}
-
-/// Fails if a measurement is already at `path`, unless the user asked to replace it.
-pub fn refuse_to_overwrite(path: &Path, overwrite: bool) -> Result<()> {
-    if path.is_file() && !overwrite { Err(Problem::TakeExists { file: path.into() }.into()) } else { Ok(()) }
 }
 
 /// Fails unless the names are all different and can be file names on every system.

@@ -9,6 +9,7 @@ use evenfield_preset::{Preset, monitors, text};
 use super::records::Records;
 use super::set::MonitorSet;
 use crate::Result;
+use crate::free_name::first_free;
 use crate::transaction::Transaction;
 
 /// The trim and the device belong to the set, so the named file has neither.
@@ -43,7 +44,7 @@ pub(super) fn keep(
     let own = places.find(|place| records.source_of(place) == set.source());
     let is_anothers =
         own.is_none() && plain.is_file() && !Preset::read(&plain).is_ok_and(|earlier| earlier == preset);
-    let kept = is_anothers.then(|| (2..).map(numbered).find(|other| !other.exists()).unwrap_or_default());
+    let kept = is_anothers.then(|| first_free(|number| numbered(number + 1), |other| !other.exists()));
     if let Some(kept) = &kept {
         write(transaction, kept, &fs::read(&plain).map_err(evenfield_preset::Error::reading(&plain))?)?;
         records.note_source(kept, records.source_of(&plain).map(PathBuf::from).as_deref());

@@ -182,7 +182,7 @@ fn a_camilladsp_config_keeps_its_response_at_any_rate() {
     }
     let ultrasonic = "{type: Biquad, parameters: {type: Lowpass, freq: 60000, q: 0.707}}";
     assert_gains(&imported(&camilladsp(768_000, ultrasonic), Some(48_000)).unwrap(), 0, &[(10_000.0, 0.0)]);
-    assert_refused(&camilladsp(768_000, bell), "--rate");
+    assert_refused(&camilladsp(768_000, bell), "state the rate");
 }
 
 #[test]

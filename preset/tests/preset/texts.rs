@@ -77,7 +77,7 @@ fn headerless_files_need_a_rate() {
         ("a.dbl", [1_f64, -0.5].map(f64::to_le_bytes).concat()),
     ];
     for (name, bytes) in raw.into_iter().chain([("a.txt", b"taps\r\n1\r\n-0,5\r\n".to_vec())]) {
-        assert!(response(name, &bytes, None).unwrap_err().to_string().contains("--rate"));
+        assert!(response(name, &bytes, None).unwrap_err().to_string().contains("state the rate"));
         assert_eq!(response(name, &bytes, Some(44_100)).unwrap().audio.channels, [[1.0, -0.5]]);
     }
     assert!(response("a.txt", b"nan\n1\n0\n", Some(44_100)).unwrap_err().to_string().contains("a.txt:1:"));

@@ -107,6 +107,7 @@ fn a_dry_run_says_what_the_change_then_does_and_undo_takes_each_back() {
         ("2 --trim -2", true),
         ("2 --name Cubes", false),
         ("2 --first-output 3", true),
+        ("1 --trim -9", false),
         ("--match", true),
         ("1 --remove", true),
         ("2 --remove", true),

@@ -36,6 +36,7 @@ pub use state::Guide;
 
 use super::equipment::{LatencyAllowance, seconds_of};
 use super::{Deconvolved, Equipment, Options, Playable, Signal, SweepSequence, deconvolve};
+use crate::free_name::first_free;
 use crate::problem::Problem;
 use crate::room::{Folder, RECORDINGS, Runs, Settings};
 use crate::{Error, Result, dsp};
@@ -173,7 +174,7 @@ impl Guide {
         let kind = if self.plan.through.is_some() { "verify" } else { "take" };
         let path =
             |number: usize| self.plan.folder.join(RECORDINGS).join(format!("{name}-{kind}{number}.wav"));
-        (1..).map(path).find(|path| !path.exists()).unwrap_or_default()
+        first_free(path, |path| !path.exists())
     }
 
     fn measure(&mut self, position: usize, tell: &mut dyn FnMut(Event)) -> Result<Question> {

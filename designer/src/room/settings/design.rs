@@ -25,13 +25,13 @@ pub struct DesignSettings {
     pub tilt: f64,
     /// Bells, each a frequency and a gain.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    #[serde(deserialize_with = "super::ranges::pairs")]
+    #[serde(deserialize_with = "super::lists::pairs")]
     pub points: Vec<[f64; 2]>,
     /// Each point's width in octaves, at about half its height. A point that has none is an octave wide.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub widths: Vec<f64>,
     /// The band to correct.
-    #[serde(deserialize_with = "super::ranges::numbers")]
+    #[serde(deserialize_with = "super::lists::numbers")]
     pub band: Option<[f64; 2]>,
     /// The most that any output may gain over the midrange.
     pub max_boost: Option<f64>,
