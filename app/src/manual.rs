@@ -34,6 +34,7 @@ const PARTS: [(&str, &[(&str, &str)]); 2] = [
             "subwoofers",
             "findings",
             "changes",
+            "checking",
             "rew",
             "tried",
         ],

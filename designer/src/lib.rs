@@ -37,10 +37,12 @@
 
 pub mod analysis;
 pub mod axis;
+mod checkup;
 pub mod compare;
 mod compat;
 pub mod correction;
 pub mod design;
+mod difference;
 mod dsp;
 mod error;
 pub mod findings;

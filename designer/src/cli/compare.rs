@@ -58,6 +58,7 @@ impl Compare {
         let mut printed = Printed::new("", json!(comparison));
         printed.say(format!("First {}, then {}.", comparison.names[0], comparison.names[1]));
         printed.say(&comparison.sentence);
+        printed.say(&comparison.correction);
         printed.table(&comparison.rows());
         for speaker in &comparison.speakers {
             let [low, high] = speaker.band_hz.map(hertz);

@@ -18,8 +18,8 @@ use serde_json::json;
 
 use super::console::{Bar, Printed};
 use super::destination::Destination;
-use super::flags;
 use super::shared::{self, RoomArguments, between};
+use super::{flags, refresh};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum MethodName {
@@ -56,6 +56,9 @@ pub struct DesignCommand {
     /// Write a report as one HTML page
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
+    /// Design the bass from these newer takes, which may have one position, and the rest from the room
+    #[arg(long, value_name = "NEWER")]
+    refresh: Option<PathBuf>,
     /// How to find the filters [default: room]
     #[arg(long)]
     method: Option<MethodName>,
@@ -231,7 +234,7 @@ impl DesignCommand {
     }
 
     /// What the preset is about to be made from.
-    fn origin(&self, options: &Options, settings: &Settings) -> Result<Origin> {
+    fn origin(&self, options: &Options, settings: &Settings, inherited: &[String]) -> Result<Origin> {
         let origin = Origin::room(&self.room.room)?;
         let is_as_saved = Options::saved(&settings.design, settings).is_ok_and(|mut saved| {
             saved.assess = options.assess;
@@ -241,10 +244,27 @@ impl DesignCommand {
             return Ok(origin);
         }
         let files = self.field.iter().chain(&self.target).chain(&self.lambda_curve).chain(&self.room.mic_cal);
-        Ok(origin.overruled(files).with_flags(flags::that_shape_the_design::<Self>()))
+        Ok(origin.overruled(files).with_flags([&flags::that_shape_the_design::<Self>(), inherited].concat()))
     }
 
+    /// A refresh that is given no choices of its own has those of the set that it replaces.
     pub fn run(self) -> Result<Printed> {
+        if self.refresh.is_some()
+            && self.destination.installs()
+            && flags::that_shape_the_design::<Self>().is_empty()
+        {
+            let inherited = refresh::installed_flags(&self.room.room, self.destination.set());
+            if let Some(command) = flags::with_more::<Self>(&inherited) {
+                return command.run_with(&inherited);
+            }
+        }
+        self.run_with(&[])
+    }
+
+    fn run_with(self, inherited: &[String]) -> Result<Printed> {
+        if self.refresh.is_some() && self.method() != Method::Room {
+            return Err(Error::Usage("--refresh needs --method room".into()));
+        }
         let out = &self.destination.output;
         let source = &self.room.room;
         let mut settings = Settings::read(source)?;
@@ -259,14 +279,21 @@ impl DesignCommand {
                 .iter()
                 .chain(&self.target)
                 .chain(&self.lambda_curve)
+                .chain(&self.refresh)
                 .try_for_each(|source| shared::refuse_same_file(source, written))?;
             self.room.protect(written, writing, self.destination.force)?;
         }
         if let (Some(out), Some(report)) = (out, &self.report) {
             shared::refuse_same_file(out, report)?;
         }
-        let origin = self.destination.installs().then(|| self.origin(&options, &settings)).transpose()?;
-        let room = self.room.load()?;
+        let origin_now =
+            || self.destination.installs().then(|| self.origin(&options, &settings, inherited)).transpose();
+        let mut origin = origin_now()?;
+        let mut room = self.room.load()?;
+        if let Some(newer) = &self.refresh {
+            room.refresh_from(newer, &self.room.options())?;
+        }
+        let fresh = room.fresh_takes().filter(|_| self.refresh.is_some() && origin.is_some()).cloned();
         let reading = room.interpreted.then(|| super::room::reading(&room));
         let mut design = design(room, &options, &Bar::new())?;
         design.preset.name = self.destination.name(source);
@@ -284,6 +311,14 @@ impl DesignCommand {
             atomic_write::write(report, design_page(&design).as_bytes())?;
             printed.wrote("report", report);
         }
+        match &fresh {
+            Some(fresh) if source.is_dir() && !self.room.picks_speakers() => {
+                refresh::keep(source, fresh)?;
+                origin = origin_now()?;
+            }
+            Some(fresh) => origin = origin.map(|origin| origin.refreshed_from(&fresh.source)),
+            None => {}
+        }
         self.destination.save(&design.preset, source, origin, &mut printed)?;
         Ok(printed)
     }
@@ -293,6 +328,9 @@ pub fn summary(design: &Design) -> Printed {
     let mut printed = Printed::new("", json!(design));
     let names = &design.input_names;
     shared::describe(&design.preset, design.peak_gain_db, &mut printed);
+    if let Some(fresh) = &design.refreshed_from {
+        printed.say(format!("The bass is refreshed from {fresh}."));
+    }
     if design.tuning.is_some() {
         let trims: Vec<String> = names
             .iter()

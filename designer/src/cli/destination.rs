@@ -33,6 +33,11 @@ impl Destination {
         self.install || self.monitor.is_some()
     }
 
+    /// The set that it would be installed as.
+    pub fn set(&self) -> usize {
+        self.monitor.map_or(0, |number| number - 1)
+    }
+
     /// `source` is what the preset is made from.
     fn file(&self, source: &Path) -> PathBuf {
         self.output.clone().unwrap_or_else(|| home::named_after(source))
@@ -55,7 +60,7 @@ impl Destination {
             printed.wrote("output", output);
         }
         let Some(origin) = origin else { return Ok(()) };
-        let index = self.monitor.map_or(0, |number| number - 1);
+        let index = self.set();
         let mut installation = Installation::new(index, preset.clone(), origin, self.file(source));
         installation.name = (self.name.is_some() || self.output.is_some()).then(|| preset.name.clone());
         super::system::carry_over(printed);

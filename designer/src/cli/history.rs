@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 use evenfield::Result;
 use evenfield::problem::Problem;
-use evenfield::room::{Folder, Runs};
+use evenfield::room::{Checks, Folder, Runs};
 use serde_json::json;
 
 use super::console::Printed;
 
-/// List a room's runs of measurements and its repeated takes, or bring one back
+/// List a room's runs of measurements, its repeated takes and its checks, or bring one back
 #[derive(Args)]
 #[command(after_help = "Examples:
   evenfield history my-room
@@ -32,6 +32,9 @@ pub struct History {
     /// Bring back a take that was repeated, by its number
     #[arg(long, value_name = "N", group = "change")]
     restore_take: Option<usize>,
+    /// Design the bass from this check, by its number or name, or with `none` from the run's own takes again
+    #[arg(long, value_name = "CHECK", group = "change")]
+    refresh: Option<String>,
     /// Give the run in use a name, after any other change. An empty one takes its name away
     #[arg(long)]
     name: Option<String>,
@@ -56,6 +59,10 @@ impl History {
         if let Some(number) = self.restore_take {
             Folder(&self.room).restore_take(number)?;
         }
+        let checks = Checks(&self.room);
+        if let Some(name) = &self.refresh {
+            checks.put_in_use(Some(name.as_str()).filter(|&name| name != "none"))?;
+        }
         if let Some(label) = &self.name {
             let in_use = runs.list().into_iter().find(|run| run.in_use).map(|run| run.name);
             runs.set_label(&self.run.or(in_use).unwrap_or_default(), label)?;
@@ -74,6 +81,13 @@ impl History {
         for take in &replaced {
             printed.say(format!("Replaced take {}: {}, from {}", take.number, take.position, take.written));
         }
+        let (names, in_use) = (checks.list(), checks.in_use());
+        for (name, number) in names.iter().zip(1..) {
+            let remark =
+                if in_use.as_ref() == Some(name) { ", from which the bass is refreshed" } else { "" };
+            printed.say(format!("Check {number}: {name}{remark}"));
+        }
+        printed.add(json!({ "checks": names, "refresh": in_use }));
         Ok(printed)
     }
 }

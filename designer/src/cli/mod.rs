@@ -17,6 +17,7 @@ mod measure;
 mod monitors;
 #[cfg(any(feature = "live", target_os = "macos", windows))]
 mod play;
+mod refresh;
 mod render;
 mod room;
 mod shared;

@@ -137,13 +137,22 @@ impl RoomArguments {
             || raw.raw_format.is_some()
     }
 
+    /// Whether only some of the speakers are used, or in another order.
+    pub fn picks_speakers(&self) -> bool {
+        !self.speakers.is_empty()
+    }
+
     pub fn load(&self) -> Result<Room> {
+        Room::load(&self.room, &self.options())
+    }
+
+    pub fn options(&self) -> LoadOptions {
         let mut options = LoadOptions::default();
         options.speakers = self.speakers.clone();
         options.mic_cal = self.mic_cal.clone();
         options.weights = self.weight.clone();
         options.hints = self.raw.hints();
-        Room::load(&self.room, &options)
+        options
     }
 }
 

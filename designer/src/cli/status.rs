@@ -66,6 +66,9 @@ fn say_sets(studio: &Studio, printed: &mut Printed) {
             }
         };
         printed.say(place + &studio.describe(set));
+        if let Some(verified) = &set.verified {
+            printed.say(format!("  {verified}"));
+        }
         if let Some(advice) = studio.advice_for(set) {
             printed.say(format!("  {}, run `{}`", advice.purpose, advice.command()));
         }

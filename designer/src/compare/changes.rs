@@ -2,29 +2,9 @@
 
 use serde::Serialize;
 
+use crate::difference::{Change, SpeakerChange};
 use crate::findings::Finding;
-
-/// So many positions show what moving the microphone does.
-pub(super) const ENOUGH_POSITIONS: usize = 3;
-
-/// One speaker in both runs. Each pair has the earlier first.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct SpeakerChange {
-    /// Its name.
-    pub name: String,
-    /// The RMS distance between its two mean responses, in the band where that stands out most.
-    pub change_db: f64,
-    /// What moving the microphone alone may give there.
-    pub margin_db: f64,
-    /// That band.
-    pub band_hz: [f64; 2],
-    /// Whether the change is the larger.
-    pub has_changed: bool,
-    /// Its mean over the positions, in sixths of an octave, against the main speakers' midrange.
-    #[serde(skip)]
-    pub levels_db: [Vec<f64>; 2],
-}
+use crate::measure::verify::BassFigures;
 
 /// How a figure has moved.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -73,8 +53,16 @@ pub struct Comparison {
     pub positions: [usize; 2],
     /// Whether anything has changed by more than moving the microphone would.
     pub has_changed: bool,
-    /// It all, in one sentence.
+    /// It all, in a sentence or two.
     pub sentence: String,
+    /// Each thing that has changed, the most telling first.
+    pub changes: Vec<Change>,
+    /// Whether the earlier's design still does its job in the later.
+    pub correction_holds: bool,
+    /// That, with the reason, in a sentence.
+    pub correction: String,
+    /// What the earlier's design does to the bass in each. None if the later lacks a speaker that it feeds.
+    pub correction_bass: Option<[BassFigures; 2]>,
     /// The speakers that both have.
     pub speakers: Vec<SpeakerChange>,
     /// The speakers that only the earlier has, and those that only the later has.

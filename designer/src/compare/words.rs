@@ -1,7 +1,12 @@
 //! A comparison in words, the same for every front.
 
-use super::changes::{Comparison, ENOUGH_POSITIONS, FigureChange, Movement, Trend};
+use super::changes::{Comparison, FigureChange, Movement, Trend};
+use super::holding::Holding;
+use crate::analysis::Need;
+use crate::design::Design;
+use crate::difference::{Change, ENOUGH_POSITIONS};
 use crate::findings::Severity;
+use crate::measure::verify::Conclusion;
 
 fn listed(names: &[&str]) -> String {
     match names {
@@ -10,14 +15,32 @@ fn listed(names: &[&str]) -> String {
     }
 }
 
+/// A speaker's name keeps its letter case.
+fn begun(clause: &str) -> String {
+    clause
+        .strip_prefix("the ")
+        .or(clause.strip_prefix("a "))
+        .map_or(clause.into(), |_| clause[..1].to_uppercase() + &clause[1..])
+}
+
+/// Whether a change is told first, and not only as a detail of a speaker that sounds different.
+fn leads(change: &Change) -> bool {
+    change.speakers().len() != 1
+}
+
 fn what_changed(comparison: &Comparison) -> String {
-    let changed = comparison.speakers.iter().filter(|speaker| speaker.has_changed);
-    let changed: Vec<&str> = changed.map(|speaker| &*speaker.name).collect();
+    let has_own_change = |name: &&str| {
+        let mut own = comparison.changes.iter().filter(|change| change.speakers() == [*name]);
+        own.any(|change| !matches!(change, Change::Inverted { .. }))
+    };
+    let changed: Vec<&str> =
+        comparison.speakers.iter().map(|speaker| &*speaker.name).filter(has_own_change).collect();
     let [removed, added] = comparison
         .unmatched_speakers
         .each_ref()
         .map(|names| Vec::from_iter(names.iter().map(String::as_str)));
-    let mut parts = Vec::new();
+    let mut parts: Vec<String> =
+        comparison.changes.iter().filter(|change| leads(change)).map(Change::to_string).collect();
     for (names, of_one, of_several) in [
         (changed, "sounds different", "sound different"),
         (added, "is new", "are new"),
@@ -28,14 +51,14 @@ fn what_changed(comparison: &Comparison) -> String {
         }
     }
     for (findings, what) in [
-        (&comparison.findings_went, "A serious fault has gone"),
-        (&comparison.findings_came, "A serious fault has come"),
+        (&comparison.findings_went, "a serious fault has gone"),
+        (&comparison.findings_came, "a serious fault has come"),
     ] {
         if findings.iter().any(|finding| finding.severity == Severity::Serious) {
-            parts.push(if parts.is_empty() { what.into() } else { what.to_lowercase() });
+            parts.push(what.into());
         }
     }
-    parts.join(", ")
+    if parts.is_empty() { "A speaker's polarity has changed".into() } else { begun(&parts.join(", ")) }
 }
 
 fn clause(figure: &FigureChange, movement: Movement) -> String {
@@ -55,30 +78,59 @@ pub(super) fn sentence(comparison: &Comparison) -> String {
         moved.map(|figure| clause(figure, side(figure))).collect::<Vec<_>>().join(" but ")
     };
     let what = what_changed(comparison);
-    match (clauses(|figure| figure.after), clauses(|figure| figure.before)) {
+    let is_swapped = comparison.changes.iter().any(|change| matches!(change, Change::Swapped { .. }));
+    let summary = match (clauses(|figure| figure.after), clauses(|figure| figure.before)) {
+        _ if is_swapped => format!("{what}, so the earlier correction would play on the wrong speakers."),
         (corrected, _) if !corrected.is_empty() => format!("{what}, and after correction {corrected}."),
         (_, uncorrected) if !uncorrected.is_empty() => {
-            format!(
-                "{what}, and uncorrected {uncorrected}, but after correction it is about as even as it was."
-            )
+            format!("{what}, and uncorrected {uncorrected}, with no clear change after correction.")
         }
-        _ => format!("{what}, but the room is about as even as it was."),
+        _ => format!("{what}, with no clear change in evenness."),
+    };
+    let details: Vec<String> =
+        comparison.changes.iter().filter(|change| !leads(change)).map(Change::to_string).collect();
+    if details.is_empty() { summary } else { format!("{summary} {}.", begun(&details.join("; "))) }
+}
+
+/// Whether the earlier design still holds. There is no `holding` if it feeds a speaker that has gone.
+pub(super) fn correction(holding: Option<&Holding>) -> String {
+    let Some(holding) = holding else {
+        return "The earlier correction no longer holds, since it feeds a speaker that is gone.".into();
+    };
+    let now = holding.bass[1];
+    match (holding.conclusion, &holding.cause) {
+        (_, Some(cause)) => format!("The earlier correction no longer holds. It sounds as if {cause}."),
+        (Conclusion::Holds, _) => format!("The earlier correction still holds: with it {now}."),
+        (Conclusion::PresetUnfit, _) => {
+            format!("The earlier correction does more harm than good: with it {now}.")
+        }
+        _ => format!("The earlier correction no longer holds: with it {now}."),
     }
 }
 
-pub(super) fn notes(positions: [usize; 2], calibrations: [&Vec<String>; 2]) -> Vec<String> {
+pub(super) fn notes(designs: &[Design; 2]) -> Vec<String> {
     let mut notes = Vec::new();
-    if positions.iter().any(|&count| count < ENOUGH_POSITIONS) {
+    if designs.iter().any(|design| design.positions.len() < ENOUGH_POSITIONS) {
         notes.push(
-            "With fewer than three positions, only a large change can be told from a moved microphone, and the \
-             corrected figures hold only where it stood. Measure more positions to see smaller changes."
+            "With fewer than three positions, a small change may pass for a moved microphone, and the corrected figures \
+             hold only where it stood."
                 .into(),
         );
     }
-    if calibrations[0] != calibrations[1] {
+    if designs[0].calibrations != designs[1].calibrations {
         notes.push(
             "The two have different microphone calibrations, which can look like a change in the treble."
                 .into(),
+        );
+    }
+    for (which, design, other) in [("earlier", &designs[0], &designs[1]), ("later", &designs[1], &designs[0])]
+    {
+        let only_its_own = design.omitted.iter().filter(|omission| {
+            omission.lacking != Need::Seats && omission.claims.iter().any(|&claim| other.allows(claim))
+        });
+        notes.extend(
+            only_its_own
+                .map(|omission| format!("Not all could be compared with the {which} takes. {omission}")),
         );
     }
     notes

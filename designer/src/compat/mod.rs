@@ -6,6 +6,7 @@ pub(crate) mod monitors;
 pub(crate) mod runs;
 pub mod solve;
 pub(crate) mod standing;
+mod verdict;
 
 /// The earlier name of [`overwrite`](crate::overwrite).
 #[deprecated = "use `overwrite`"]

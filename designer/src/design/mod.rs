@@ -5,6 +5,7 @@ mod cache;
 mod caveat;
 mod conflict;
 mod correcting;
+mod effect;
 mod fields;
 mod loud_master;
 mod management;
@@ -12,8 +13,10 @@ mod matching;
 mod misses;
 mod options;
 mod outcome;
+mod refresh;
 mod request;
 mod reshaping;
+mod splice;
 mod subwoofers;
 
 use std::borrow::Cow;
@@ -24,6 +27,7 @@ pub use cache::Cache;
 pub use caveat::Caveat;
 #[doc(hidden)]
 pub use conflict::Conflict;
+pub(crate) use effect::effects;
 use evenfield_preset::{Preset, limits};
 pub use management::{ALL_MAINS, CROSSOVER_HZ, SpeakerSetting};
 pub use matching::Match;
@@ -102,6 +106,8 @@ pub struct Design {
     pub target: String,
     /// The names of the microphone's calibration files.
     pub calibrations: Vec<String>,
+    /// The fresh takes that the bass was designed from, if it is a refresh.
+    pub refreshed_from: Option<String>,
 }
 
 impl Design {
@@ -134,9 +140,18 @@ fn weak_subwoofers(findings: &[Finding], max_boost_db: f64) -> impl Iterator<Ite
     })
 }
 
-/// Designs filters for a room.
+/// Designs filters for a room. The room method takes the bass from its [fresh takes](Room::refresh_from), if it has any.
 pub fn design(mut room: Room, options: &Options, progress: &dyn Progress) -> Result<Design> {
     options.check()?;
+    match room.fresh_takes.take().filter(|_| options.method == Method::Room) {
+        Some(fresh) => {
+            refresh::design(room, &fresh, options, |room, options| design_takes(room, options, progress))
+        }
+        None => design_takes(room, options, progress),
+    }
+}
+
+fn design_takes(mut room: Room, options: &Options, progress: &dyn Progress) -> Result<Design> {
     limits::OUTPUTS.check(&room.source, room.speakers.len())?;
     limits::INPUTS.check(&room.source, options.fields.len())?;
     limits::check_taps(
@@ -181,7 +196,9 @@ pub fn design(mut room: Room, options: &Options, progress: &dyn Progress) -> Res
     let judge = |Context { survey, goals }: &Context| {
         let own = || Cow::Owned(outcome.filters.spectra(&survey.fourier));
         let spectra = recipe.spectra.as_ref().map_or_else(own, Cow::Borrowed);
-        (Assessment::of(survey, goals, &spectra, &recipe.left_out), score::boost_db(survey, goals, &spectra))
+        let judged = options.judged_hz.map(|band_hz| effect::judged_over(goals, band_hz));
+        let figures = Assessment::of(survey, judged.as_ref().unwrap_or(goals), &spectra, &recipe.left_out);
+        (figures, score::boost_db(survey, goals, &spectra))
     };
     let assemble = || {
         let of_recipe = outcome.context.as_ref().zip(recipe.spectra.as_ref());
@@ -234,6 +251,7 @@ pub fn design(mut room: Room, options: &Options, progress: &dyn Progress) -> Res
         omitted: outcome.context.as_ref().map_or(Vec::new(), |context| context.survey.support.omissions()),
         target: options.target_in_words(),
         calibrations: room.calibrations.clone(),
+        refreshed_from: None,
         preset,
         peak_gain_db,
         method: options.method,

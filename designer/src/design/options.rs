@@ -103,6 +103,8 @@ pub struct Options {
     pub iterations: Option<usize>,
     /// Predicts the effect even of filters for field files, which otherwise is skipped.
     pub assess: bool,
+    /// The band of the figures, where two designs have to be judged alike.
+    pub(crate) judged_hz: Option<[f64; 2]>,
 }
 
 impl Default for Options {
@@ -134,6 +136,7 @@ impl Default for Options {
             optimiser: Optimiser::QuasiNewton,
             iterations: None,
             assess: false,
+            judged_hz: None,
         }
     }
 }

@@ -103,6 +103,9 @@ pub fn deconvolve(path: &Path, recording: &Audio, signal: &Signal, options: &Opt
 
     let mut sweeps = Vec::new();
     let mut warnings = Vec::new();
+    let is_silent = |microphone: usize, arrival: Arrival| {
+        options.allows_silence && recording.is_silent(microphone, arrival)
+    };
     for (microphone, channel) in channels.iter().enumerate() {
         let place = if channels.len() > 1 { format!(" on channel {}", channel + 1) } else { String::new() };
         let gain = recording.gain(microphone, &arrivals);
@@ -111,7 +114,7 @@ pub fn deconvolve(path: &Path, recording: &Audio, signal: &Signal, options: &Opt
                 "the gain{place} changed by {change_db:.0} dB during the take, as a compressor, automatic gain, noise suppression or a limiter does, so the response is wrong; turn that off and repeat the take"
             ));
         }
-        for &arrival in &arrivals {
+        for &arrival in arrivals.iter().filter(|&&arrival| !is_silent(microphone, arrival)) {
             let speaker = speakers[arrival.speaker].clone();
             let found =
                 recording.examine(microphone, arrival, gain, &format!("{speaker}{place}"), &mut warnings)?;
@@ -123,7 +126,11 @@ pub fn deconvolve(path: &Path, recording: &Audio, signal: &Signal, options: &Opt
     let average = |microphone: usize, speaker: usize| {
         let repeats: Vec<Vec<f64>> =
             own(speaker).map(|&arrival| recording.response(microphone, arrival)).collect();
-        dsp::to_f32(&dsp::mean_row(&repeats, &vec![1.0; repeats.len()]))
+        let mut response = dsp::to_f32(&dsp::mean_row(&repeats, &vec![1.0; repeats.len()]));
+        if own(speaker).any(|&arrival| is_silent(microphone, arrival)) {
+            response.fill(0.0);
+        }
+        response
     };
     let responses: Vec<Vec<Vec<f32>>> = (0..channels.len())
         .map(|microphone| (0..speakers.len()).map(|speaker| average(microphone, speaker)).collect())

@@ -13,6 +13,8 @@ use crate::{Error, Result, dsp};
 const MARK_SLIP_S: f64 = 40e-6;
 /// Two speakers in a room never correlate this well.
 const SAME_SOUND: f64 = 0.99;
+/// A sweep that is less far above the noise, in an octave that its speaker plays, gets a warning.
+const LEAST_SNR_DB: f64 = 25.0;
 
 /// One sweep, as one microphone heard it.
 #[derive(Debug, Clone, Serialize)]
@@ -71,6 +73,21 @@ impl Recording<'_> {
         change_db.map_or(Gain::Steady, |change_db| Gain::Automatic { change_db })
     }
 
+    /// The frame at which a response's sound begins. Without marks the arrival is the peak, which for a subwoofer comes
+    /// long after its start.
+    fn start_of(&self, response: &[f64]) -> usize {
+        let frame =
+            if self.clock.latency.is_some() { dsp::peak(response).frame } else { dsp::onset(response) };
+        frame.min(self.before)
+    }
+
+    /// Whether a sweep left nothing but noise on a channel.
+    pub fn is_silent(&self, channel: usize, arrival: Arrival) -> bool {
+        let response = self.unfaded(channel, arrival);
+        !Noise::of(&response, self.before, self.start_of(&response), self.signal.rate, self.shape.band_hz)
+            .has_sound
+    }
+
     /// Checks one sweep on one channel. `who` names it in messages.
     pub fn examine(
         &self,
@@ -93,12 +110,7 @@ impl Recording<'_> {
         }
         let response = self.unfaded(channel, arrival);
         let peak = dsp::peak(&response).frame;
-        // Without marks the arrival is the peak, which for a subwoofer comes long after its start.
-        let starts = if self.clock.latency.is_some() {
-            self.before.min(peak)
-        } else {
-            dsp::onset(&response).min(self.before)
-        };
+        let starts = self.start_of(&response);
         let noise = Noise::of(&response, self.before, starts, rate, shape.band_hz);
         if !noise.has_sound {
             let problem = format!(
@@ -108,7 +120,7 @@ impl Recording<'_> {
         }
         // A changing gain spreads the response just as a passing noise does.
         let fault = (gain == Gain::Steady).then(|| self.fault(channel, arrival, &response, starts)).flatten();
-        let fault = fault.or_else(|| too_noisy(&noise.bands, self.least_snr_db));
+        let fault = fault.or_else(|| too_noisy(&noise.bands));
         warnings.extend(fault.map(|fault| format!("the sweep of {who} {fault}")));
         let peak_at = arrival.frame as isize + peak as isize - self.before as isize;
         let distortion = shape.lag_frames.map(|lag| {
@@ -196,13 +208,13 @@ fn played(bands: &[BandNoise]) -> impl Iterator<Item = &BandNoise> {
     bands.iter().filter(move |band| band.level_db > loudest_db - 15.0)
 }
 
-fn too_noisy(bands: &[BandNoise], least_snr_db: f64) -> Option<String> {
+fn too_noisy(bands: &[BandNoise]) -> Option<String> {
     let noisy: Vec<String> = played(bands)
-        .filter(|band| band.snr_db < least_snr_db)
+        .filter(|band| band.snr_db < LEAST_SNR_DB)
         .map(|band| format!("{:.0}", band.hz))
         .collect();
     (!noisy.is_empty()).then(|| format!(
-        "is less than {least_snr_db} dB above the noise at {} Hz; play it louder or longer, or quieten the room",
+        "is less than {LEAST_SNR_DB} dB above the noise at {} Hz; play it louder or longer, or quieten the room",
         noisy.join(", ")
     ))
 }

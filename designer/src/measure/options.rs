@@ -18,8 +18,8 @@ pub struct Options {
     pub drift_ppm: Option<f64>,
     /// Whether every channel is a microphone. Otherwise silent ones and copies are left out.
     pub every_channel: bool,
-    /// A sweep that is less far above the noise, in an octave that its speaker plays, gets a warning.
-    pub(super) least_snr_db: f64,
+    /// Whether a speaker that made no sound gets a response of zeros, in place of an error.
+    pub(super) allows_silence: bool,
 }
 
 impl Default for Options {
@@ -31,7 +31,7 @@ impl Default for Options {
             spacing_s: None,
             drift_ppm: None,
             every_channel: false,
-            least_snr_db: 25.0,
+            allows_silence: false,
         }
     }
 }

@@ -67,8 +67,6 @@ pub(super) struct Recording<'a> {
     /// The frames that are kept before each arrival, and in all.
     pub before: usize,
     pub frames: usize,
-    /// As in the [`Options`].
-    pub least_snr_db: f64,
 }
 
 pub(super) fn on_clock(channel: &[f32], step: f64) -> Vec<f64> {
@@ -114,7 +112,6 @@ impl<'a> Recording<'a> {
             lead: inverse.lead,
             before,
             frames,
-            least_snr_db: options.least_snr_db,
         })
     }
 

@@ -13,7 +13,7 @@ use super::layout::Layout;
 use super::shared::State;
 use super::take_map::TakeMap;
 use super::view::{PendingInstall, View, Work};
-use crate::room::{DesignSettings, Folder, Runs, Settings};
+use crate::room::{Checks, DesignSettings, Folder, Runs, Settings};
 use crate::{Error, Result};
 
 /// Edits that follow one another faster than this are a burst, which is designed once it has paused for as long.
@@ -148,6 +148,20 @@ impl Project {
         })
     }
 
+    /// Has the bass designed from one of the run's checks, by its name, or with none from the run's own takes again. It is
+    /// one step to undo.
+    #[doc(hidden)]
+    pub fn refresh(&self, check: Option<&str>) -> Result<()> {
+        let between = |both: [&Settings; 2]| Edit::Refresh(both.map(|settings| settings.refresh.clone()));
+        self.edit(|files| {
+            let name = check.map(|name| Checks(&files.folder).find(name)).transpose()?;
+            self.store_undoably(files, between, |settings| {
+                settings.refresh = name;
+                Ok(())
+            })
+        })
+    }
+
     /// Copies a microphone's calibration into the room and applies it, or with none applies none.
     pub fn choose_calibration(&self, file: Option<&Path>) -> Result<()> {
         self.edit(|files| {
@@ -212,6 +226,7 @@ impl Project {
             let view = &mut self.shared.lock().view;
             view.pending = PendingInstall::None;
             view.proposal = None;
+            Arc::make_mut(&mut view.edits).forget_refreshes();
         }
         files.scan();
         self.shared.announce(self.shared.lock());

@@ -44,6 +44,7 @@ pub(super) enum Edit {
     Design(Box<[DesignSettings; 2]>),
     Wiring(Box<[Wired; 2]>),
     Loudness([Option<f64>; 2]),
+    Refresh([Option<String>; 2]),
 }
 
 /// Sets those choices that differ between `from` and `to`, so that what others have changed meanwhile stays.
@@ -65,6 +66,7 @@ impl Edit {
             Self::Design(choices) => change_choices(&mut settings.design, choices),
             Self::Wiring(wired) => wired[1].store(settings),
             Self::Loudness([_, after]) => settings.loudness = *after,
+            Self::Refresh([_, after]) => settings.refresh.clone_from(after),
         }
     }
 
@@ -73,6 +75,7 @@ impl Edit {
             Self::Design(choices) => choices.reverse(),
             Self::Wiring(wired) => wired.reverse(),
             Self::Loudness(both) => both.reverse(),
+            Self::Refresh(both) => both.reverse(),
         }
         self
     }
@@ -102,6 +105,13 @@ impl EditHistory {
         if !edit.changes_nothing() {
             self.undone = vec![edit];
             self.step(Direction::Forward);
+        }
+    }
+
+    /// A refresh belongs to its run, so it cannot be undone or made again in another.
+    pub fn forget_refreshes(&mut self) {
+        for edits in [&mut self.done, &mut self.undone] {
+            edits.retain(|edit| !matches!(edit, Edit::Refresh(_)));
         }
     }
 

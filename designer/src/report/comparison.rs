@@ -27,6 +27,7 @@ pub fn comparison_page(comparison: &Comparison) -> String {
     let figures = table(&rows[0], rows[1..].iter().cloned());
     let note = format!("First {earlier}, then {later}. Lower is better. {}", comparison.notes.join(" "));
     let mut body = card(&comparison.sentence, &note, &figures);
+    body += &card("The earlier correction", &comparison.correction, "");
     for (heading, findings) in
         [("Findings that went", &comparison.findings_went), ("Findings that came", &comparison.findings_came)]
     {

@@ -73,6 +73,9 @@ pub fn verdict(design: &Design) -> (String, String) {
         Some(_) => {
             ". Each position was judged with filters designed without it, so this is what a seat with no microphone can expect."
         }
+        None if design.refreshed_from.is_some() => {
+            ". The bass is refreshed, so this holds only where the fresh takes were made; other seats will gain less."
+        }
         None => ". This holds only at the measured positions; other seats will gain less.",
     };
     if shorter {

@@ -15,6 +15,7 @@ use crate::{Error, Result};
 /// Leading underscores keep these from being taken for speakers.
 pub(crate) const RECORDINGS: &str = "_recordings";
 pub(super) const REPLACED: &str = "_replaced";
+pub(super) const CHECKS: &str = "_checks";
 const CALIBRATION: &str = "microphone.cal";
 
 /// A room's folder, which need not exist yet.

@@ -8,11 +8,13 @@ use evenfield_preset::{Curve, limits};
 
 use super::bus_order::{is_subwoofer_name, sort_for_bus};
 use super::catalogue::Catalogue;
+use super::folder::CHECKS;
 use super::lfe;
 use super::names::names_a_pair;
+use super::save::portable;
 use super::sources::Timing;
 use super::take_table::{ReadRequest, TakeTable};
-use super::{Room, find};
+use super::{Room, Settings, find};
 use crate::problem::Problem;
 use crate::{Error, Result};
 
@@ -83,7 +85,64 @@ impl Room {
         if let [take] = &catalogue.takes[..] {
             room.split_lone_pair(&take.label);
         }
+        if let Some(name) = settings.refresh.as_ref().filter(|_| source.is_dir()) {
+            let check = source.join(CHECKS).join(name);
+            if !check.is_dir() {
+                let problem = format!(
+                    "its bass is refreshed from {CHECKS}/{name}, which is not there; put that back, or delete the line `refresh`"
+                );
+                return Err(Error::in_file(&settings.path, problem));
+            }
+            room.refresh_from(&check, options)?;
+        }
         Ok(room)
+    }
+
+    /// Has the bass designed from the takes of another source, which may have one position, and the rest from this
+    /// room's. Takes that name no calibration get the one in `options`, or else this room's.
+    pub fn refresh_from(&mut self, source: &Path, options: &LoadOptions) -> Result<()> {
+        let is_a_check = source.parent().is_some_and(|folder| folder.ends_with(CHECKS));
+        let mut of_fresh = LoadOptions { hints: options.hints, ..LoadOptions::default() };
+        if !is_a_check && !Settings::read(source)?.names_a_microphone() {
+            of_fresh.mic_cal = options.mic_cal.clone().or(self.microphone()?);
+        }
+        let fresh = Self::load(source, &of_fresh)?;
+        let own_name = |name: &String| {
+            match &fresh.speakers[..] {
+            [only] if self.speakers.len() == 1 => Ok(only.name.clone()),
+            _ => [name.clone(), portable(name)].into_iter().find(|name| fresh.speaker(name).is_ok()).ok_or_else(|| {
+                Error::in_file(
+                    source,
+                    format!("it has no take of {name}; a refresh needs every speaker, under the name that it has in the room"),
+                )
+            }),
+        }
+        };
+        let names = self.speaker_names().iter().map(own_name).collect::<Result<Vec<String>>>()?;
+        let mut fresh = fresh.with_speakers(&names)?;
+        for (speaker, own) in fresh.speakers.iter_mut().zip(&self.speakers) {
+            speaker.name.clone_from(&own.name);
+            speaker.subwoofer = own.subwoofer;
+            speaker.band = own.band;
+        }
+        self.fresh_takes = Some(Box::new(fresh));
+        Ok(())
+    }
+
+    /// The calibration that its room.toml names for all positions.
+    fn microphone(&self) -> Result<Option<PathBuf>> {
+        let settings = Settings::read(&self.source)?;
+        Ok(settings.beside(&settings.mic_cal))
+    }
+
+    /// Applies to takes that have just been measured the calibration of the room that they are of.
+    pub(crate) fn calibrate_as(&mut self, room: &Self) -> Result<()> {
+        let Some(file) = room.microphone()? else { return Ok(()) };
+        let curve = Curve::read(&file)?;
+        for position in 0..self.positions.len() {
+            self.calibrate(position, &curve);
+        }
+        Ok(())
     }
 
     /// The first `ordered` speakers are where room.toml puts them, and `lfe` is where its sound puts it.

@@ -3,6 +3,7 @@
 pub(crate) mod balance;
 mod bus_order;
 mod catalogue;
+mod checks;
 mod fidelity;
 mod folder;
 mod harmonics;
@@ -29,6 +30,8 @@ use std::path::{Path, PathBuf};
 pub use bus_order::is_subwoofer_name;
 pub(crate) use bus_order::{is_pair, is_speakers_folder};
 pub use catalogue::Understood;
+#[doc(hidden)]
+pub use checks::Checks;
 use evenfield_preset::{Curve, Wiring};
 pub(crate) use fidelity::Fidelity;
 pub(crate) use folder::RECORDINGS;
@@ -127,6 +130,8 @@ pub struct Room {
     pub(crate) timing: Timing,
     /// What all of the files have kept.
     pub(crate) fidelity: Fidelity,
+    /// See [`Self::refresh_from`].
+    pub(crate) fresh_takes: Option<Box<Self>>,
 }
 
 impl Room {
@@ -170,6 +175,7 @@ impl Room {
             calibrations: Vec::new(),
             timing: Timing::Unknown,
             fidelity: Fidelity::WHOLE,
+            fresh_takes: None,
         })
     }
 
@@ -238,6 +244,26 @@ impl Room {
     pub fn position(&self, name: &str) -> Result<usize> {
         find(&self.position_names(), name, "position")
             .map_err(|problem| Error::Usage(format!("{}: {problem}", self.source.display())))
+    }
+
+    /// The takes that the bass is designed from, if they are not the room's own. They have its speakers, in its order.
+    #[doc(hidden)]
+    pub fn fresh_takes(&self) -> Option<&Self> {
+        self.fresh_takes.as_deref()
+    }
+
+    /// Only these speakers, in this order, with no fresh takes.
+    pub(crate) fn with_speakers(&self, names: &[String]) -> Result<Self> {
+        let kept = names.iter().map(|name| self.speaker(name)).collect::<Result<Vec<usize>>>()?;
+        let row = |row: &Vec<Vec<f32>>| kept.iter().map(|&speaker| row[speaker].clone()).collect();
+        let is_kept = |name: &&String| self.speaker(name).is_ok_and(|speaker| kept.contains(&speaker));
+        Ok(Self {
+            speakers: kept.iter().map(|&speaker| self.speakers[speaker].clone()).collect(),
+            responses: self.responses.iter().map(row).collect(),
+            mains: self.mains.iter().filter(is_kept).cloned().collect(),
+            fresh_takes: None,
+            ..self.clone()
+        })
     }
 
     /// Keeps the positions for which `keep` is true.

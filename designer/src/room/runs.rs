@@ -10,7 +10,7 @@ use std::time::SystemTime;
 use evenfield_preset::{atomic_write, text};
 use serde::Serialize;
 
-use super::folder::REPLACED;
+use super::folder::{CHECKS, REPLACED};
 use super::run_list::{KEPT, RunList};
 use super::{Folder, LoadOptions, Room, Settings, links, take_files};
 use crate::free_name::first_free;
@@ -65,8 +65,10 @@ fn files_of(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut files = take_files(folder).unwrap_or_default();
     files.retain(|file| !named.contains(file));
     files.dedup();
-    if !files.is_empty() && folder.join(REPLACED).exists() {
-        files.push(folder.join(REPLACED));
+    if !files.is_empty() {
+        files.extend(
+            [REPLACED, CHECKS].map(|name| folder.join(name)).into_iter().filter(|kept| kept.exists()),
+        );
     }
     Ok(files.iter().filter_map(|file| Some(file.strip_prefix(folder).ok()?.to_owned())).collect())
 }
@@ -109,6 +111,7 @@ fn forget_takes(settings: &mut Settings, speakers: Vec<String>) {
         settings.order = speakers;
     }
     settings.takes.clear();
+    settings.refresh = None;
     settings.timing = None;
     for position in settings.positions.values_mut() {
         position.timing = None;
@@ -303,6 +306,7 @@ impl Runs<'_> {
                 settings.order.clear();
             }
             settings.takes = own.takes;
+            settings.refresh = own.refresh;
             settings.timing = own.timing;
             settings.positions = own.positions;
             settings.mic_cal = own.mic_cal;

@@ -18,7 +18,7 @@ const DEVICES: [&str; 4] = ["con", "prn", "aux", "nul"];
 const NUMBERED_DEVICES: [&str; 2] = ["com", "lpt"];
 
 /// The nearest name that a file can have on every system.
-fn portable(name: &str) -> String {
+pub(super) fn portable(name: &str) -> String {
     let name = name.replace(|c: char| c.is_control() || FORBIDDEN.contains(c), "-");
     let name = name.trim_start_matches(['.', '_']).trim_end_matches(['.', ' ']);
     let (first, rest) = name.split_at(name.find('.').unwrap_or(name.len()));

@@ -142,9 +142,23 @@ impl Studio {
                     &["history", &text_of(room), "--restore", &run.name],
                 ))
             }
+            Freshness::UpToDate | Freshness::OtherChoices => refresh(set),
             _ => None,
         }
     }
+}
+
+/// If its last check found what a refresh puts right. That keeps the flags that the set was made with.
+fn refresh(set: &MonitorSet) -> Option<Advice> {
+    let room = set.room.as_deref()?;
+    let checks = crate::room::Checks(crate::room::Settings::folder_for(room).or(room.parent())?);
+    let check = checks.folder_of(set.verified.as_ref()?.refresh_from.as_ref()?);
+    let words =
+        ["design", &text_of(room), "--refresh", &text_of(&check), "--monitor", &(set.index + 1).to_string()];
+    check.is_dir().then(|| Advice {
+        purpose: "To refresh its bass from that take",
+        arguments: words.map(Into::into).into(),
+    })
 }
 
 /// The set keeps its name, its outputs and its trim by itself. The flags that it was made with have to be given again.

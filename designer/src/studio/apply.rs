@@ -14,6 +14,7 @@ use super::records::Records;
 use super::set::{MonitorSet, Slots};
 use super::snapshot::Studio;
 use super::{exports, named, undo};
+use crate::room::Checks;
 use crate::transaction::Transaction;
 use crate::{Error, Result};
 
@@ -86,6 +87,20 @@ fn write_sets(studio: &Studio, after: &mut Slots, transaction: &mut Transaction)
     Ok(())
 }
 
+/// Where an undo has taken back a refresh, the room follows, or else its next design would bring the refresh back. A room
+/// that cannot be written leaves its set out of date.
+fn take_back_refreshes(studio: &Studio, after: &Slots) {
+    for set in after.iter().flatten() {
+        let before = studio.set(set.index).and_then(|before| before.origin.as_ref());
+        let Some((before, after)) = before.zip(set.origin.as_ref()) else { continue };
+        let checks = Checks(&after.source);
+        let is_same_run = before.source == after.source && before.run == after.run;
+        if is_same_run && before.check() != after.check() && checks.in_use().as_deref() == before.check() {
+            drop(checks.put_in_use(after.check()));
+        }
+    }
+}
+
 fn write(lock: &HomeLock, studio: &Studio, plan: Plan) -> Result<Applied> {
     let home = studio.home();
     let mut transaction = lock.transaction();
@@ -132,6 +147,9 @@ fn write(lock: &HomeLock, studio: &Studio, plan: Plan) -> Result<Applied> {
     let changed: Vec<&MonitorSet> = after.iter().flatten().filter(is_changed).collect();
     exports::note_as_behind(home, &changed, &mut transaction)?;
     transaction.commit()?;
+    if matches!(plan.change, Change::Undo) {
+        take_back_refreshes(studio, &after);
+    }
     let export_failures = exports::update(lock, home, &changed);
     Ok(Applied { plan, installed, export_failures })
 }

@@ -14,13 +14,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::Result;
 use crate::correction::Target;
-use crate::room::{self, DesignSettings, Settings};
+use crate::room::{self, Checks, DesignSettings, Settings};
 
 /// Each part covers the parts before it. The default stands for one that was never recorded.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Fingerprint {
     pub takes: u64,
-    /// With the calibrations, and all of room.toml that reading the room depends on.
+    /// With the calibrations, any refresh, and all of room.toml that reading the room depends on.
     pub room: u64,
     /// With the design's choices and the target's file.
     pub design: u64,
@@ -65,7 +65,14 @@ impl SettingsDigest {
         reading.device = None;
         let calibrations =
             settings.positions.values().map(|position| &position.mic_cal).chain([&settings.mic_cal]);
-        let room = joined(calibrations.map(of_named).chain([digest(reading.text().as_bytes())]));
+        let of_check = |name: &String| {
+            let check = settings
+                .beside(&Checks(Path::new("")).folder_of(name).to_str().map(Into::into))
+                .unwrap_or_default();
+            of_takes(&check, &room::take_files(&check).unwrap_or_default())
+        };
+        let files = calibrations.map(of_named).chain(settings.refresh.as_ref().map(of_check));
+        let room = joined(files.chain([digest(reading.text().as_bytes())]));
 
         let choices = &settings.design;
         let is_file =

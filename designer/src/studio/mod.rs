@@ -25,6 +25,8 @@ mod set;
 mod snapshot;
 mod status;
 mod undo;
+mod verified;
+mod verifying;
 mod watcher;
 
 pub use advice::{Advice, shell_word};
@@ -47,4 +49,5 @@ pub use records::source_of;
 pub use set::{Matching, MonitorSet};
 pub use snapshot::Studio;
 pub use status::{Host, Monitor, Status};
+pub use verified::Verified;
 pub use watcher::Watcher;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::fingerprint::{self, Fingerprint};
 use crate::Result;
-use crate::room::Runs;
+use crate::room::{Checks, Runs};
 
 /// How a preset follows from its room's files.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,6 +39,9 @@ pub struct Origin {
     /// The flags of `design` that make it again. None if they were not recorded.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) flags: Option<Vec<String>>,
+    /// The fresh takes that its bass is from: one of the run's checks, from the run's folder, or else a whole path.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) refresh: Option<PathBuf>,
 }
 
 /// A canonical path, as text that JSON can hold.
@@ -61,6 +64,7 @@ impl Origin {
             other_files: Vec::new(),
             run: None,
             flags: None,
+            refresh: None,
         }
     }
 
@@ -80,7 +84,28 @@ impl Origin {
     }
 
     pub(crate) fn designed(source: &Path, fingerprint: Fingerprint, kind: BuildKind) -> Self {
-        Self { fingerprint: Some(fingerprint), kind, run: Runs(source).noted_name(), ..Self::import(source) }
+        let refresh = Checks(source).in_use().map(|name| Checks(Path::new("")).folder_of(&name));
+        Self {
+            fingerprint: Some(fingerprint),
+            kind,
+            run: Runs(source).noted_name(),
+            refresh,
+            ..Self::import(source)
+        }
+    }
+
+    /// Notes that its bass is from takes that the room does not keep.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn refreshed_from(mut self, fresh: &Path) -> Self {
+        let fresh = canonical(fresh);
+        self.flags.get_or_insert_default().push(format!("--refresh={}", fresh.display()));
+        Self { kind: BuildKind::CustomFlags, refresh: Some(fresh), ..self }
+    }
+
+    /// The name of the run's check that its bass is from.
+    pub(super) fn check(&self) -> Option<&str> {
+        self.refresh.as_ref().filter(|fresh| fresh.is_relative())?.file_name()?.to_str()
     }
 
     /// A room that an earlier release installed, with no record of how it then was.

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::freshness::{Freshness, RoomNow};
 use super::origin::Origin;
+use super::verified::Verified;
 
 /// How a set's trim was arrived at.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -64,6 +65,9 @@ pub struct MonitorSet {
     /// None if the user has done nothing about its level.
     #[doc(hidden)]
     pub matched: Option<Matching>,
+    /// Its last check with the microphone, unless its room has been measured again or refreshed since.
+    #[doc(hidden)]
+    pub verified: Option<Verified>,
     /// Of its file as that was last whole.
     pub(crate) digest: u64,
     /// None if it was put there by hand.
@@ -98,6 +102,7 @@ impl MonitorSet {
             device: first.device,
             freshness: Freshness::NoRoom,
             matched: None,
+            verified: None,
             digest: 0,
             origin,
             contents: Contents::Preset(preset),
@@ -127,6 +132,13 @@ impl MonitorSet {
     /// The room or the file that it was made from.
     pub(crate) fn source(&self) -> Option<&Path> {
         self.origin.as_ref().map(|origin| &*origin.source)
+    }
+
+    /// The flags of `design` that it was made with, apart from any refresh.
+    #[doc(hidden)]
+    pub fn flags_beside_a_refresh(&self) -> Vec<String> {
+        let flags = self.origin.as_ref().and_then(|origin| origin.flags.clone()).unwrap_or_default();
+        flags.into_iter().filter(|flag| !flag.starts_with("--refresh=")).collect()
     }
 
     /// Its filters as its file holds them. None if that is damaged.

@@ -20,6 +20,7 @@ use super::origin::Origin;
 use super::records::{self, Records};
 use super::set::{Contents, MonitorSet, Slots};
 use super::undo;
+use super::verified::{Key, Log};
 use crate::room::{Runs, Settings, is_session, is_subwoofer_name};
 use crate::{Error, Result, transaction};
 
@@ -88,6 +89,7 @@ impl Studio {
     /// Fills in what only the rooms can tell.
     fn read_rooms(&mut self, earlier: &BTreeMap<PathBuf, Arc<TakesDigest>>) {
         let mut device_of_set_1 = None;
+        let log = Log::read(&self.home);
         for set in self.slots.iter_mut().flatten() {
             let mut now = RoomNow::Unreadable;
             if let Some(room) = &set.room
@@ -110,6 +112,7 @@ impl Studio {
             set.has_failed_export =
                 self.exports.iter().any(|kept| kept.follows(set) && kept.failure.is_some());
             set.freshness = set.freshness_with(now);
+            set.verified = Key::of(set.index, set.origin.as_ref()).and_then(|key| log.last(key));
         }
     }
 
@@ -237,6 +240,7 @@ fn damaged(index: usize, error: &evenfield_preset::Error, records: &Records, fil
         device: written.and_then(|written| written.device.clone()),
         freshness: Freshness::Damaged,
         matched: written.and_then(|written| written.matched),
+        verified: None,
         digest: written.map_or(0, |written| written.digest),
         origin,
         contents: Contents::Damaged(error.to_string()),

@@ -9,6 +9,7 @@ use super::exports::KeptExport;
 use super::freshness::Freshness;
 use super::instance::Instance;
 use super::snapshot::Studio;
+use super::verified::Verified;
 
 /// An installed preset.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -32,6 +33,9 @@ pub struct Monitor {
     pub device: Option<String>,
     /// The arguments of the command that puts it right, if there is one.
     pub fix: Option<Vec<String>>,
+    /// Its last check with the microphone, unless its room has been measured again or refreshed since.
+    #[doc(hidden)]
+    pub verified: Option<Verified>,
 }
 
 /// What a host has been seen to do in a bounce.
@@ -88,6 +92,7 @@ impl Status {
             trim_db: set.trim_db,
             device: set.device.as_ref().map(|device| device.id.clone()),
             fix: studio.advice_for(set).map(|advice| advice.arguments),
+            verified: set.verified.clone(),
         });
         Self {
             monitors: monitors.collect(),

@@ -19,6 +19,7 @@ mod music;
 mod other_formats;
 mod promises;
 mod reading;
+mod refreshing;
 mod ringing;
 mod rooms;
 mod routing;

@@ -5,6 +5,7 @@
 
 mod ardour;
 mod faults;
+mod other_days;
 mod pipewire;
 mod players;
 mod published;

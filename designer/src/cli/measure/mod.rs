@@ -23,7 +23,7 @@ use super::sweep::TakeArguments;
   evenfield measure my-room --input umik --external
   evenfield measure my-room --again
   evenfield measure my-room --place Sub
-  evenfield measure my-room --verify room.wav
+  evenfield measure my-room --verify
 
 Run the same command again to go on where you stopped.")]
 pub struct Measure {
@@ -77,10 +77,13 @@ pub struct Measure {
     /// How many places to try when unattended, --wait apart
     #[arg(long, value_name = "N", default_value_t = 1, requires = "place", value_parser = counting_to(1000))]
     tries: usize,
-    /// Play the sweeps through this preset, and compare the result with its prediction
+    /// Check with one take at the seat whether the room's installed preset still holds, or else this one
     #[arg(long, value_name = "PRESET")]
-    verify: Option<PathBuf>,
-    /// Exit with 1 if the room differs from the prediction
+    verify: Option<Option<PathBuf>>,
+    /// The monitor set to verify, from 1 to 4 [default: the room's first]
+    #[arg(long, value_name = "N", requires = "verify", value_parser = counting_to(evenfield_preset::monitors::COUNT as u64))]
+    monitor: Option<usize>,
+    /// Exit with 1 if the correction no longer holds
     #[arg(long, requires = "verify")]
     strict: bool,
 }

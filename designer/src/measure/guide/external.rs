@@ -42,7 +42,7 @@ impl Plan {
     pub fn write_files(&self) -> Result<Files> {
         let rate = self.rate();
         let level_db = self.direct.sweep.level_db;
-        let stem = if self.through.is_some() { "verify" } else { "take" };
+        let stem = if self.verification.is_some() { "verify" } else { "take" };
         let write = |name: String, sound: Playable, comment: &str| -> Result<PathBuf> {
             let path = self.folder.join(FOLDER).join(name + ".wav");
             overwrite::check(&path, Writing::Sound)?;
@@ -67,7 +67,7 @@ impl Plan {
                 rising[output].extend(vec![0.0; dsp::frames_in(LEAD_S, rate)]);
             }
         }
-        let comment = if self.through.is_some() { SWEEP_COMMENT.into() } else { self.direct.comment() };
+        let comment = self.direct.comment();
         let level_check = write(
             "level-check".into(),
             Playable::at_most(Audio { rate, channels: rising }, level_db)?,

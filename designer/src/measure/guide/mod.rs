@@ -33,6 +33,7 @@ pub use protocol::{Answer, Doubt, Event, Failure, Knob, Level, Miswired, Questio
 pub use request::Request;
 use state::Checked;
 pub use state::Guide;
+pub(crate) use verification::Verification;
 
 use super::equipment::{LatencyAllowance, seconds_of};
 use super::{Deconvolved, Equipment, Options, Playable, Signal, SweepSequence, deconvolve};
@@ -130,7 +131,7 @@ impl Guide {
     /// it does nothing.
     pub fn start_new_set(&mut self, tell: &mut dyn FnMut(Event)) -> Result<()> {
         let (&Question::Doubtful(position, _), Some(take), None) =
-            (&self.question, self.doubtful.clone(), &self.plan.through)
+            (&self.question, self.doubtful.clone(), &self.plan.verification)
         else {
             return Ok(());
         };
@@ -171,7 +172,7 @@ impl Guide {
     /// A name in the recordings' folder that no earlier take has.
     fn recording_path(&self, position: usize) -> PathBuf {
         let name = &self.plan.spots[position].name;
-        let kind = if self.plan.through.is_some() { "verify" } else { "take" };
+        let kind = if self.plan.verification.is_some() { "verify" } else { "take" };
         let path =
             |number: usize| self.plan.folder.join(RECORDINGS).join(format!("{name}-{kind}{number}.wav"));
         first_free(path, |path| !path.exists())
@@ -202,10 +203,8 @@ impl Guide {
         self.plan.check_folder()?;
         recording.write(&path)?;
         unfaded.write_with_comment(&path.with_extension("sweep.wav"), &take.comment())?;
-        let mut options = Options { speakers: take.speakers.clone(), ..Options::default() };
-        if self.plan.through.is_some() {
-            options.least_snr_db = verification::LEAST_SNR_DB;
-        }
+        let allows_silence = self.plan.verification.is_some();
+        let options = Options { speakers: take.speakers.clone(), allows_silence, ..Options::default() };
         let mut result = match deconvolve(&path, &recording, &signal, &options) {
             Ok(result) => result,
             Err(_) if is_flat(&recording) => return Ok(Question::Failed(position, Failure::Muted)),
@@ -226,7 +225,7 @@ impl Guide {
         };
         let mut doubts = Vec::from_iter((dropouts > 0).then_some(Doubt::Dropouts(dropouts)));
         doubts.extend(result.warnings.drain(..).map(Doubt::Flawed));
-        if self.plan.through.is_none() {
+        if self.plan.verification.is_none() {
             let mut others = Folder(&self.plan.folder).positions();
             let heard = &result.responses[0];
             // Takes that are about to be replaced say nothing of how things should be.
@@ -262,13 +261,13 @@ impl Guide {
         result: &Deconvolved,
         tell: &mut dyn FnMut(Event),
     ) -> Result<Question> {
-        if let Some(through) = &self.plan.through {
-            tell(Event::Verified(through.judge(&result.responses[0])?));
+        let name = [self.plan.spots[position].name.clone()];
+        let room = result.room(&name)?;
+        if let Some(verification) = &self.plan.verification {
+            tell(Event::Verified((verification.judge)(room)?));
             return Ok(Question::Done);
         }
         let folder = self.plan.folder.clone();
-        let name = [self.plan.spots[position].name.clone()];
-        let room = result.room(&name)?;
         self.plan.check_folder()?;
         room.save(&folder, self.plan.request.replace || self.chosen.contains(&position))?;
         self.plan.store_wiring()?;

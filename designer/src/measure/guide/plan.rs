@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use evenfield_preset::audio::Audio;
 use evenfield_preset::{Preset, Wiring};
 
 use super::verification::Verification;
@@ -23,7 +22,7 @@ pub struct Plan {
     /// The whole room's, if it is to be stored.
     pub(super) new_wiring: Option<Wiring>,
     pub(super) spots: Vec<MicPosition>,
-    pub(super) through: Option<Verification>,
+    pub(super) verification: Option<Verification>,
     warnings: Vec<String>,
 }
 
@@ -59,7 +58,7 @@ impl Plan {
             direct,
             new_wiring: None,
             spots,
-            through: None,
+            verification: None,
             warnings,
         })
     }
@@ -173,26 +172,19 @@ impl Plan {
         &self.warnings
     }
 
-    /// The take that a recording is of: the speakers' own, or the preset's inputs'.
+    /// The take that a recording is of.
     pub(super) fn take(&self) -> SweepSequence {
-        match &self.through {
-            Some(through) => through.take(&self.request, self.direct.sweep),
-            None => self.direct.clone(),
-        }
+        self.direct.clone()
     }
 
     /// What the sound card's outputs play of it.
     pub(super) fn playable(&self) -> Result<Playable> {
-        let audio: Audio = match &self.through {
-            Some(through) => through.play(&self.take().audio()?, self.outputs())?,
-            None => self.direct.audio()?,
-        };
-        Playable::at_most(audio, self.direct.sweep.level_db)
+        Playable::at_most(self.direct.audio()?, self.direct.sweep.level_db)
     }
 
     /// The preset that is being verified.
     pub fn preset(&self) -> Option<&Preset> {
-        self.through.as_ref().map(|through| &through.preset)
+        self.verification.as_ref().map(|verification| &verification.preset)
     }
 }
 

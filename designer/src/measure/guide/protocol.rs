@@ -46,6 +46,7 @@ pub enum Answer {
 /// What happens between an answer and the next question. Speakers and positions are counted as the plan lists them.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "a verdict is passed as it always was")]
 pub enum Event {
     /// The seconds until the next sound.
     Countdown(f64),
@@ -76,7 +77,7 @@ pub enum Event {
     Heard(usize, Box<Deconvolved>),
     /// It is in the room's folder.
     Saved(usize),
-    /// It has been compared with the prediction.
+    /// The preset has been judged by it.
     Verified(Verdict),
 }
 

@@ -2,68 +2,54 @@
 
 use std::path::Path;
 
+use evenfield_preset::Wiring;
 use evenfield_preset::speaker::sort_by_role;
-use evenfield_preset::{Preset, Wiring};
 
 use super::plan::usage;
 use super::verification::Verification;
 use super::{MicPosition, Plan, Request};
-use crate::measure::check_gain;
-use crate::room::{LoadOptions, Room, Settings};
+use crate::room::Room;
 use crate::{Error, Result};
 
 impl Plan {
-    /// Measures one position of a room through a preset. `file` names that in errors.
-    pub fn verifying(source: &Path, file: &Path, preset: Preset, request: Request) -> Result<Self> {
-        check_gain(file, &preset)?;
-        let (room, preset) = room_of(source, preset)?;
+    /// One take of a preset's speakers, which are the room's. Its outputs count from the sound card's `first_output`, or
+    /// else from the room's. `file` names it in errors.
+    pub(crate) fn with_verification(
+        folder: &Path,
+        file: &Path,
+        room: &Room,
+        first_output: Option<usize>,
+        request: Request,
+        verification: Verification,
+    ) -> Result<Self> {
         let position = match request.positions.first() {
             Some(name) => room.position(name)?,
             None => room.position("centre").unwrap_or(0),
         };
-        let preset = preset.at_rate(file, room.rate)?;
+        let wiring = verification.preset.wiring();
+        let first = first_output.unwrap_or(room.first_output.map_or(0, |first| first.saturating_sub(1)));
         let mut warnings = Vec::new();
-        let outputs = outputs(file, &preset.wiring(), &room, &request, &mut warnings)?;
-        let direct = request.take(preset.wiring().speakers(), outputs, room.rate);
+        let outputs = outputs(file, &wiring, first, room, &request, &mut warnings)?;
+        let direct = request.take(wiring.speakers(), outputs, room.rate);
+        direct.unfaded()?;
         let mut place = MicPosition::named(&room.positions[position].name);
-        place.place = "just where it stood when that position was measured";
-        let folder =
-            Settings::folder_for(source).unwrap_or(evenfield_preset::atomic_write::folder_of(source));
+        place.place = "about where your head is when you listen";
         let mut plan = Self::new(folder, request, direct, vec![place], warnings)?;
-        plan.through = Some(Verification { preset, room, position });
-        plan.take().unfaded()?;
+        plan.verification = Some(verification);
         Ok(plan)
     }
-}
-
-/// The room with the preset's speakers. If it has only one, whose filter plays on both channels, the first is kept.
-fn room_of(source: &Path, mut preset: Preset) -> Result<(Room, Preset)> {
-    // Both sides are heard through the same microphone, so neither is calibrated.
-    let mut options = LoadOptions { uncalibrated: true, ..LoadOptions::default() };
-    if preset.outputs == Preset::channel_names(2)
-        && let Some(room) = Room::load(source, &options).ok().filter(|room| room.speakers.len() == 1)
-    {
-        preset.paths.retain(|path| (path.input, path.output) == (0, 0));
-        preset.inputs = room.speaker_names();
-        preset.outputs = room.speaker_names();
-        preset.mains = vec![0];
-        preset.curves = None;
-        return Ok((room, preset));
-    }
-    options.speakers = preset.wiring().speakers();
-    Ok((Room::load(source, &options)?, preset))
 }
 
 /// The sound card's output for each of the preset's speakers.
 fn outputs(
     file: &Path,
     own: &Wiring,
+    first: usize,
     room: &Room,
     request: &Request,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<usize>> {
     let speakers = own.speakers();
-    let first = room.first_output.map_or(0, |first| first.saturating_sub(1));
     let is_stated = room.speakers.iter().all(|speaker| speaker.channel.is_some());
     let measured = is_stated.then(|| room.wiring(&[])).transpose()?.map(|wiring| wiring.card_outputs());
     if request.outputs.is_empty() {

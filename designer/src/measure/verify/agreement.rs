@@ -28,10 +28,3 @@ pub struct Agreement {
     #[serde(skip)]
     pub heard_db: Vec<f64>,
 }
-
-impl Agreement {
-    /// Whether it is near the prediction, and clearly nearer than the uncorrected speaker would be.
-    pub(super) fn holds(&self) -> bool {
-        self.rms_db < 1.5_f64.min(0.3 + 0.6 * self.uncorrected_db)
-    }
-}

@@ -7,12 +7,12 @@ use crate::dsp::{self, Grid};
 use crate::room::Room;
 use crate::{Complex64, Error, Result};
 
-pub(super) const JUDGED_HZ: [f64; 2] = [30.0, 10_000.0];
+pub(crate) const JUDGED_HZ: [f64; 2] = [30.0, 10_000.0];
 /// What is predicted to lie further under an input's peak is not judged.
 const RANGE_DB: f64 = 25.0;
 
 /// One input that the preset plays.
-pub(super) struct Input {
+pub(crate) struct Input {
     name: String,
     /// Its own speaker.
     pub main: usize,
@@ -24,7 +24,7 @@ pub(super) struct Input {
     pub points: Vec<usize>,
 }
 
-pub(super) struct Prediction {
+pub(crate) struct Prediction {
     pub grid: Grid,
     bin_hz: f64,
     /// Each speaker's spectrum at the position.
@@ -32,7 +32,7 @@ pub(super) struct Prediction {
     pub inputs: Vec<Input>,
 }
 
-pub(super) fn rms(values: impl IntoIterator<Item = f64>) -> f64 {
+pub(crate) fn rms(values: impl IntoIterator<Item = f64>) -> f64 {
     dsp::mean(values.into_iter().map(|value| value * value)).sqrt()
 }
 
@@ -47,7 +47,7 @@ impl Input {
     }
 }
 
-pub(super) fn without_mean(values: Vec<f64>) -> Vec<f64> {
+pub(crate) fn without_mean(values: Vec<f64>) -> Vec<f64> {
     let mean = dsp::mean(values.iter().copied());
     values.into_iter().map(|value| value - mean).collect()
 }

@@ -10,7 +10,7 @@ use toml_edit::{Document, Item, TableLike};
 /// The tables whose keys are the user's own names.
 const NAMED_TABLES: [&str; 5] = ["takes", "speakers", "positions", "variants", "crossover"];
 /// The keys whose values are text, even if that looks like a number.
-const TEXT_KEYS: [&str; 3] = ["device", "mic_cal", "target"];
+const TEXT_KEYS: [&str; 4] = ["device", "mic_cal", "refresh", "target"];
 /// Each round parses the text once, and no room has more lines to repair.
 const MOST_ROUNDS: usize = 5000;
 

@@ -38,6 +38,8 @@ pub struct Settings {
     pub timing: Option<bool>,
     /// The loudness that every preset is turned down to, in dB against the uncorrected sound, so that they compare fairly.
     pub loudness: Option<f64>,
+    /// The check, in the room's `_checks`, from whose take the bass is designed.
+    pub refresh: Option<String>,
     /// How the room is to be corrected.
     pub design: DesignSettings,
     /// Other ways, by name.

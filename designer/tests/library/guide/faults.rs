@@ -56,7 +56,7 @@ fn a_verdict_that_disagrees_names_a_speaker_that_has_gone_silent() {
     assert!(!off.agrees && off.silent.as_deref() == Some("Sub"), "{off:?}");
     studio.rig.world().volumes[2] = 1.0;
     let moved = studio.verify(&preset, request("", &[], 1), || studio.rig.world().position = 4);
-    assert!(!moved.agrees && moved.silent.is_none(), "{moved:?}");
+    assert!(moved.agrees && moved.silent.is_none(), "{moved}");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod again;
 mod cables;
+mod checking;
 mod external;
 mod faults;
 mod level;

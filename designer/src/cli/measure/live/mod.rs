@@ -4,6 +4,7 @@ mod devices;
 mod dialogue;
 mod placing;
 mod prompt;
+mod verifying;
 
 use std::path::Path;
 
@@ -11,11 +12,8 @@ use dialogue::Outcome;
 use evenfield::measure::guide::{Guide, MicPosition, Plan, Request};
 use evenfield::measure::placement::Tries;
 use evenfield::measure::upright_twin;
-use evenfield::measure::verify::Verdict;
-use evenfield::report::hertz;
 use evenfield::room::{Folder, Runs};
 use evenfield::{Error, Result};
-use evenfield_preset::Preset;
 use prompt::{Prompt, say};
 use serde_json::{Value, json};
 
@@ -43,8 +41,13 @@ pub fn run(arguments: &Measure) -> Result<Printed> {
 }
 
 fn measure(arguments: &Measure, folder: &Path) -> Result<Printed> {
-    let mut plan = match &arguments.verify {
-        Some(file) => Plan::verifying(folder, file, Preset::read(file)?, arguments.request()?)?,
+    let subject = arguments
+        .verify
+        .as_ref()
+        .map(|file| verifying::Subject::of(folder, file.as_deref(), arguments.monitor));
+    let subject = subject.transpose()?;
+    let mut plan = match &subject {
+        Some(subject) => subject.plan(folder, arguments.request()?)?,
         None => Plan::measuring(folder, arguments.request()?)?,
     };
     if let Some(file) = arguments.mic_cal.as_ref().filter(|_| arguments.verify.is_none()) {
@@ -82,9 +85,9 @@ fn measure(arguments: &Measure, folder: &Path) -> Result<Printed> {
         })?;
     }
     printed.json["warnings"] = json!(outcome.warnings);
-    match (&arguments.verify, outcome.verdict) {
+    match (&subject, outcome.verdict) {
         (None, _) => measured(folder, outcome.measured, &mut printed),
-        (_, Some(verdict)) => verified(&verdict, arguments.strict, &mut printed),
+        (Some(subject), Some(verdict)) => subject.print(folder, &verdict, arguments.strict, &mut printed),
         _ => return Err(Error::Failed("stopped; nothing was verified".into())),
     }
     Ok(printed)
@@ -203,23 +206,4 @@ fn measured(folder: &Path, measured: Vec<Value>, printed: &mut Printed) {
     }
     printed.json["measured"] = json!(measured);
     printed.json["next"] = json!(next);
-}
-
-fn verified(verdict: &Verdict, is_strict: bool, printed: &mut Printed) {
-    let rows = verdict.inputs.iter().map(|input| {
-        vec![
-            input.input.clone(),
-            format!("{:.2} dB", input.rms_db),
-            format!("{:.1} dB at {}", input.worst_db, hertz(input.worst_hz)),
-            format!("{:.2} dB", input.uncorrected_db),
-        ]
-    });
-    let heading =
-        ["input", "from the prediction", "at worst", "without the preset"].map(String::from).to_vec();
-    printed.table(&[heading].into_iter().chain(rows).collect::<Vec<_>>());
-    printed.say(verdict.to_string());
-    printed.add(json!(verdict));
-    printed.json["verdict"] = verdict.to_string().into();
-    printed.failure =
-        (is_strict && !verdict.agrees).then(|| Error::Failed("the room differs from the prediction".into()));
 }

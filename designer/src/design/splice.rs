@@ -1,0 +1,109 @@
+//! Joins the bass of fresh takes to the rest of a room's responses.
+
+use rayon::prelude::*;
+
+use crate::difference::Takes;
+use crate::dsp::{self, Grid};
+use crate::room::Room;
+use crate::{Complex64, Result};
+
+/// The one gives way to the other over this band. It lies above the notes whose ringing is designed, and below where one
+/// position stops standing for a seat.
+pub(super) const SPLICE_HZ: [f64; 2] = [230.0, 310.0];
+/// The splice rings for less than this before a sound, so the responses get that much more lead.
+const LEAD_S: f64 = 0.04;
+const MIDRANGE_HZ: [f64; 2] = [400.0, 3000.0];
+const BASS_HZ: [f64; 2] = [30.0, 120.0];
+
+/// One position's responses, with bins that are equally far apart at any rate.
+struct Spectra {
+    bins: Vec<Vec<Complex64>>,
+    onsets_s: Vec<f64>,
+    /// Of the speakers that the position's time and level go by.
+    onset_s: f64,
+    level_db: f64,
+}
+
+impl Spectra {
+    fn of(row: &[Vec<f32>], rate: u32, seconds: usize, anchors: &[usize], band_hz: [f64; 2]) -> Self {
+        let fourier = dsp::fourier(seconds * rate as usize);
+        let bins: Vec<Vec<Complex64>> = row.iter().map(|response| fourier.forward(response)).collect();
+        let onsets_s: Vec<f64> =
+            row.iter().map(|response| dsp::onset(response) as f64 / f64::from(rate)).collect();
+        let grid = Grid::for_rate(rate);
+        let level_db = |&speaker: &usize| {
+            grid.mean_within(&grid.levels_db(&bins[speaker], 1.0 / seconds as f64, 1.0 / 3.0), band_hz)
+        };
+        Self {
+            onset_s: dsp::mean(anchors.iter().map(|&speaker| onsets_s[speaker])),
+            level_db: dsp::mean(anchors.iter().map(level_db)),
+            bins,
+            onsets_s,
+        }
+    }
+}
+
+/// `low` below the splice and `high` above it. Where they are unlike each other, a plain crossfade would leave a dip.
+fn joined(low: &[Complex64], high: &[Complex64], bin_hz: f64) -> Vec<Complex64> {
+    let overlap = (SPLICE_HZ[0] / bin_hz) as usize..(SPLICE_HZ[1] / bin_hz) as usize;
+    let product = |a: &[Complex64], b: &[Complex64]| {
+        overlap.clone().map(|bin| (a[bin] * b[bin].conj()).re).sum::<f64>()
+    };
+    let correlation =
+        (product(low, high) / (product(low, low) * product(high, high) + 1e-300).sqrt()).max(-0.5);
+    let bin = |(index, &high): (usize, &Complex64)| {
+        let rising = dsp::ramp((index as f64 * bin_hz - SPLICE_HZ[0]) / (SPLICE_HZ[1] - SPLICE_HZ[0]));
+        let falling = 1.0 - rising;
+        let power = rising * rising + falling * falling + 2.0 * rising * falling * correlation;
+        (rising * high + falling * low.get(index).copied().unwrap_or_default()) / power.sqrt()
+    };
+    high.iter().enumerate().map(bin).collect()
+}
+
+/// The room with the bass of the fresh takes at every position, which take turns if there are several. The speakers keep
+/// the timing and the levels that they have against each other in those. `measured` describes the room's own takes.
+pub(super) fn with_fresh_bass(room: &Room, measured: &Takes, fresh: &Takes) -> Result<Room> {
+    let speakers = 0..room.speakers.len();
+    let has_midrange = |&speaker: &usize| {
+        [measured, fresh]
+            .map(|takes| &takes.speakers[speaker])
+            .iter()
+            .all(|band| !band.subwoofer && band.measured_to_hz.is_none())
+    };
+    let mains: Vec<usize> = speakers.clone().filter(has_midrange).collect();
+    let (anchors, band_hz) =
+        if mains.is_empty() { (speakers.clone().collect(), BASS_HZ) } else { (mains, MIDRANGE_HZ) };
+    let length_s = |room: &Room| room.frames() as f64 / f64::from(room.rate);
+    let seconds = (length_s(room) + length_s(&fresh.room) + LEAD_S).ceil() as usize;
+    crate::Error::check_memory(
+        32.0 * (seconds * room.speakers.len()) as f64 * f64::from(room.rate),
+        "use shorter takes",
+    )?;
+    let of_fresh = |row: &Vec<Vec<f32>>| Spectra::of(row, fresh.room.rate, seconds, &anchors, band_hz);
+    let fresh_rows: Vec<Spectra> = fresh.room.responses.iter().map(of_fresh).collect();
+
+    let fourier = dsp::fourier(seconds * room.rate as usize);
+    let bin_hz = 1.0 / seconds as f64;
+    let lead = dsp::frames_in(LEAD_S, room.rate);
+    let frames = lead + room.frames().max(dsp::frames_in(length_s(&fresh.room), room.rate));
+    let spliced = |(position, row): (usize, &Vec<Vec<f32>>)| {
+        let own = Spectra::of(row, room.rate, seconds, &anchors, band_hz);
+        let fresh = &fresh_rows[position % fresh_rows.len()];
+        let gain = dsp::gain(own.level_db - fresh.level_db);
+        let response = |speaker: usize| {
+            let delay_s = if measured.trust.timing {
+                own.onset_s - fresh.onset_s
+            } else {
+                own.onsets_s[speaker] - fresh.onsets_s[speaker]
+            };
+            let bins = fresh.bins[speaker].iter().zip(0..=(SPLICE_HZ[1] / bin_hz) as usize);
+            let low: Vec<Complex64> =
+                bins.map(|(bin, at)| gain * bin * dsp::delay(at as f64 * bin_hz, delay_s)).collect();
+            let mut sound = fourier.inverse(joined(&low, &own.bins[speaker], bin_hz));
+            sound.rotate_right(lead);
+            dsp::to_f32(&sound[..frames])
+        };
+        speakers.clone().map(response).collect()
+    };
+    Ok(Room { responses: room.responses.par_iter().enumerate().map(spliced).collect(), ..room.clone() })
+}
