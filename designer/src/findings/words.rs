@@ -106,7 +106,7 @@ let by_filter = if shortened.is_empty() { String::new() } else { format!("The fi
         Cause::BetterSeat { position, main, uneven_db, main_uneven_db } => [
             format!("The bass is better at position {position}"),
             format!("Before correction it deviates by {uneven_db:.1} dB there, and {main_uneven_db:.1} dB at position {main}."),
-            format!("Try sitting at {position}, if that keeps you between the speakers. If you stay, measure around it."),
+            format!("For mixing, stay midway between the speakers, and try other places for them. Otherwise try sitting at position {position}."),
         ],
         Cause::ClosePositions { .. } => [
             "The positions are very close together".into(),

@@ -24,7 +24,8 @@ impl Output {
     pub fn new(handoff: Arc<Handoff>, first: &Programme, rate: u32, controls: Controls) -> Self {
         let bus = first.bus(rate);
         let mut engine = Engine::new(handoff.clone());
-        engine.rise_from(STARTING_GAIN * 10_f32.powf(controls.for_engine().gain_db / 20.0) * first.level());
+        let quiet = STARTING_GAIN * 10_f32.powf(controls.for_engine().gain_db / 20.0) * first.level();
+        engine.rise_from(first.earlier_level.map_or(quiet, |level| level.min(quiet)));
         engine.activate(bus);
         Self { engine, handoff, bus, card_width: first.card_width(), fade: Ramp::default() }
     }

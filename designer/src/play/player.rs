@@ -126,6 +126,18 @@ impl Player {
         self.shared.lock().turn = Some(Turn::End);
     }
 
+    /// Silences the device at once. Dropping does so too, but also waits for the device to close.
+    #[doc(hidden)]
+    pub fn silence(&self) {
+        self.shared.stop.store(true, Ordering::Relaxed);
+    }
+
+    /// The level that it has reached, as a gain against the song. None until it has played.
+    #[doc(hidden)]
+    pub fn reached_level(&self) -> Option<f32> {
+        Some(self.shared.handoff.reached_level()).filter(|level| level.is_finite())
+    }
+
     /// How far into the song it is.
     pub fn position_s(&self) -> f64 {
         self.shared.lock().at_s
@@ -146,7 +158,7 @@ impl Player {
 
 impl Drop for Player {
     fn drop(&mut self) {
-        self.shared.stop.store(true, Ordering::Relaxed);
+        self.silence();
         self.programmes = None;
         if let Some(thread) = self.thread.take() {
             drop(thread.join());

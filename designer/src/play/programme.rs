@@ -33,19 +33,21 @@ enum Place {
 pub struct Programme {
     preset: Preset,
     place: Place,
+    /// The level that another player had reached, if this one takes over from it.
+    pub(super) earlier_level: Option<f32>,
 }
 
 impl Programme {
     /// On the outputs that the preset states, with its trim.
     pub fn on_speakers(preset: Preset) -> Self {
-        Self { preset, place: Place::Speakers }
+        Self { preset, place: Place::Speakers, earlier_level: None }
     }
 
     /// On headphones, through a room at the preset's rate that has its speakers, and a position for each ear.
     pub fn at_the_ears(mut preset: Preset, ears: Arc<Room>) -> Self {
         preset.first_output = None;
         preset.device = None;
-        Self { preset, place: Place::Ears(ears) }
+        Self { preset, place: Place::Ears(ears), earlier_level: None }
     }
 
     /// A file's preset on its own speakers. If the file is a monitor set's, each change to it is heard.
@@ -54,7 +56,14 @@ impl Programme {
         let preset = with_stated_outputs(Preset::read(file)?, file)?;
         let home = atomic_write::folder_of(file).into();
         let place = monitors::set_of(file).map_or(Place::Speakers, |set| Place::Set { home, set });
-        Ok(Self { preset, place })
+        Ok(Self { preset, place, earlier_level: None })
+    }
+
+    /// A player that starts with it is at first no louder than another's [`reached_level`](super::Player::reached_level).
+    #[doc(hidden)]
+    #[must_use]
+    pub fn after(self, earlier_level: Option<f32>) -> Self {
+        Self { earlier_level, ..self }
     }
 
     /// The device that its speakers are on, if the preset says.

@@ -8,6 +8,7 @@ mod design;
 mod findings;
 mod html;
 mod plots;
+mod room_plots;
 
 pub use crate::axis::hertz;
 pub use analysis::{analysis_page, figure, findings_page};
@@ -18,3 +19,5 @@ pub use design::{
     CENTRED_TO_HZ, MANAGEMENT_NOTE, bass_notes, design_page, management_rows, tone_notes, verdict,
 };
 pub use plots::{Plot, Stage};
+#[doc(hidden)]
+pub use room_plots::{energy_time, reverberation, spread};

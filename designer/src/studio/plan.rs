@@ -257,8 +257,10 @@ impl Plan {
 
         let mut warnings = new_overlaps(&pairs);
         warnings.extend(clashes(&after).into_iter().filter(|clash| !studio.clashes().contains(clash)));
+        // A match is also lost if it is the other sets whose levels change.
         let loses_match = !matches!(change, Change::Undo)
-            && changed.iter().any(|pair| pair.loses_match() && pair.rise_db() != 0.0);
+            && changed.iter().any(|pair| pair.loses_match())
+            && changed.iter().any(|pair| pair.rise_db() != 0.0);
         if loses_match {
             warnings
                 .push("This takes the place of a match that was made by ear or with the microphone.".into());
