@@ -51,7 +51,7 @@ fn main() {
         let mut user = User::new(user::config(&scratch.path(""), 48_000));
         user.sets_up(layout);
         user.measures(1..=5);
-        for label in ["Listen", "Install the preset", "Shape"] {
+        for label in ["Sound", "Install this simulated room"] {
             user.clicks(label);
         }
         user.rests();

@@ -1,7 +1,7 @@
 //! The Evenfield app: a second front on the designer, with no acoustics of its own.
 //!
-//! The library's project owns the open room, and `model` holds the rest of the state. Their work runs on other threads,
-//! which wake the window when they have news. Each of `screens` draws one step, and sends the model intents.
+//! The library owns the studio and the open room, and `model` holds the rest of the state. Their work runs on other threads,
+//! which wake the window when they have news. Each of `screens` draws one page or part of one, and sends the model intents.
 
 mod manual;
 mod model;
@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use model::{Config, OpenOutput, Services, prepare_sound};
-use model::{Intent, Model, Wake, WindowWish};
+use model::{Intent, Model, Wake, WindowRequest};
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 use screens::Screens;
 pub use screens::icon;
@@ -58,9 +58,14 @@ impl App {
         self.screens.dialog.set_parent(window);
     }
 
+    /// Takes over a correction of all of the computer's sound that an earlier release turned on.
+    pub fn carry_system_sound_over(&mut self) {
+        self.model.carry_system_over();
+    }
+
     /// Opens a room's folder, or makes one of files.
     pub fn open(&mut self, paths: Vec<PathBuf>) {
-        self.model.act(Intent::Open(paths));
+        self.model.act(Intent::Drop(paths));
     }
 
     /// Opens the room that an installed preset was made from.
@@ -80,7 +85,7 @@ impl App {
     /// Takes in all news without drawing, as a hidden window must.
     pub fn poll(&mut self, context: &egui::Context) {
         self.survive(|app| {
-            if app.model.poll() == WindowWish::ComeToTheFront {
+            if app.model.poll() == WindowRequest::ComeToTheFront {
                 context.send_viewport_cmd(egui::ViewportCommand::Minimized(false));
                 context.send_viewport_cmd(egui::ViewportCommand::Focus);
             }
@@ -109,8 +114,13 @@ impl App {
         }
     }
 
+    /// Whether anything that the user has done has yet to reach its file.
+    pub fn is_storing(&self) -> bool {
+        self.model.is_storing()
+    }
+
     /// Whether it is reading, measuring, designing or writing.
     pub fn is_busy(&self) -> bool {
-        self.model.activity().is_some() || self.model.is_drawing()
+        self.model.activity().is_some() || self.model.is_drawing() || self.is_storing()
     }
 }

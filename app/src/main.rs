@@ -22,12 +22,12 @@ struct Window(App);
 /// Whether the room that the arguments ask for is open already. Its window then comes to the front.
 fn is_open_elsewhere(arguments: &[OsString]) -> bool {
     let folder = match arguments {
-        [flag, preset] if flag == "--preset" => evenfield_preset::home::origin(Path::new(preset)),
+        [flag, preset] if flag == "--preset" => evenfield::studio::source_of(Path::new(preset)),
         [folder] => Some(folder.into()),
         _ => None,
     };
     folder.is_some_and(|folder| {
-        folder.is_dir() && evenfield::project::call_window_of(&folder, &evenfield_preset::home::folder())
+        folder.is_dir() && evenfield::studio::call_window_of(&folder, &evenfield_preset::home::folder())
     })
 }
 
@@ -77,6 +77,7 @@ fn main() -> ExitCode {
         if let Some(window) = creation.winit_window() {
             app.set_window(window.clone());
         }
+        app.carry_system_sound_over();
         match &arguments[..] {
             [] => {}
             [flag, preset] if flag == "--preset" => app.open_room_of(Path::new(preset)),

@@ -56,19 +56,16 @@ const PARTS: [(&str, &[(&str, &str)]); 2] = [
 ];
 
 const PICTURES: &[(&str, &[u8])] = pictures![
-    "app-check",
+    "app-decay",
     "app-findings",
-    "app-graphs",
     "app-history",
-    "app-listen",
     "app-measure",
-    "app-monitors",
     "app-placement",
     "app-set-up",
-    "app-shape",
-    "app-speakers",
-    "app-start",
+    "app-sound",
+    "app-studio",
     "app-verify",
+    "app-welcome",
     "editor",
     "report",
 ];

@@ -21,21 +21,21 @@ fn way_out(remedy: &Remedy) -> String {
         Remedy::EditSettings(words) | Remedy::File(Fix::Manual(words)) => words,
         Remedy::File(Fix::StateRate) => "export it as a WAV file, or state its rate in room.toml",
         Remedy::File(Fix::StateRawFormat) => "export it as a WAV file",
-        Remedy::File(Fix::OpenAsRoom) => "open it on its own from the first screen",
+        Remedy::File(Fix::OpenAsRoom) => "open it on its own from the studio",
         Remedy::File(Fix::Measure) => "measure the room here or in REW",
-        Remedy::File(Fix::ImportAsFilters) => "to play it, add it as a headphones' filter under Monitors",
+        Remedy::File(Fix::ImportAsFilters) => "to play it, add it as headphones in the studio",
         Remedy::File(Fix::UseAsCalibration) => "choose it as the microphone's calibration under Set up",
-        Remedy::LeaveOutSpeaker => "leave its takes out under Check",
-        Remedy::OrderSpeakers => "name each speaker under Check",
-        Remedy::MapTakes => "say whose each take is under Check",
+        Remedy::LeaveOutSpeaker => "leave its takes out under Which take is which",
+        Remedy::OrderSpeakers => "name each speaker under Which take is which",
+        Remedy::MapTakes => "say whose each take is under Which take is which",
         Remedy::UseAsTarget | Remedy::File(Fix::UseAsTarget) => {
-            "to aim for it, choose it as the target's file under Shape"
+            "to aim for it, choose it as the target's file under Sound"
         }
         Remedy::Deconvolve => "measure the room here instead, which can also listen while your DAW plays",
         Remedy::CheckOutputs => "check each speaker's output under Set up",
         Remedy::GiveCalibration => "choose that microphone's calibration under Set up",
         Remedy::RemoveCalibration => "remove it under Set up",
-        Remedy::NarrowBand => "correct only the bass and midrange, under Shape",
+        Remedy::NarrowBand => "correct only the bass and midrange, under Sound",
         Remedy::RaiseMaxBoost { by_db } => return format!("raise Max boost by {by_db:.0} dB"),
         Remedy::RaiseMaxDelay { to_ms } => return format!("raise Latency to {to_ms:.0} ms"),
         Remedy::ShareBass => "let the speakers share their bass",

@@ -1,8 +1,9 @@
-//! Lets names in any script be drawn, with the fonts that the system has.
+//! The typeface, Inter, and the system's fonts for names in scripts that it lacks.
 
 use std::sync::{Arc, OnceLock};
 
-use egui::{FallbackRequest, FontInsert, FontProvider};
+use egui::epaint::text::{FontPriority, InsertFontFamily};
+use egui::{FallbackRequest, FontData, FontFamily, FontInsert, FontProvider};
 use egui_system_font_provider::SystemFontProvider;
 
 /// Lists the system's fonts only when a character needs one, and waits for the list. The listing runs on a thread that
@@ -16,11 +17,14 @@ impl FontProvider for OnDemand {
     }
 }
 
-/// Has a context fall back on the system's fonts for characters that its own lack. Calling it again changes nothing.
-pub(crate) fn use_system_fonts(context: &egui::Context) {
+/// Gives a context the fonts. Calling it again changes nothing.
+pub(crate) fn add_to(context: &egui::Context) {
     let id = egui::Id::unique("system fonts");
     if context.data(|data| data.get_temp::<bool>(id)).is_none() {
         context.data_mut(|data| data.insert_temp(id, true));
+        let first = InsertFontFamily { family: FontFamily::Proportional, priority: FontPriority::Highest };
+        let inter = FontData::from_static(damascene_fonts_inter::INTER_VARIABLE);
+        context.add_font(FontInsert::new("Inter", inter, vec![first]));
         context.add_font_provider(Arc::new(OnDemand::default()));
     }
 }

@@ -2,7 +2,8 @@
 
 use egui::text::{LayoutJob, TextFormat};
 use egui::{
-    Align2, Color32, FontId, Painter, Rect, Response, Role, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2,
+    Align2, Color32, FontId, Mesh, Painter, Rect, Response, Role, Sense, Shape, Stroke, Ui, WidgetInfo, pos2,
+    vec2,
 };
 
 use super::theme::{BACKGROUND, INK, RULE, SMALL, SOFT};
@@ -21,6 +22,23 @@ pub struct Trace<'a> {
     pub dashed: bool,
     /// Its level at each frequency, as far as it goes.
     pub levels_db: Vec<f32>,
+}
+
+impl<'a> Trace<'a> {
+    /// An unbroken line.
+    pub fn new(name: &'a str, colour: Color32, width: f32, levels_db: Vec<f32>) -> Self {
+        Self { name, colour, width, dashed: false, levels_db }
+    }
+
+    /// How a speaker was before its correction.
+    pub fn faint(name: &'a str, colour: Color32, levels_db: Vec<f32>) -> Self {
+        Self::new(name, colour.gamma_multiply(0.42), 1.1, levels_db)
+    }
+
+    /// What the correction aims for.
+    pub fn target(levels_db: Vec<f32>) -> Self {
+        Self { dashed: true, ..Self::new("Target", INK, 1.3, levels_db) }
+    }
 }
 
 /// Between frequencies and levels and places on the screen, for drawing on a graph and dragging in it.
@@ -52,6 +70,25 @@ impl Scale {
         low_hz * (high_hz / low_hz).powf((x - self.plot.left()) / self.plot.width())
     }
 
+    /// The area between a lower and an upper line.
+    pub fn band(self, hz: &[f32], [lower_db, upper_db]: [&[f32]; 2], colour: Color32) -> Shape {
+        let mut mesh = Mesh::default();
+        for ((&hz, &lower), &upper) in hz.iter().zip(lower_db).zip(upper_db) {
+            if !self.plot.x_range().contains(self.x(hz)) || (lower + upper).is_nan() {
+                continue;
+            }
+            let corner = mesh.vertices.len() as u32;
+            for db in [lower, upper] {
+                mesh.colored_vertex(self.plot.clamp(pos2(self.x(hz), self.y(db))), colour);
+            }
+            if corner > 0 {
+                mesh.add_triangle(corner - 2, corner - 1, corner);
+                mesh.add_triangle(corner - 1, corner, corner + 1);
+            }
+        }
+        mesh.into()
+    }
+
     /// The height of a decibel.
     pub fn points_a_db(self) -> f32 {
         self.plot.height() / (self.range_db[1] - self.range_db[0])
@@ -78,7 +115,7 @@ pub fn show_within(
     range_db @ [low_db, high_db]: [f32; 2],
 ) -> (Scale, Response) {
     let (whole, response) = ui.allocate_exact_size(ui.available_size().max(vec2(40.0, 30.0)), Sense::CLICK);
-    let plot = Rect::from_min_max(whole.min + vec2(46.0, 12.0), whole.max - vec2(0.0, 22.0));
+    let plot = Rect::from_min_max(whole.min + vec2(38.0, 10.0), whole.max - vec2(0.0, 22.0));
     let scale = Scale { plot, band_hz, range_db };
     let x = |hz: f32| scale.x(hz);
     let y = |db: f32| scale.y(db);
@@ -87,25 +124,16 @@ pub fn show_within(
         .widget_info(|| WidgetInfo::labeled(Role::Figure, true, format!("Graph of {}", names.join(", "))));
     let painter = ui.painter();
     let font = FontId::proportional(SMALL);
-    for hz in (1..5)
-        .flat_map(|power| (1..10).map(move |digit| (digit * 10_i32.pow(power)) as f32))
-        .filter(|hz| (band_hz[0]..band_hz[1]).contains(hz))
-    {
-        let labelled = [20.0, 50.0, 100.0, 200.0, 500.0, 1e3, 2e3, 5e3, 1e4].contains(&hz);
-        painter.vline(
-            x(hz),
-            plot.y_range(),
-            Stroke::new(1.0, RULE.gamma_multiply(if labelled { 1.0 } else { 0.45 })),
+    let ticks_hz = [20.0, 50.0, 100.0, 200.0, 500.0, 1e3, 2e3, 5e3, 1e4];
+    for hz in ticks_hz.into_iter().filter(|hz| (band_hz[0]..band_hz[1]).contains(hz)) {
+        painter.vline(x(hz), plot.y_range(), Stroke::new(1.0, RULE));
+        painter.text(
+            pos2(x(hz), plot.bottom() + 7.0),
+            Align2::CENTER_TOP,
+            tick_label(hz),
+            font.clone(),
+            SOFT,
         );
-        if labelled {
-            painter.text(
-                pos2(x(hz), plot.bottom() + 7.0),
-                Align2::CENTER_TOP,
-                tick_label(hz),
-                font.clone(),
-                SOFT,
-            );
-        }
     }
     let step = if plot.height() / (high_db - low_db) > 3.2 { 6 } else { 12 };
     for db in (-8..=8).map(|index| (index * step) as f32).filter(|db| (low_db..=high_db).contains(db)) {
@@ -117,7 +145,7 @@ pub fn show_within(
         painter.text(
             pos2(plot.left() - 6.0, y(db)),
             Align2::RIGHT_CENTER,
-            format!("{db} dB"),
+            if db == 0.0 { "0 dB".into() } else { format!("{db:+}").replace('-', "−") },
             font.clone(),
             SOFT,
         );
@@ -142,11 +170,21 @@ pub fn show_within(
     if let Some(at) = response.hover_pos().and_then(|pointer| nearest(pointer.x)) {
         let value = |trace: &Trace| {
             let db = trace.levels_db.get(at).filter(|&&db| db > -90.0)?;
-            Some((format!("{}  {db:+.1} dB", trace.name), trace.colour))
+            Some((format!("{}  {db:+.1} dB", trace.name), trace.colour.to_opaque()))
         };
         read_out(&inside, plot, x(hz[at]), &format!("{:.0} Hz", hz[at]), traces.iter().filter_map(value));
     }
     (scale, response)
+}
+
+/// Only the lines, with no axes, for where there is little room.
+pub fn thumbnail(ui: &Ui, rect: Rect, hz: &[f32], traces: &[Trace], range_db: [f32; 2]) {
+    let scale = Scale { plot: rect, band_hz: BAND_HZ, range_db };
+    let painter = ui.painter().with_clip_rect(rect.intersect(ui.clip_rect()));
+    for trace in traces {
+        let points = hz.iter().zip(&trace.levels_db).map(|(&hz, &db)| pos2(scale.x(hz), scale.y(db)));
+        painter.line(points.filter(|point| point.is_finite()).collect(), (trace.width, trace.colour));
+    }
 }
 
 fn tick_label(hz: f32) -> String {

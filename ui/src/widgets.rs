@@ -5,7 +5,9 @@ use egui::{
     WidgetInfo, pos2, vec2,
 };
 
-use super::theme::{ACCENT, BACKGROUND, BODY, CARD, CLIP, CONTROL, SMALL, SOFT, WARNING};
+use super::theme::{
+    ACCENT, BACKGROUND, BODY, CARD, CLIP, CONTROL, CORNER, INK, PADDING, SMALL, SOFT, WARNING, medium, strong,
+};
 
 /// Meters show nothing below this.
 pub const METER_FLOOR_DB: f32 = -60.0;
@@ -25,29 +27,29 @@ pub fn card(
     beside: impl FnOnce(&mut Ui),
     contents: impl FnOnce(&mut Ui),
 ) {
-    ui.painter().rect_filled(rect, 8.0, CARD);
-    let (heading, body) = rect.shrink2(vec2(12.0, 8.0)).split_top_bottom_at_y(rect.top() + 32.0);
-    let mut panel = ui.new_child(UiBuilder::new().max_rect(rect));
-    panel.set_clip_rect(rect.shrink(2.0));
+    let (heading, body) = rect.shrink2(vec2(PADDING, 10.0)).split_top_bottom_at_y(rect.top() + 42.0);
+    let mut panel = surface(ui, rect);
     row(&mut panel, heading, |ui| {
-        ui.label(RichText::new(in_capitals(title)).size(SMALL).color(SOFT).extra_letter_spacing(0.8));
+        ui.label(strong(title));
         beside(ui);
     });
-    contents(&mut panel.new_child(UiBuilder::new().max_rect(body)));
+    contents(&mut panel.new_child(UiBuilder::new().max_rect(body.with_min_y(body.top() + 4.0))));
 }
 
-/// Units keep their own case.
-fn in_capitals(title: &str) -> String {
-    let is_a_unit = |word: &str| ["dB", "Hz", "kHz", "ms"].contains(&word.trim_end_matches(','));
-    let words = title.split(' ').map(|word| if is_a_unit(word) { word.into() } else { word.to_uppercase() });
-    words.collect::<Vec<String>>().join(" ")
+/// A panel with nothing on it, and the area within its padding.
+pub fn surface(ui: &mut Ui, rect: Rect) -> Ui {
+    ui.painter().rect_filled(rect, CORNER, CARD);
+    let mut inside = ui.new_child(UiBuilder::new().max_rect(rect.shrink(PADDING)));
+    inside.set_clip_rect(rect.shrink(2.0).intersect(ui.clip_rect()));
+    inside
 }
 
-/// Names in their colours, at the right end of a row. Long ones are shortened. Those that still find no room are counted,
+/// Names, each after a dot of its colour, at the right end of a row. Long ones are shortened. Those that still find no room are counted,
 /// and shown under the pointer.
 pub fn legend<'a>(ui: &mut Ui, entries: impl DoubleEndedIterator<Item = (&'a str, Color32)>) {
     let entries: Vec<(&str, Color32)> = entries.collect();
-    let gap = ui.spacing().item_spacing.x;
+    const DOT_WIDTH: f32 = 16.0;
+    let gap = ui.spacing().item_spacing.x + DOT_WIDTH;
     let whole: f32 = entries.iter().map(|(name, _)| text_width(ui, name, SMALL) + gap).sum();
     let share = ui.available_width() / entries.len() as f32 - gap - 1.0;
     let name_width = if whole <= ui.available_width() { whole } else { share.max(LEAST_NAME_WIDTH) };
@@ -69,7 +71,9 @@ pub fn legend<'a>(ui: &mut Ui, entries: impl DoubleEndedIterator<Item = (&'a str
             });
         }
         for &(name, colour) in shown.iter().rev() {
-            name_label(ui, name, colour, SMALL, name_width);
+            let mark = name_label(ui, name, INK, SMALL, name_width).rect.left_center() - vec2(9.0, 0.0);
+            ui.painter().circle_filled(mark, 4.0, colour);
+            ui.add_space(DOT_WIDTH);
         }
     });
 }
@@ -90,13 +94,13 @@ pub enum Prominence {
 
 /// A button that stays lit.
 pub fn switch(ui: &mut Ui, on: &mut bool, text: &str, colour: Color32, prominence: Prominence, hint: &str) {
-    let label = RichText::new(text);
+    let label = medium(text);
     let button = match prominence {
         Prominence::Inviting => Button::new(label.size(15.0).color(if *on { BACKGROUND } else { colour }))
             .stroke(egui::Stroke::new(1.5, colour))
             .min_size(vec2(150.0, 32.0)),
         Prominence::Quiet => {
-            Button::new(label.color(if *on { BACKGROUND } else { SOFT })).min_size(vec2(72.0, 26.0))
+            Button::new(label.color(if *on { BACKGROUND } else { INK })).min_size(vec2(72.0, 28.0))
         }
     };
     let response = ui.add(if *on { button.fill(colour) } else { button }).on_hover_text(hint);
@@ -171,12 +175,10 @@ pub fn shortened(ui: &Ui, name: &str, size: f32, width: f32) -> String {
 }
 
 /// A name in at most `width`. If it had to be shortened, it is shown whole under the pointer.
-pub fn name_label(ui: &mut Ui, name: &str, colour: Color32, size: f32, width: f32) {
+pub fn name_label(ui: &mut Ui, name: &str, colour: Color32, size: f32, width: f32) -> Response {
     let shown = shortened(ui, name, size, width);
     let label = ui.add(Label::new(RichText::new(&shown).size(size).color(colour)).extend());
-    if shown != name {
-        label.on_hover_text(name);
-    }
+    if shown == name { label } else { label.on_hover_text(name) }
 }
 
 /// Whether names are few and short enough to be tabs in a panel's title row. Others go into a menu.

@@ -1,97 +1,172 @@
 //! Draws the manual's pictures of the app into a folder, by going through the simulated room. `cargo xtask pictures`.
 //!
-//! With `survey WIDTH` after the folder, it draws every screen and graph of a 7.1.4 room instead, in a window so many
-//! pixels wide, to look through.
+//! With `survey WIDTH` after the folder, it draws every page, graph and dialog of a 7.1.4 room and four sets with long
+//! names instead, in a window so many pixels wide, to look through. With `room FOLDER`, it draws that room's graphs.
 
 mod paint;
 #[path = "../../tests/journeys/user.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
 mod user;
 
-use std::path::PathBuf;
+use std::io::Result;
+use std::path::{Path, PathBuf};
 
+use evenfield_preset::bounces::{self, HostRecord};
 use evenfield_tests::Scratch;
 use user::User;
 
-fn main() -> std::io::Result<()> {
-    let folder = PathBuf::from(std::env::args_os().nth(1).unwrap_or(".".into()));
-    let folder = std::path::absolute(folder)?;
+const EQUALISER: &str = "Preamp: -6 dB\nFilter 1: ON LSC Fc 105 Hz Gain 5.5 dB Q 0.7\nFilter 2: ON PK Fc 3200 Hz Gain -3 dB Q 2\nFilter 3: ON PK Fc 7500 Hz Gain 4 dB Q 3\n";
+
+struct Tour {
+    user: User,
+    folder: PathBuf,
+    is_survey: bool,
+}
+
+impl Tour {
+    fn draw(&mut self, name: &str) -> Result<()> {
+        let user = &mut self.user;
+        user.rests();
+        user.window.remove_cursor();
+        user.window.run_steps(4);
+        paint::save(&user.window.ctx, user.window.output(), &self.folder.join(format!("app-{name}.png")))
+    }
+
+    /// A picture that the manual does without.
+    fn survey(&mut self, name: &str) -> Result<()> {
+        if self.is_survey { self.draw(name) } else { Ok(()) }
+    }
+
+    fn survey_each<const N: usize>(&mut self, labels: [&str; N], way_back: Option<&str>) -> Result<()> {
+        for label in labels.into_iter().filter(|_| self.is_survey).collect::<Vec<_>>() {
+            self.user.clicks(label);
+            self.draw(&label.to_lowercase().replace([' ', ','], "-"))?;
+            if let Some(label) = way_back {
+                self.user.clicks(label);
+            }
+        }
+        Ok(())
+    }
+
+    fn real_room(&mut self, room: &Path) -> Result<()> {
+        self.user.drops(&[room.into()]);
+        self.user.rests();
+        self.user.clicks("Sound");
+        self.draw("sound")?;
+        self.user.clicks_each(["Room", "Bass decay"]);
+        self.draw("decay")
+    }
+
+    fn first_room(&mut self) -> Result<()> {
+        self.draw("welcome")?;
+        self.user.clicks("Try the simulated room");
+        self.user.chooses("Layout", if self.is_survey { "7.1.4" } else { "Stereo with a subwoofer" });
+        self.user.clicks("Start the level check");
+        self.draw("set-up")?;
+        self.user.clicks("Go on");
+        self.user.measures(1..=if self.is_survey { 2 } else { 5 });
+        self.draw("measure")?;
+        self.user.clicks_each(["Sound", "Install this simulated room"]);
+        self.survey("sound")?;
+        self.user.clicks("Subwoofer");
+        self.survey("subwoofer")?;
+        self.user.clicks("Back");
+        self.survey_each(["Positions", "Limits", "All figures"], Some("Back"))?;
+        self.survey_each(["Export"], Some("Close"))?;
+        self.survey_each(["Put it in your DAW"], Some("Done"))?;
+        self.user.clicks("Room");
+        self.draw("findings")?;
+        self.survey_each(
+            ["Bass decay", "Reverberation", "Impulse", "Energy-time", "Phase", "Filters"],
+            None,
+        )?;
+        self.user.clicks("Studio");
+        self.survey("one-set")?;
+        self.user.clicks_each(["Verify: Simulated room", "Measure here"]);
+        self.draw("verify")
+    }
+
+    fn studio(&mut self) -> Result<()> {
+        let long = if self.is_survey { " upstairs at the back, by the new sofa" } else { "" };
+        self.user.clicks_each(["Studio", "More for Simulated room", "Name, outputs and filter"]);
+        self.user.replaces("The set's name", &format!("Mains{long}"));
+        self.survey("set")?;
+        self.user.clicks_each(["Apply", "All rooms", "Try the simulated room"]);
+        let first = if self.is_survey { 13 } else { 5 };
+        for (speaker, output) in [("L", first), ("R", first + 1)] {
+            self.user.chooses(&format!("Output of {speaker}"), &format!("Output {output}"));
+        }
+        self.user.clicks_each(["Start the level check", "Go on"]);
+        self.user.measures(1..=3);
+        self.user.clicks_each(["Sound", "Install this simulated room", "Add it as another monitor set"]);
+        self.user.rests();
+        self.user.clicks_each(["Studio", "More for Simulated room 2", "Name, outputs and filter"]);
+        self.user.replaces("The set's name", &format!("Nearfields{long}"));
+        self.user.clicks("Apply");
+        for name in ["Headphones", "Earphones"].iter().take(if self.is_survey { 2 } else { 1 }) {
+            let file = format!("{name}{long}.txt");
+            std::fs::write(&file, EQUALISER)?;
+            self.user.drops(&[file.into()]);
+            self.survey("headphones")?;
+            self.user.clicks_each(["Add as a set", "Dismiss"]);
+        }
+        let mut record = HostRecord::read("home".as_ref(), "Ardour", "VST3");
+        record.note_marked(bounces::now(), false);
+        record.write("home".as_ref()).map_err(std::io::Error::other)?;
+        self.user.sees("left untouched");
+        self.user.clicks(&format!("Play on Mains{long}"));
+        self.draw("studio")?;
+        self.survey_each(["Match levels"], Some("Cancel"))?;
+        self.survey_each(["All rooms"], Some("Close"))?;
+        self.survey_each(["Help"], Some("Close the help"))?;
+        self.user.clicks_each([
+            &*format!("More for Headphones{long}"),
+            "Name, outputs and filter",
+            "Outputs",
+        ]);
+        self.user.clicks_each([&*format!("Outputs {first}-{}, with Nearfields{long}", first + 1), "Apply"]);
+        self.survey("confirm")?;
+        self.user.clicks_each(["Cancel", &format!("Open Mains{long}")]);
+        Ok(())
+    }
+
+    fn second_day(&mut self) -> Result<()> {
+        self.user.clicks_each(["Measure", "Start the level check", "Go on", "Placement"]);
+        self.user.chooses("Speaker to place", "Sub");
+        for _ in 0..4 {
+            self.user.clicks("Try this place");
+            self.user.rests();
+        }
+        self.draw("placement")?;
+        self.user.clicks("It stays here. Measure again");
+        self.user.measures(1..=if self.is_survey { 1 } else { 3 });
+        self.user.clicks("See what changed");
+        self.draw("history")?;
+        self.user.clicks("Measure");
+        self.survey_each(["Runs", "See which take is which"], None)
+    }
+}
+
+fn main() -> Result<()> {
+    let [folder, mode, value] = [1, 2, 3].map(|index| std::env::args().nth(index));
+    let folder = std::path::absolute(folder.unwrap_or(".".into()))?;
+    let room =
+        value.as_ref().filter(|_| mode.as_deref() == Some("room")).map(std::path::absolute).transpose()?;
+    let width = value.and_then(|width| width.parse().ok()).unwrap_or(user::SIZE[0]);
     let scratch = Scratch::default();
     // From there, the pictures show no path of this machine.
     std::env::set_current_dir(scratch.path(""))?;
     let mut config = user::config("".as_ref(), 48_000);
     config.rooms = "Documents/Evenfield".into();
-    let is_survey = std::env::args().nth(2).is_some_and(|word| word == "survey");
-    let width = std::env::args().nth(3).and_then(|width| width.parse().ok()).unwrap_or(user::SIZE[0]);
-    let mut user = User::on_a_screen(config, [width, width * 9.0 / 16.0]);
-    let draw = |user: &mut User, name: &str| {
-        user.rests();
-        user.window.remove_cursor();
-        user.window.run_steps(4);
-        paint::save(&user.window.ctx, user.window.output(), &folder.join(format!("app-{name}.png")))
-    };
-    user.clicks("Try the simulated room");
-    user.chooses("Layout", if is_survey { "7.1.4" } else { "Stereo with a subwoofer" });
-    user.clicks("Start the level check");
-    draw(&mut user, "set-up")?;
-    user.clicks("Go on");
-    user.measures(1..=if is_survey { 2 } else { 5 });
-    draw(&mut user, "measure")?;
-    user.clicks("Check");
-    draw(&mut user, "check")?;
-    user.clicks("Shape");
-    user.drags("Bass handle", egui::vec2(0.0, -15.0));
-    draw(&mut user, "shape")?;
-    user.clicks("Findings");
-    draw(&mut user, "findings")?;
-    user.clicks("Graphs");
-    user.chooses("Graph", "Each position");
-    draw(&mut user, "graphs")?;
+    let is_survey = mode.as_deref() == Some("survey");
     if is_survey {
-        for graph in ["All speakers", "Subwoofers", "Filters", "Impulse response", "Phase", "Bass decay"] {
-            user.chooses("Graph", graph);
-            draw(&mut user, &format!("graph-{}", graph.to_lowercase().replace(' ', "-")))?;
-        }
-        user.chooses("Graph", "All speakers");
-        for _ in 0..3 {
-            user.clicks("Zoom in");
-        }
-        user.rests();
-        user.window.hover_at(user.window.ctx.content_rect().center());
-        user.window.run_steps(4);
-        paint::save(&user.window.ctx, user.window.output(), &folder.join("app-graph-zoomed.png"))?;
-        user.clicks("Help");
-        draw(&mut user, "help")?;
-        user.clicks("Close the help");
+        config.simulated_rate = 16_000;
     }
-    user.clicks("Speakers");
-    draw(&mut user, "speakers")?;
-    for label in ["Listen", "Install the preset", "Keep as A"] {
-        user.clicks(label);
+    let mut tour = Tour { user: User::on_a_screen(config, [width, width * 9.0 / 16.0]), folder, is_survey };
+    if let Some(room) = room {
+        return tour.real_room(&room);
     }
-    draw(&mut user, "listen")?;
-    for label in ["Verify with the microphone", "Measure here"] {
-        user.clicks(label);
-    }
-    draw(&mut user, "verify")?;
-    user.clicks("Placement");
-    user.chooses("Speaker to place", "Sub");
-    for _ in 0..5 {
-        user.clicks("Try this place");
-        user.rests();
-    }
-    draw(&mut user, "placement")?;
-    user.clicks("It stays here. Measure again");
-    user.measures(1..=3);
-    user.clicks("See what changed");
-    draw(&mut user, "history")?;
-    let equaliser = "Preamp: -6 dB\nFilter 1: ON LSC Fc 105 Hz Gain 5.5 dB Q 0.7\nFilter 2: ON PK Fc 3200 Hz Gain -3 dB Q 2\nFilter 3: ON PK Fc 7500 Hz Gain 4 dB Q 3\n";
-    std::fs::write("Headphones.txt", equaliser)?;
-    user.drops(&["Headphones.txt".into()]);
-    for label in ["Add as a set", "Dismiss"] {
-        user.clicks(label);
-    }
-    draw(&mut user, "monitors")?;
-    user.clicks("Start");
-    draw(&mut user, "start")
+    tour.first_room()?;
+    tour.studio()?;
+    tour.second_day()
 }

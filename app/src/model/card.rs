@@ -62,6 +62,7 @@ pub fn open(
     let mut choice = Choice::default();
     choice.input.clone_from(&devices.input);
     choice.output.clone_from(&devices.output);
+    choice.buffer = devices.buffer_frames;
     let microphone = [devices.input_channel];
     let rig = if devices.external {
         Rig::listening(&choice, rate, &microphone, stop)?

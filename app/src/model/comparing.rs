@@ -1,4 +1,4 @@
-//! A comparison of two sets or rooms, which is worked out off the window's thread.
+//! A comparison of two runs or rooms, which is worked out off the window's thread.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use evenfield::{Error, Progress};
 use super::task::{Activity, Task, Wake};
 use crate::words;
 
-/// A set or a room, and what it is called.
+/// A run or a room, and what it is called.
 #[derive(Clone, PartialEq)]
 pub struct Measured {
     pub name: String,

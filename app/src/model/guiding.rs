@@ -15,8 +15,8 @@ use evenfield::measure::placement::{Ranking, Tries};
 use evenfield::project::Layout;
 use evenfield::room::Folder;
 use evenfield::{Error, Result};
-use evenfield_preset::Preset;
 use evenfield_preset::audio::Audio;
+use evenfield_preset::{Curve, Preset};
 
 use super::card;
 use super::config::Config;
@@ -37,6 +37,7 @@ pub struct Terms {
     pub layout: Layout,
     pub area: ListeningArea,
     pub devices: Devices,
+    pub calibration: Option<PathBuf>,
     /// The preset to verify, in place of measuring.
     pub through: Option<Arc<Preset>>,
 }
@@ -57,8 +58,8 @@ pub enum Command {
     Sound(usize),
     SetKnob(usize),
     TryPlace(usize),
-    /// Makes the doubtful take the first of a new set.
-    StartNewSet,
+    /// Makes the doubtful take the first of a new run.
+    StartNewRun,
 }
 
 pub(super) enum News {
@@ -85,6 +86,20 @@ fn plan_at(terms: &Terms, rate: Option<u32>) -> Result<Plan> {
     request.outputs = terms.layout.outputs().into();
     request.positions = terms.area.positions();
     Plan::measuring(&terms.folder, request)
+}
+
+/// A take's curves as they are once the room has been read.
+fn calibrated(mut curves: Curves, terms: &Terms) -> Curves {
+    let Some(microphone) = terms.calibration.as_ref().and_then(|file| Curve::read(file).ok()) else {
+        return curves;
+    };
+    let error_db = |hz: f32| (microphone.db_at(hz.into()) - microphone.db_at(1000.0)) as f32;
+    for line in &mut curves.levels_db {
+        for (db, &hz) in line.iter_mut().zip(&curves.hz) {
+            *db -= error_db(hz);
+        }
+    }
+    curves
 }
 
 pub(super) struct Guiding<'a> {
@@ -167,7 +182,7 @@ impl<'a> Guiding<'a> {
             reporter.send(match event {
                 Event::Heard(spot, take) => {
                     let clear_db = take.sweeps.iter().map(|sweep| sweep.clear_db()).fold(f64::MAX, f64::min);
-                    News::Take(spot, Curves::of(&take.responses[0], take.rate), clear_db)
+                    News::Take(spot, calibrated(Curves::of(&take.responses[0], take.rate), terms), clear_db)
                 }
                 event => News::Event(event),
             });
@@ -177,7 +192,7 @@ impl<'a> Guiding<'a> {
                 reporter.send(News::Sounded(speaker, guide.sound(speaker, tell)?.is_some()));
             }
             Command::SetKnob(speaker) => guide.set_knob(speaker, tell)?,
-            Command::StartNewSet => guide.start_new_set(tell)?,
+            Command::StartNewRun => guide.start_new_set(tell)?,
             Command::TryPlace(speaker) => {
                 let Some(name) = guide.plan().speakers().get(speaker).cloned() else { return Ok(()) };
                 let tries_so_far = || Tries::of(&terms.folder, &name).ranking().tries.len();

@@ -1,113 +1,76 @@
-//! Short jobs that run beside one another, and each say how they ended.
+//! Handing work to other threads, and the short jobs that run beside one another.
 
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
 
+use evenfield::Result;
 use evenfield::overwrite::{self, Writing};
-use evenfield::play::Song;
-use evenfield::project::KeptExport;
 use evenfield::report::design_page;
-use evenfield::{Result, project};
 use evenfield_preset::atomic_write;
-use evenfield_preset::export::{Format, export};
 
+use super::Model;
+use super::storage::Storage;
 use super::task::Task;
-use super::{Model, MonitorIntent, OpenRoom, PlayIntent, simulation};
 use crate::manual;
 
-/// How to export.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Export {
-    pub format: Format,
-    /// The name that the format's program expects.
-    pub file: &'static str,
-    pub rate: u32,
-}
-
-/// What a job comes to.
-pub(super) enum Done {
-    Opened(Box<OpenRoom>),
-    /// The example's folder.
-    Example(PathBuf),
-    /// The room that was asked for is the one that is open.
-    AlreadyOpen,
-    Said(String),
-    /// Until this comes the offer stays, so that a failed installation can be tried again.
-    Installed(String),
-}
+/// What the model does with a job's result, on the window's thread.
+pub(super) type Reaction = Box<dyn FnOnce(&mut Model) + Send>;
 
 impl Model {
-    fn start_job(&mut self, what: &str, work: impl FnOnce() -> Result<Done> + Send + 'static) {
-        self.jobs.push(Task::start(&self.wake, what, |reporter| work().map(|done| reporter.send(done))));
+    /// Does `work` beside all else. If it fails the error is shown, and otherwise `then` gets its result.
+    pub(super) fn in_background<T: Send + 'static>(
+        &mut self,
+        what: &str,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+        then: impl FnOnce(&mut Self, T) + Send + 'static,
+    ) {
+        self.jobs.push(Task::start(&self.wake, what, |reporter| {
+            let result = work()?;
+            reporter.send(Box::new(move |model: &mut Self| then(model, result)) as Reaction);
+            Ok(())
+        }));
     }
 
-    pub(super) fn poll_jobs(&mut self) {
-        let mut outcomes = Vec::new();
-        for job in std::mem::take(&mut self.jobs) {
-            let mut running = Some(job);
-            outcomes.extend(Task::poll(&mut running));
-            self.jobs.extend(running);
-        }
-        for outcome in outcomes {
-            match self.report(outcome) {
-                Some(Done::Opened(room)) => self.enter(*room),
-                Some(Done::AlreadyOpen) => self.arrive(),
-                Some(Done::Example(folder)) => {
-                    self.enter_new(Ok(folder.clone()));
-                    self.is_example_awaited = self.room().is_some_and(|room| room.view().folder() == folder);
-                }
-                Some(Done::Said(text)) => self.say(text),
-                Some(Done::Installed(text)) => {
-                    self.config.download = None;
-                    self.say(text);
-                }
-                None => {}
-            }
-        }
-    }
-
-    pub(super) fn hear_example(&mut self) {
-        let config = self.config.clone();
-        self.start_job("Making the example", move || simulation::example(&config).map(Done::Example));
-    }
-
-    pub(super) fn open(&mut self, paths: Vec<PathBuf>) {
-        if let [file] = &paths[..] {
-            match project::FileKind::of(file) {
-                project::FileKind::Song => return self.play(PlayIntent::Load(Song::File(file.clone()))),
-                project::FileKind::Filter => {
-                    return self.change_monitors(MonitorIntent::OpenHeadphones(Some(file.clone())));
-                }
-                _ => {}
-            }
-        }
-        let config = self.config.clone();
-        let wake = self.wake.clone();
-        let open_folder = self.room.as_ref().and_then(|room| room.view().folder().canonicalize().ok());
-        // A room that has lost its room.toml starts afresh when it is opened again.
-        if self.room.as_ref().is_some_and(|room| room.view().fault().is_some()) {
-            self.close_room();
-            return self.open(paths);
-        }
-        self.start_job("Opening", move || {
-            let folder = project::room_of(&config.rooms, &paths)?;
-            if open_folder.is_some() && folder.canonicalize().ok() == open_folder {
-                return Ok(Done::AlreadyOpen);
-            }
-            Ok(Done::Opened(Box::new(OpenRoom::open(&folder, &config.home, &wake)?)))
+    /// The same, after all earlier changes to rooms and to the studio.
+    pub(super) fn in_order<T: Send + 'static>(
+        &mut self,
+        what: Option<&'static str>,
+        work: impl FnOnce(&mut Storage) -> Result<T> + Send + 'static,
+        then: impl FnOnce(&mut Self, T) + Send + 'static,
+    ) {
+        self.storage.push(what, |storage| {
+            let result = work(storage)?;
+            Ok(Box::new(move |model: &mut Self| then(model, result)) as Reaction)
         });
     }
 
-    pub(super) fn reveal(&mut self, path: &Path) {
-        if (self.config.reveal)(path).is_err() {
-            self.say(format!("No program opened it. It is at {}.", path.display()));
+    pub(super) fn poll_jobs(&mut self) {
+        let mut results = self.storage.take_results();
+        for job in std::mem::take(&mut self.jobs) {
+            let mut running = Some(job);
+            results.extend(Task::poll(&mut running));
+            self.jobs.extend(running);
+        }
+        for result in results {
+            if let Some(reaction) = self.report(result) {
+                reaction(self);
+            }
         }
     }
 
+    pub(super) fn reveal(&mut self, path: PathBuf) {
+        let reveal = self.config.reveal;
+        let work = move || Ok(reveal(&path).is_err().then_some(path));
+        self.in_background("Opening", work, |model, unopened| {
+            if let Some(path) = unopened {
+                model.say(format!("No program opened it. It is at {}.", path.display()));
+            }
+        });
+    }
+
     /// The finished design, and the room's folder as long as that is there.
-    fn finished(&self) -> Option<(evenfield::design::Design, PathBuf)> {
-        let view = self.room.as_ref()?.view();
-        Some((view.finished()?, view.folder().to_owned())).filter(|(_, folder)| folder.is_dir())
+    pub(super) fn finished(&self) -> Option<(evenfield::design::Design, PathBuf)> {
+        let view = self.room()?.view();
+        Some((view.finished().filter(|_| view.fault().is_none())?, view.folder().to_owned()))
     }
 
     pub(super) fn open_report(&mut self) {
@@ -127,58 +90,29 @@ impl Model {
         page: impl FnOnce() -> String + Send + 'static,
     ) {
         let reveal = self.config.reveal;
-        self.start_job(&format!("Writing the {name}"), move || {
+        let work = move || {
             overwrite::check(&path, Writing::Document)?;
             atomic_write::write(&path, page().as_bytes())?;
             let opened = if reveal(&path).is_ok() { "opens in your browser, and " } else { "" };
-            Ok(Done::Said(format!("The {name} {opened}is at {}.", path.display())))
-        });
+            Ok(format!("The {name} {opened}is at {}.", path.display()))
+        };
+        self.in_background(&format!("Writing the {name}"), work, Self::say);
     }
 
-    pub(super) fn keep_export(&mut self, Export { format, file, rate }: Export, folder: &Path) {
-        let Some((design, room)) = self.finished() else { return };
-        let path = folder.join(file);
-        let home = self.config.home.clone();
-        self.start_job("Exporting", move || {
-            KeptExport::start(&design.preset, &room, format, &path, rate, &home)?;
-            Ok(Done::Said(format!(
-                "Exported to {}. It is written again with each update of the preset.",
-                path.display()
-            )))
-        });
-    }
-
-    pub(super) fn end_kept_export(&mut self) {
-        let Some(room) = &self.room else { return };
-        let ended = KeptExport::end(room.view().folder(), &self.config.home);
-        room.project.look_again();
-        self.report(ended);
-    }
-
-    pub(super) fn export(&mut self, Export { format, file, rate }: Export) {
-        let Some((design, folder)) = self.finished() else { return };
-        let path = folder.join("_exports").join(file);
-        self.start_job("Exporting", move || {
-            overwrite::check(&path, Writing::Document)?;
-            export(&design.preset.at_rate(&path, rate)?, format, &path)?;
-            Ok(Done::Said(format!("Exported to {}. Keep any filter files beside it.", path.display())))
-        });
-    }
-
-    pub(super) fn verify(&mut self) {
-        self.verifying = self.finished().map(|(design, _)| Arc::new(design.preset));
-    }
-
-    /// Installs the plugins, the command and the app itself.
+    /// Installs the plugins, the command and the app itself. The offer stays if that fails.
     pub(super) fn install_evenfield(&mut self) {
         let Some(download) = self.config.download.clone() else { return };
-        self.start_job("Installing", move || {
+        let work = move || {
             let mut installed = download.install_asking()?;
             // Someone at the window needs no word on where to find the app or the command.
             installed.app = None;
             installed.command = None;
-            let sentences = [installed.warnings.clone(), installed.next_steps()].concat();
-            Ok(Done::Installed(format!("Evenfield is installed. {}", sentences.join(" "))))
+            Ok([installed.warnings.clone(), installed.next_steps()].concat().join(" "))
+        };
+        self.in_background("Installing", work, |model, sentences| {
+            model.config.download = None;
+            model.read_details();
+            model.say(format!("Evenfield is installed. {sentences}"));
         });
     }
 }

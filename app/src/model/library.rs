@@ -1,15 +1,16 @@
-//! The rooms that the first screen lists. They are read off the window's thread.
+//! The list of all rooms, which is read off the window's thread.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
+use evenfield::Error;
 use evenfield::analysis::Curves;
-use evenfield::project::{self, Layout, Monitors, Playback};
+use evenfield::project::{self, Layout};
 use evenfield::room::{Folder, LoadOptions, Room, Runs, Settings};
-use evenfield::{Error, Result};
+use evenfield::studio::{Freshness, MonitorSet, Studio};
 
-use super::task::{Task, Wake};
-use super::{Model, Step, folders, layouts};
+use super::storage::Storage;
+use super::task::Task;
+use super::{Model, folders, layouts, simulation};
 
 /// What a room's takes come to.
 pub struct Summary {
@@ -21,8 +22,12 @@ pub struct Summary {
 
 impl Summary {
     fn of(folder: &Path) -> Self {
-        let set = Runs(folder).list().into_iter().find(|set| set.in_use && set.has_takes);
-        let Some(set) = set else { return Self { words: "Not measured yet".into(), curves: None } };
+        let runs = Runs(folder).list();
+        let Some(run) = runs.iter().find(|run| run.in_use && run.has_takes) else {
+            let was_measured = runs.iter().any(|run| run.has_takes);
+            let words = if was_measured { Freshness::BeingMeasured.label() } else { "Not measured yet" };
+            return Self { words: words.into(), curves: None };
+        };
         let Ok(room) = Room::load(folder, &LoadOptions::default()) else {
             return Self { words: "Its takes need a look".into(), curves: None };
         };
@@ -33,7 +38,7 @@ impl Summary {
             String::from,
         );
         let count = room.positions.len();
-        let date = set.name.split(' ').next().unwrap_or_default();
+        let date = run.name.split(' ').next().unwrap_or_default();
         let position = room.position("centre").unwrap_or(0);
         Self {
             words: format!("{layout}, {count} position{}, {date}", if count == 1 { "" } else { "s" }),
@@ -44,6 +49,7 @@ impl Summary {
 
 pub struct Entry {
     pub folder: PathBuf,
+    /// As the studio names a set's room.
     identity: PathBuf,
     /// Whether it lies in the app's own folder of rooms. Any other may hold much besides a room.
     pub is_ours: bool,
@@ -51,134 +57,138 @@ pub struct Entry {
     pub summary: Option<Summary>,
 }
 
-/// What the plugin has of a room.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Use {
-    None,
-    Installed,
-    Playing,
-}
-
-pub struct Library {
-    entries: Vec<Entry>,
-    reading: Option<Task<(PathBuf, Summary)>>,
-    monitors: Monitors,
-    read_at: Instant,
-}
-
-impl Library {
-    pub const BETWEEN_LOOKS: Duration = Duration::from_secs(1);
-
-    /// The `recent` rooms first, and then any others in `rooms`.
-    pub(super) fn open(recent: &[PathBuf], rooms: &Path, home: &Path, wake: &Wake) -> Self {
+impl Entry {
+    /// The `recent` rooms that are there, and then any others in `rooms`. The example is no room of the user's.
+    fn all(recent: Vec<PathBuf>, rooms: &Path) -> Vec<Self> {
         let mut others: Vec<PathBuf> =
             std::fs::read_dir(rooms).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
         others.retain(|folder| {
             !recent.contains(folder) && (Settings::is_in(folder) || !Folder(folder).speakers().is_empty())
         });
         others.sort();
-        let folders: Vec<PathBuf> =
-            recent.iter().cloned().chain(others).filter(|folder| folder.is_dir()).collect();
-        let entry = |folder: &PathBuf| Entry {
-            identity: folder.canonicalize().unwrap_or_default(),
+        let is_example =
+            |folder: &PathBuf| *folder == rooms.join(simulation::EXAMPLE) && folders::is_simulated(folder);
+        let entry = |folder: PathBuf| Self {
+            identity: PathBuf::from(&*dunce::canonicalize(&folder).unwrap_or_default().to_string_lossy()),
             is_ours: folder.parent() == Some(rooms),
-            folder: folder.clone(),
+            folder,
             summary: None,
         };
-        let entries = folders.iter().map(entry).collect();
-        let reading = Task::start(wake, "Reading the rooms", move |reporter| {
-            for folder in folders.into_iter().take_while(|_| reporter.is_heard()) {
-                let summary = Summary::of(&folder);
-                reporter.send((folder, summary));
-            }
-            Ok(())
-        });
-        Self { entries, reading: Some(reading), monitors: Monitors::read(home), read_at: Instant::now() }
+        recent
+            .into_iter()
+            .chain(others)
+            .filter(|folder| folder.is_dir() && !is_example(folder))
+            .map(entry)
+            .collect()
     }
 
+    /// The monitor set that was made from it.
+    pub fn set<'a>(&self, studio: &'a Studio) -> Option<&'a MonitorSet> {
+        studio.set_of_room(&self.identity)
+    }
+}
+
+enum News {
+    Listed(Vec<Entry>),
+    Read(PathBuf, Summary),
+}
+
+#[derive(Default)]
+pub struct Library {
+    entries: Vec<Entry>,
+    reading: Option<Task<News>>,
+}
+
+impl Library {
     pub fn entries(&self) -> &[Entry] {
         &self.entries
     }
 
-    pub fn is_reading(&self) -> bool {
+    pub(super) fn is_reading(&self) -> bool {
         self.reading.is_some()
     }
 
-    pub fn use_of(&self, entry: &Entry) -> Use {
-        let is_own = |room: &PathBuf| room.canonicalize().is_ok_and(|room| room == entry.identity);
-        let Some(set) = self.monitors.sets().into_iter().find(|set| set.room.as_ref().is_some_and(is_own))
-        else {
-            return Use::None;
-        };
-        let mut instances = self.monitors.instances().iter();
-        let is_playing = instances.any(|instance| {
-            instance.state == Playback::Playing && instance.monitor.unwrap_or(1) == set.index + 1
-        });
-        if is_playing { Use::Playing } else { Use::Installed }
-    }
-
     pub(super) fn poll(&mut self) {
-        for (folder, summary) in Task::poll(&mut self.reading).into_iter().flatten() {
-            if let Some(entry) = self.entries.iter_mut().find(|entry| entry.folder == folder) {
-                entry.summary = Some(summary);
+        for news in Task::poll(&mut self.reading).into_iter().flatten() {
+            match news {
+                News::Listed(entries) => self.entries = entries,
+                News::Read(folder, summary) => {
+                    if let Some(entry) = self.entries.iter_mut().find(|entry| entry.folder == folder) {
+                        entry.summary = Some(summary);
+                    }
+                }
             }
-        }
-        if self.read_at.elapsed() >= Self::BETWEEN_LOOKS {
-            self.monitors.refresh();
-            self.read_at = Instant::now();
         }
     }
 }
 
 impl Model {
-    pub fn library(&self) -> Option<&Library> {
-        self.library.as_ref()
+    pub fn library(&self) -> &Library {
+        &self.library
     }
 
-    /// Closes a room if it is the open one, and waits until every closed room has delivered its last change.
-    fn let_go_of(&mut self, folder: &Path) {
-        if self.room().is_some_and(|room| room.view().folder() == folder) {
+    pub(super) fn read_library(&mut self) {
+        let (recent, rooms) = (self.memory.recent.clone(), self.config.rooms.clone());
+        self.library.reading = Some(Task::start(&self.wake, "Reading the rooms", move |reporter| {
+            let entries = Entry::all(recent, &rooms);
+            let folders: Vec<PathBuf> = entries.iter().map(|entry| entry.folder.clone()).collect();
+            reporter.send(News::Listed(entries));
+            for folder in folders.into_iter().take_while(|_| reporter.is_heard()) {
+                let summary = Summary::of(&folder);
+                reporter.send(News::Read(folder, summary));
+            }
+            Ok(())
+        }));
+    }
+
+    fn close_if_open(&mut self, folder: &Path) {
+        let identity =
+            self.library.entries.iter().find(|entry| entry.folder == folder).map(|entry| &entry.identity);
+        let is_it = |open: &Path| open == folder || Some(open) == identity.map(PathBuf::as_path);
+        if self.room().is_some_and(|room| is_it(room.view().folder()) || is_it(&room.identity)) {
             self.close_room();
         }
-        for thread in self.closing.drain(..) {
-            drop(thread.join());
-        }
     }
 
-    pub(super) fn rename_room(&mut self, folder: &Path, name: &str) {
-        self.let_go_of(folder);
-        if let Some(renamed) = self.report(project::rename_room(folder, name, &self.config.home)) {
-            self.memory.note_move(folder, &renamed);
-        }
-        self.go_to(Step::Start);
+    pub(super) fn rename_room(&mut self, folder: PathBuf, name: String) {
+        self.close_if_open(&folder);
+        let home = self.config.home.clone();
+        let work = move |storage: &mut Storage| {
+            storage.wait_for_closed_rooms();
+            let renamed = project::rename_room(&folder, &name, &home)?;
+            storage.watcher.refresh();
+            Ok((folder, renamed))
+        };
+        self.in_order(Some("Renaming"), work, |model, (from, to)| {
+            model.memory.note_move(&from, &to);
+            model.read_library();
+        });
     }
 
     /// One of the app's own goes to the trash. Any other is only taken off the list.
-    pub(super) fn remove_room(&mut self, folder: &Path) {
-        self.let_go_of(folder);
-        let name = folders::name_of(folder);
-        let to_the_trash = || -> Result<String> {
+    pub(super) fn remove_room(&mut self, folder: PathBuf) {
+        self.close_if_open(&folder);
+        let (home, trash) = (self.config.home.clone(), self.services.trash);
+        let is_ours = folder.parent() == Some(&self.config.rooms);
+        let work = move |storage: &mut Storage| {
+            let name = folders::name_of(&folder);
+            if !is_ours {
+                return Ok((folder, format!("{name} is off the list. Its folder is where it was.")));
+            }
             let refused = |why| {
+                let folder = folder.display();
                 Error::Failed(format!(
-                    "{} could not be moved to the trash ({why}), so it stays; delete it yourself",
-                    folder.display()
+                    "{folder} could not be moved to the trash ({why}), so it stays; delete it yourself"
                 ))
             };
-            project::while_closed(folder, &self.config.home, || {
-                (self.services.trash)(folder).map_err(refused)
-            })?;
-            Ok(format!("{name} is in the trash. Any preset that was made from it stays installed."))
+            storage.wait_for_closed_rooms();
+            project::while_closed(&folder, &home, || trash(&folder).map_err(refused))?;
+            Ok((folder, format!("{name} is in the trash. Any preset that was made from it stays installed.")))
         };
-        let is_ours = folder.parent() == Some(&self.config.rooms);
-        let removed = if is_ours {
-            to_the_trash()
-        } else {
-            Ok(format!("{name} is off the list. Its folder is where it was."))
-        };
-        if let Some(text) = self.report(removed) {
-            self.memory.recent.retain(|known| known != folder);
-            self.say(text);
-        }
-        self.go_to(Step::Start);
+        self.in_order(Some("Removing"), work, |model, (folder, text)| {
+            model.memory.recent.retain(|known| *known != folder);
+            model.read_library();
+            model.say(text);
+        });
     }
 }

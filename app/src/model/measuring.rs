@@ -1,12 +1,14 @@
-//! The model's part in measuring: the devices, the calibration, new sets and comparing them.
+//! The model's part in measuring: the devices, the calibration, new runs and comparing them.
 
-use std::path::Path;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use evenfield::measure::upright_twin;
+use evenfield::project::Project;
 
 use super::guiding::Terms;
 use super::session::Sequel;
-use super::{Command, Comparing, Measured, Model, RoomIntent, Session, Step, folders};
+use super::{Command, Comparing, Devices, Measured, Model, OpenRoom, Page, Session, folders};
 
 impl Model {
     pub(super) fn command(&mut self, command: Command, wait_s: f64, sequel: Sequel) {
@@ -15,23 +17,61 @@ impl Model {
         }
     }
 
-    /// The devices are open only on the steps that use them.
+    pub(super) fn reconnect(&mut self) {
+        self.end_session();
+        self.list_devices();
+    }
+
+    pub(super) fn check_level_again(&mut self) {
+        self.end_session();
+        if let Some(room) = &mut self.room {
+            room.level_check = None;
+        }
+    }
+
+    pub(super) fn choose_devices(&mut self, devices: Devices) {
+        if devices.output != self.memory.devices.output && self.room().is_some_and(OpenRoom::has_takes) {
+            let id = devices.output.clone();
+            self.edit(move |project| project.choose_device(id));
+        }
+        self.memory.devices = devices;
+        self.recall_calibration();
+    }
+
+    /// Measures on the device that the room's speakers are on, if the room or its set says.
+    pub(super) fn recall_device(&mut self) {
+        let Some(view) = self.room().map(OpenRoom::view) else { return };
+        let set = view.own_set().and_then(|set| self.studio.studio().set(set));
+        let of_set = set.and_then(|set| Some(set.device.as_ref()?.id.clone()));
+        if let Some(device) = view.settings().device.clone().or(of_set) {
+            self.memory.devices.output = Some(device);
+        }
+    }
+
+    /// The devices are open only on the pages that use them.
     pub(super) fn open_or_close_devices(&mut self) {
-        let step = self.step();
+        if self.page == Page::Verify && self.verifying.is_none() {
+            self.verifying = self.finished().map(|(design, _)| Arc::new(design.preset));
+        }
+        let may_open = !self.is_storing() && !self.deck.has_device_open();
         let Some(room) = &mut self.room else { return };
         let is_measuring =
-            matches!(step, Step::SetUp | Step::Measure | Step::Placement) && !room.is_imported();
+            matches!(self.page, Page::SetUp | Page::Takes | Page::Placement) && !room.is_imported();
         let is_needed = (is_measuring || self.verifying.is_some()) && room.view().fault().is_none();
+        let settings = room.view().settings();
         let terms = is_needed.then(|| Terms {
             folder: room.view().folder().into(),
             is_simulated: room.is_simulated(),
             layout: room.view().layout().unwrap_or_default(),
             area: room.area,
             devices: self.memory.devices.clone(),
+            calibration: settings.beside(&settings.mic_cal),
             through: self.verifying.clone(),
         });
         match (terms, &room.session) {
-            (Some(terms), session) if session.as_ref().is_none_or(|session| *session.terms() != terms) => {
+            (Some(terms), session)
+                if may_open && session.as_ref().is_none_or(|session| *session.terms() != terms) =>
+            {
                 let checked = room.level_check.clone().filter(|(devices, _)| *devices == terms.devices);
                 let checked = checked.map(|(_, check)| check);
                 room.session =
@@ -44,83 +84,90 @@ impl Model {
         }
     }
 
-    pub(super) fn choose_calibration(&mut self, file: Option<&Path>) {
-        if self.try_to(RoomIntent::ChooseCalibration(file.map(Into::into))).is_none() {
-            return;
-        }
-        let Some(room) = &self.room else { return };
-        let settings = room.view().settings();
-        // Takes from elsewhere were not made with the microphone that is chosen here.
-        if let Some(microphone) =
-            self.memory.devices.microphone().filter(|_| !room.is_imported() && !room.is_simulated())
-        {
-            match settings.beside(&settings.mic_cal) {
-                Some(copy) => self.memory.calibrations.insert(microphone, copy),
-                None => self.memory.calibrations.remove(&microphone),
-            };
-        }
-        let Some(file) = file else { return self.say("The microphone now has no calibration.".into()) };
-        let remark = upright_twin(file).map_or(String::new(), |twin| {
-            format!(
-                " {} lies beside it. If the microphone points at the ceiling, choose that one.",
-                folders::name_of(&twin)
-            )
+    pub(super) fn choose_calibration(&mut self, file: Option<PathBuf>) {
+        let edit = move |project: &Project| {
+            project.choose_calibration(file.as_deref())?;
+            let Some(file) = file else { return Ok("The microphone now has no calibration.".into()) };
+            let remark = upright_twin(&file).map_or(String::new(), |twin| {
+                let twin = folders::name_of(&twin);
+                format!(" {twin} lies beside it. If the microphone points at the ceiling, choose that one.")
+            });
+            Ok(format!("{} is now the microphone's calibration.{remark}", folders::name_of(&file)))
+        };
+        self.edit_then(edit, |model, text| {
+            model.remember_calibration();
+            model.say(text);
         });
-        self.say(format!("{} is now the microphone's calibration.{remark}", folders::name_of(file)));
+    }
+
+    fn remember_calibration(&mut self) {
+        // Takes from elsewhere were not made with the microphone that is chosen here.
+        let room = self.room.as_ref().filter(|room| !room.is_imported() && !room.is_simulated());
+        let Some((room, microphone)) = room.zip(self.memory.devices.microphone()) else { return };
+        let settings = room.view().settings();
+        match settings.beside(&settings.mic_cal) {
+            Some(copy) => self.memory.calibrations.insert(microphone, copy),
+            None => self.memory.calibrations.remove(&microphone),
+        };
     }
 
     /// Gives a room that has no takes and no calibration the one that this microphone had before.
     pub(super) fn recall_calibration(&mut self) {
-        let is_new = |room: &super::OpenRoom| {
+        let is_new = |room: &OpenRoom| {
             !room.has_takes() && !room.is_simulated() && room.view().settings().mic_cal.is_none()
         };
-        let known =
-            self.memory.devices.microphone().and_then(|microphone| self.memory.calibrations.get(&microphone));
-        if let Some(file) = known.filter(|file| file.is_file() && self.room().is_some_and(is_new)).cloned()
-            && self.try_to(RoomIntent::ChooseCalibration(Some(file.clone()))).is_some()
-        {
-            self.say(format!("This microphone has the calibration {} again.", folders::name_of(&file)));
-        }
+        let microphone = self.memory.devices.microphone().filter(|_| self.room().is_some_and(is_new));
+        let Some(file) = microphone.and_then(|microphone| self.memory.calibrations.get(&microphone)).cloned()
+        else {
+            return;
+        };
+        let edit = move |project: &Project| {
+            if !file.is_file() {
+                return Ok(None);
+            }
+            project.choose_calibration(Some(&file)).map(|()| Some(folders::name_of(&file)))
+        };
+        self.edit_then(edit, |model, name| {
+            if let Some(name) = name {
+                model.say(format!("This microphone has the calibration {name} again."));
+            }
+        });
     }
 
     pub(super) fn measure_again(&mut self) {
-        let Some(room) = &mut self.room else { return };
-        let step = if room.is_imported() { Step::SetUp } else { Step::Measure };
-        room.end_session();
-        let started = room.project.start_new_set();
-        room.refresh();
-        if self.report(started).is_some() {
-            self.go_to(step);
-            self.say("This is a new set. The earlier one is kept under History, and the installed preset stays as it is.".into());
-        }
+        let page = if self.room().is_some_and(OpenRoom::is_imported) { Page::SetUp } else { Page::Takes };
+        self.end_session();
+        self.edit_then(Project::start_new_run, move |model, ()| {
+            model.go_to(page);
+            model.say(
+                "This is a new run. The earlier one is kept, and the installed preset stays as it is.".into(),
+            );
+        });
     }
 
     pub fn comparing(&self) -> Option<&Comparing> {
         self.comparing.as_ref()
     }
 
-    fn measured_sets(&self) -> Vec<Measured> {
-        let sets = self.room().map_or(&[][..], |room| room.view().sets()).iter().filter(|set| set.has_takes);
-        sets.rev().map(|set| Measured { name: set.name.clone(), folder: set.folder.clone() }).collect()
-    }
-
-    /// This room's sets, the newest first, and then the other recent rooms.
-    pub fn comparable(&self) -> Vec<Measured> {
-        let own = self.room().map(|room| room.view().folder());
-        let others = self.memory.recent.iter().filter(|folder| Some(folder.as_path()) != own);
-        let mut all = self.measured_sets();
-        all.extend(others.map(|folder| Measured { name: folders::name_of(folder), folder: folder.clone() }));
-        all
+    /// The run in use, and all that it can be compared with: this room's other runs, the newest first, and other rooms.
+    pub fn comparable(&self) -> Option<(Measured, Vec<Measured>)> {
+        let view = self.room()?.view();
+        let measured =
+            |run: &evenfield::room::Run| Measured { name: run.title(), folder: run.folder.clone() };
+        let runs = view.runs().iter().filter(|run| run.has_takes);
+        let own = runs.clone().find(|run| run.in_use).map(measured)?;
+        let rooms = self
+            .library
+            .entries()
+            .iter()
+            .map(|entry| &entry.folder)
+            .filter(|folder| *folder != view.folder());
+        let rooms = rooms.map(|folder| Measured { name: folders::name_of(folder), folder: folder.clone() });
+        Some((own, runs.rev().filter(|run| !run.in_use).map(measured).chain(rooms).collect()))
     }
 
     pub(super) fn compare(&mut self, sides: [Measured; 2]) {
+        self.go_to(Page::Room);
         self.comparing = self.room().map(|room| Comparing::start(sides, room.view().folder(), &self.wake));
-    }
-
-    pub(super) fn compare_last_two(&mut self) {
-        self.comparing = None;
-        if let [later, earlier, ..] = &self.measured_sets()[..] {
-            self.compare([earlier.clone(), later.clone()]);
-        }
     }
 }

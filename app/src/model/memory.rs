@@ -1,12 +1,16 @@
 //! What the app remembers beyond any room: recent rooms, and the sound devices.
 
 use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use evenfield_preset::atomic_write;
 use serde::{Deserialize, Serialize};
 
 const FILE: &str = "app.json";
+const LOCK: &str = ".app.lock";
+/// Keys are only ever added, so that earlier releases still read the file.
 const VERSION: u32 = 1;
 const MOST_RECENT: usize = 200;
 
@@ -20,6 +24,8 @@ pub struct Devices {
     pub input_channel: usize,
     /// Whether the user plays the take from elsewhere.
     pub external: bool,
+    /// The buffer to measure with, if not the usual one.
+    pub buffer_frames: Option<u32>,
 }
 
 impl Devices {
@@ -32,12 +38,11 @@ impl Devices {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Memory {
-    version: u32,
+    /// The newest first. One whose drive is away stays, since that may be back next time.
     pub recent: Vec<PathBuf>,
-    /// Recent rooms that were not there at the start. Their drive may be back next time, so they stay in the file.
-    #[serde(skip)]
-    absent: Vec<PathBuf>,
     pub devices: Devices,
+    /// The device on which simulated rooms are heard.
+    pub headphones: Option<String>,
     /// The time to step aside before a take.
     pub countdown_s: f64,
     /// The time to move the microphone, if each take starts the next.
@@ -51,10 +56,9 @@ pub struct Memory {
 impl Default for Memory {
     fn default() -> Self {
         Self {
-            version: VERSION,
             recent: Vec::new(),
-            absent: Vec::new(),
             devices: Devices::default(),
+            headphones: None,
             countdown_s: 5.0,
             timer_s: None,
             window_size: None,
@@ -63,27 +67,92 @@ impl Default for Memory {
     }
 }
 
+/// The file. A path that is not UTF-8 is no JSON string, so it is kept apart, in the system's own encoding.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Stored {
+    version: u32,
+    #[serde(flatten)]
+    memory: Memory,
+    /// Each with its place in the list.
+    encoded_recent: Vec<(usize, OsString)>,
+    encoded_calibrations: BTreeMap<String, OsString>,
+}
+
+impl Stored {
+    fn of(mut memory: Memory) -> Self {
+        let is_text = |path: &PathBuf| path.to_str().is_some();
+        let others = memory.recent.iter().enumerate().filter(|(_, path)| !is_text(path));
+        let encoded_recent = others.map(|(index, path)| (index, path.into())).collect();
+        memory.recent.retain(is_text);
+        let others = memory.calibrations.extract_if(.., |_, path| !is_text(path));
+        let encoded_calibrations = others.map(|(microphone, path)| (microphone, path.into())).collect();
+        Self { version: VERSION, memory, encoded_recent, encoded_calibrations }
+    }
+
+    fn into_memory(self) -> Memory {
+        let mut memory = self.memory;
+        for (index, path) in self.encoded_recent {
+            memory.recent.insert(index.min(memory.recent.len()), path.into());
+        }
+        let others = self.encoded_calibrations.into_iter();
+        memory.calibrations.extend(others.map(|(microphone, path)| (microphone, path.into())));
+        memory
+    }
+}
+
 impl Memory {
     /// None of it is worth a message, so a file that cannot be read counts as none.
     pub fn read(home: &Path) -> Self {
-        let mut memory: Self =
-            serde_json::from_slice(&std::fs::read(home.join(FILE)).unwrap_or_default()).unwrap_or_default();
-        (memory.recent, memory.absent) = memory.recent.into_iter().partition(|folder| folder.is_dir());
+        let stored: Stored =
+            serde_json::from_slice(&fs::read(home.join(FILE)).unwrap_or_default()).unwrap_or_default();
+        let mut memory = stored.into_memory();
         memory.countdown_s = memory.countdown_s.clamp(0.0, 30.0);
         memory.timer_s = memory.timer_s.map(|seconds| seconds.clamp(5.0, 120.0));
         memory.devices.input_channel = memory.devices.input_channel.min(63);
+        memory.devices.buffer_frames = memory.devices.buffer_frames.map(|frames| frames.clamp(64, 65_536));
         memory
     }
 
-    /// A newer release's file is left as it is.
-    pub fn write(&self, home: &Path) {
-        let stored = std::fs::read(home.join(FILE)).unwrap_or_default();
-        let stored: serde_json::Value = serde_json::from_slice(&stored).unwrap_or_default();
-        let recent = self.recent.iter().chain(&self.absent).take(MOST_RECENT).cloned().collect();
-        if stored["version"].as_u64() <= Some(VERSION.into())
-            && let Ok(json) = serde_json::to_vec_pretty(&Self { version: VERSION, recent, ..self.clone() })
-        {
+    /// Stores only what differs from `earlier`, so that what another window has stored stays. A newer release's file is
+    /// left as it is.
+    pub fn write_changes_since(&self, earlier: &Self, home: &Path) {
+        // Where locks do not work, it is written without one.
+        let _lock = fs::create_dir_all(home)
+            .and_then(|()| File::create(home.join(LOCK)))
+            .and_then(|file| file.lock().map(|()| file));
+        let stored: serde_json::Value =
+            serde_json::from_slice(&fs::read(home.join(FILE)).unwrap_or_default()).unwrap_or_default();
+        if stored["version"].as_u64() > Some(VERSION.into()) {
+            return;
+        }
+        let mut merged = Self::read(home);
+        merged.take_changes([earlier, self]);
+        if let Ok(json) = serde_json::to_vec_pretty(&Stored::of(merged)) {
             drop(atomic_write::write(&home.join(FILE), &json));
+        }
+    }
+
+    fn take_changes(&mut self, [from, to]: [&Self; 2]) {
+        macro_rules! where_changed {
+            ($($field:ident),*) => {
+                let Self { recent: _, calibrations: _, $($field),* } = to;
+                $(if from.$field != *$field { self.$field.clone_from($field); })*
+            };
+        }
+        where_changed!(devices, headphones, countdown_s, timer_s, window_size);
+
+        self.calibrations
+            .retain(|key, _| to.calibrations.contains_key(key) || !from.calibrations.contains_key(key));
+        let changed = to.calibrations.iter().filter(|(key, file)| from.calibrations.get(*key) != Some(file));
+        self.calibrations.extend(changed.map(|(key, file)| (key.clone(), file.clone())));
+
+        self.recent.retain(|folder| to.recent.contains(folder) || !from.recent.contains(folder));
+        for (index, folder) in to.recent.iter().enumerate().rev() {
+            let was_opened = index == 0 && from.recent.first() != Some(folder);
+            if was_opened || !from.recent.contains(folder) {
+                self.note_room(folder);
+            }
         }
     }
 
@@ -96,7 +165,6 @@ impl Memory {
     }
 
     pub fn note_room(&mut self, folder: &Path) {
-        self.absent.retain(|known| known != folder);
         self.recent.retain(|known| known != folder);
         self.recent.insert(0, folder.into());
         self.recent.truncate(MOST_RECENT);
@@ -104,11 +172,60 @@ impl Memory {
 }
 
 #[cfg(test)]
-#[test]
-fn a_newer_releases_file_is_kept_although_it_cannot_be_read() {
-    let scratch = evenfield_tests::Scratch::default();
-    let newer = r#"{"version": 2, "recent": [{"folder": "a", "opened": 1}]}"#;
-    std::fs::write(scratch.path(FILE), newer).unwrap();
-    Memory::read(&scratch.path("")).write(&scratch.path(""));
-    assert_eq!(std::fs::read_to_string(scratch.path(FILE)).unwrap(), newer);
+mod tests {
+    use evenfield_tests::Scratch;
+
+    use super::*;
+
+    fn change(home: &Path, earlier: &Memory, change: impl FnOnce(&mut Memory)) {
+        let mut memory = earlier.clone();
+        change(&mut memory);
+        memory.write_changes_since(earlier, home);
+    }
+
+    #[test]
+    fn a_newer_releases_file_is_kept_although_it_cannot_be_read() {
+        let scratch = Scratch::default();
+        let newer = r#"{"version": 2, "recent": [{"folder": "a", "opened": 1}]}"#;
+        fs::write(scratch.path(FILE), newer).unwrap();
+        change(&scratch.path(""), &Memory::read(&scratch.path("")), |memory| memory.countdown_s = 3.0);
+        assert_eq!(fs::read_to_string(scratch.path(FILE)).unwrap(), newer);
+    }
+
+    #[test]
+    fn windows_that_write_at_once_keep_each_others_changes() {
+        let scratch = Scratch::default();
+        let home = &scratch.path("");
+        change(home, &Memory::default(), |memory| memory.note_room("removed".as_ref()));
+        let at_start = &Memory::read(home);
+        std::thread::scope(|scope| {
+            scope.spawn(|| change(home, at_start, |memory| memory.recent.clear()));
+            scope.spawn(|| change(home, at_start, |memory| memory.countdown_s = 10.0));
+            for room in 0..8 {
+                scope.spawn(move || {
+                    change(home, at_start, |memory| memory.note_room(room.to_string().as_ref()));
+                });
+            }
+        });
+        let mut memory = Memory::read(home);
+        memory.recent.sort();
+        assert_eq!(memory.recent, (0..8).map(|room| PathBuf::from(room.to_string())).collect::<Vec<_>>());
+        assert_eq!(memory.countdown_s, 10.0);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_path_that_is_not_utf_8_is_kept_and_earlier_releases_still_find_text() {
+        use std::os::unix::ffi::OsStringExt;
+
+        let scratch = Scratch::default();
+        let latin_1 = PathBuf::from(OsString::from_vec(b"K\xfcche".into()));
+        let mut memory =
+            Memory { recent: vec!["a".into(), latin_1.clone(), "b".into()], ..Memory::default() };
+        memory.calibrations.insert("microphone".into(), latin_1);
+        memory.write_changes_since(&Memory::default(), &scratch.path(""));
+        assert_eq!(Memory::read(&scratch.path("")), memory);
+        let json: serde_json::Value = serde_json::from_slice(&fs::read(scratch.path(FILE)).unwrap()).unwrap();
+        assert_eq!((&json["version"], &json["recent"]), (&1.into(), &serde_json::json!(["a", "b"])));
+    }
 }

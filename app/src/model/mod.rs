@@ -1,10 +1,15 @@
-//! All that the app knows beyond the library's project. Nothing here draws, and screens change it only by [`Intent`]s.
+//! All that the app knows beyond the library's studio and project. Nothing here draws, and screens change it only by
+//! [`Intent`]s. Whatever touches a disk or a sound server runs on another thread.
 
 #[cfg_attr(not(any(feature = "live", target_os = "macos", windows)), path = "no_card.rs")]
 mod card;
 mod comparing;
 mod config;
+mod details;
 mod devices;
+mod dropping;
+mod editing;
+mod exporting;
 pub mod folders;
 mod guiding;
 mod intent;
@@ -13,58 +18,51 @@ pub mod layouts;
 mod library;
 mod measuring;
 mod memory;
-mod monitors;
+mod opening;
+mod page;
 mod playing;
 mod plotting;
 mod room;
 mod services;
 mod session;
 mod simulation;
+mod storage;
+mod studio;
 mod system;
 mod task;
 
 use std::collections::VecDeque;
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::thread::JoinHandle;
 
 pub use card::prepare_sound;
 pub use comparing::{Comparing, Measured, Outcome};
 pub use config::Config;
+pub use details::Lines;
 pub use devices::{Device, Offered};
+pub use editing::RoomIntent;
 use evenfield::Result;
-use evenfield::project::{News, Standing};
-use evenfield_preset::{Preset, home};
+use evenfield::project::Event;
+use evenfield_preset::Preset;
+pub use exporting::{Export, Exported};
 pub use guiding::Command;
-pub use intent::{Intent, RoomIntent};
-use jobs::Done;
-pub use jobs::Export;
-pub use library::{Entry, Library, Use};
+pub use intent::Intent;
+use jobs::Reaction;
+pub use library::{Entry, Library};
 pub use memory::{Devices, Memory};
-pub use monitors::{MonitorIntent, MonitorsPage};
+pub use opening::Arrival;
+pub use page::{Page, Tab};
 pub use playing::{Deck, PlayIntent};
-pub use plotting::Plotting;
+pub use plotting::{Graph, Plotting};
 pub use room::OpenRoom;
 pub use services::{OpenOutput, Services};
 pub use session::Session;
+use storage::Queue;
+pub use studio::{NewHeadphones, StudioIntent, StudioState};
 pub use system::SystemSwitch;
 use task::Task;
 pub use task::{Activity, Wake};
 
 use crate::words;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Step {
-    Start,
-    SetUp,
-    Measure,
-    Check,
-    History,
-    Placement,
-    Monitors,
-    Shape,
-    Listen,
-}
 
 /// A line that stays until it is dismissed.
 #[derive(PartialEq)]
@@ -75,17 +73,9 @@ pub enum Notice {
     Trouble(String),
 }
 
-/// Which step is shown.
-#[derive(Clone, Copy, PartialEq)]
-enum Place {
-    At(Step),
-    /// Check, until the room has been read and turns out to be known already.
-    Arriving,
-}
-
 /// What the window itself is asked to do.
 #[derive(PartialEq)]
-pub enum WindowWish {
+pub enum WindowRequest {
     Nothing,
     ComeToTheFront,
 }
@@ -94,60 +84,61 @@ pub struct Model {
     config: Config,
     services: Services,
     memory: Memory,
+    /// The memory as it was last handed over to be stored.
     remembered: Memory,
-    place: Place,
+    page: Page,
     room: Option<OpenRoom>,
-    /// Rooms that have been left, and are still delivering their last change.
-    closing: Vec<JoinHandle<()>>,
+    /// What is to happen once the open room has been read.
+    arrival: Option<Arrival>,
+    studio: StudioState,
+    library: Library,
     notices: VecDeque<Notice>,
     offered: Offered,
     listing: Option<Task<Offered>>,
     /// The preset that is being verified.
     verifying: Option<Arc<Preset>>,
     comparing: Option<Comparing>,
-    /// Only while that page is shown.
-    monitors: Option<MonitorsPage>,
-    /// Only on the first screen.
-    library: Option<Library>,
     plotting: Plotting,
     /// It is stored on closing, and not while it is being dragged.
     window_size: Option<[f32; 2]>,
-    deck: Option<Deck>,
-    player_controls: evenfield::play::Controls,
-    /// The example plays as soon as its room has been read.
-    is_example_awaited: bool,
+    deck: Deck,
     system: SystemSwitch,
-    jobs: Vec<Task<Done>>,
+    jobs: Vec<Task<Reaction>>,
+    storage: Queue<Reaction>,
     wake: Wake,
 }
 
 impl Model {
+    /// It reads the app's own small file, since no frame has been drawn yet.
     pub fn new(config: Config, services: Services, wake: Wake) -> Self {
         let memory = Memory::read(&config.home);
-        Self {
+        let mut model = Self {
+            storage: Queue::start(&config.home, &wake),
             config,
             services,
             remembered: memory.clone(),
             memory,
-            place: Place::At(Step::Start),
+            page: Page::Studio,
             room: None,
-            closing: Vec::new(),
+            arrival: None,
+            studio: StudioState::default(),
+            library: Library::default(),
             notices: VecDeque::new(),
             offered: Offered::default(),
             listing: None,
             verifying: None,
             comparing: None,
-            monitors: None,
-            library: None,
             plotting: Plotting::default(),
             window_size: None,
-            deck: None,
-            player_controls: Default::default(),
-            is_example_awaited: false,
+            deck: Deck::default(),
             system: SystemSwitch::default(),
             jobs: Vec::new(),
             wake,
-        }
+        };
+        model.watch_the_studio();
+        model.read_library();
+        model.list_devices();
+        model
     }
 
     pub fn config(&self) -> &Config {
@@ -158,11 +149,8 @@ impl Model {
         &self.memory
     }
 
-    pub fn step(&self) -> Step {
-        match self.place {
-            Place::At(step) => step,
-            Place::Arriving => Step::Check,
-        }
+    pub fn page(&self) -> Page {
+        self.page
     }
 
     pub fn room(&self) -> Option<&OpenRoom> {
@@ -185,13 +173,14 @@ impl Model {
         self.window_size = Some(size);
     }
 
-    /// Whether anything is being worked out that is not worth a progress bar.
-    pub fn is_drawing(&self) -> bool {
-        self.plotting.is_working() || self.library().is_some_and(Library::is_reading)
+    /// Whether anything that the user has done has yet to reach its file.
+    pub fn is_storing(&self) -> bool {
+        !self.storage.is_idle()
     }
 
-    pub fn is_verifying(&self) -> bool {
-        self.verifying.is_some()
+    /// Whether anything is being worked out that is not worth a progress bar.
+    pub fn is_drawing(&self) -> bool {
+        self.plotting.is_working() || self.library.is_reading() || self.studio.is_reading()
     }
 
     /// Shows an error, if there is one.
@@ -209,142 +198,73 @@ impl Model {
         self.notices.push_front(notice);
     }
 
-    fn enter_new(&mut self, folder: Result<PathBuf>) {
-        let Some(folder) = self.report(folder) else { return };
-        if self.room.as_ref().is_some_and(|room| room.view().folder() == folder) {
-            self.arrive();
-            return;
-        }
-        if let Some(room) = self.report(OpenRoom::open(&folder, &self.config.home, &self.wake)) {
-            self.enter(room);
-        }
-    }
-
-    fn enter(&mut self, room: OpenRoom) {
-        self.notices.clear();
-        self.close_room();
-        self.memory.note_room(room.view().folder());
-        self.room = Some(room);
-        self.arrive();
-    }
-
-    fn arrive(&mut self) {
-        if self.room().is_some_and(OpenRoom::has_takes) {
-            self.go_to(Step::Check);
-            self.place = Place::Arriving;
-        } else {
-            self.go_to(Step::SetUp);
-            self.recall_calibration();
-        }
-    }
-
-    pub fn open_room_of(&mut self, preset: &Path) {
-        match home::origin(preset) {
-            Some(origin) if origin.is_dir() || evenfield::room::is_session(&origin) => {
-                self.open(vec![origin]);
-            }
-            _ if preset.exists() => {
-                self.say(
-                    "That preset's room is not known, or has been moved. Open it here, or measure a new one."
-                        .into(),
-                );
-            }
-            _ => {}
-        }
-    }
-
-    /// Stores what is unsaved. What is still to be delivered goes on in the background.
-    fn close_room(&mut self) {
-        self.go_to(Step::Start);
-        self.let_go();
-        // Another room's speakers may be turned up further.
-        self.deck = None;
-        self.plotting = Plotting::default();
-        self.player_controls = Default::default();
-        self.is_example_awaited = false;
-        let Some(mut room) = self.room.take() else { return };
-        room.end_session();
-        room.project.leave();
-        self.closing.retain(|thread| !thread.is_finished());
-        self.closing.push(std::thread::spawn(move || drop(room)));
-    }
-
     pub fn close_after_a_bug(&mut self) {
         self.close_room();
         self.notify(Notice::Trouble("Evenfield has a bug; please report it. Your room is saved.".into()));
     }
 
-    pub fn can_go_to(&self, step: Step) -> bool {
-        self.room.as_ref().map_or(matches!(step, Step::Start | Step::Monitors), |room| match step {
-            Step::Start | Step::Monitors | Step::SetUp | Step::History => true,
-            Step::Measure | Step::Placement => !room.is_imported(),
-            Step::Check => room.has_takes(),
-            Step::Shape | Step::Listen => room.view().room().is_some(),
+    pub fn can_go_to(&self, page: Page) -> bool {
+        self.room.as_ref().map_or(page == Page::Studio, |room| match page {
+            Page::Studio | Page::SetUp | Page::Runs => true,
+            Page::Takes | Page::Placement => !room.is_imported(),
+            Page::Check => room.has_takes(),
+            Page::Sound | Page::Room | Page::Verify => room.view().room().is_some(),
         })
     }
 
     /// Takes that were sorted under Check are stored on leaving it.
-    fn go_to(&mut self, step: Step) {
-        if step != Step::Check
-            && let Some(room) = &mut self.room
-        {
-            let stored = room.finish_sorting();
-            self.report(stored);
+    fn go_to(&mut self, page: Page) {
+        if page != Page::Check && self.room().is_some_and(OpenRoom::has_sorted_takes) {
+            self.change_room(RoomIntent::UseTakeMap);
         }
         // Tries that follow by themselves must not go on out of sight.
-        if let Some(session) = self.session().filter(|_| self.step() == Step::Placement) {
+        if let Some(session) = self.session().filter(|_| self.page == Page::Placement) {
             session.stop();
         }
-        self.place = Place::At(step);
+        self.studio.stop_hearing();
+        self.page = page;
+        self.arrival = None;
         self.verifying = None;
         self.comparing = None;
-        self.library = None;
-        self.monitors = (step == Step::Monitors)
-            .then(|| self.monitors.take().unwrap_or_else(|| MonitorsPage::open(&self.config.home)));
-        match (step, self.room()) {
-            (Step::SetUp, _) => self.list_devices(),
-            (Step::History, _) => self.compare_last_two(),
-            (Step::Placement, Some(room)) => self.act(RoomIntent::Place(room.placing().0).into()),
+        match (page, self.room()) {
+            (Page::Studio, room) => {
+                if let Some(set) = room.and_then(|room| room.view().own_set()) {
+                    self.studio.choose(set);
+                }
+                self.read_library();
+            }
+            (Page::SetUp, Some(room)) if !room.is_simulated() => self.list_devices(),
+            (Page::Placement, Some(room)) => self.change_room(RoomIntent::Place(room.placing().0)),
+            (Page::Sound, Some(room)) if room.is_simulated() => self.list_devices(),
             _ => {}
         }
     }
 
     fn list_devices(&mut self) {
-        if self.room().is_some_and(|room| !room.is_simulated()) {
-            self.listing = Some(Task::start(&self.wake, "Looking for devices", |reporter| {
-                reporter.send(card::offered());
-                Ok(())
-            }));
-        }
-    }
-
-    fn reconnect(&mut self) {
-        if let Some(room) = &mut self.room {
-            room.session = None;
-        }
-        self.list_devices();
+        self.listing = Some(Task::start(&self.wake, "Looking for devices", |reporter| {
+            reporter.send(card::offered());
+            Ok(())
+        }));
     }
 
     /// Stores what the controls now say. The window calls it when nothing is held.
     pub fn let_go(&mut self) {
-        if let Some(room) = &mut self.room {
-            let stored = room.let_go();
-            self.report(stored);
-        }
+        self.store_controls();
         if self.memory != self.remembered {
-            self.memory.write(&self.config.home);
-            self.remembered = self.memory.clone();
+            let earlier = std::mem::replace(&mut self.remembered, self.memory.clone());
+            let (memory, home) = (self.memory.clone(), self.config.home.clone());
+            let write = move |_: &mut storage::Storage| {
+                memory.write_changes_since(&earlier, &home);
+                Ok(())
+            };
+            self.in_order(None, write, |_, ()| {});
         }
     }
 
     fn stop(&mut self) {
-        self.is_example_awaited = false;
-        if let Some(deck) = &mut self.deck {
-            deck.stop();
-        }
-        if let Some(page) = &self.monitors {
-            page.stop();
-        }
+        self.arrival.take_if(|arrival| *arrival == Arrival::Example);
+        self.deck.stop(&self.wake);
+        self.studio.stop_hearing();
         let Some(room) = &self.room else { return };
         if let Some(session) = &room.session {
             session.stop();
@@ -361,90 +281,71 @@ impl Model {
             let (what, done) = self.room()?.view().activity()?;
             Some(Activity { what: what.into(), done })
         };
-        let of_comparing = || self.comparing.as_ref()?.activity();
         of_session
+            .or_else(|| self.studio.activity())
+            .or_else(|| self.storage.activity())
             .or_else(of_project)
-            .or_else(of_comparing)
+            .or_else(|| self.comparing.as_ref()?.activity())
             .or_else(|| self.system.activity())
-            .or_else(|| self.monitors.as_ref()?.activity())
             .or_else(|| self.jobs.first().map(Task::activity))
     }
 
     /// Takes in all news. It needs no frame to be drawn.
-    pub fn poll(&mut self) -> WindowWish {
+    pub fn poll(&mut self) -> WindowRequest {
         if let Some(Ok(offered)) = Task::poll(&mut self.listing).pop() {
             self.offered = offered;
         }
         self.poll_jobs();
-        self.poll_monitors();
+        self.poll_studio();
         self.plotting.poll();
-        if self.step() == Step::Start {
-            let open =
-                || Library::open(&self.memory.recent, &self.config.rooms, &self.config.home, &self.wake);
-            self.library.get_or_insert_with(open).poll();
-        }
+        self.library.poll();
         if let Some(comparing) = &mut self.comparing {
             comparing.poll();
         }
-        let wish = self.poll_project();
-        if self.is_example_awaited && self.can_go_to(Step::Shape) {
-            self.is_example_awaited = false;
-            self.go_to(Step::Shape);
-            self.play(PlayIntent::Load(evenfield::play::Song::BuiltIn));
-            self.say("This is a simulated room, as you would hear it at the seat. Listen on headphones, and press C to compare it uncorrected.".into());
-        }
+        let request = self.poll_project();
+        self.finish_arriving();
         self.poll_deck();
         self.poll_system();
         self.open_or_close_devices();
-        wish
+        request
     }
 
-    fn poll_project(&mut self) -> WindowWish {
-        let mut wish = WindowWish::Nothing;
-        let Some(room) = &mut self.room else { return wish };
+    fn poll_project(&mut self) -> WindowRequest {
+        let mut request = WindowRequest::Nothing;
+        let Some(room) = &mut self.room else { return request };
         room.poll_session();
-        let view = room.project.view();
-        if self.place == Place::Arriving && view.is_read() {
-            room.refresh();
-            let is_known = !room.is_imported()
-                || view.standing() != Standing::NotInstalled
-                || view.settings().design != Default::default();
-            self.place = Place::At(if view.room().is_some() && is_known { Step::Shape } else { Step::Check });
-        }
-        room.project.show_designs(matches!(self.place, Place::At(Step::Shape | Step::Listen)));
-        room.refresh();
-        for news in room.project.news() {
-            match news {
-                News::NotDelivered(why) => {
-                    self.notify(Notice::Trouble(format!(
-                        "The plugin did not get it. {}",
-                        words::explained(&why)
-                    )));
+        room.project.show_designs(matches!(self.page, Page::Sound | Page::Room | Page::Verify));
+        room.refresh(self.storage.is_idle());
+        for event in room.project.events() {
+            match event {
+                Event::NotDelivered(why) => {
+                    self.notify(Notice::Trouble(format!("It was not installed. {}", words::explained(&why))));
                 }
-                News::OtherPresetKept(file) => {
-                    self.say(format!(
-                        "Another room's preset had the same name. It is kept as {}.",
-                        folders::name_of(&file)
-                    ));
+                Event::OtherPresetKept(file) => {
+                    let name = folders::name_of(&file);
+                    self.say(format!("Another room's preset had the same name. It is kept as {name}."));
                 }
-                News::Called => wish = WindowWish::ComeToTheFront,
+                Event::Called => request = WindowRequest::ComeToTheFront,
                 _ => {}
             }
         }
-        wish
+        request
     }
 }
 
+/// The queue, which is dropped after this, waits for all that is still to be stored.
 impl Drop for Model {
     fn drop(&mut self) {
         self.memory.window_size = self.window_size.or(self.memory.window_size);
+        self.deck.stop(&self.wake);
         self.close_room();
+        self.let_go();
         self.system.finish();
+        for player in self.deck.take_closing() {
+            player.finish();
+        }
         for job in self.jobs.drain(..) {
             job.finish();
-        }
-        for thread in self.closing.drain(..) {
-            drop(thread.join());
         }
     }
 }

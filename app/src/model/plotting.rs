@@ -1,16 +1,47 @@
-//! The picture that the page of graphs shows, which is worked out off the window's thread.
+//! The picture that the tab Room shows, which is worked out off the window's thread.
 
+use evenfield::design::Design;
 use evenfield::findings::Picture;
 use evenfield::project::Designed;
-use evenfield::report::Plot;
+use evenfield::report::{self, Plot, Stage};
+use evenfield::room::Room;
 
 use super::Model;
 use super::task::Task;
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Graph {
+    Of(Plot),
+    Reverberation,
+    EnergyTime { input: usize },
+}
+
+impl Graph {
+    fn picture(self, design: &Design, room: &Room) -> Option<Picture> {
+        match self {
+            // Once they are corrected, subwoofers are a part of what each input plays.
+            Self::Of(plot @ Plot::Speakers { stage: Stage::Before, smoothing }) => {
+                let mut picture = plot.picture(design, room)?;
+                if let Some(subwoofers) = (Plot::Subwoofers { smoothing }).picture(design, room) {
+                    picture.lines.retain(|line| !evenfield::room::is_subwoofer_name(&line.name));
+                    picture.lines.extend(subwoofers.lines);
+                    if subwoofers.y.ends()[1] > picture.y.ends()[1] {
+                        picture.y = subwoofers.y;
+                    }
+                }
+                Some(picture)
+            }
+            Self::Of(plot) => plot.picture(design, room),
+            Self::Reverberation => report::reverberation(design, room),
+            Self::EnergyTime { input } => report::energy_time(design, input),
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Plotting {
     /// What was last asked for, and of which design.
-    asked: Option<(Plot, Designed)>,
+    asked: Option<(Graph, Designed)>,
     working: Option<Task<Option<Picture>>>,
     picture: Option<Picture>,
 }
@@ -25,10 +56,10 @@ impl Plotting {
         self.working.is_some()
     }
 
-    pub fn has_been_asked_for(&self, plot: Plot, designed: &Designed) -> bool {
+    pub fn has_been_asked_for(&self, graph: Graph, designed: &Designed) -> bool {
         self.asked
             .as_ref()
-            .is_some_and(|(asked, of)| *asked == plot && std::ptr::eq(of.design(), designed.design()))
+            .is_some_and(|(asked, of)| *asked == graph && std::ptr::eq(of.design(), designed.design()))
     }
 
     pub(super) fn poll(&mut self) {
@@ -43,14 +74,14 @@ impl Model {
         &self.plotting
     }
 
-    pub(super) fn plot(&mut self, plot: Plot) {
+    pub(super) fn plot(&mut self, graph: Graph) {
         let Some(view) = self.room().map(|room| room.view().clone()) else { return };
-        self.plotting.asked = view.latest().map(|designed| (plot, designed.clone()));
+        self.plotting.asked = view.latest().map(|designed| (graph, designed.clone()));
         self.plotting.working = Some(Task::start(&self.wake, "Drawing", move |reporter| {
             reporter.send(
                 view.latest()
                     .zip(view.room())
-                    .and_then(|(designed, room)| plot.picture(designed.design(), room)),
+                    .and_then(|(designed, room)| graph.picture(designed.design(), room)),
             );
             Ok(())
         }));

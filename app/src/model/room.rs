@@ -1,12 +1,15 @@
 //! The room that is open: the library's project, and what the user has begun but not yet let go of.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::thread::JoinHandle;
 
 use evenfield::Result;
 use evenfield::measure::guide::LevelCheck;
-use evenfield::measure::placement::{Ranking, Tries};
+use evenfield::measure::placement::Ranking;
 use evenfield::project::{Contents, Project, TakeMap, View};
 use evenfield::room::{DesignSettings, Folder};
+use evenfield::studio::Watcher;
 
 use super::folders;
 use super::layouts::ListeningArea;
@@ -14,17 +17,11 @@ use super::memory::Devices;
 use super::session::{Change, Session};
 use super::task::Wake;
 
-/// The design's choices while a control is held.
-struct Drag {
-    /// As they stood when it was taken hold of.
-    from: DesignSettings,
-    to: DesignSettings,
-}
-
 pub struct OpenRoom {
-    /// Dropped before the project, so that a take that is being saved is in the room by then.
     pub(super) session: Option<Session>,
-    pub(super) project: Project,
+    pub(super) project: Arc<Project>,
+    /// Its canonical path.
+    pub(super) identity: PathBuf,
     /// Taken once a frame, so that a frame shows one moment.
     view: View,
     is_simulated: bool,
@@ -32,25 +29,30 @@ pub struct OpenRoom {
     /// The latest level check that has passed, and the devices that it was made with.
     pub(super) level_check: Option<(Devices, LevelCheck)>,
     /// The speaker that places are tried for, and its tries.
-    placing: (usize, Ranking),
-    drag: Option<Drag>,
+    pub(super) placing: (usize, Ranking),
+    /// What the controls say, from when one is moved until that is stored.
+    unstored: Option<DesignSettings>,
+    /// What they said when the one that is held was taken hold of.
+    drag_start: Option<DesignSettings>,
     /// The takes as the user has sorted them so far.
     pub(super) sorting: Option<TakeMap>,
 }
 
 impl OpenRoom {
-    pub(super) fn open(folder: &Path, home: &Path, wake: &Wake) -> Result<Self> {
+    pub(super) fn open(folder: &Path, identity: PathBuf, studio: Watcher, wake: &Wake) -> Result<Self> {
         let wake = wake.clone();
-        let project = Project::open(folder, home, move || wake.now())?;
+        let project = Project::open_asking(folder, studio, move || wake.now())?;
         Ok(Self {
             session: None,
             view: project.view(),
-            project,
+            project: Arc::new(project),
+            identity,
             is_simulated: folders::is_simulated(folder),
             area: ListeningArea::of(&Folder(folder).positions()),
             level_check: None,
             placing: Default::default(),
-            drag: None,
+            unstored: None,
+            drag_start: None,
             sorting: None,
         })
     }
@@ -59,8 +61,21 @@ impl OpenRoom {
         &self.view
     }
 
-    pub(super) fn refresh(&mut self) {
+    /// Lets another window have the room, once a take that is being saved is in it. The thread delivers its last change.
+    pub(super) fn close(self) -> JoinHandle<()> {
+        if let Some(session) = self.session {
+            session.finish();
+        }
+        let mut project = Arc::into_inner(self.project);
+        if let Some(project) = &mut project {
+            project.leave();
+        }
+        std::thread::spawn(move || drop(project))
+    }
+
+    pub(super) fn refresh(&mut self, is_all_stored: bool) {
         self.view = self.project.view();
+        self.unstored.take_if(|_| is_all_stored && self.drag_start.is_none());
     }
 
     pub fn name(&self) -> String {
@@ -103,34 +118,13 @@ impl OpenRoom {
         }
     }
 
-    /// Silences the session, and waits for a take that is being saved.
-    pub(super) fn end_session(&mut self) {
-        if let Some(session) = self.session.take() {
-            session.finish();
-        }
-    }
-
     pub fn placing(&self) -> (usize, &Ranking) {
         (self.placing.0, &self.placing.1)
     }
 
-    /// Changes the tries of a speaker, which is from then on the one to be placed, and reads them.
-    pub(super) fn with_tries(
-        &mut self,
-        speaker: usize,
-        change: impl FnOnce(&Tries) -> Result<()>,
-    ) -> Result<()> {
-        let layout = self.view.layout().unwrap_or_default();
-        let speaker = speaker.min(layout.speakers().len() - 1);
-        let tries = Tries::of(self.view.folder(), &layout.speakers()[speaker]);
-        let changed = change(&tries);
-        self.placing = (speaker, tries.ranking());
-        changed
-    }
-
     /// As the controls stand, also in the middle of a drag.
     pub fn choices(&self) -> &DesignSettings {
-        self.drag.as_ref().map_or(&self.view.settings().design, |drag| &drag.to)
+        self.unstored.as_ref().unwrap_or(&self.view.settings().design)
     }
 
     /// Whether the figures are those of the choices as they stand.
@@ -149,35 +143,18 @@ impl OpenRoom {
         !is_in_use && self.take_map().is_some_and(|map| !map.takes().is_empty())
     }
 
+    /// Whether the user has sorted the takes otherwise than they are read.
+    pub(super) fn has_sorted_takes(&self) -> bool {
+        self.sorting.is_some() && self.sorting.as_ref() != self.view.take_map()
+    }
+
     pub(super) fn move_controls(&mut self, to: DesignSettings) {
-        let from = self.drag.take().map_or_else(|| self.view.settings().design.clone(), |drag| drag.from);
-        self.drag = Some(Drag { from, to });
+        self.drag_start = self.drag_start.take().or(Some(self.choices().clone()));
+        self.unstored = Some(to);
     }
 
-    /// Stores what was dragged. If that fails, the controls go back to what is stored.
-    pub(super) fn let_go(&mut self) -> Result<()> {
-        let Some(Drag { from, to }) = self.drag.take() else { return Ok(()) };
-        let stored = self.project.change_design(&from, &to);
-        self.refresh();
-        stored
-    }
-
-    /// Stores the map that is shown. If that fails, the user's sorting stays.
-    pub(super) fn use_map(&mut self) -> Result<()> {
-        if let Some(map) = self.take_map() {
-            self.project.map_takes(map)?;
-        }
-        self.sorting = None;
-        self.refresh();
-        Ok(())
-    }
-
-    /// Stores what the user has sorted, if anything.
-    pub(super) fn finish_sorting(&mut self) -> Result<()> {
-        if self.sorting.is_some() && self.sorting.as_ref() != self.view.take_map() {
-            self.use_map()?;
-        }
-        self.sorting = None;
-        Ok(())
+    /// The choices before and after a drag, once.
+    pub(super) fn take_drag(&mut self) -> Option<[DesignSettings; 2]> {
+        Some([self.drag_start.take()?, self.choices().clone()])
     }
 }

@@ -36,9 +36,18 @@ pub struct Services {
 
 impl Default for Services {
     fn default() -> Self {
-        Self {
-            open_output: OpenOutput::default(),
-            trash: |path| trash::delete(path).map_err(|error| error.to_string()),
-        }
+        Self { open_output: OpenOutput::default(), trash: move_to_trash }
     }
+}
+
+fn move_to_trash(path: &Path) -> Result<(), String> {
+    #[cfg_attr(not(target_os = "macos"), expect(unused_mut, reason = "there is one way to do it"))]
+    let mut trash = trash::TrashContext::default();
+    // The usual way scripts the Finder, which the app's Info.plist does not allow.
+    #[cfg(target_os = "macos")]
+    trash::macos::TrashContextExtMacos::set_delete_method(
+        &mut trash,
+        trash::macos::DeleteMethod::NsFileManager,
+    );
+    trash.delete(path).map_err(|error| error.to_string())
 }

@@ -11,6 +11,9 @@ use evenfield::room::{Folder, Room};
 use super::config::Config;
 use super::folders;
 
+/// The name of the example's folder.
+pub const EXAMPLE: &str = "Example";
+
 /// A computed room whose speakers are plugged in just as a plan has them.
 pub struct Simulation {
     pub rig: SimulatedRig,
@@ -45,8 +48,7 @@ pub fn at_the_ears(speakers: &[String], rate: u32) -> Result<Room> {
 
 /// A room with a pair and a subwoofer that has been measured already. It is made once.
 pub fn example(config: &Config) -> Result<PathBuf> {
-    const NAME: &str = "Example";
-    let made = config.rooms.join(NAME);
+    let made = config.rooms.join(EXAMPLE);
     if folders::is_simulated(&made) && !Folder(&made).speakers().is_empty() {
         return Ok(made);
     }
@@ -55,7 +57,7 @@ pub fn example(config: &Config) -> Result<PathBuf> {
         positions.iter().filter_map(|name| MicPosition::named(name).offset_cm).collect();
     let simulated =
         shoebox(&["L", "R", "Sub"].map(String::from), &offsets_cm, config.simulated_rate).simulate()?;
-    let folder = folders::simulated_room(&config.rooms, NAME)?;
+    let folder = folders::simulated_room(&config.rooms, EXAMPLE)?;
     Room::new(simulated.rate, &simulated.speaker_names(), &positions, simulated.responses)?
         .save(&folder, false)?;
     Ok(folder)

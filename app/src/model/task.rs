@@ -27,6 +27,12 @@ pub struct Activity {
     pub done: Option<f32>,
 }
 
+/// Turns a panic into an error.
+pub fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let bug = |_| Err(Error::Failed("Evenfield has a bug; please report it. Your room is as it was".into()));
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(bug)
+}
+
 /// The task's own end.
 pub struct Reporter<T> {
     news: Sender<Result<T>>,
@@ -69,12 +75,7 @@ impl<T: Send + 'static> Task<T> {
         let listening = Arc::new(());
         let reporter = Reporter { news: sender, listener: Arc::downgrade(&listening), wake: wake.clone() };
         let thread = std::thread::spawn(move || {
-            let bug = |_| {
-                Err(Error::Failed("Evenfield has a bug; please report it. Your room is as it was".into()))
-            };
-            if let Err(error) =
-                std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(&reporter))).unwrap_or_else(bug)
-            {
+            if let Err(error) = without_panic(|| work(&reporter)) {
                 reporter.pass(Err(error));
             }
             drop(reporter);
@@ -96,6 +97,11 @@ impl<T> Task<T> {
             }
         }
         all
+    }
+
+    /// For a task that has no news.
+    pub fn has_ended(&self) -> bool {
+        matches!(self.news.try_recv(), Err(TryRecvError::Disconnected))
     }
 
     pub fn activity(&self) -> Activity {

@@ -8,7 +8,8 @@ use evenfield::design::Design;
 use evenfield::findings::{Line, Picture};
 use evenfield::score::DecayPicture;
 use evenfield_preset::speaker::Colours;
-use evenfield_ui::theme::{ACCENT, BACKGROUND, BEFORE, CONTROL, INK, SMALL, SOFT, palette};
+use evenfield_ui::controls::put_text;
+use evenfield_ui::theme::{ACCENT, BACKGROUND, BEFORE, INK, RULE, SMALL, SOFT, palette, strong};
 
 const LEAST_SHARE: f64 = 0.04;
 
@@ -67,7 +68,7 @@ pub fn legend(ui: &mut Ui, picture: &Picture, design: &Design) {
 
 /// The rules and labels of both axes.
 fn grid(painter: &Painter, plot: Rect, [x_axis, y_axis]: [Axis; 2]) {
-    let rule = Stroke::new(1.0, CONTROL);
+    let rule = Stroke::new(1.0, RULE);
     let label = |at, anchor, text: String| painter.text(at, anchor, text, FontId::proportional(SMALL), SOFT);
     for (x, text) in x_axis.ticks() {
         let foot = plot.lerp_inside(vec2(x_axis.share(x) as f32, 1.0));
@@ -93,7 +94,7 @@ pub fn decay(ui: &mut Ui, picture: &DecayPicture, zoom: Zoom) {
     let (left, right) = rect.split_left_right_at_fraction(0.5);
     for (half, name, levels_db) in [(left, "Before", &picture.before_db), (right, "After", &picture.after_db)]
     {
-        let plot = Rect::from_min_max(half.min + vec2(56.0, 22.0), half.max - vec2(12.0, 23.0));
+        let plot = Rect::from_min_max(half.min + vec2(52.0, 26.0), half.max - vec2(8.0, 23.0));
         let mut mesh = Mesh::default();
         for (&ms, row) in times_ms.iter().zip(levels_db) {
             for (&hz, &db) in hz.iter().zip(row) {
@@ -108,24 +109,23 @@ pub fn decay(ui: &mut Ui, picture: &DecayPicture, zoom: Zoom) {
         }
         grid(ui.painter(), plot, [x_axis, y_axis]);
         ui.painter().with_clip_rect(plot).add(mesh);
-        ui.painter().text(
-            plot.left_top() - vec2(0.0, 4.0),
-            Align2::LEFT_BOTTOM,
-            name,
-            FontId::proportional(SMALL),
-            INK,
-        );
+        put_text(ui, plot.left_top() - vec2(0.0, 6.0), Align2::LEFT_BOTTOM, strong(name));
     }
 }
 
-/// From the background up to the accent at the target, and on towards white over it.
+/// From the background through a dark blue and the accent, to a pale yellow over the target.
 fn brightness(db: f64) -> Color32 {
-    let share = (1.0 + db / DecayPicture::DEPTH_DB) as f32;
-    if share < 1.0 {
-        BACKGROUND.lerp_to_gamma(ACCENT, share.max(0.0).powf(1.5))
-    } else {
-        ACCENT.lerp_to_gamma(INK, (4.0 * (share - 1.0)).min(1.0))
-    }
+    const STOPS: [(f32, Color32); 5] = [
+        (0.0, BACKGROUND),
+        (0.3, Color32::from_rgb(0x14, 0x33, 0x40)),
+        (0.55, Color32::from_rgb(0x1b, 0x6b, 0x78)),
+        (0.82, ACCENT),
+        (1.12, Color32::from_rgb(0xfb, 0xf3, 0xc4)),
+    ];
+    let share = ((1.0 + db / DecayPicture::DEPTH_DB) as f32).clamp(STOPS[0].0, STOPS[4].0);
+    let above = STOPS.partition_point(|(at, _)| *at < share).clamp(1, STOPS.len() - 1);
+    let [(from, lower), (to, upper)] = [STOPS[above - 1], STOPS[above]];
+    lower.lerp_to_gamma(upper, (share - from) / (to - from))
 }
 
 /// Fills the rest of `ui`. The wheel zooms, a drag moves, and a double click shows all.

@@ -6,54 +6,17 @@ use std::sync::Arc;
 use std::task::{Context, Poll, Wake, Waker};
 use std::time::{Duration, Instant};
 
-use egui::{Key, Modal, Role, TextEdit, Ui, WidgetInfo};
-use evenfield::project::FileKind;
-use evenfield_preset::audio::{Reader, is_named_as_audio};
-use evenfield_preset::recognise::Wanted;
+use egui::{Key, Ui};
 use evenfield_preset::text::typed_path;
+use evenfield_ui::controls::{primary, secondary};
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle};
 
-use super::parts::{headline, note, primary, secondary};
-use crate::model::{Export, Step};
+use super::intents::Purpose;
+use super::parts::{note, text_field};
+use super::sheets::frame::{self, After};
 
 /// Nobody cancels a dialog this quickly, so it never opened.
 const QUICKEST_CANCEL: Duration = Duration::from_millis(800);
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Purpose {
-    Files,
-    Folder,
-    Calibration,
-    Target,
-    Headphones,
-    Song,
-    ExportFolder(Export),
-}
-
-impl Purpose {
-    /// What a file says that it is, or else what the step asks for.
-    pub fn of_dropped(paths: &[PathBuf], step: Step) -> Self {
-        let [file] = paths else { return Self::Files };
-        // A short recording may be either, but hardly anybody drops a single response on a finished room.
-        let may_be_a_song = || {
-            is_named_as_audio(file)
-                && Reader::open(file).is_ok_and(|reader| !reader.is_preset() && reader.channels <= 2)
-        };
-        let wanted = if step == Step::Shape { Wanted::Curve } else { Wanted::Anything };
-        match (FileKind::when_wanted(file, wanted), step) {
-            (_, Step::Monitors) if file.is_file() => Self::Headphones,
-            (FileKind::Filter, _) => Self::Headphones,
-            (FileKind::Song, _) => Self::Song,
-            // Few points make a curve look like a target, but a microphone's can have few too.
-            (FileKind::Calibration, _) | (FileKind::Curve | FileKind::Target, Step::SetUp) => {
-                Self::Calibration
-            }
-            (FileKind::Target, _) | (FileKind::Curve, Step::Shape) => Self::Target,
-            (_, Step::Shape | Step::Listen) if may_be_a_song() => Self::Song,
-            _ => Self::Files,
-        }
-    }
-}
 
 type Chosen = Pin<Box<dyn Future<Output = Option<Vec<rfd::FileHandle>>>>>;
 
@@ -95,6 +58,10 @@ impl Dialog {
         }
     }
 
+    pub fn is_typing(&self) -> bool {
+        matches!(self.open, Some((_, State::Typing(_))))
+    }
+
     pub fn ask(&mut self, purpose: Purpose, has_dialogs: bool) {
         let mut dialog = rfd::AsyncFileDialog::new().set_title(match purpose {
             Purpose::Files => "Open measurements",
@@ -103,7 +70,7 @@ impl Dialog {
             Purpose::Target => "Choose a house curve",
             Purpose::Song => "Choose a song",
             Purpose::ExportFolder(_) => "Choose the folder to keep the export in",
-            Purpose::Headphones => "Choose a filter for your headphones",
+            Purpose::Headphones(_) => "Choose a filter for your headphones",
         });
         if let Some(parent) = &self.parent {
             dialog = dialog.set_parent(&**parent);
@@ -149,20 +116,18 @@ impl Dialog {
 
 /// None until it is confirmed or cancelled.
 fn type_in(ui: &mut Ui, typed: &mut String, hint: &str) -> Option<Vec<PathBuf>> {
-    let modal = Modal::new(egui::Id::unique("path")).show(ui.ctx(), |ui| {
-        ui.set_width(520.0);
-        headline(ui, "Type or paste its path");
+    let mut is_confirmed = false;
+    let after = frame::show(ui, "path", "Type or paste its path", 520.0, |ui| {
         note(ui, format!("This desktop has no file dialog.{hint}"));
-        let field = ui.add(TextEdit::singleline(typed).desired_width(f32::INFINITY).margin(6.0));
-        field.widget_info(|| WidgetInfo::labeled(Role::TextInput, true, "Path"));
-        let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        let field = text_field(ui, "Path", typed, f32::INFINITY);
+        is_confirmed = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         if ui.memory(|memory| memory.focused().is_none()) {
             field.request_focus();
         }
-        let [open, cancel] =
-            ui.horizontal(|ui| [primary(ui, "Open").clicked(), secondary(ui, "Cancel").clicked()]).inner;
-        (open || is_entered || cancel).then(|| Vec::from_iter(typed_path(typed).filter(|_| !cancel)))
+        frame::buttons(ui, |ui| {
+            is_confirmed |= primary(ui, "Open").clicked();
+            After::closing_if(secondary(ui, "Cancel").clicked() || is_confirmed)
+        })
     });
-    let is_closed = modal.should_close();
-    modal.inner.or(is_closed.then(Vec::new))
+    (after == After::Closes).then(|| Vec::from_iter(typed_path(typed).filter(|_| is_confirmed)))
 }

@@ -1,13 +1,24 @@
 //! The pieces that every screen is made of.
 
+use std::ops::RangeInclusive;
+
 use egui::{
-    Button, Color32, ComboBox, Label, Rect, Response, RichText, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2,
+    Align, Atom, Button, Color32, ComboBox, DragValue, FontId, Label, Layout, Rect, Response, RichText, Role,
+    ScrollArea, Sense, TextEdit, Ui, WidgetInfo, vec2,
 };
+use evenfield::studio::{Freshness, Instance, Playback};
 use evenfield_preset::speaker::Colours;
 use evenfield_preset::text::one_line;
-use evenfield_ui::theme::{self, ACCENT, BACKGROUND, CLIP, GAP, INK, SOFT, WARNING};
-use evenfield_ui::widgets::{card, name_menu, shortened};
+use evenfield_ui::theme::{self, ACCENT, BUTTON_HEIGHT, CLIP, GAP, INK, SOFT, WARNING, medium, strong};
+use evenfield_ui::widgets::{card, name_menu, row, shortened};
 
+use crate::model::Device;
+
+/// Between the window's sides and its contents.
+pub const MARGIN: f32 = 20.0;
+/// Of the panel beside a room's graph.
+pub const SIDE_WIDTH: f32 = 300.0;
+pub const DEFAULT_DEVICE: &str = "System default";
 /// The key under which a press of Space is passed on.
 const SPACE: &str = "space";
 
@@ -41,6 +52,44 @@ pub fn rows(rect: Rect, height: f32) -> (Rect, Rect) {
     (top, bottom.with_min_y(bottom.top() + GAP))
 }
 
+/// Taking strips off a rectangle.
+pub mod strip {
+    use egui::Rect;
+
+    pub fn top(rect: &mut Rect, height: f32) -> Rect {
+        let (strip, rest) = rect.split_top_bottom_at_y(rect.top() + height);
+        *rect = rest;
+        strip
+    }
+
+    pub fn bottom(rect: &mut Rect, height: f32) -> Rect {
+        let (rest, strip) = rect.split_top_bottom_at_y(rect.bottom() - height);
+        *rect = rest;
+        strip
+    }
+}
+
+/// Fills the rest of a row from its right end.
+pub fn from_the_right<T>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> T) -> T {
+    ui.with_layout(Layout::right_to_left(Align::Center), contents).inner
+}
+
+/// A name in a title's weight, in at most `width`. If it had to be shortened, it is shown whole under the pointer.
+pub fn title_label(ui: &mut Ui, name: &str, size: f32, width: f32) {
+    // That weight is a little wider than the one that text is measured in.
+    let shown = shortened(ui, name, size, 0.95 * width);
+    let label = ui.add(Label::new(strong(&shown).size(size)).extend());
+    if shown != name {
+        label.on_hover_text(name);
+    }
+}
+
+/// A line or two under a graph.
+pub fn caption(ui: &mut Ui, rect: Rect, text: &str) {
+    let galley = ui.painter().layout(one_line(text), FontId::proportional(13.0), SOFT, rect.width());
+    row(ui, rect, |ui| drop(ui.label(galley)));
+}
+
 pub fn coloured(ui: &mut Ui, text: impl AsRef<str>, colour: Color32) {
     ui.add(Label::new(RichText::new(one_line(text.as_ref())).color(colour)).wrap());
 }
@@ -50,7 +99,7 @@ pub fn note(ui: &mut Ui, text: impl AsRef<str>) {
 }
 
 pub fn headline(ui: &mut Ui, text: impl AsRef<str>) {
-    ui.add(Label::new(RichText::new(one_line(text.as_ref())).size(theme::HEADLINE)).wrap());
+    ui.add(Label::new(strong(one_line(text.as_ref())).size(theme::HEADLINE)).wrap());
 }
 
 /// Things to do in order, each with its number in the margin.
@@ -68,7 +117,7 @@ pub fn numbered(ui: &mut Ui, steps: impl IntoIterator<Item = impl AsRef<str>>) {
 
 /// Large enough to be read from the microphone's stand.
 pub fn from_afar(ui: &mut Ui, text: impl AsRef<str>) {
-    ui.add(Label::new(RichText::new(one_line(text.as_ref())).size(theme::LARGE)).wrap());
+    ui.add(Label::new(strong(one_line(text.as_ref())).size(theme::LARGE)).wrap());
 }
 
 /// Whether Space was pressed for the main button. It is taken from whichever other button has the focus.
@@ -79,27 +128,58 @@ pub fn takes_space(ui: &Ui) -> bool {
 
 /// Keeps Space from the widgets for this frame, or lets them have it.
 pub fn reserve_space(ui: &Ui, is_reserved: bool) {
-    let is_free = is_reserved && !ui.ctx().text_edit_focused();
+    let is_free = is_reserved && !ui.ctx().text_edit_focused() && !ui.ctx().any_popup_open();
     let is_pressed =
         is_free && ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, egui::Key::Space));
     ui.data_mut(|data| data.insert_temp(egui::Id::unique(SPACE), is_pressed));
 }
 
-/// A button that screen readers know by a fuller `name`.
-pub fn named_button(ui: &mut Ui, text: &str, name: &str) -> Response {
-    let response = ui.button(text);
-    response.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), name));
-    response
+/// As wide as there is room, with its text at the left.
+pub fn wide_button(ui: &mut Ui, text: &str, is_framed: bool) -> Response {
+    let label = medium(text).color(if is_framed { INK } else { SOFT });
+    let button = Button::new((label, Atom::grow())).frame_when_inactive(is_framed);
+    ui.add(button.min_size(vec2(ui.available_width(), BUTTON_HEIGHT)))
 }
 
-/// The button that most people will want next.
-pub fn primary(ui: &mut Ui, text: &str) -> Response {
-    ui.add(Button::new(RichText::new(text).color(BACKGROUND)).fill(ACCENT).min_size(vec2(0.0, 32.0)))
+/// A line to type in, which screen readers know as `name`.
+pub fn text_field(ui: &mut Ui, name: &str, text: &mut String, width: f32) -> Response {
+    let field = ui.add(TextEdit::singleline(text).id_salt(name).desired_width(width).margin(vec2(8.0, 7.0)));
+    field.widget_info(|| WidgetInfo::labeled(Role::TextInput, true, name));
+    field
 }
 
-/// One beside it.
-pub fn secondary(ui: &mut Ui, text: &str) -> Response {
-    ui.add(Button::new(text).min_size(vec2(0.0, 32.0)))
+/// A number that looks like text, and can be typed or dragged.
+pub fn number(
+    ui: &mut Ui,
+    name: &str,
+    value: &mut f64,
+    range: RangeInclusive<f64>,
+    unit: &str,
+    decimals: usize,
+    width: f32,
+) -> Response {
+    let speed = ((range.end() - range.start()) / 400.0).min(0.1_f64.max(0.005 * value.abs()));
+    let mut edited = *value;
+    let field = DragValue::new(&mut edited)
+        .range(range)
+        .clamp_existing_to_range(false)
+        .speed(speed)
+        .max_decimals(decimals);
+    let field = field.custom_formatter(move |value, _| format!("{value:.decimals$}").replace('-', "−"));
+    let field = field.custom_parser(typed_number).suffix(unit).update_while_editing(false);
+    let layout = Layout::right_to_left(Align::Center);
+    let field = ui.allocate_ui_with_layout(vec2(width, 26.0), layout, |ui| {
+        ui.set_min_width(width);
+        ui.spacing_mut().button_padding = vec2(3.0, 2.0);
+        ui.spacing_mut().interact_size.x = 20.0;
+        ui.visuals_mut().widgets.inactive.weak_bg_fill = Color32::TRANSPARENT;
+        ui.add(field)
+    });
+    field.inner.widget_info(|| WidgetInfo::labeled(Role::SpinButton, true, name));
+    if field.inner.changed() {
+        *value = edited;
+    }
+    field.inner
 }
 
 /// A menu that screen readers know as `name`. It returns the value that was clicked.
@@ -140,7 +220,7 @@ pub fn coloured_menu<T>(
             }
         }
     };
-    let response = ui.allocate_ui(vec2(width, 26.0), |ui| combo.show_ui(ui, list).response).inner;
+    let response = ui.allocate_ui(vec2(width, 28.0), |ui| combo.show_ui(ui, list).response).inner;
     name_menu(&response, name);
     response.ctx.accesskit_node_builder(response.id, |node| node.set_value(text));
     if shown != text {
@@ -152,6 +232,36 @@ pub fn coloured_menu<T>(
 /// A speaker has one colour in every graph and picture.
 pub fn speaker_colour(colours: &Colours, name: &str) -> Color32 {
     colours.get(name).map_or(INK, theme::palette)
+}
+
+pub fn freshness_colour(freshness: Freshness) -> Color32 {
+    match freshness {
+        Freshness::UpToDate | Freshness::NoRoom | Freshness::OtherChoices => ACCENT,
+        Freshness::Damaged => CLIP,
+        _ => WARNING,
+    }
+}
+
+pub fn instance_colour(instance: &Instance) -> Color32 {
+    match instance.state {
+        Playback::Playing => ACCENT,
+        Playback::Comparing
+        | Playback::Bypassed
+        | Playback::Loading
+        | Playback::OtherSet
+        | Playback::Inactive => SOFT,
+        _ => WARNING,
+    }
+}
+
+/// What the device with an id is called. With no id, that is the system's default.
+pub fn device_name(devices: &[Device], id: Option<&str>) -> String {
+    let known = devices.iter().find(|device| Some(device.id.as_str()) == id);
+    known.map(|device| device.name.as_str()).or(id).unwrap_or(DEFAULT_DEVICE).into()
+}
+
+pub fn singles(values: &[f64]) -> Vec<f32> {
+    values.iter().map(|&value| value as f32).collect()
 }
 
 /// A number as people type it: with a decimal comma, a unit after it, or `k` for thousands.

@@ -1,13 +1,14 @@
 //! A problem in words, with a button for each remedy that has one.
 
 use egui::Ui;
+use evenfield::design::Design;
 use evenfield::problem::{Explanation, Remedy};
 use evenfield::room::DesignSettings;
 use evenfield_ui::theme::WARNING;
 
-use super::Intents;
+use super::intents::Intents;
 use super::parts::coloured;
-use crate::model::{Intent, OpenRoom, RoomIntent, Step};
+use crate::model::{Intent, OpenRoom, Page, RoomIntent};
 use crate::words;
 
 /// Where the range ends when only the bass and the midrange are corrected.
@@ -37,7 +38,7 @@ fn button(remedy: &Remedy, choices: &DesignSettings) -> Option<(String, Intent)>
             Some(("Remove the calibration".into(), RoomIntent::ChooseCalibration(None).into()))
         }
         Remedy::CheckOutputs | Remedy::GiveCalibration => {
-            Some(("Go to Set up".into(), Intent::GoTo(Step::SetUp)))
+            Some(("Go to Set up".into(), Intent::GoTo(Page::SetUp)))
         }
         _ => None,
     }
@@ -52,11 +53,17 @@ pub fn show(ui: &mut Ui, explanation: &Explanation, room: &OpenRoom, intents: &m
     }
     ui.horizontal_wrapped(|ui| {
         for (label, intent) in buttons {
-            if ui.small_button(label).clicked() {
+            if ui.button(label).clicked() {
                 intents.send(intent);
             }
         }
     });
+}
+
+/// All that the user should know of a design.
+pub fn of_design(design: &Design) -> Vec<Explanation> {
+    let problems = design.problems.iter().map(|problem| problem.explain());
+    problems.chain(design.caveats.iter().map(|caveat| caveat.explain())).collect()
 }
 
 /// Why there is no design, if that is so.

@@ -6,30 +6,37 @@ use evenfield_tests::Scratch;
 use crate::{ROOM, installing_a_pair, playing, start};
 
 #[test]
-fn measuring_again_keeps_the_preset_and_the_earlier_set_and_needs_no_new_level_check() {
+fn measuring_again_keeps_the_preset_and_the_earlier_run_and_needs_no_new_level_check() {
     let scratch = Scratch::default();
     let mut user = installing_a_pair(&scratch, 2);
-    user.sees("Installed, and up to date");
+    user.sees("Up to date");
     let before = playing(&scratch);
 
-    user.clicks("History");
+    user.clicks_each(["Measure", "Runs"]);
     user.clicks("Measure again");
     user.sees("Position 1 of");
     user.window.key_press(Key::Space);
-    user.sees("1 MEASURED");
+    user.sees("1 measured");
     user.rests();
     user.clicks("Repeat this take");
     user.rests();
     user.clicks("See what changed");
     user.sees("Nothing has changed by more than moving the microphone");
-    user.clicks("Restore take 1");
+    user.clicks_each(["Measure", "Runs", "Restore take 1"]);
     user.sees("That take is back in use");
-    user.sees("The installed preset is out of date");
+    user.clicks("Dismiss");
+    user.sees("Out of date");
 
     let earlier = evenfield::room::Runs(&scratch.path(ROOM)).list().remove(0).name;
-    user.clicks(&format!("Use the set {earlier}"));
-    user.clicks("Listen");
-    user.sees("Installed, and up to date");
+    user.replaces(&format!("Name of the run {earlier}"), "before bass traps");
+    user.window.key_press(Key::Enter);
+    user.rests();
+    assert_eq!(
+        evenfield::room::Runs(&scratch.path(ROOM)).list()[0].label.as_deref(),
+        Some("before bass traps")
+    );
+    user.clicks_each([&*format!("Use the run {earlier}"), "Sound"]);
+    user.sees("Up to date");
     assert!(playing(&scratch) == before);
 }
 
@@ -41,7 +48,7 @@ fn the_timer_goes_through_every_position_from_one_click() {
     user.chooses("Timer", "Next take after 10 s");
     user.clicks("Measure here");
     user.sees("The measuring is done");
-    user.sees("7 MEASURED");
+    user.sees("7 measured");
 }
 
 #[test]

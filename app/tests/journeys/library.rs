@@ -1,4 +1,4 @@
-//! The first screen's rooms.
+//! The list of rooms.
 
 use egui::Key;
 use evenfield_tests::Scratch;
@@ -9,24 +9,27 @@ use crate::{installing_a_pair, shaping, start};
 fn a_room_is_listed_with_its_facts_stays_installed_when_renamed_and_goes_to_the_trash() {
     let scratch = Scratch::default();
     let mut user = installing_a_pair(&scratch, 1);
-    user.sees("Installed, and up to date");
-    user.clicks("Start");
+    user.sees("Up to date");
+    user.clicks_each(["Studio", "All rooms"]);
     user.sees("Stereo, 1 position, 20");
-    user.sees("Installed");
+    user.sees("Set 1");
     user.clicks("Rename Simulated room");
     user.finds("New name");
     user.window.event(egui::Event::Text(" B".into()));
     user.window.run_steps(2);
     user.window.key_press(Key::Enter);
     user.clicks("Simulated room B");
-    user.clicks("Listen");
-    user.sees("Installed, and up to date");
+    user.rests();
+    user.sees("Up to date");
 
-    for label in ["Start", "Remove Simulated room B", "Move it to the trash, with all its takes"] {
+    for label in
+        ["Studio", "All rooms", "Remove Simulated room B", "Move it to the trash, with all its takes"]
+    {
         user.clicks(label);
     }
     user.sees("is in the trash");
     assert!(scratch.path("trash/L/centre.wav").exists() && scratch.path("home/current.wav").exists());
+    user.rests();
     assert!(!user.reads().contains("Rename"));
 }
 

@@ -5,10 +5,10 @@ mod help;
 mod library;
 mod looks;
 mod measuring;
-mod monitors;
 mod opening;
 mod playing;
 mod shaping;
+mod studio;
 mod user;
 
 use evenfield_preset::Preset;
@@ -23,12 +23,12 @@ fn start(scratch: &Scratch) -> User {
     User::new(user::config(&scratch.path(""), RATE))
 }
 
-/// A room that the command has made, open at the Shape step.
+/// A room that the command has made, open at the tab Sound.
 fn shaping(scratch: &Scratch) -> User {
     scratch.json(&format!("simulate -o room --positions 3 --rate {RATE}"));
     let mut user = start(scratch);
     user.drops(&[scratch.path("room")]);
-    user.sees("Tested where no microphone stood");
+    user.sees("tested where no microphone stood");
     user
 }
 
@@ -37,9 +37,15 @@ fn installing_a_pair(scratch: &Scratch, positions: usize) -> User {
     let mut user = start(scratch);
     user.sets_up("Stereo");
     user.measures(1..=positions);
-    user.clicks("Listen");
-    user.clicks("Install the preset");
+    user.clicks_each(["Sound", "Install this simulated room"]);
     user
+}
+
+/// Two sets that need no designing: Mains on outputs 1-2, and Phones on 3-4.
+fn with_two_imports(scratch: &Scratch) {
+    std::fs::write(scratch.path("eq.txt"), "Filter 1: ON PK Fc 100 Hz Gain -3 dB Q 1\n").unwrap();
+    scratch.json(&format!("import eq.txt --rate {RATE} --name Mains --install"));
+    scratch.json(&format!("import eq.txt --rate {RATE} --name Phones --monitor 2 --first-output 3"));
 }
 
 fn playing(scratch: &Scratch) -> Preset {

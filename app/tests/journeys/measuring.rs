@@ -22,26 +22,25 @@ fn from_nothing_to_a_verified_correction_that_the_command_makes_too() {
     user.measures(1..=3);
     user.sees("clear of the noise");
     user.clicks("Go on to shape the sound");
-    user.sees("Tested where no microphone stood");
+    user.sees("tested where no microphone stood");
     user.drags("Bass handle", egui::vec2(0.0, -20.0));
-    user.clicks("Go on to listen");
-    user.clicks("Install the preset");
+    user.clicks_each(["Install this simulated room", "Put it in your DAW"]);
     user.sees("insert the plugin Evenfield 4 on a bus of 4 channels, with your mix on the first two");
     user.rests();
     assert_eq!(playing(&scratch).outputs, ["L", "R", "", "Sub"]);
     assert_the_command_agrees(&scratch, ROOM);
 
-    for label in ["Verify with the microphone", "Measure here"] {
+    for label in ["Done", "Studio", "Verify: Simulated room", "Measure here"] {
         user.clicks(label);
     }
     user.sees("It agrees");
     user.sees("Graph of Predicted, Heard");
-    user.clicks("Close");
-    user.clicks("Open the report");
+    user.clicks_each(["Room", "Open the report"]);
     user.sees("The report opens");
     assert!(fs::read_to_string(scratch.path(ROOM).join("report.html")).unwrap().contains("<svg"));
+    user.clicks_each(["Studio", "Export for another player"]);
     user.chooses("Player", "Equalizer APO");
-    user.clicks("Export");
+    user.clicks("Export it once");
     user.sees("Exported to");
     assert!(
         fs::read_to_string(scratch.path(ROOM).join("_exports/equalizer-apo.txt"))
@@ -68,14 +67,14 @@ fn a_closed_window_goes_on_where_it_was_and_one_position_is_enough() {
     drop(user);
     let mut user = start(&scratch);
     user.clicks("Simulated room");
-    user.sees("Only where the microphone stood");
+    user.sees("only where the microphone stood");
     for label in ["Measure", "Start the level check", "Go on"] {
         user.clicks(label);
     }
     user.measures(2..=2);
     user.clicks("Repeat this take");
     user.rests();
-    user.sees("2 MEASURED");
+    user.sees("2 measured");
 }
 
 #[test]
@@ -106,9 +105,9 @@ fn a_take_can_be_played_from_a_daw() {
     user.finds("Show the files");
     user.clicks("Go on to measure");
     user.clicks("Listen for the take");
-    user.sees("1 MEASURED");
+    user.sees("1 measured");
     user.clicks("Go on to shape the sound");
-    user.sees("Only where the microphone stood");
+    user.sees("only where the microphone stood");
 }
 
 #[test]
@@ -125,7 +124,7 @@ fn the_keyboard_alone_reaches_a_take() {
         assert!(is_reached, "{label}");
         user.window.key_press(Key::Enter);
     }
-    user.sees("1 MEASURED");
+    user.sees("1 measured");
 }
 
 #[test]
@@ -146,19 +145,24 @@ fn back_at_set_up_after_installing(scratch: &Scratch) -> User {
     let mut user = start(scratch);
     user.sets_up("Stereo with a subwoofer");
     user.measures(1..=1);
-    for label in ["Listen", "Install the preset", "Set up"] {
-        user.clicks(label);
-    }
+    user.clicks_each(["Sound", "Install this simulated room"]);
+    user.rests();
+    user.clicks_each(["Measure", "Set up"]);
     user
 }
 
 #[test]
-fn a_cable_that_moves_after_measuring_moves_in_the_preset() {
+fn a_cable_that_moves_after_measuring_moves_in_the_preset_only_once_that_is_confirmed() {
     let scratch = Scratch::default();
     let mut user = back_at_set_up_after_installing(&scratch);
-    user.chooses("Output of Sub", "Output 1");
-    user.clicks("Listen");
+    let before = playing(&scratch);
+    user.chooses("Output of Sub", "Output 1, swap with L");
     user.sees("Sub on 1, R on 2, L on 3");
+    user.clicks("Cancel");
+    user.rests();
+    assert!(playing(&scratch).paths == before.paths && user.reads().contains("Up to date"));
+    user.chooses("Output of Sub", "Output 1, swap with L");
+    user.clicks("Yes, move");
     user.rests();
     let preset = playing(&scratch);
     assert!(preset.outputs == ["Sub", "R", "L"] && preset.inputs == ["L", "R"] && preset.mains == [2, 1]);
@@ -169,21 +173,23 @@ fn a_change_under_set_up_is_delivered_although_the_window_closes_at_once() {
     let scratch = Scratch::default();
     let mut user = back_at_set_up_after_installing(&scratch);
     user.rests();
-    user.chooses("Output of Sub", "Output 1");
+    user.chooses("Output of Sub", "Output 1, swap with L");
+    user.clicks("Yes, move");
     drop(user);
     assert_eq!(playing(&scratch).outputs, ["Sub", "R", "L"]);
 
     let mut user = start(&scratch);
-    for label in ["Simulated room", "Measure", "Start the level check", "Go on"] {
+    for label in ["Open Simulated room", "Measure", "Start the level check", "Go on"] {
         user.clicks(label);
     }
     let before = playing(&scratch);
     user.measures(2..=2);
-    user.clicks("Listen");
-    user.sees("The installed preset is out of date");
+    user.clicks("Sound");
+    user.sees("Out of date");
     user.rests();
     assert!(playing(&scratch) == before);
     user.clicks("Update the preset");
-    user.sees("Installed, and up to date");
+    user.sees("Up to date");
+    user.rests();
     assert_the_command_agrees(&scratch, ROOM);
 }

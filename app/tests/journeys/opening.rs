@@ -22,8 +22,8 @@ fn takes_whose_names_say_nothing_are_sorted_with_menus() {
     user.chooses("Speaker of column 2", "R");
     user.chooses("Take of L at 1", "pear");
     user.chooses("Take of R at 1", "apple");
-    user.clicks("Use this reading");
-    for label in ["That is right, go on", "Listen", "Install the preset"] {
+    user.clicks("Use the takes like this");
+    for label in ["That is right, go on", "Install the preset"] {
         user.clicks(label);
     }
     user.rests();
@@ -54,7 +54,6 @@ fn a_dropped_file_goes_where_its_contents_say() {
 fn the_wrong_file_is_named_and_the_app_goes_on() {
     let scratch = Scratch::default();
     let mut user = shaping(&scratch);
-    user.clicks("Listen");
     user.clicks("Install the preset");
     user.rests();
     user.drops(&[scratch.path("home/room.wav")]);
@@ -67,7 +66,7 @@ fn the_wrong_file_is_named_and_the_app_goes_on() {
     // As the plugin's editor starts it.
     let mut user = start(&scratch);
     user.app().open_room_of(&scratch.path("home/current.wav"));
-    user.sees("Installed. No plugin is running");
+    user.finds("Bass handle");
 }
 
 #[test]
@@ -79,19 +78,20 @@ fn a_speaker_that_is_wired_backwards_is_the_first_thing_said() {
     let mut user = start(&scratch);
     user.drops(&[scratch.path("room")]);
     user.sees("R seems to be wired backwards. Fix that first.");
-    user.clicks("Findings");
+    user.clicks("Room");
     user.sees("Check the plus and minus");
 }
 
 #[test]
-fn a_dropped_curve_is_the_calibration_under_set_up_and_the_target_under_shape() {
+fn a_dropped_curve_is_the_calibration_under_set_up_and_the_target_under_sound() {
     let scratch = Scratch::default();
     let mut user = shaping(&scratch);
-    for (step, name, said) in
-        [("Shape", "house.txt", "the target"), ("Set up", "umik.txt", "the microphone's")]
-    {
+    for (way, name, said) in [
+        (["Room", "Sound"], "house.txt", "the target"),
+        (["Measure", "Set up"], "umik.txt", "the microphone's"),
+    ] {
         fs::write(scratch.path(name), "20 2\n200 0\n20000 -1\n").unwrap();
-        user.clicks(step);
+        user.clicks_each(way);
         user.drops(&[scratch.path(name)]);
         user.sees(&format!("{name} is now {said}"));
         user.rests();
@@ -116,15 +116,15 @@ fn the_speakers_of_opened_files_get_their_outputs() {
     user.sees("Read as L, R, Sub1");
     user.clicks("Set up");
     user.chooses("Output of Sub1", "Output 4");
-    for label in ["Listen", "Install the preset"] {
+    for label in ["Sound", "Install the preset", "Put it in your DAW"] {
         user.clicks(label);
     }
     user.sees("L on 1, R on 2, Sub1 on 4");
     user.rests();
     assert_eq!(playing(&scratch).outputs, ["L", "R", "", "Sub1"]);
-    user.clicks("Check");
+    user.clicks_each(["Done", "Measure"]);
     user.chooses("Speaker of column 3", "Sub");
-    // Leaving the step keeps what was sorted.
-    user.clicks("Listen");
+    // Leaving the page keeps what was sorted.
+    user.clicks_each(["Sound", "Put it in your DAW"]);
     user.sees("L on 1, R on 2, Sub on 4");
 }

@@ -10,7 +10,7 @@ use evenfield_app::OpenOutput;
 use evenfield_tests::Scratch;
 
 use crate::user::{self, User};
-use crate::{RATE, installing_a_pair, start};
+use crate::{RATE, installing_a_pair, start, with_two_imports};
 
 /// A device that plays in real time, and keeps the left channel.
 #[derive(Clone, Default)]
@@ -83,21 +83,86 @@ fn a_visitor_hears_the_example_from_one_click_and_the_player_stops_whenever_it_m
     assert!(headphones.listen(&mut user) > 1e-3 && !scratch.path("home/current.wav").exists());
 
     user.window.key_press(Key::Escape);
-    user.window.run_steps(2);
-    assert!(!headphones.is_playing());
+    user.waits("the device to close", |_| !headphones.is_playing());
     scratch.write("My mix.wav", 44_100, &evenfield_tests::signal::noise(1, 2, 44_100));
     user.drops(&[scratch.path("My mix.wav")]);
     user.sees("My mix");
     headphones.listen(&mut user);
     user.clicks("Measure");
-    assert!(!headphones.is_playing());
+    user.waits("the device to close", |_| !headphones.is_playing());
 
-    user.clicks("Listen");
+    user.clicks("Sound");
     user.window.key_press(Key::Space);
     headphones.listen(&mut user);
     headphones.is_unplugged.store(true, Ordering::Relaxed);
     user.sees("unplugged");
     assert!(!headphones.is_playing());
+
+    user.clicks("Studio");
+    user.rests();
+    assert!(!user.reads().contains("Your rooms"), "the example is no room of the user's");
+}
+
+/// A device that notes its id, and the peak of each block on each of its outputs.
+struct Card {
+    started: Instant,
+    frames: usize,
+    peaks: Arc<Mutex<Vec<Vec<f64>>>>,
+}
+
+impl Queue for Card {
+    fn is_full(&self) -> bool {
+        self.frames as f64 > self.started.elapsed().as_secs_f64() * f64::from(RATE)
+    }
+
+    fn is_empty(&self) -> bool {
+        true
+    }
+
+    fn push(&mut self, channels: &[Vec<f32>]) {
+        self.frames += channels[0].len();
+        self.peaks
+            .lock()
+            .unwrap()
+            .push(channels.iter().map(|channel| evenfield_tests::signal::peak(channel)).collect());
+    }
+}
+
+#[test]
+fn a_click_on_a_card_plays_that_set_on_its_own_outputs_with_no_jump_and_removing_it_starts_no_other() {
+    let scratch = Scratch::default();
+    with_two_imports(&scratch);
+    scratch.json("monitors 2 --trim -40");
+    let tone: Vec<f32> =
+        (0..30 * RATE).map(|frame| 0.5 * (frame as f32 * std::f32::consts::FRAC_PI_4).sin()).collect();
+    scratch.write("tone.wav", RATE, &[tone.clone(), tone]);
+    let peaks = Arc::new(Mutex::new(Vec::new()));
+    let mut services = user::services();
+    let noted = peaks.clone();
+    services.open_output = OpenOutput(Arc::new(move |_, rate, _, _| {
+        let queue = Box::new(Card { started: Instant::now(), frames: 0, peaks: noted.clone() });
+        Ok(Outlet { rate, queue, check: Box::new(|| Ok(())) })
+    }));
+    let mut user = User::with_services(user::config(&scratch.path(""), RATE), services, user::SIZE);
+    let blocks_of = |width: usize| -> Vec<Vec<f64>> {
+        peaks.lock().unwrap().iter().filter(|block| block.len() == width).cloned().collect()
+    };
+    user.clicks("Play on Phones");
+    user.drops(&[scratch.path("tone.wav")]);
+    user.waits("sound on the headphones", |_| blocks_of(4).len() > 40);
+    user.clicks("Play on Mains");
+    user.waits("sound on the mains", |_| blocks_of(2).len() > 16);
+
+    let on_phones = blocks_of(4);
+    assert!(on_phones.iter().all(|block| block[..2] == [0.0, 0.0]) && blocks_of(2)[15][0] > 0.0);
+    // Sixteen blocks are at most a quarter of a second, in which it may rise by 3 dB of the 40.
+    let reached = on_phones.iter().map(|block| block[2]).fold(0.0, f64::max);
+    assert!(blocks_of(2)[15][0] < 1.6 * reached, "{} after {reached}", blocks_of(2)[15][0]);
+
+    user.clicks_each(["More for Mains", "Remove it", "Yes, remove"]);
+    user.finds("Play");
+    user.rests();
+    assert_eq!(blocks_of(4).len(), on_phones.len());
 }
 
 #[test]
@@ -114,6 +179,8 @@ fn a_song_that_is_dropped_with_no_room_open_leaves_no_folder() {
 fn an_export_is_kept_up_to_date_in_a_chosen_folder_and_says_so_when_it_cannot_be() {
     let scratch = Scratch::default();
     let mut user = installing_a_pair(&scratch, 1);
+    user.rests();
+    user.clicks("Export");
     user.chooses("Player", "Equalizer APO");
     user.sees("Include: equalizer-apo.txt");
     std::fs::create_dir(scratch.path("apo")).unwrap();
@@ -122,12 +189,11 @@ fn an_export_is_kept_up_to_date_in_a_chosen_folder_and_says_so_when_it_cannot_be
     user.window.event(egui::Event::Text(scratch.path("apo").to_string_lossy().into()));
     user.clicks("Open");
     user.sees("is kept up to date");
+    user.clicks("Close");
     let filters =
         || std::fs::read(scratch.path(&format!("apo/equalizer-apo_txt-filters-{RATE}.wav"))).unwrap();
     let change = |user: &mut User| {
-        user.clicks("Shape");
         user.drags("Bass handle", egui::vec2(0.0, -10.0));
-        user.clicks("Listen");
         user.rests();
     };
     let before = filters();
@@ -135,6 +201,28 @@ fn an_export_is_kept_up_to_date_in_a_chosen_folder_and_says_so_when_it_cannot_be
     assert!(filters() != before);
     std::fs::remove_dir_all(scratch.path("apo")).unwrap();
     change(&mut user);
-    user.sees("The export could not be updated");
-    user.sees("Installed, and up to date");
+    user.clicks("Studio");
+    user.sees("Its export has failed");
+    user.clicks("See why the export of Simulated room failed");
+    user.sees("its folder has gone");
+    user.clicks("Stop updating equalizer-apo.txt");
+    user.sees("Up to date");
+}
+
+#[test]
+fn the_steps_for_camilladsp_are_true_for_headphones_too() {
+    let scratch = Scratch::default();
+    with_two_imports(&scratch);
+    let mut user = start(&scratch);
+    user.clicks_each(["More for Phones", "Export it"]);
+    user.chooses("Player", "CamillaDSP");
+    user.sees("camilladsp-devices.yml");
+    user.clicks("Export it once");
+    user.rests();
+    let devices = scratch.path("rooms/_exports/Set 2/camilladsp-devices.yml");
+    let mine = std::fs::read_to_string(&devices).unwrap().replace("Stdout", "Pulse");
+    std::fs::write(&devices, mine).unwrap();
+    user.clicks("Export it once");
+    user.rests();
+    assert!(std::fs::read_to_string(devices.with_file_name("camilladsp.yml")).unwrap().contains("Pulse"));
 }

@@ -24,12 +24,12 @@ fn gain_db(preset: &Preset, [low_hz, high_hz]: [f64; 2]) -> f64 {
 fn the_plugin_follows_a_drag_at_the_same_loudness_and_undo_and_variants_bring_back_the_very_filters() {
     let scratch = Scratch::default();
     let mut user = shaping(&scratch);
-    for label in ["Listen", "Install the preset", "Keep as A", "Shape"] {
+    for label in ["Install the preset", "Save as", "Save as A"] {
         user.clicks(label);
     }
     user.rests();
     let first = playing(&scratch);
-    user.drags("Tilt handle", vec2(0.0, 25.0));
+    user.drags("Tilt handle", vec2(0.0, 30.0));
     user.rests();
     let dark = playing(&scratch);
     let tilt = evenfield::room::Settings::read(&scratch.path("room")).unwrap().design.tilt;
@@ -39,8 +39,9 @@ fn the_plugin_follows_a_drag_at_the_same_loudness_and_undo_and_variants_bring_ba
     user.window.key_press_modifiers(Modifiers::COMMAND, Key::Z);
     user.rests();
     assert!(playing(&scratch).paths == first.paths);
+    let b = format!("B: natural, tilt {tilt:+.2}");
     for (labels, expected) in
-        [(&["Redo", "Listen", "Keep as B"][..], &dark), (&["Play A"], &first), (&["Play B"], &dark)]
+        [(&["Redo", "Save as", "Save as B"][..], &dark), (&["A: natural"], &first), (&[&*b], &dark)]
     {
         for label in labels {
             user.clicks(label);
@@ -103,7 +104,6 @@ fn version_1_of_the_saved_choices_and_of_the_apps_memory_still_open() {
     .unwrap();
     let mut user = crate::start(&scratch);
     user.clicks("room");
-    user.clicks("Listen");
     user.sees("flat, bass +2.5");
     user.clicks("Install the preset");
     user.rests();
@@ -119,8 +119,8 @@ fn a_crossover_is_fixed_for_the_pair_and_given_back() {
     scratch.json(&format!("simulate -o room --positions 1 --subs 1 --rate {RATE}"));
     let mut user = crate::start(&scratch);
     user.drops(&[scratch.path("room")]);
-    user.sees("Only where the microphone stood");
-    user.clicks("Speakers");
+    user.sees("only where the microphone stood");
+    user.clicks("Subwoofer");
     user.sees("partly mono");
     user.drags("Crossover of L", vec2(24.0, 0.0));
     user.rests();

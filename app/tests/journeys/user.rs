@@ -68,6 +68,8 @@ impl User {
     pub fn with_services(config: Config, services: Services, size: [f32; 2]) -> Self {
         let zoom = evenfield_app::zoom_for(size.into());
         let show = move |ui: &mut egui::Ui, app: &mut Option<App>| {
+            // The harness keeps a margin, which a real window has not.
+            let ui = &mut ui.new_child(egui::UiBuilder::new().max_rect(ui.ctx().content_rect()));
             app.get_or_insert_with(|| App::with_services(config.clone(), services.clone(), ui.ctx()))
                 .show(ui);
         };
@@ -127,8 +129,12 @@ impl User {
 
     #[track_caller]
     pub fn finds(&mut self, label: &str) -> Pos2 {
-        self.waits(label, |user| user.control(label).is_some());
-        self.window.step();
+        // A control that has just appeared may still move, and what was done before it must have been stored.
+        let mut steady = 0;
+        self.waits(label, |user| {
+            steady = if !user.app().is_storing() && user.control(label).is_some() { steady + 1 } else { 0 };
+            steady > 2
+        });
         self.control(label).unwrap().rect().center()
     }
 
@@ -138,6 +144,39 @@ impl User {
         assert!(self.window.ctx.content_rect().contains(at), "{label} is out of sight");
         self.control(label).unwrap().click();
         self.window.run_steps(2);
+    }
+
+    #[track_caller]
+    pub fn clicks_each<const N: usize>(&mut self, labels: [&str; N]) {
+        for label in labels {
+            self.clicks(label);
+        }
+    }
+
+    #[track_caller]
+    pub fn focuses(&mut self, label: &str) {
+        self.finds(label);
+        self.control(label).unwrap().focus();
+        self.window.run_steps(3);
+    }
+
+    /// Into the field that has the focus.
+    pub fn types(&mut self, text: &str) {
+        self.window.event(egui::Event::Text(text.into()));
+        self.window.run_steps(2);
+    }
+
+    /// Types over all that is in a field.
+    #[track_caller]
+    pub fn replaces(&mut self, label: &str, text: &str) {
+        self.focuses(label);
+        self.window.key_press_modifiers(egui::Modifiers::COMMAND, egui::Key::A);
+        self.types(text);
+    }
+
+    pub fn is_chosen(&self, label: &str) -> bool {
+        self.control(label)
+            .is_some_and(|node| node.accesskit_node().toggled() == Some(egui::accesskit::Toggled::True))
     }
 
     #[track_caller]
@@ -178,7 +217,7 @@ impl User {
         for position in positions {
             self.sees(&format!("Position {position} of"));
             self.clicks("Measure here");
-            self.sees(&format!("{position} MEASURED"));
+            self.sees(&format!("{position} measured"));
         }
         self.rests();
     }

@@ -1,0 +1,174 @@
+//! The user's changes to the open room.
+
+use std::path::PathBuf;
+
+use evenfield::measure::placement::Tries;
+use evenfield::project::{Layout, Project, TakeMap};
+use evenfield::room::DesignSettings;
+use evenfield::{Error, Result};
+
+use super::layouts::ListeningArea;
+use super::storage::Storage;
+use super::{Model, OpenRoom, folders};
+
+pub enum RoomIntent {
+    ChooseLayout(Layout),
+    ChooseArea(ListeningArea),
+    Plug {
+        speaker: String,
+        output: usize,
+    },
+    ChooseCalibration(Option<PathBuf>),
+    ChooseTarget(PathBuf),
+    SortTakes(TakeMap),
+    UseTakeMap,
+    ForgetSorting,
+    /// They are stored once no button of the pointer is down.
+    MoveControls(DesignSettings),
+    Undo,
+    Redo,
+    KeepVariant(&'static str),
+    DesignAgain,
+    /// As this monitor set, from 0.
+    Install(usize),
+    PlayLouder,
+    LookAgain,
+    RestoreRun(String),
+    NameRun {
+        run: String,
+        label: String,
+    },
+    RestoreTake(usize),
+    /// Chooses the speaker that places are tried for.
+    Place(usize),
+    NameTry(usize, String),
+    PutTriesAside,
+}
+
+impl Model {
+    /// Makes a change off the window's thread. `then` follows if it succeeds, and this room is still the open one.
+    pub(super) fn edit_then<T: Send + 'static>(
+        &mut self,
+        edit: impl FnOnce(&Project) -> Result<T> + Send + 'static,
+        then: impl FnOnce(&mut Self, T) + Send + 'static,
+    ) {
+        self.store_controls();
+        let Some(room) = &self.room else { return };
+        let (project, identity) = (room.project.clone(), room.identity.clone());
+        self.in_order(
+            None,
+            move |_| edit(&project),
+            move |model, result| {
+                if let Some(room) = model.room.as_mut().filter(|room| room.identity == identity) {
+                    room.refresh(false);
+                    then(model, result);
+                }
+            },
+        );
+    }
+
+    pub(super) fn edit(&mut self, edit: impl FnOnce(&Project) -> Result<()> + Send + 'static) {
+        self.edit_then(edit, |_, ()| {});
+    }
+
+    fn edit_and_say(&mut self, edit: impl FnOnce(&Project) -> Result<()> + Send + 'static, text: String) {
+        self.edit_then(edit, |model, ()| model.say(text));
+    }
+
+    /// Silences the session. Changes that are asked for afterwards wait for a take that is being saved.
+    pub(super) fn end_session(&mut self) {
+        let Some(session) = self.room.as_mut().and_then(|room| room.session.take()) else { return };
+        session.stop();
+        let work = move |_: &mut Storage| {
+            session.finish();
+            Ok(())
+        };
+        self.in_order(None, work, |_, ()| {});
+    }
+
+    /// Stores what was dragged. If that fails, the controls go back to what is stored.
+    pub(super) fn store_controls(&mut self) {
+        if let Some([from, to]) = self.room.as_mut().and_then(OpenRoom::take_drag) {
+            self.edit(move |project| project.change_design(&from, &to));
+        }
+    }
+
+    pub(super) fn change_room(&mut self, intent: RoomIntent) {
+        let Some(room) = &mut self.room else {
+            let text = "that is a calibration or a house curve, and belongs to a room; open or measure one, and then choose it again";
+            self.report::<()>(Err(Error::Usage(text.into())));
+            return;
+        };
+        let placed = room.placing().0;
+        match intent {
+            RoomIntent::ChooseArea(area) => room.area = area,
+            RoomIntent::SortTakes(map) => room.sorting = Some(map),
+            RoomIntent::ForgetSorting => room.sorting = None,
+            RoomIntent::MoveControls(choices) => room.move_controls(choices),
+            RoomIntent::LookAgain => room.project.look_again(),
+            RoomIntent::UseTakeMap => self.use_take_map(),
+            RoomIntent::ChooseLayout(layout) => self.edit(move |project| project.choose_layout(&layout)),
+            RoomIntent::Plug { speaker, output } => self.edit(move |project| project.plug(&speaker, output)),
+            RoomIntent::ChooseCalibration(file) => self.choose_calibration(file),
+            RoomIntent::ChooseTarget(file) => {
+                let text = format!("{} is now the target.", folders::name_of(&file));
+                self.edit_and_say(move |project| project.choose_target(&file), text);
+            }
+            RoomIntent::Undo => self.edit(Project::undo),
+            RoomIntent::Redo => self.edit(Project::redo),
+            RoomIntent::KeepVariant(name) => self.edit(move |project| project.keep_variant(name)),
+            RoomIntent::PlayLouder => self.edit(Project::play_louder),
+            RoomIntent::DesignAgain => self.edit(|project| {
+                project.design_again();
+                Ok(())
+            }),
+            RoomIntent::Install(set) => self.edit(move |project| {
+                project.install_as(set);
+                Ok(())
+            }),
+            RoomIntent::RestoreRun(name) => {
+                let text =
+                    format!("The run {name} is in use. The installed preset stays until you update it.");
+                self.end_session();
+                self.edit_and_say(move |project| project.restore_run(&name), text);
+            }
+            RoomIntent::NameRun { run, label } => self.edit(move |project| project.label_run(&run, &label)),
+            RoomIntent::RestoreTake(number) => {
+                let text = "That take is back in use, and the one that it displaced is kept.".into();
+                self.end_session();
+                self.edit_and_say(move |project| project.restore_take(number), text);
+            }
+            RoomIntent::Place(speaker) => self.with_tries(speaker, |_| Ok(())),
+            RoomIntent::NameTry(number, name) => {
+                self.with_tries(placed, move |tries| tries.rename(number, &name));
+            }
+            RoomIntent::PutTriesAside => self.with_tries(placed, Tries::put_aside),
+        }
+    }
+
+    /// Stores the map that is shown. If that fails, the user's sorting stays.
+    fn use_take_map(&mut self) {
+        let Some(map) = self.room().and_then(OpenRoom::take_map).cloned() else { return };
+        self.edit_then(
+            move |project| project.map_takes(&map),
+            |model, ()| model.change_room(RoomIntent::ForgetSorting),
+        );
+    }
+
+    /// Changes the tries of a speaker, which is from then on the one to be placed, and reads them.
+    fn with_tries(&mut self, speaker: usize, change: impl FnOnce(&Tries) -> Result<()> + Send + 'static) {
+        let edit = move |project: &Project| {
+            let view = project.view();
+            let layout = view.layout().unwrap_or_default();
+            let speaker = speaker.min(layout.speakers().len() - 1);
+            let tries = Tries::of(view.folder(), &layout.speakers()[speaker]);
+            change(&tries)?;
+            Ok((speaker, tries.ranking()))
+        };
+        self.edit_then(edit, |model, placing| {
+            if let Some(room) = &mut model.room {
+                room.placing = placing;
+            }
+        });
+    }
+}
