@@ -102,6 +102,10 @@ fn controls_presets_and_the_path_field_act() {
         click(&mut editor, "Compare"),
         [Action::Set(Controls { compare: true, ..Controls::default() })]
     );
+    for hidden in ["Preset", "Open file", "Correct Renders", "2 inputs to 3 outputs", "Latency"] {
+        assert!(editor.query_by_label(hidden).is_none(), "{hidden}");
+    }
+    click(&mut editor, "More");
     assert_eq!(
         click(&mut editor, "Correct Renders"),
         [Action::Set(Controls { correct_renders: true, ..Controls::default() })]
@@ -127,7 +131,8 @@ fn controls_presets_and_the_path_field_act() {
 #[test]
 fn nothing_overlaps_at_any_size() {
     for size in [[760.0, 520.0], [1900.0, 1100.0]] {
-        let editor = open(playing(), size);
+        let mut editor = open(playing(), size);
+        click(&mut editor, "More");
         let [gain, bass] = ["Output Gain fader", "Bass fader"].map(|label| editor.get_by_label(label).rect());
         assert!(gain.width() > 50.0 && gain.right() + 66.0 < bass.left());
         assert!(
@@ -242,7 +247,12 @@ fn what_needs_an_answer_can_be_answered_and_the_figures_are_true() {
     open_screen(|screen| screen.failed_passing = Some(false))
         .get_by_label_contains("met a bug, and it is silent");
     let headroom_db = playing().status.preset.unwrap().headroom_db;
-    open_screen(|screen| screen.tone.bass_db = 6.0).get_by_label(&format!("{:.1} dB", headroom_db + 6.0));
+    let mut editor = open_screen(|screen| screen.tone.bass_db = 6.0);
+    editor.get_by_label("More").click();
+    editor.run();
+    editor.get_by_label(&format!("{:.1} dB", headroom_db + 6.0));
+    // What could spoil a master is never out of sight.
+    open_screen(|screen| screen.model.controls.correct_renders = true).get_by_label("Correct Renders");
 }
 
 fn with_sets() -> Screen {
@@ -272,7 +282,7 @@ fn monitor_sets_have_named_buttons_and_whatever_is_louder_says_so() {
         move |ui: &mut egui::Ui, commands: &mut Vec<Command>| commands.extend(view.show_screen(ui, &screen));
     let mut editor = Harness::builder().with_size([760.0, 520.0]).build_ui_state(show, Vec::new());
     editor.get_by_label_contains("Outputs 1-2.");
-    for label in ["Headphones, 3 dB louder", "First output", "Output 3", "Preset"] {
+    for label in ["Headphones, 3 dB louder", "More", "First output", "Output 3", "Preset"] {
         editor.get_all_by_label(label).next().unwrap().click();
         editor.run();
     }
@@ -288,7 +298,9 @@ fn the_routing_numbers_a_sets_outputs_as_the_sound_card_does() {
     monitors.chosen = 2;
     monitors.sets[1].outputs = vec![6, 7, 8];
     let show = move |ui: &mut egui::Ui| drop(view.show_screen(ui, &screen));
-    let editor = Harness::builder().with_size([980.0, 660.0]).build_ui(show);
+    let mut editor = Harness::builder().with_size([980.0, 660.0]).build_ui(show);
+    editor.get_by_label("More").click();
+    editor.run();
     let grid = editor.get_by_label_contains("inputs to 3 outputs").rect();
     let number = |shape: &egui::epaint::ClippedShape| match &shape.shape {
         egui::Shape::Text(text) if grid.contains(text.pos) => text.galley.text().parse::<usize>().ok(),

@@ -5,22 +5,29 @@ use std::ops::RangeInclusive;
 use egui::{Align, DragValue, Layout, Rect, RichText, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
 use super::model::{Action, Command, Fader, Screen};
-use super::theme::{ACCENT, BACKGROUND, BEFORE, CARD, INK, SOFT, WARNING};
+use super::theme::{ACCENT, BEFORE, CARD, CORNER, INK, RAISED, SOFT, WARNING};
 use super::widgets::{Prominence, row, switch};
 use crate::controls::{BASS_RANGE_DB, GAIN_RANGE_DB, TREBLE_RANGE_DB};
 
-pub const HEIGHT: f32 = 84.0;
+pub const HEIGHT: f32 = 90.0;
 /// The widths of a fader's name and number.
-const NAME_WIDTH: f32 = 72.0;
-const NUMBER_WIDTH: f32 = 66.0;
+const NAME_WIDTH: f32 = 84.0;
+const NUMBER_WIDTH: f32 = 68.0;
 const KNOB_RADIUS: f32 = 7.0;
 /// A click goes no further up than this, so that a stray one cannot startle.
 const MOST_RISE_DB: f32 = 6.0;
 
-/// `tone_db` is what the shelves do to the loudness.
-pub fn show(ui: &mut Ui, rect: Rect, screen: &Screen, tone_db: f32, commands: &mut Vec<Command>) {
-    ui.painter().rect_filled(rect, 8.0, CARD);
-    let (upper, lower) = rect.shrink2(vec2(10.0, 4.0)).split_top_bottom_at_fraction(0.54);
+/// `tone_db` is what the shelves do to the loudness. The rarer switches are shown under More, and while they are on.
+pub fn show(
+    ui: &mut Ui,
+    rect: Rect,
+    screen: &Screen,
+    tone_db: f32,
+    shows_more: bool,
+    commands: &mut Vec<Command>,
+) {
+    ui.painter().rect_filled(rect, CORNER, CARD);
+    let (upper, lower) = rect.shrink2(vec2(16.0, 6.0)).split_top_bottom_at_fraction(0.54);
     let mut controls = screen.model.controls;
     row(ui, upper, |ui| {
         let hint =
@@ -35,19 +42,22 @@ pub fn show(ui: &mut Ui, rect: Rect, screen: &Screen, tone_db: f32, commands: &m
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let hint = "Tell the host about the preset's own delay, so that it keeps picture and other outputs in step.";
-            switch(ui, &mut controls.report_delay, "Report Delay", ACCENT, Prominence::Quiet, hint);
+            if shows_more || controls.report_delay {
+                switch(ui, &mut controls.report_delay, "Report Delay", ACCENT, Prominence::Quiet, hint);
+            }
             let hint = "Print the correction into offline bounces. Leave it off for a master.";
-            switch(ui, &mut controls.correct_renders, "Correct Renders", WARNING, Prominence::Quiet, hint);
+            if shows_more || controls.correct_renders {
+                switch(ui, &mut controls.correct_renders, "Correct Renders", WARNING, Prominence::Quiet, hint);
+            }
         });
     });
     let mut tone = screen.tone;
-    let third = lower.width() / 3.0;
-    let place = |index: f32| {
-        Rect::from_min_size(lower.min + vec2(index * third, 0.0), vec2(third - 12.0, lower.height()))
+    let place = |from: f32, to: f32| {
+        lower.with_min_x(lower.left() + from * lower.width()).with_max_x(lower.left() + to * lower.width())
     };
-    let gain = fader(ui, place(0.0), "Output Gain", &mut controls.gain_db, GAIN_RANGE_DB);
-    let bass = fader(ui, place(1.0), "Bass", &mut tone.bass_db, BASS_RANGE_DB);
-    let treble = fader(ui, place(2.0), "Treble", &mut tone.treble_db, TREBLE_RANGE_DB);
+    let gain = fader(ui, place(0.0, 0.365), "Output Gain", &mut controls.gain_db, GAIN_RANGE_DB);
+    let bass = fader(ui, place(0.385, 0.68), "Bass", &mut tone.bass_db, BASS_RANGE_DB);
+    let treble = fader(ui, place(0.7, 1.0), "Treble", &mut tone.treble_db, TREBLE_RANGE_DB);
     let holds = |held: bool| {
         let holds = [
             Action::HoldGain(held).into(),
@@ -100,8 +110,8 @@ fn fader(ui: &mut Ui, rect: Rect, name: &str, db: &mut f32, range: RangeInclusiv
     }
     let at = |db: f32| pos2(track.left() + track.width() * (db - range.start()) / span, track.center().y);
     let painter = ui.painter();
-    painter.line_segment([track.left_center(), track.right_center()], Stroke::new(5.0, BACKGROUND));
-    painter.line_segment([at(0.0), at(*db)], Stroke::new(5.0, ACCENT.gamma_multiply(0.5)));
+    painter.line_segment([track.left_center(), track.right_center()], Stroke::new(4.0, RAISED));
+    painter.line_segment([at(0.0), at(*db)], Stroke::new(4.0, ACCENT.gamma_multiply(0.5)));
     painter.vline(at(0.0).x, track.center().y - 6.0..=track.center().y + 6.0, Stroke::new(1.0, SOFT));
     painter.circle_filled(at(*db), KNOB_RADIUS + f32::from(response.hovered() || response.dragged()), INK);
 
@@ -110,6 +120,8 @@ fn fader(ui: &mut Ui, rect: Rect, name: &str, db: &mut f32, range: RangeInclusiv
     row(ui, rect.with_max_x(track.left()), |ui| label = Some(ui.label(RichText::new(name).color(SOFT)).id));
     let mut number = None;
     row(ui, rect.with_min_x(rect.right() - NUMBER_WIDTH), |ui| {
+        ui.spacing_mut().button_padding.x = 4.0;
+        ui.visuals_mut().widgets.inactive.weak_bg_fill = egui::Color32::TRANSPARENT;
         let field = DragValue::new(&mut typed).range(range).speed(0.05).suffix(" dB").fixed_decimals(1);
         number = Some(ui.add_sized(vec2(NUMBER_WIDTH, 24.0), field.update_while_editing(false)));
     });

@@ -1,4 +1,4 @@
-//! The top row: which preset plays, and how to choose another.
+//! The top row: which preset plays, and under More how to pin another.
 
 use std::path::Path;
 
@@ -7,30 +7,34 @@ use evenfield_preset::home;
 use evenfield_preset::text::{one_line, stem, typed_path};
 
 use super::model::{Action, Command, Screen};
-use super::theme::{ACCENT, CARD, SOFT, WARNING};
-use super::widgets;
+use super::theme::{ACCENT, CARD, SMALL, SOFT, WARNING, brand, strong};
+use super::widgets::{self, Prominence};
 
 #[derive(Default)]
 pub struct Header {
     /// What is in the path field, while that is open.
     typed: Option<String>,
     just_opened: bool,
+    /// Whether pinning, routing and the technical figures are shown.
+    pub shows_more: bool,
 }
 
 impl Header {
     /// `playing_db` is the loudness of what plays, against the input.
     pub fn show(&mut self, ui: &mut Ui, screen: &Screen, playing_db: f32, commands: &mut Vec<Command>) {
-        ui.label(RichText::new("EVENFIELD").size(17.0).color(ACCENT).extra_letter_spacing(3.0));
+        ui.label(brand());
         ui.add_space(14.0);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             if self.typed.is_some() {
                 return self.path_field(ui, commands);
             }
-            if ui.button("Open file").clicked() {
+            let hint = "Pinning a preset, the routing, the filters, and how renders and delay are treated";
+            widgets::switch(ui, &mut self.shows_more, "More", ACCENT, Prominence::Quiet, hint);
+            if self.shows_more && ui.button("Open file").clicked() {
                 self.typed = Some(String::new());
                 self.just_opened = true;
             }
-            if screen.model.status.preset.is_some() {
+            if screen.model.status.preset.is_some() && !self.shows_more {
                 let button = ui
                     .button("Edit in the app")
                     .on_hover_text("Opens this preset's room in the Evenfield app");
@@ -50,7 +54,13 @@ impl Header {
                 }
             }
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                chooser(ui, screen, playing_db, commands);
+                if self.shows_more {
+                    chooser(ui, screen, playing_db, commands);
+                } else if screen.monitors.is_none() || screen.model.status.pinned.is_some() {
+                    let name = widgets::shortened(ui, &name_of(screen), 15.0, 0.6 * ui.available_width());
+                    ui.label(strong(name).size(15.0));
+                }
+                source(ui, screen, self.shows_more);
             });
         });
     }
@@ -86,15 +96,15 @@ impl Header {
     }
 }
 
+fn name_of(screen: &Screen) -> String {
+    screen.model.status.preset.as_ref().map_or("No preset".into(), |preset| one_line(&preset.name))
+}
+
 fn chooser(ui: &mut Ui, screen: &Screen, playing_db: f32, commands: &mut Vec<Command>) {
     let model = &screen.model;
     let pinned = model.status.pinned.as_deref();
-    let name = model.status.preset.as_ref().map_or("No preset".into(), |preset| one_line(&preset.name));
-    let menu = ComboBox::from_id_salt("preset")
-        .selected_text(RichText::new(name).size(14.5))
-        .width(280.0)
-        .truncate()
-        .height(320.0);
+    let menu =
+        ComboBox::from_id_salt("preset").selected_text(name_of(screen)).width(280.0).truncate().height(320.0);
     ui.allocate_ui(vec2(280.0, 28.0), |ui| {
         let shown = menu.show_ui(ui, |ui| {
             let mut entry = |ui: &mut Ui, path: Option<&Path>, text: String| {
@@ -114,8 +124,14 @@ fn chooser(ui: &mut Ui, screen: &Screen, playing_db: f32, commands: &mut Vec<Com
         });
         widgets::name_menu(&shown.response, "Preset");
     });
-    let source = pinned.map_or("follows the installed preset".into(), |path| {
-        format!("pinned to {}", one_line(&path.to_string_lossy()))
-    });
-    ui.add(Label::new(RichText::new(source).size(11.5).color(SOFT)).truncate());
+}
+
+/// A pin is always mentioned, since it keeps updates from being heard.
+fn source(ui: &mut Ui, screen: &Screen, shows_more: bool) {
+    let text = match &screen.model.status.pinned {
+        Some(path) => format!("pinned to {}", one_line(&path.to_string_lossy())),
+        None if shows_more => "follows the installed preset".into(),
+        None => return,
+    };
+    ui.add(Label::new(RichText::new(text).size(SMALL).color(SOFT)).truncate());
 }

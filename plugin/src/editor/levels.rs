@@ -34,7 +34,12 @@ impl Levels {
             let output = area.with_min_x(area.center().x + 16.0);
             widgets::meters(ui, input, "IN", self.levels_db.iter().map(|levels| levels[0]));
             widgets::meters(ui, output, "OUT", self.levels_db.iter().map(|levels| levels[1]));
-            for db in (0..60).step_by(if area.height() > 100.0 { 12 } else { 24 }) {
+            let step_db = match area.height() {
+                100.0.. => 12,
+                60.0.. => 24,
+                _ => 60,
+            };
+            for db in (0..60).step_by(step_db) {
                 let at =
                     pos2(area.center().x, area.top() + (area.height() - 16.0) * db as f32 / -METER_FLOOR_DB);
                 ui.painter().text(

@@ -17,7 +17,7 @@ mod view;
 mod welcome;
 mod window;
 
-use evenfield_ui::{graph, theme, widgets};
+use evenfield_ui::{controls, graph, theme, widgets};
 pub use model::{Action, Command, Fader, Model, Screen};
 pub use scaled::Scaled;
 pub use view::View;

@@ -1,4 +1,4 @@
-//! The response and the filters of one signal.
+//! The response of the front pair, and under More the response and the filters of one signal.
 
 use std::sync::Arc;
 
@@ -35,6 +35,31 @@ impl Plotted {
             hz: hz.iter().map(|&hz| hz as f32).collect(),
             gains_db,
         }
+    }
+
+    /// The first two inputs before and after, as the app draws them. A preset with no room shows their filters.
+    pub fn show_overview(&self, ui: &mut Ui, rect: Rect, tone: Tone) {
+        let preset = &self.preset;
+        let colours = super::routing::colours(preset);
+        let inputs: Vec<_> = preset.played_inputs().take(2).collect();
+        let colour = |input: usize| colours[preset.mains[input]];
+        let mut traces = Vec::new();
+        let hz = preset.curves.as_ref().map_or(&self.hz, |curves| &curves.hz);
+        let rooms: Vec<_> =
+            inputs.iter().filter_map(|&(input, name)| Some((input, name, self.curves(input)?.1))).collect();
+        for &(input, _, curves) in &rooms {
+            traces.push(Trace::faint("Before", colour(input), curves.before_db.clone()));
+        }
+        for &(input, name, curves) in &rooms {
+            traces.push(Trace::new(name, colour(input), 2.2, toned(hz, &curves.after_db, tone)));
+        }
+        traces.extend(rooms.first().map(|(.., curves)| Trace::target(toned(hz, &curves.target_db, tone))));
+        if preset.curves.is_none() {
+            traces = self.filter_traces(preset.inputs.len(), tone);
+        }
+        let title = if preset.curves.is_some() { "Corrected, and faintly as it was" } else { "The filter" };
+        let beside = |ui: &mut Ui| legend(ui, inputs.iter().map(|&(input, name)| (name, colour(input))));
+        card(ui, rect, title, beside, |ui| drop(graph::show(ui, hz, &traces, [-15.0, 15.0])));
     }
 
     /// `signal` is an input, or one past the last for the centred signal.

@@ -122,7 +122,7 @@ pub fn figures(ui: &mut Ui, preset: &Preset, tone: Tone) {
     let figures = [
         ("Latency", format!("{:.1} ms", preset.delay_ms())),
         ("Headroom", format!("{:.1} dB", preset.headroom_db + f64::from(tone.headroom_db()))),
-        ("Length", format!("{} taps", preset.taps())),
+        ("Filter length", format!("{:.0} ms", 1000.0 * preset.taps() as f64 / f64::from(preset.rate))),
     ];
     for (name, value) in figures {
         ui.horizontal(|ui| {

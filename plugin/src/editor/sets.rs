@@ -1,22 +1,32 @@
 //! The row of monitor sets, which is there only while there is a choice.
 
-use egui::{Align, Button, ComboBox, Layout, RichText, Role, Ui, WidgetInfo, vec2};
+use egui::{Align, Button, ComboBox, Layout, Role, Ui, WidgetInfo, vec2};
 use evenfield_preset::monitors::outputs_in_words;
 use evenfield_preset::text::one_line;
 
 use super::model::Command;
-use super::theme::{ACCENT, BACKGROUND, INK, SOFT};
+use super::theme::{ACCENT, BACKGROUND, INK, SOFT, strong};
 use super::widgets;
 use crate::library::Monitors;
 
-pub const HEIGHT: f32 = 44.0;
-const MENU_WIDTH: f32 = 190.0;
+pub const HEIGHT: f32 = 46.0;
+const MENU_WIDTH: f32 = 220.0;
 
 /// While a file `is_pinned`, none of them plays.
-pub fn show(ui: &mut Ui, monitors: &Monitors, is_pinned: bool, commands: &mut Vec<Command>) {
+pub fn show(
+    ui: &mut Ui,
+    monitors: &Monitors,
+    is_pinned: bool,
+    shows_more: bool,
+    commands: &mut Vec<Command>,
+) {
+    // The bus's start is in sight whenever it may be why a set does not play.
+    let shows_start =
+        shows_more || monitors.is_start_unknown || monitors.sets.iter().any(|set| !set.is_reached);
+    let menu_width = if shows_start { MENU_WIDTH } else { -8.0 };
     let chosen = (!is_pinned).then_some(monitors.chosen);
     let playing_db = monitors.sets.iter().find(|set| Some(set.index) == chosen).map(|set| set.loudness_db);
-    let width = ((ui.available_width() - MENU_WIDTH) / monitors.sets.len().max(1) as f32 - 10.0).min(240.0);
+    let width = (ui.available_width() - menu_width) / monitors.sets.len().max(1) as f32 - 8.0;
     for set in &monitors.sets {
         let is_chosen = Some(set.index) == chosen;
         let rise_db = playing_db.map_or(0.0, |db| set.loudness_db - db);
@@ -27,8 +37,8 @@ pub fn show(ui: &mut Ui, monitors: &Monitors, is_pinned: bool, commands: &mut Ve
             (false, true) => INK,
             (false, false) => SOFT,
         };
-        let button = Button::new(RichText::new(label).size(15.0).color(colour)).truncate();
-        let response = ui.add_sized(vec2(width, 34.0), if is_chosen { button.fill(ACCENT) } else { button });
+        let button = Button::new(strong(label).size(15.0).color(colour)).truncate();
+        let response = ui.add_sized(vec2(width, 38.0), if is_chosen { button.fill(ACCENT) } else { button });
         let spoken = widgets::with_rise(&name, rise_db.into());
         response.widget_info(|| WidgetInfo::selected(Role::RadioButton, true, is_chosen, &spoken));
         let reach = if set.is_reached { "" } else { " It cannot play on this bus." };
@@ -38,7 +48,9 @@ pub fn show(ui: &mut Ui, monitors: &Monitors, is_pinned: bool, commands: &mut Ve
             commands.push(Command::ChooseSet(set.index));
         }
     }
-    ui.with_layout(Layout::right_to_left(Align::Center), |ui| first_output(ui, monitors, commands));
+    if shows_start {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| first_output(ui, monitors, commands));
+    }
 }
 
 fn first_output(ui: &mut Ui, monitors: &Monitors, commands: &mut Vec<Command>) {

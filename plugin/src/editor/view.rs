@@ -19,6 +19,7 @@ use crate::wiring::Wiring;
 /// The least size at which nothing overlaps. A smaller window scrolls.
 pub(super) const LEAST_SIZE: Vec2 = vec2(760.0, 520.0);
 const SIDE_WIDTH: f32 = 250.0;
+const METERS_WIDTH: f32 = 170.0;
 const NOTICE_HEIGHT: f32 = 38.0;
 /// A Bypass that is louder than this has to be confirmed.
 const MOST_UNASKED_RISE_DB: f32 = 12.0;
@@ -77,12 +78,14 @@ impl View {
 
     fn lay_out(&mut self, ui: &mut Ui, window: Rect, screen: &Screen, commands: &mut Vec<Command>) {
         let model = &screen.model;
+        let shows_more = self.header.shows_more;
         let inner = window.shrink2(vec2(14.0, 8.0));
         let (header, mut body) = inner.split_top_bottom_at_y(inner.top() + 40.0);
 
         if let Some(monitors) = &screen.monitors {
             let (choice, rest) = body.split_top_bottom_at_y(body.top() + sets::HEIGHT);
-            row(ui, choice, |ui| sets::show(ui, monitors, model.status.pinned.is_some(), commands));
+            let is_pinned = model.status.pinned.is_some();
+            row(ui, choice, |ui| sets::show(ui, monitors, is_pinned, shows_more, commands));
             body = rest;
         }
         if let Some(record) = &screen.host_record {
@@ -100,7 +103,7 @@ impl View {
         row(ui, header, |ui| self.header.show(ui, screen, playing_db, commands));
         let tone_db = self.plotted.as_ref().map_or(0.0, |plotted| screen.tone.loudness_db(&plotted.loudness));
         let mut of_bar = Vec::new();
-        bar::show(ui, strip(&mut body, bar::HEIGHT), screen, tone_db, &mut of_bar);
+        bar::show(ui, strip(&mut body, bar::HEIGHT), screen, tone_db, shows_more, &mut of_bar);
         let rise_db = screen.bypass_rise_db(tone_db);
         let is_far_louder = !model.controls.bypass && rise_db > MOST_UNASKED_RISE_DB;
         let is_held_back = |command: &mut Command| {
@@ -119,10 +122,13 @@ impl View {
             show_notice(ui, strip(&mut body, NOTICE_HEIGHT), notice, commands);
         }
         let body = body.with_min_y(body.top() + 6.0).with_max_y(body.bottom() - GAP);
-        let (plots, mut side) = body.split_left_right_at_x(body.right() - SIDE_WIDTH);
+        let (plots, mut side) =
+            body.split_left_right_at_x(body.right() - if shows_more { SIDE_WIDTH } else { METERS_WIDTH });
         let plots = plots.with_max_x(plots.right() - GAP);
 
-        if let Some(plotted) = &self.plotted {
+        if let Some(plotted) = self.plotted.as_ref().filter(|_| !shows_more) {
+            plotted.show_overview(ui, plots, screen.tone);
+        } else if let Some(plotted) = &self.plotted {
             plotted.show(ui, plots, screen.tone, &mut self.signal);
             let preset = &plotted.preset;
             let mut take = |height: f32| {
@@ -130,7 +136,7 @@ impl View {
                 side = rest.with_min_y(rest.top() + GAP);
                 taken
             };
-            let grid = take((44.0 + routing::height(preset)).min(0.5 * body.height()));
+            let grid = take((56.0 + routing::height(preset)).min(0.5 * body.height()));
             card(
                 ui,
                 grid,
@@ -150,8 +156,8 @@ impl View {
                 },
             );
             // The figures give way before the meters do.
-            if body.height() - grid.height() > 180.0 {
-                card(ui, take(102.0), "Preset", |_| {}, |ui| routing::figures(ui, preset, screen.tone));
+            if body.height() - grid.height() > 230.0 {
+                card(ui, take(116.0), "Preset", |_| {}, |ui| routing::figures(ui, preset, screen.tone));
             }
         } else if screen.sets().is_some() {
             card(

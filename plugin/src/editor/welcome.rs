@@ -1,10 +1,11 @@
 //! What stands in for the graphs when nothing plays.
 
-use egui::{Button, Rect, RichText, Ui, vec2};
+use egui::{Rect, RichText, Ui};
 use evenfield_preset::text::one_line;
 
+use super::controls::primary;
 use super::model::{Command, Model};
-use super::theme::{ACCENT, BACKGROUND, SOFT};
+use super::theme::{SOFT, strong};
 use super::widgets::card;
 
 pub fn show(ui: &mut Ui, rect: Rect, model: &Model, commands: &mut Vec<Command>) {
@@ -17,7 +18,7 @@ pub fn show(ui: &mut Ui, rect: Rect, model: &Model, commands: &mut Vec<Command>)
             ui.vertical_centered(|ui| {
                 ui.add_space((0.5 * ui.available_height() - 95.0).max(0.0));
                 ui.label(
-                    RichText::new(if model.status.problem.is_some() {
+                    strong(if model.status.problem.is_some() {
                         "This preset cannot play"
                     } else {
                         "No preset yet"
@@ -35,10 +36,7 @@ pub fn show(ui: &mut Ui, rect: Rect, model: &Model, commands: &mut Vec<Command>)
                     return;
                 }
                 ui.add_space(8.0);
-                let button =
-                    Button::new(RichText::new("Open the Evenfield app").size(15.0).color(BACKGROUND))
-                        .fill(ACCENT);
-                if ui.add(button.min_size(vec2(220.0, 36.0))).clicked() {
+                if primary(ui, "Open the Evenfield app").clicked() {
                     commands.push(Command::OpenApp);
                 }
                 ui.add_space(8.0);

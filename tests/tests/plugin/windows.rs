@@ -95,7 +95,8 @@ fn the_editor_fits_its_frame_at_any_scale_and_leaves_the_space_bar_to_the_host()
                 host_gets_space_after_a_click(editor, [300.0, 300.0], scale),
                 "after a click on the graph"
             );
-            assert!(!host_gets_space_after_a_click(editor, [930.0, 28.0], scale), "while a path is typed");
+            assert!(host_gets_space_after_a_click(editor, [930.0, 28.0], scale), "after a click on More");
+            assert!(!host_gets_space_after_a_click(editor, [845.0, 28.0], scale), "while a path is typed");
             view.removed();
             DestroyWindow(frame);
         }
