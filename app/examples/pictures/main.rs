@@ -92,9 +92,9 @@ impl Tour {
         self.user.replaces("The set's name", &format!("Mains{long}"));
         self.survey("set")?;
         self.user.clicks_each(["Apply", "All rooms", "Try the simulated room"]);
-        let first = if self.is_survey { 13 } else { 5 };
-        for (speaker, output) in [("L", first), ("R", first + 1)] {
-            self.user.chooses(&format!("Output of {speaker}"), &format!("Output {output}"));
+        let used = if self.is_survey { format!(", used by Mains{long}") } else { String::new() };
+        for (speaker, output) in [("L", 5), ("R", 6)] {
+            self.user.chooses(&format!("Output of {speaker}"), &format!("Output {output}{used}"));
         }
         self.user.clicks_each(["Start the level check", "Go on"]);
         self.user.measures(1..=3);
@@ -115,6 +115,7 @@ impl Tour {
         record.write("home".as_ref()).map_err(std::io::Error::other)?;
         self.user.sees("left untouched");
         self.user.clicks(&format!("Play on Mains{long}"));
+        self.user.clicks(&format!("Correct all sound with Mains{long}"));
         self.draw("studio")?;
         self.survey_each(["Match levels"], Some("Cancel"))?;
         self.survey_each(["All rooms"], Some("Close"))?;
@@ -124,7 +125,7 @@ impl Tour {
             "Name, outputs and filter",
             "Outputs",
         ]);
-        self.user.clicks_each([&*format!("Outputs {first}-{}, with Nearfields{long}", first + 1), "Apply"]);
+        self.user.clicks_each([&*format!("Outputs 1-2, with Mains{long}"), "Apply"]);
         self.survey("confirm")?;
         self.user.clicks_each(["Cancel", &format!("Open Mains{long}")]);
         Ok(())

@@ -8,6 +8,7 @@ use evenfield_preset::Preset;
 use evenfield_preset::export::{Format, export, export_again};
 
 use super::Model;
+use super::room::placed_like;
 use super::storage::Storage;
 
 /// What is exported.
@@ -31,7 +32,9 @@ impl Model {
     /// The preset, and the folder that its exports go into.
     fn to_export(&self, what: Exported) -> Option<(Preset, PathBuf)> {
         let Exported::Set(index) = what else {
-            return self.finished().map(|(design, folder)| (design.preset, folder.join("_exports")));
+            let (design, folder) = self.finished()?;
+            let set = self.room()?.view().own_set().and_then(|set| self.studio.studio().set(set));
+            return Some((placed_like(design.preset, set), folder.join("_exports")));
         };
         let set = self.studio.studio().set(index)?;
         let room = set.room.as_ref().filter(|_| self.studio.details(index).is_some_and(|set| set.has_folder));

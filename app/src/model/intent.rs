@@ -122,7 +122,10 @@ impl Model {
             Intent::ChooseDevices(devices) => self.choose_devices(devices),
             Intent::SetTimer(seconds) => self.memory.timer_s = seconds,
             Intent::MeasureAgain => self.measure_again(),
-            Intent::Compare(sides) => self.compare(sides),
+            Intent::Compare(sides) => {
+                self.act(Intent::GoTo(Page::Room));
+                self.compare(sides);
+            }
             Intent::EndComparing => self.comparing = None,
             Intent::SetCountdown(seconds) => self.memory.countdown_s = seconds,
             Intent::OpenReport => self.open_report(),

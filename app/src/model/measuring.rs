@@ -167,7 +167,6 @@ impl Model {
     }
 
     pub(super) fn compare(&mut self, sides: [Measured; 2]) {
-        self.go_to(Page::Room);
         self.comparing = self.room().map(|room| Comparing::start(sides, room.view().folder(), &self.wake));
     }
 }

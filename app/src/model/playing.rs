@@ -10,6 +10,7 @@ use evenfield::room::Room;
 use evenfield::studio::MonitorSet;
 use evenfield_preset::monitors::outputs_in_words;
 
+use super::room::placed_like;
 use super::task::{Task, Wake};
 use super::{Model, Notice, Page, simulation};
 
@@ -210,7 +211,7 @@ fn programme_of(
     set: Option<MonitorSet>,
     mut cache: RoomCache,
 ) -> Result<(Programme, RoomCache)> {
-    let (mut preset, loudness_db) = designed.preset_at(cache.loudness_db);
+    let (preset, loudness_db) = designed.preset_at(cache.loudness_db);
     cache.loudness_db = Some(loudness_db);
     if is_simulated {
         let ears = match cache.ears.clone() {
@@ -220,11 +221,7 @@ fn programme_of(
         cache.ears = Some(ears.clone());
         return Ok((Programme::at_the_ears(preset, ears), cache));
     }
-    if let Some(set) = set {
-        preset.first_output = preset.first_output.or(Some(set.first_output));
-        preset.trim_db = set.trim_db;
-    }
-    Ok((Programme::on_speakers(preset), cache))
+    Ok((Programme::on_speakers(placed_like(preset, set.as_ref())), cache))
 }
 
 /// Whether a room's set has its design, or is about to. A change that waits for the user's word is not heard meanwhile.

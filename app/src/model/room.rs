@@ -9,13 +9,23 @@ use evenfield::measure::guide::LevelCheck;
 use evenfield::measure::placement::Ranking;
 use evenfield::project::{Contents, Project, TakeMap, View};
 use evenfield::room::{DesignSettings, Folder};
-use evenfield::studio::Watcher;
+use evenfield::studio::{MonitorSet, Watcher};
+use evenfield_preset::Preset;
 
 use super::folders;
 use super::layouts::ListeningArea;
 use super::memory::Devices;
 use super::session::{Change, Session};
 use super::task::Wake;
+
+/// A room's design with the trim of its set, and with its outputs unless the room states others.
+pub(super) fn placed_like(mut preset: Preset, set: Option<&MonitorSet>) -> Preset {
+    if let Some(set) = set {
+        preset.first_output = preset.first_output.or(Some(set.first_output));
+        preset.trim_db = set.trim_db;
+    }
+    preset
+}
 
 pub struct OpenRoom {
     pub(super) session: Option<Session>,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use evenfield::play::Outlet;
+use evenfield::system::{self, State};
 
 type Opening = dyn Fn(Option<String>, u32, usize, Arc<AtomicBool>) -> evenfield::Result<Outlet> + Send + Sync;
 
@@ -32,11 +33,27 @@ pub struct Services {
     pub open_output: OpenOutput,
     /// Moves a folder to the trash.
     pub trash: fn(&Path) -> Result<(), String>,
+    /// Says how the computer's sound stands, given the presets folder.
+    pub read_system: fn(&Path) -> State,
+    /// Corrects it with a set of the presets folder, on a device if one is named. With no set, it turns that off.
+    pub switch_system: fn(&Path, Option<usize>, Option<&str>) -> evenfield::Result<State>,
 }
 
 impl Default for Services {
     fn default() -> Self {
-        Self { open_output: OpenOutput::default(), trash: move_to_trash }
+        Self {
+            open_output: OpenOutput::default(),
+            trash: move_to_trash,
+            read_system: |_| State::read(),
+            switch_system,
+        }
+    }
+}
+
+fn switch_system(home: &Path, set: Option<usize>, device: Option<&str>) -> evenfield::Result<State> {
+    match set {
+        Some(set) => system::on(home, set, device),
+        None => system::off().map(|_| State::read()),
     }
 }
 

@@ -75,8 +75,9 @@ impl Model {
             switch.known.as_ref().is_none_or(|known| known.at.elapsed() >= SystemSwitch::BETWEEN_LOOKS);
         if is_shown && is_stale && switch.reading.is_none() && switch.switching.is_none() {
             let instances = self.studio.studio().instances.clone();
+            let (read, home) = (self.services.read_system, self.config.home.clone());
             switch.reading = Some(Task::start(&self.wake, "Asking PipeWire", move |reporter| {
-                reporter.send(Reading::of(State::read(), &instances));
+                reporter.send(Reading::of(read(&home), &instances));
                 Ok(())
             }));
         }
@@ -107,9 +108,7 @@ impl Model {
             set.and_then(|set| self.studio.studio().set(set)).is_some_and(|set| set.device.is_some());
         let is_on = self.system.state().and_then(State::set).is_some();
         let device = self.memory.devices.output.clone().filter(|_| !has_device && !is_on);
-        self.change_system("Switching the computer's sound", move || match set {
-            Some(set) => system::on(&home, set, device.as_deref()),
-            None => system::off().map(|_| State::read()),
-        });
+        let switch = self.services.switch_system;
+        self.change_system("Switching the computer's sound", move || switch(&home, set, device.as_deref()));
     }
 }

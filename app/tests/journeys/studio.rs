@@ -3,6 +3,7 @@
 use std::fs;
 
 use egui::{Key, Modifiers, vec2};
+use egui_kittest::kittest::Queryable;
 use evenfield::studio::Studio;
 use evenfield_preset::bounces::{self, HostRecord};
 use evenfield_tests::Scratch;
@@ -205,4 +206,35 @@ fn the_editor_of_a_set_with_no_room_leads_to_its_card() {
     user.app().open_room_of(&scratch.path("home/current-2.wav"));
     user.rests();
     assert!(user.is_chosen("Play on Phones") && !user.reads().contains("not known"));
+}
+
+#[test]
+fn one_click_corrects_the_computers_sound_with_any_set() {
+    let scratch = Scratch::default();
+    with_two_imports(&scratch);
+    let mut user = start(&scratch);
+    for (name, set) in [("Phones", "1"), ("Mains", "0")] {
+        let label = format!("Correct all sound with {name}");
+        user.clicks(&label);
+        user.waits(&label, |user| user.is_chosen(&label));
+        assert_eq!(fs::read_to_string(scratch.path("home").join(crate::user::SYSTEM_SET)).unwrap(), set);
+    }
+}
+
+#[test]
+fn the_window_goes_on_while_a_change_waits_for_the_presets_folder() {
+    let scratch = Scratch::default();
+    with_two_imports(&scratch);
+    let mut user = start(&scratch);
+    user.focuses("Trim of Phones");
+    let lock = fs::File::create(scratch.path("home/.install.lock")).unwrap();
+    lock.lock().unwrap();
+    user.window.key_press(Key::ArrowLeft);
+    user.window.run_steps(2);
+    user.window.get_by_label("Help").click();
+    user.sees("How Evenfield works");
+    assert!(user.app().is_storing());
+    drop(lock);
+    user.rests();
+    assert_eq!(studio(&scratch).set(1).unwrap().trim_db, -0.5);
 }

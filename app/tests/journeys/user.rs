@@ -7,10 +7,12 @@ use std::time::{Duration, Instant};
 use egui::{Pos2, Vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
 use egui_kittest::{Harness, Node};
+use evenfield::system::State;
 use evenfield_app::{App, Config, OpenOutput, Services};
 
 /// Only a hang takes this long.
 const PATIENCE: Duration = Duration::from_secs(300);
+pub const SYSTEM_SET: &str = "system-set.txt";
 pub const SIZE: [f32; 2] = [1280.0, 720.0];
 
 pub struct User {
@@ -30,11 +32,22 @@ pub fn config(folder: &Path, rate: u32) -> Config {
     }
 }
 
-/// With no sound card, and with a trash beside the rooms.
+/// Stands in for PipeWire, with the set that corrects all sound in a file.
+fn system_state(home: &Path) -> State {
+    let set = std::fs::read_to_string(home.join(SYSTEM_SET)).ok().and_then(|set| set.parse::<usize>().ok());
+    set.map_or(State::Off, |set| State::Correcting { monitor: set + 1, device: "Interface".into() })
+}
+
+/// With no sound card and no sound server, and with a trash beside the rooms.
 pub fn services() -> Services {
     let mut services = Services::default();
     services.open_output =
         OpenOutput(Arc::new(|_, _, _, _| Err(evenfield::Error::Failed("there is no device".into()))));
+    services.read_system = system_state;
+    services.switch_system = |home, set, _| {
+        std::fs::write(home.join(SYSTEM_SET), set.map_or(String::new(), |set| set.to_string())).unwrap();
+        Ok(system_state(home))
+    };
     services.trash = |path| {
         std::fs::rename(path, path.parent().unwrap().with_file_name("trash"))
             .map_err(|error| error.to_string())

@@ -4,14 +4,14 @@ use egui::{Rect, ScrollArea, Ui, UiBuilder};
 use evenfield::compare::Comparison;
 use evenfield_ui::controls::secondary;
 use evenfield_ui::graph::{self, Trace};
-use evenfield_ui::theme::{ACCENT, BEFORE, GAP, INK, SOFT, WARNING, strong};
+use evenfield_ui::theme::{ACCENT, BEFORE, GAP, SOFT, WARNING, strong};
 use evenfield_ui::widgets::{legend, row, surface};
 
 use crate::model::{Comparing, Intent, Model, Outcome};
 use crate::screens::intents::Intents;
 use crate::screens::parts::{coloured, columns, from_the_right, headline, menu, note, singles, strip};
 
-const WORDS_WIDTH: f32 = 470.0;
+const WORDS_WIDTH: f32 = 400.0;
 
 #[derive(Default)]
 pub struct Changes {
@@ -101,22 +101,14 @@ fn result(ui: &mut Ui, comparison: &Comparison) {
     ui.add(egui::Label::new(strong(evenfield_preset::text::one_line(&comparison.sentence))).wrap());
     ui.separator();
     let rows = comparison.rows();
-    let width = ui.available_width() / rows.first().map_or(1, |row| row.len()).max(1) as f32 - 8.0;
-    egui::Grid::new("changes").spacing([8.0, 4.0]).max_col_width(width).min_row_height(18.0).show(ui, |ui| {
-        for (index, row) in rows.into_iter().enumerate() {
-            for cell in row {
-                ui.add(
-                    egui::Label::new(egui::RichText::new(cell).size(13.0).color(if index == 0 {
-                        SOFT
-                    } else {
-                        INK
-                    }))
-                    .wrap(),
-                );
-            }
-            ui.end_row();
+    let Some((headings, figures)) = rows.split_first() else { return };
+    // After its name, a figure has a value and a verdict under each heading.
+    for figure in figures {
+        ui.label(strong(&figure[0]));
+        for (heading, cells) in headings[1..].chunks(2).zip(figure[1..].chunks(2)) {
+            note(ui, format!("{}: {}", heading[0], cells.join(", ").trim_end_matches(", ")));
         }
-    });
+    }
     ui.separator();
     for (word, findings, colour) in
         [("Gone", &comparison.findings_went, ACCENT), ("New", &comparison.findings_came, WARNING)]

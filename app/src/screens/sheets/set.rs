@@ -22,7 +22,7 @@ impl SetSheet {
         let studio = model.studio().studio();
         let Some(set) = studio.set(index) else { return After::Closes };
         let details = model.studio().details(index);
-        frame::show(ui, "set", &format!("Set {}", index + 1), 620.0, |ui| {
+        frame::show(ui, "set", &format!("Set {}", index + 1), 680.0, |ui| {
             note(ui, studio.describe(set));
             if let Some(advice) = details.and_then(|details| details.advice.as_ref())
                 && secondary(ui, &format!("{}, copy the command", advice.purpose))
@@ -59,23 +59,22 @@ impl SetSheet {
         intents: &mut Intents,
     ) -> bool {
         let mut is_left = false;
-        egui::Grid::new("set").min_col_width(70.0).spacing([8.0, 10.0]).show(ui, |ui| {
-            ui.colored_label(SOFT, "Name");
+        ui.horizontal(|ui| {
+            field_name(ui, "Name");
             let mut name = self.edit.name.clone().unwrap_or(set.name.clone());
-            text_field(ui, "The set's name", &mut name, 540.0);
+            text_field(ui, "The set's name", &mut name, ui.available_width());
             self.edit.name = Some(name).filter(|name| *name != set.name);
-            ui.end_row();
-            ui.colored_label(SOFT, "Plays on");
-            ui.horizontal(|ui| match set.room.as_ref().filter(|_| is_wired_by_room) {
-                Some(room) => {
-                    ui.label(format!("Outputs {}", set.outputs_in_words()));
-                    is_left = secondary(ui, "Change the device or the outputs in its room").clicked();
-                    if is_left {
-                        intents.send(Intent::Open(vec![room.clone()], Arrival::At(Page::SetUp)));
-                    }
-                }
-                None => self.place(ui, model, set),
-            });
+        });
+        ui.horizontal(|ui| {
+            field_name(ui, "Plays on");
+            let Some(room) = set.room.as_ref().filter(|_| is_wired_by_room) else {
+                return self.place(ui, model, set);
+            };
+            ui.label(format!("Outputs {}", set.outputs_in_words()));
+            is_left = secondary(ui, "Change the device or the outputs in its room").clicked();
+            if is_left {
+                intents.send(Intent::Open(vec![room.clone()], Arrival::At(Page::SetUp)));
+            }
         });
         is_left
     }
@@ -93,4 +92,10 @@ impl SetSheet {
             self.edit.first_output = (chosen != set.first_output).then_some(chosen);
         }
     }
+}
+
+fn field_name(ui: &mut Ui, name: &str) {
+    const WIDTH: f32 = 70.0;
+    let label = ui.colored_label(SOFT, name);
+    ui.add_space(WIDTH - label.rect.width());
 }

@@ -34,7 +34,7 @@ impl Control<'_> {
             ui.spacing_mut().item_spacing.x = 2.0;
             let label = ui.label(self.name).on_hover_text(self.hint);
             ui.add_space((name_width - label.rect.width()).max(0.0));
-            let number_width = if self.unit.len() > 3 || name_width < 60.0 { NUMBER_WIDTH } else { 70.0 };
+            let number_width = if self.unit.len() > 3 || name_width < 60.0 { NUMBER_WIDTH } else { 76.0 };
             let width = ui.available_width() - number_width - 2.0;
             let name = format!("{} slider", self.name);
             // A wide range of frequencies is moved through in octaves.

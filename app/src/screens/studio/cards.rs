@@ -22,6 +22,8 @@ use crate::screens::parts::{
 const ADD_WIDTH: f32 = 300.0;
 /// A card that is wider than this has room for axes, and for both channels.
 const WIDE: f32 = 420.0;
+/// In one that is wider than this, the state, the trim and the buttons share a row.
+const ONE_ROW_WIDTH: f32 = 800.0;
 const RANGE_DB: [f32; 2] = [-15.0, 15.0];
 
 #[derive(Default)]
@@ -69,9 +71,14 @@ impl Cards {
         row(inside, strip::top(&mut rest, 26.0), |ui| {
             name_label(ui, &one_line(&summary(model, set)), SOFT, BODY, ui.available_width());
         });
-        let buttons = strip::bottom(&mut rest, 34.0);
-        let trim = strip::bottom(&mut rest, 36.0);
-        let state = strip::bottom(&mut rest, 24.0);
+        let [state, trim, buttons] = if rest.width() > ONE_ROW_WIDTH {
+            let (state, others) = columns(strip::bottom(&mut rest, 34.0), 270.0);
+            let (trim, buttons) = columns(others, others.width() - 240.0);
+            [state, trim, buttons]
+        } else {
+            let [buttons, trim, state] = [34.0, 36.0, 24.0].map(|height| strip::bottom(&mut rest, height));
+            [state, trim, buttons]
+        };
         let is_curve_clicked = curve(inside, rest.shrink2(vec2(0.0, 4.0)), model, set);
         row(inside, state, |ui| {
             light(ui, freshness_colour(set.freshness));
