@@ -55,6 +55,16 @@ impl Fourier {
         bins
     }
 
+    /// The minimum-phase spectrum with a gain in dB at each bin, by folding the real cepstrum.
+    pub fn minimum_phase(&self, gains_db: &[f64]) -> Vec<Complex64> {
+        let mut cepstrum = self.inverse(gains_db.iter().map(|&db| dsp::gain(db).ln().into()).collect());
+        cepstrum.truncate(self.bins());
+        for value in &mut cepstrum[1..self.size().div_ceil(2)] {
+            *value *= 2.0;
+        }
+        self.forward(&cepstrum).into_iter().map(Complex64::exp).collect()
+    }
+
     /// `bins` must be a whole spectrum.
     pub fn inverse(&self, mut bins: Vec<Complex64>) -> Vec<f64> {
         assert_eq!(bins.len(), self.bins());

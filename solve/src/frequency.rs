@@ -12,6 +12,10 @@
 //! The result is periodic in time. Whatever of it is not causal, or is longer than the filter, wraps
 //! round and must be cut off, so the filter is not the optimum that [`crate::time`] finds.
 
+use std::cmp::Ordering;
+
+use faer::linalg::solvers::Solve;
+use faer::{Mat, Side};
 use rayon::prelude::*;
 
 use crate::fourier::Fourier;
@@ -70,6 +74,62 @@ pub fn solve(
     size: usize,
     regularise: impl Fn(f64) -> Regularisation + Sync,
 ) -> Result<Vec<Vec<Vec<f64>>>> {
+    solve_each_bin(plant, targets, size, |frequency, matrix, pressures| {
+        by_svd(regularise(frequency), matrix, pressures)
+    })
+}
+
+/// [`solve`], with Tikhonov's solution taken from the normal equations. That is several times as quick, and loses
+/// twice as many digits.
+#[doc(hidden)]
+pub fn solve_quickly(
+    plant: Plant,
+    targets: &[Vec<Vec<f64>>],
+    size: usize,
+    regularise: impl Fn(f64) -> Regularisation + Sync,
+) -> Result<Vec<Vec<Vec<f64>>>> {
+    solve_each_bin(plant, targets, size, |frequency, matrix, pressures| {
+        let regularisation = regularise(frequency);
+        let quick = match regularisation {
+            Regularisation::Tikhonov(lambda) if lambda > 0.0 => by_cholesky(lambda, matrix, pressures),
+            _ => None,
+        };
+        quick.unwrap_or_else(|| by_svd(regularisation, matrix, pressures))
+    })
+}
+
+/// The speakers' gains for each target, end to end.
+fn by_svd(
+    regularisation: Regularisation,
+    matrix: &[Vec<Complex64>],
+    targets: &[Vec<Complex64>],
+) -> Vec<Complex64> {
+    let svd = Svd::of(matrix);
+    targets.iter().flat_map(|pressures| regularisation.solve(&svd, pressures)).collect()
+}
+
+/// None if rounding has left the equations singular.
+fn by_cholesky(lambda: f64, matrix: &[Vec<Complex64>], targets: &[Vec<Complex64>]) -> Option<Vec<Complex64>> {
+    let speakers = matrix[0].len();
+    let lower = |s: usize, t: usize| match s.cmp(&t) {
+        Ordering::Less => Complex64::ZERO,
+        Ordering::Equal => (lambda + matrix.iter().map(|row| row[s].norm_sqr()).sum::<f64>()).into(),
+        Ordering::Greater => matrix.iter().map(|row| row[s].conj() * row[t]).sum(),
+    };
+    let right =
+        |s: usize, target: usize| matrix.iter().zip(&targets[target]).map(|(row, p)| row[s].conj() * p).sum();
+    let factor = Mat::from_fn(speakers, speakers, lower).llt(Side::Lower).ok()?;
+    let gains = factor.solve(Mat::<Complex64>::from_fn(speakers, targets.len(), right));
+    Some(gains.col_iter().flat_map(|column| column.iter().copied()).collect())
+}
+
+/// `solve_bin` is given the frequency, the weighted responses and each target's weighted pressures.
+fn solve_each_bin(
+    plant: Plant,
+    targets: &[Vec<Vec<f64>>],
+    size: usize,
+    solve_bin: impl Fn(f64, &[Vec<Complex64>], &[Vec<Complex64>]) -> Vec<Complex64> + Sync,
+) -> Result<Vec<Vec<Vec<f64>>>> {
     targets.iter().try_for_each(|target| plant.check_target(target, size))?;
     let fourier = Fourier::new(size);
     let spectra = plant.spectra(&fourier)?;
@@ -89,12 +149,14 @@ pub fn solve(
             .zip(&scales)
             .map(|(row, scale)| row.iter().map(|response| scale * response[bin]).collect())
             .collect();
-        let svd = Svd::of(&matrix);
-        let regularisation = regularise(bin as f64 / fourier.size() as f64);
         let pressures = |target: &Vec<Vec<Complex64>>| {
             target.iter().zip(&scales).map(|(response, scale)| scale * response[bin]).collect::<Vec<_>>()
         };
-        wanted.iter().flat_map(|target| regularisation.solve(&svd, &pressures(target))).collect()
+        solve_bin(
+            bin as f64 / fourier.size() as f64,
+            &matrix,
+            &wanted.iter().map(pressures).collect::<Vec<_>>(),
+        )
     };
     let gains: Vec<Vec<Complex64>> = (0..fourier.bins()).into_par_iter().map(at_bin).collect();
     if !gains.iter().flatten().all(|gain| gain.is_finite()) {

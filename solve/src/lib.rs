@@ -57,6 +57,8 @@ pub mod feasible;
 mod fourier;
 pub mod frequency;
 #[doc(hidden)]
+pub mod limited;
+#[doc(hidden)]
 pub mod minimise;
 mod plant;
 pub mod reshape;

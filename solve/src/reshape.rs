@@ -12,12 +12,12 @@ use crate::minimise::minimise;
 use crate::plant::Plant;
 use crate::{Complex64, Error, Result};
 
-const UNWANTED_P: i32 = 20;
-const DESIRED_P: i32 = 10;
+pub(crate) const UNWANTED_P: i32 = 20;
+pub(crate) const DESIRED_P: i32 = 10;
 /// Under constraints, what comes more than 1 ms before the direct sound counts this much more than it.
 const EARLY_WEIGHT: f64 = 100.0;
 /// The cost of one squared dB of error in the spectrum.
-const SPECTRUM_WEIGHT: f64 = 0.1;
+pub(crate) const SPECTRUM_WEIGHT: f64 = 0.1;
 
 /// The paper's windows for one position.
 #[derive(Debug, Clone, Copy)]
@@ -39,7 +39,7 @@ impl Masking {
     }
 
     /// `N1 + N2`: the first frame after the direct window.
-    fn end(&self) -> usize {
+    pub(crate) fn end(&self) -> usize {
         self.direct + dsp::frames_in(0.004, self.rate)
     }
 
@@ -58,18 +58,16 @@ impl Masking {
     pub fn nprq_db(&self, response: &[f64]) -> f64 {
         let direct =
             dsp::peak(&dsp::excerpt(response, self.direct as isize, self.end() - self.direct)).height;
-        let audible = response
-            .iter()
-            .enumerate()
-            .map(|(frame, sample)| (frame, sample.abs() / direct))
-            .filter(|&(_, height)| height > 1e-3);
-        dsp::mean(
-            audible
-                .map(|(frame, height)| height * self.unwanted(frame))
-                .filter(|&over| over > 1.0)
-                .map(|over| 20.0 * over.log10()),
-        )
+        mean_overshoot_db(response, direct, |frame| self.unwanted(frame))
     }
+}
+
+/// nPRQ for any window `w_u`, given the height of the direct sound.
+pub(crate) fn mean_overshoot_db(response: &[f64], direct: f64, unwanted: impl Fn(usize) -> f64) -> f64 {
+    let heights = response.iter().map(|sample| sample.abs() / direct).enumerate();
+    let audible = heights.filter(|&(_, height)| height > 1e-3);
+    let overshoots = audible.map(|(frame, height)| height * unwanted(frame)).filter(|&over| over > 1.0);
+    dsp::mean(overshoots.map(|over| 20.0 * over.log10()))
 }
 
 /// How the cost is minimised.
@@ -159,7 +157,7 @@ impl Problem {
         let filters: Vec<_> = filters.chunks(self.taps).map(|taps| self.fourier.forward(taps)).collect();
         let mut gradients = vec![vec![Complex64::ZERO; self.fourier.bins()]; filters.len()];
         let mut cost = 0.0;
-        for (position, row) in self.spectra.iter().enumerate() {
+        for (position, row) in self.spectra.iter().enumerate().filter(|&(at, _)| self.weights[at] != 0.0) {
             let mask = self.masks[position];
             let weight = self.weights[position];
             let mut heard = vec![Complex64::ZERO; self.fourier.bins()];
@@ -262,7 +260,7 @@ impl Problem {
 }
 
 /// `log |window g|_P`. Adds `scale` times its gradient to `slope`.
-fn log_norm<const P: i32>(g: &[f64], window: &[f64], scale: f64, slope: &mut [f64]) -> f64 {
+pub(crate) fn log_norm<const P: i32>(g: &[f64], window: &[f64], scale: f64, slope: &mut [f64]) -> f64 {
     if g.first().is_some_and(|sample| !sample.is_finite()) {
         // A transform spreads one NaN over all samples, and `max` would pass them over.
         return f64::NAN;

@@ -49,7 +49,7 @@ impl<'a> Solver<'a> {
         };
         let blocks = |pairs: &[(usize, usize)]| {
             let mut sums: Vec<Vec<Complex64>> = pairs.iter().map(price).collect();
-            for (row, &weight) in spectra.iter().zip(plant.weights) {
+            for (row, &weight) in spectra.iter().zip(plant.weights).filter(|(_, weight)| **weight != 0.0) {
                 for (sum, &(s, t)) in sums.iter_mut().zip(pairs) {
                     pulp::Arch::new().dispatch(Correlate { sum, weight, a: &row[s], b: &row[t] });
                 }

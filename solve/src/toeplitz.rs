@@ -106,6 +106,12 @@ impl NormalEquations {
         }
     }
 
+    /// What a solution leaves of the right side, in f64.
+    pub fn residual(&self, right: &[f64], solution: &[f64]) -> Vec<f64> {
+        let reached = self.matrix.apply(solution, self.taps);
+        right.iter().zip(reached).map(|(wanted, reached)| wanted - reached).collect()
+    }
+
     /// Solves by Cholesky factorisation, unless the matrix is singular.
     pub fn solve_directly(&self, right: &[f64]) -> Option<Vec<f64>> {
         let taps = self.taps;
@@ -168,8 +174,7 @@ impl NormalEquations {
             gains.push(step * alignment);
             objective -= step * alignment;
             if alignment < REFRESH * refreshed && matches!(self.precision, Precision::Single { .. }) {
-                let reached = self.matrix.apply(&solution, self.taps);
-                residual = right.iter().zip(reached).map(|(wanted, reached)| wanted - reached).collect();
+                residual = self.residual(right, &solution);
                 objective = energy - dot(&solution, right) - dot(&solution, &residual);
                 refreshed = alignment;
             }

@@ -90,16 +90,6 @@ pub fn fit_line(points: impl Iterator<Item = (f64, f64)> + Clone) -> Line {
     Line { intercept: mean_y - slope * mean_x, slope }
 }
 
-/// Rises from 0 to 1 as half a cosine while `x` does, and holds beyond.
-pub fn ramp(x: f64) -> f64 {
-    0.5 - 0.5 * (PI * x.clamp(0.0, 1.0)).cos()
-}
-
-/// 1 within a band, fading to 0 over a third of an octave outside it.
-pub fn inside([low_hz, high_hz]: [f64; 2], hz: f64) -> f64 {
-    ramp(3.0 * (hz / low_hz).log2() + 1.0) * ramp(3.0 * (high_hz / hz).log2() + 1.0)
-}
-
 /// The largest value in `range` for which `holds`, to a millionth of the range. It must hold up to some point
 /// and not beyond; if it never does, this is the start.
 pub fn largest_that([mut low, mut high]: [f64; 2], holds: impl Fn(f64) -> bool) -> f64 {
@@ -113,16 +103,6 @@ pub fn largest_that([mut low, mut high]: [f64; 2], holds: impl Fn(f64) -> bool) 
     low
 }
 
-/// Fades the first `start` frames in and the last `end` frames out.
-pub fn fade(signal: &mut [f64], start: usize, end: usize) {
-    for (sample, n) in signal.iter_mut().take(start).zip(0..) {
-        *sample *= ramp((f64::from(n) + 0.5) / start as f64);
-    }
-    for (sample, n) in signal.iter_mut().rev().take(end).zip(0..) {
-        *sample *= ramp((f64::from(n) + 0.5) / end as f64);
-    }
-}
-
 pub fn to_f32(signal: &[f64]) -> Vec<f32> {
     signal.iter().map(|&sample| sample as f32).collect()
 }
@@ -132,10 +112,6 @@ pub fn add<T: Copy + AddAssign>(sum: &mut [T], values: &[T]) {
     for (sum, &value) in sum.iter_mut().zip(values) {
         *sum += value;
     }
-}
-
-pub fn product(a: &[Complex64], b: &[Complex64]) -> Vec<Complex64> {
-    a.iter().zip(b).map(|(a, b)| a * b).collect()
 }
 
 /// The signal, with each frequency scaled by `response(hz)`, and as long as it was.

@@ -1,6 +1,6 @@
 //! Levels, signals and spectra as slices.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use crate::Complex64;
 
@@ -67,6 +67,30 @@ pub fn excerpt<T: Copy + Into<f64>>(signal: &[T], start: isize, len: usize) -> V
         .take(len)
         .map(|at| usize::try_from(at).ok().and_then(|at| signal.get(at)).map_or(0.0, |&sample| sample.into()))
         .collect()
+}
+
+/// Rises from 0 to 1 as half a cosine while `x` does, and holds beyond.
+pub fn ramp(x: f64) -> f64 {
+    0.5 - 0.5 * (PI * x.clamp(0.0, 1.0)).cos()
+}
+
+/// 1 within a band, fading to 0 over a third of an octave outside it.
+pub fn inside([low_hz, high_hz]: [f64; 2], hz: f64) -> f64 {
+    ramp(3.0 * (hz / low_hz).log2() + 1.0) * ramp(3.0 * (high_hz / hz).log2() + 1.0)
+}
+
+/// Fades the first `start` frames in and the last `end` frames out.
+pub fn fade(signal: &mut [f64], start: usize, end: usize) {
+    for (sample, n) in signal.iter_mut().take(start).zip(0..) {
+        *sample *= ramp((f64::from(n) + 0.5) / start as f64);
+    }
+    for (sample, n) in signal.iter_mut().rev().take(end).zip(0..) {
+        *sample *= ramp((f64::from(n) + 0.5) / end as f64);
+    }
+}
+
+pub fn product(a: &[Complex64], b: &[Complex64]) -> Vec<Complex64> {
+    a.iter().zip(b).map(|(a, b)| a * b).collect()
 }
 
 /// Adds `a` times `b` to `sum`, bin by bin.

@@ -1,6 +1,7 @@
 //! The solvers against dense f64 algebra and the papers' own values.
 
 mod breakdown;
+mod limited;
 mod matching;
 mod reshaping;
 
