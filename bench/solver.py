@@ -60,6 +60,7 @@ def time_lsmr(products: tuple[Product, Product], wanted: Array, unknowns: int) -
 def time_ours(binary: str, room: Path, field: Path, taps: int) -> str:
     with tempfile.TemporaryDirectory() as scratch:
         command = [binary, "design", str(room), "--method", "time", "--field", str(field), "--json"]
+        command += ["--no-left-out"]
         command += ["--taps", str(taps), "--lambda", str(LAMBDA), "-o", f"{scratch}/p.wav"]
         times = []
         # GNU time, since a child of this process would count this process's memory too.

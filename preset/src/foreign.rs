@@ -17,13 +17,13 @@ pub enum Foreign {
     Zip,
     /// One that Evenfield does not read: what it is, and the way out.
     Unread(&'static str, &'static str),
+    /// A SOFA file, as arrays of responses are published in.
+    Sofa,
 }
 
 const REMEASURE: &str = "its format is closed, so measure the room again";
 const AS_WAV: &str = "export its impulse response as WAV";
-const SOFA: &str = "a SOFA file of impulse responses, which is not read here";
-const SOFA_AS_WAV: &str = "export them as WAV, a file for each speaker with a channel for each position";
-const UNREAD: [(&str, &str, &str); 16] = [
+const UNREAD: [(&str, &str, &str); 15] = [
     (
         "mqx",
         "an Audyssey MultEQ-X project",
@@ -47,7 +47,6 @@ const UNREAD: [(&str, &str, &str); 16] = [
         "a FabFilter preset",
         "write its bands as Equalizer APO's filters, or capture its impulse response as WAV",
     ),
-    ("sofa", SOFA, SOFA_AS_WAV),
     ("mat npy npz h5 hdf5", "an array from MATLAB or Python", "write it as WAV there"),
     ("xlsx xls ods numbers", "a spreadsheet", "save it as CSV"),
     ("7z rar gz tgz tar", "an archive", "unpack it first"),
@@ -76,7 +75,7 @@ impl Foreign {
             (_, "mdat", _) | (.., [0xac, 0xed, 0, 5, ..]) => Some(Self::RewSession),
             (_, "ady", _) => Some(Self::Audyssey),
             (_, "zip", _) | (.., [b'P', b'K', 3, 4, ..]) => Some(Self::Zip),
-            (.., [0x89, b'H', b'D', b'F', ..]) => Some(Self::Unread(SOFA, SOFA_AS_WAV)),
+            (_, "sofa", _) | (.., [0x89, b'H', b'D', b'F', ..]) => Some(Self::Sofa),
             _ => None,
         }
     }
@@ -86,6 +85,7 @@ impl Foreign {
         match self {
             Self::RewSession => Error::fixable(path, "this is a REW session", [Fix::OpenAsRoom]),
             Self::Audyssey => Error::fixable(path, "this is an Audyssey measurement", [Fix::OpenAsRoom]),
+            Self::Sofa => Error::fixable(path, "this is a SOFA file", [Fix::OpenAsRoom]),
             Self::Zip => Error::fixable(path, "this is a zip archive", [Fix::Manual("unzip it first")]),
             Self::Unread(what, REMEASURE) => {
                 Error::fixable(path, format!("this is {what}, and its format is closed"), [Fix::Measure])

@@ -7,7 +7,9 @@ use evenfield::correction::Target;
 use evenfield::design::{ALL_MAINS, CROSSOVER_HZ, Conflict, Design, Field, Method, Options, design};
 use evenfield::findings::Severity;
 use evenfield::overwrite::Writing;
-use evenfield::report::{bass_notes, design_page, management_rows, tone_notes, verdict};
+use evenfield::report::{
+    bass_notes, design_page, field_notes, management_rows, method_notes, octave_rows, tone_notes, verdict,
+};
 use evenfield::room::{DesignSettings, Settings};
 use evenfield::score::{Assessment, Figure, Figures};
 use evenfield::solve::reshape::Optimiser;
@@ -65,10 +67,10 @@ pub struct DesignCommand {
     /// A house curve file, or natural, warm, flat, tilt or cinema [default: natural]
     #[arg(long, value_name = "FILE")]
     target: Option<PathBuf>,
-    /// The most that any output may gain over the midrange, and so the headroom; 0 for cuts only [default for room: 6]
+    /// The most that any output may gain over the midrange, and so the headroom; 0 for cuts only [default: 6]
     #[arg(long, value_name = "DB", value_parser = between(0.0, 60.0))]
     max_boost: Option<f64>,
-    /// The most that the filters may delay; 0 for tracking [default for room: 10]
+    /// The most that the filters may delay; 0 for tracking [default: 10; for frequency, what it needs]
     #[arg(long, value_name = "MS", value_parser = between(0.0, 10_000.0))]
     max_delay: Option<f64>,
     /// Leave the phase of the speakers' crossovers as it is
@@ -109,7 +111,7 @@ pub struct DesignCommand {
     /// A point source at this place, in metres. Repeatable
     #[arg(long, value_name = "X,Y,Z", help_heading = FIELDS, group = "fields", allow_hyphen_values = true, value_parser = shared::triple)]
     point_source: Vec<[f64; 3]>,
-    /// An input that only these positions hear. Repeatable
+    /// An input that only these positions hear; P..Q is a range of them. Repeatable
     #[arg(long, value_name = "P,Q", help_heading = FIELDS, group = "fields")]
     zone: Vec<String>,
     /// Positions that should hear nothing
@@ -133,9 +135,12 @@ pub struct DesignCommand {
     /// The most iterations of time, or evaluations of reshape
     #[arg(long, value_name = "N", help_heading = FIELDS, value_parser = shared::counting_to(10_000_000))]
     iterations: Option<usize>,
-    /// Use the paper's cost alone, with no care for the spectrum or for early sound
-    #[arg(long, help_heading = RESHAPING)]
+    /// Have time, frequency and reshape work over the whole band with no limits, as in the papers. Not for listening
+    #[arg(long)]
     unconstrained: bool,
+    /// Skip the designs that leave positions out, and so their figures. The filters are the same
+    #[arg(long, help_heading = FIELDS)]
+    no_left_out: bool,
     /// L-BFGS, or one of the paper's two update rules
     #[arg(long, default_value = "lbfgs", help_heading = RESHAPING)]
     optimiser: OptimiserName,
@@ -163,7 +168,9 @@ fn in_flags(conflict: Conflict) -> &'static str {
         }
         Conflict::RegulariserNeedsFrequency => "--truncate and --max-effort need --method frequency",
         Conflict::SeveralRegularisers => "choose one of --lambda, --truncate and --max-effort",
-        Conflict::OptimiserNeedsReshape => "--unconstrained and --optimiser need --method reshape",
+        Conflict::OptimiserNeedsReshape => "--optimiser needs --method reshape",
+        Conflict::RoomIsConstrained => "--unconstrained needs --method time, frequency or reshape",
+        Conflict::LeftOutIsNeeded => "--no-left-out needs --unconstrained, a sound field or a regulariser",
         Conflict::SharingNeedsRoom => "--matrix-to and --lfe-gain need --method room",
         Conflict::CrossoverNeedsRoom => "--crossover needs --method room",
         Conflict::CrossoverOutOfRange => "--crossover must be from 40 to 200 Hz",
@@ -226,6 +233,7 @@ impl DesignCommand {
         options.max_effort_db = self.max_effort;
         options.feasible = self.feasible;
         options.unconstrained = self.unconstrained;
+        options.leave_out = !self.no_left_out;
         options.iterations = self.iterations;
         options.channels.clone_from(&self.channels);
         options.phase = self.phase || (options.phase && !self.no_phase);
@@ -243,7 +251,13 @@ impl DesignCommand {
         if is_as_saved && !self.room.overrules() {
             return Ok(origin);
         }
-        let files = self.field.iter().chain(&self.target).chain(&self.lambda_curve).chain(&self.room.mic_cal);
+        let files = self
+            .field
+            .iter()
+            .chain(&self.target)
+            .chain(&self.lambda_curve)
+            .chain(&self.room.mic_cal)
+            .chain(&self.room.coordinates);
         Ok(origin.overruled(files).with_flags([&flags::that_shape_the_design::<Self>(), inherited].concat()))
     }
 
@@ -301,6 +315,9 @@ impl DesignCommand {
             design.turn_down_to(db);
         }
         let mut printed = summary(&design);
+        for problem in design.side_effects.iter().filter(|_| self.destination.installs()) {
+            printed.warn(problem.to_string());
+        }
         if settings.design != DesignSettings::default() {
             printed.say_first("Going on from the design that room.toml keeps; flags overrule it.");
         }
@@ -351,6 +368,9 @@ pub fn summary(design: &Design) -> Printed {
     for miss in &design.misses {
         printed.say(miss.to_string());
     }
+    for note in method_notes(design) {
+        printed.say(note);
+    }
     for (name, input) in names.iter().zip(&design.matching) {
         let ending = input.convergence.map(|end| match (end.iterations, end.converged) {
             (0, _) => ", solved directly".into(),
@@ -363,6 +383,12 @@ pub fn summary(design: &Design) -> Printed {
             input.error_db,
             ending.unwrap_or_default()
         ));
+        if design.constrained.is_none() {
+            printed.table(&octave_rows(&input.field));
+            for note in field_notes(input) {
+                printed.say(format!("  {note}"));
+            }
+        }
         if let Some(fit) = &input.feasible {
             printed.say(format!(
                 "  Ill-conditioned at {:.0?} Hz. Fitted gains {:.2?} and delays {:.2?} ms.",
@@ -384,7 +410,7 @@ pub fn summary(design: &Design) -> Printed {
             input.nprq_before_db, input.nprq_after_db, input.evaluations
         ));
     }
-    if let Some(figures) = &design.figures {
+    if let Some(figures) = design.figures.as_ref().filter(|_| !design.is_field) {
         let (headline, basis) = verdict(design);
         printed.say("");
         printed.table(&table(figures));

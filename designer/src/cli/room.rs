@@ -1,12 +1,13 @@
 //! `evenfield room`.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use clap::Args;
 use evenfield::analysis::screen;
 use evenfield::room::{Room, Understood};
 use evenfield::{Error, Result};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::console::Printed;
 use super::shared::RoomArguments;
@@ -55,6 +56,13 @@ pub fn reading(room: &Room) -> String {
     format!("Read as {} at {positions}.", room.speaker_names().join(", "))
 }
 
+/// Those that are known, by name.
+fn coordinates(room: &Room) -> Value {
+    let speakers = room.speakers.iter().filter_map(|speaker| Some((&speaker.name, speaker.at?)));
+    let positions = room.positions.iter().filter_map(|position| Some((&position.name, position.at?)));
+    json!({ "speakers": BTreeMap::from_iter(speakers), "positions": BTreeMap::from_iter(positions) })
+}
+
 pub fn summary(room: &Room) -> Printed {
     let mut screened = room.clone();
     let trust = screen(&mut screened);
@@ -62,7 +70,8 @@ pub fn summary(room: &Room) -> Printed {
     screened.warnings.extend(trust.err().map(|error| error.to_string()));
     let facts = json!({
         "kind": "room", "rate": room.rate, "frames": room.frames(), "speakers": room.speaker_names(),
-        "positions": room.position_names(), "timed": timed, "takes": room.takes, "warnings": screened.warnings,
+        "positions": room.position_names(), "timed": timed, "coordinates": coordinates(room),
+         "takes": room.takes, "warnings": screened.warnings,
     });
     let row = |take: &Understood| match (&take.set_aside, &take.speaker) {
         (None, Some(speaker)) => vec![take.take.clone(), speaker.clone(), take.positions.join(", ")],

@@ -105,7 +105,7 @@ impl Raw {
 
 #[derive(Args, Default)]
 pub struct RoomArguments {
-    /// A folder of impulse or frequency responses, a REW .mdat, an Audyssey .ady, or one response
+    /// A folder of impulse or frequency responses, a REW .mdat, an Audyssey .ady, a SOFA file, or one response
     pub room: PathBuf,
     /// The speakers to use, in the order of the outputs [default: all, in bus order]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
@@ -116,6 +116,9 @@ pub struct RoomArguments {
     /// How much a position counts [default: 1]
     #[arg(long, value_name = "POSITION=W", value_delimiter = ',', value_parser = |text: &str| named(text, between(0.0, 1e6)))]
     weight: Vec<(String, f64)>,
+    /// A table of names with x, y and z in metres, for the positions and the speakers. Repeatable
+    #[arg(long, value_name = "FILE.csv")]
+    pub coordinates: Vec<PathBuf>,
     #[command(flatten)]
     raw: Raw,
 }
@@ -123,16 +126,21 @@ pub struct RoomArguments {
 impl RoomArguments {
     /// Fails if writing `out` would lose something that is read, or anything else that was measured.
     pub fn protect(&self, out: &Path, writing: Writing, force: Force) -> Result<()> {
-        [&self.room].into_iter().chain(&self.mic_cal).try_for_each(|source| refuse_same_file(source, out))?;
+        [&self.room]
+            .into_iter()
+            .chain(&self.mic_cal)
+            .chain(&self.coordinates)
+            .try_for_each(|source| refuse_same_file(source, out))?;
         force.check(out, writing)
     }
 
     /// Whether a flag has the room read otherwise than its own files say.
     pub fn overrules(&self) -> bool {
-        let Self { room: _, speakers, mic_cal, weight, raw } = self;
+        let Self { room: _, speakers, mic_cal, weight, coordinates, raw } = self;
         !speakers.is_empty()
             || mic_cal.is_some()
             || !weight.is_empty()
+            || !coordinates.is_empty()
             || raw.rate.is_some()
             || raw.raw_format.is_some()
     }
@@ -151,6 +159,7 @@ impl RoomArguments {
         options.speakers = self.speakers.clone();
         options.mic_cal = self.mic_cal.clone();
         options.weights = self.weight.clone();
+        options.coordinates = self.coordinates.clone();
         options.hints = self.raw.hints();
         options
     }

@@ -18,6 +18,7 @@ mod low_band;
 mod other_days;
 mod phase;
 mod plain;
+mod smooth;
 mod stages;
 mod tuning;
 
@@ -31,6 +32,7 @@ pub(crate) use limit::limit_boost;
 use phase::{DirectSounds, Groups};
 use plain::Plain;
 use rayon::prelude::*;
+pub(crate) use smooth::Smooth;
 use stages::Stage;
 pub use tuning::{MatrixTuning, Tuning};
 

@@ -18,8 +18,12 @@ pub enum Conflict {
     RegulariserNeedsFrequency,
     #[error("choose one of lambda, truncation and a limit on effort")]
     SeveralRegularisers,
-    #[error("an unconstrained cost and a choice of optimiser need the reshape method")]
+    #[error("a choice of optimiser needs the reshape method")]
     OptimiserNeedsReshape,
+    #[error("the room method always keeps its limits; only the other methods can be unconstrained")]
+    RoomIsConstrained,
+    #[error("a design that keeps its limits needs left-out positions to choose its settings")]
+    LeftOutIsNeeded,
     #[error("sharing the bass and the LFE's gain need the room method")]
     SharingNeedsRoom,
     #[error("a fixed crossover needs the room method")]

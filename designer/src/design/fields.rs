@@ -8,6 +8,7 @@ use evenfield_preset::{Preset, limits};
 use super::Field;
 use super::outcome::Context;
 use super::request::MatchRequest;
+use super::zone::Wave;
 use crate::dsp::{self, Grid, SOUND_SPEED};
 use crate::room::{Room, Routing};
 use crate::{Error, Result};
@@ -24,6 +25,23 @@ pub(super) fn routing(room: &Room, mains: &[String], count: usize) -> Result<Rou
         }
     };
     Ok(Routing { inputs: Preset::channel_names(count), mains, channels: (0..count).collect() })
+}
+
+/// The positions with these names, each once. `p01..p16` stands for those two and all between them.
+pub(super) fn positions(room: &Room, names: &[String]) -> Result<Vec<usize>> {
+    let mut positions = Vec::new();
+    for name in names {
+        match (room.position(name), name.split_once("..")) {
+            (Err(_), Some((first, last))) => {
+                let (first, last) = (room.position(first)?, room.position(last)?);
+                positions.extend(first.min(last)..=first.max(last));
+            }
+            (position, _) => positions.push(position?),
+        }
+    }
+    positions.sort_unstable();
+    positions.dedup();
+    Ok(positions)
 }
 
 pub(super) fn from_file(room: &Room, path: &Path) -> Result<Vec<Vec<f64>>> {
@@ -50,10 +68,16 @@ pub(super) struct Impulses {
     /// The level to shape them to, on the grid, and the band to keep.
     pub levels_db: Vec<f64>,
     pub band_hz: [f64; 2],
+    /// The speaker whose direct wave a zone of several positions is to hear.
+    pub zone_source: Option<String>,
 }
 
 impl Impulses {
-    pub fn new(room: &Room, context: &Context, input: usize, request: &MatchRequest) -> Result<Self> {
+    pub fn of_all(room: &Room, context: &Context, request: &MatchRequest) -> Result<Vec<Self>> {
+        (0..context.goals.inputs.len()).map(|input| Self::new(room, context, input, request)).collect()
+    }
+
+    fn new(room: &Room, context: &Context, input: usize, request: &MatchRequest) -> Result<Self> {
         let goal = &context.goals.inputs[input];
         let count = room.positions.len();
         let onset = |position: usize, speaker: usize| dsp::onset(&room.responses[position][speaker]) as f64;
@@ -64,7 +88,7 @@ impl Impulses {
         let from_geometry = |metres: &dyn Fn([f64; 3]) -> f64, spreading: bool| {
             let unplaced = |name: &str| {
                 Error::Usage(format!(
-                    "a plane wave or a point source needs coordinates; add at = [x, y, z] under [positions.{name}] in room.toml"
+                    "a plane wave or a point source needs coordinates; add at = [x, y, z] under [positions.{name}] in room.toml, or list them in a coordinates.csv beside it"
                 ))
             };
             let paths = room
@@ -82,6 +106,8 @@ impl Impulses {
             };
             Ok::<Vec<(f64, f64)>, Error>(paths.into_iter().map(arrival).collect())
         };
+        let band_hz = request.band.unwrap_or(goal.shared_band_hz);
+        let mut zone_source = None;
         let mut arrivals = match request.fields.get(input) {
             Some(&Field::PlaneWave(azimuth, elevation)) => {
                 let azimuth = azimuth.to_radians();
@@ -95,20 +121,37 @@ impl Impulses {
             }
             Some(&Field::PointSource(source)) => from_geometry(&|at| dsp::distance(source, at), true)?,
             Some(Field::Zone(names)) => {
-                let inside = names.iter().map(|name| room.position(name)).collect::<Result<Vec<_>>>()?;
-                (0..count).map(|position| (latest(position), f64::from(inside.contains(&position)))).collect()
+                let inside = positions(room, names)?;
+                if inside.is_empty() {
+                    return Err(Error::Usage("a zone needs at least one position".into()));
+                }
+                let speakers = &context.survey.speakers;
+                let wave = if request.names_mains || inside.len() == 1 {
+                    Wave::of(room, speakers, goal.main, &inside)
+                } else {
+                    Wave::easiest(room, speakers, &inside, band_hz)
+                };
+                zone_source = (inside.len() > 1).then(|| room.speakers[wave.speaker].name.clone());
+                let wait = dsp::mean(
+                    inside.iter().map(|&position| latest(position) - onset(position, wave.speaker)),
+                );
+                let mut arrivals = vec![(0.0, 0.0); count];
+                for (&position, (frame, height)) in inside.iter().zip(wave.arrivals) {
+                    arrivals[position] = (frame + wait, height);
+                }
+                arrivals
             }
             _ => (0..count).map(|position| (onset(position, goal.main), 1.0)).collect(),
         };
-        for name in &request.silent {
-            arrivals[room.position(name)?].1 = 0.0;
+        for position in positions(room, &request.silent)? {
+            arrivals[position].1 = 0.0;
         }
-        let band_hz = request.band.unwrap_or(goal.shared_band_hz);
         // The survey's levels are those of the average position, and so is this.
         Ok(Self {
             arrivals,
             levels_db: (0..goal.line_db.len()).map(|at| goal.target_db(at)).collect(),
             band_hz,
+            zone_source,
         })
     }
 

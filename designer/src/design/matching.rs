@@ -1,51 +1,40 @@
-//! The time and frequency methods, from a room and a request to filters.
+//! The time and frequency methods over the whole band, from a room and a request to filters.
 
 use evenfield_solve::feasible::{self, Fit, Sample};
 use evenfield_solve::frequency::{self, Regularisation};
-use evenfield_solve::time::{Convergence, Solver};
+use evenfield_solve::time::Solver;
 use evenfield_solve::{Plant, Svd};
 use rayon::prelude::*;
-use serde::Serialize;
 
 use super::Field;
+use super::field_trials::{self, Targets};
 use super::fields::{self, Impulses};
-use super::outcome::{Context, Outcome, route};
+use super::folds::{Fold, Folds};
+use super::outcome::{Context, Outcome, RecipeNotes, route};
 use super::request::{Domain, MatchRequest, Regulariser};
+use super::solved::{Match, Solved};
 use super::subwoofers::BandPasses;
 use crate::analysis::{self, SpeakerBand, Trust};
 use crate::dsp::{self, FilterSet, Grid};
 use crate::goal::Preferences;
 use crate::problem::Problem;
 use crate::room::Room;
-use crate::{Progress, Result};
+use crate::score::Seat;
+use crate::{Error, Progress, Result};
 
 /// The default price of effort, against the responses' mean power.
 const LAMBDA: f64 = 0.003;
 /// For feasible targets, modes this far below the strongest are out of reach.
 const UNREACHABLE_DB: f64 = 20.0;
 const WRAP_WARNING_DB: f64 = -30.0;
+/// The time method's tolerance in a trial. A start from the whole design's filters would save iterations, but it keeps
+/// some of what they know of the hidden positions, and flatters the bass by 2 dB.
+const TRIAL_TOLERANCE: f64 = 5e-4;
 
-/// How well one input's target was met.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct Match {
-    /// `|p - H w|^2 + lambda |w|^2`, before any headroom.
-    pub objective: f64,
-    /// `|p - H w|^2` over `|p|^2`.
-    pub error_db: f64,
-    /// The price of effort, in the units of the responses.
-    pub lambda: f64,
-    /// How the time method ended.
-    #[serde(flatten)]
-    pub convergence: Option<Convergence>,
-    /// The share of the frequency method's energy that did not fit in the filters.
-    pub wrapped_db: Option<f64>,
-    /// The target that was fitted, if one was asked for.
-    pub feasible: Option<Fit>,
-}
+/// Indexed `[input][speaker][tap]`.
+type Filters = Vec<Vec<Vec<f64>>>;
 
-type Targets = Vec<Vec<Vec<f64>>>;
-
+#[derive(Clone)]
 struct MatchContext<'a> {
     room: &'a Room,
     plant: Plant<'a>,
@@ -120,26 +109,23 @@ impl<'a> MatchContext<'a> {
         self.lambda * curve * bands.map(|(_, band)| outside(band)).reduce(f64::min).unwrap_or(1.0)
     }
 
-    fn periodic(&self, targets: &Targets) -> Result<Targets> {
+    /// At a frequency that is a share of the rate.
+    fn regularisation(&self, f: f64) -> Regularisation {
         let request = self.request;
         let pseudo_inverse = (request.feasible && request.lambda.is_none()).then_some(UNREACHABLE_DB);
-        let regularise = |f: f64| {
-            match (self.inversion.max_effort_db, self.inversion.truncate_db.or(pseudo_inverse)) {
-                (Some(db), _) => Regularisation::Effort(dsp::gain(2.0 * db)),
-                // Outside every speaker's band, even the strongest mode is not worth inverting.
-                (_, Some(db))
-                    if self.bands_hz.is_empty()
-                        || self
-                            .bands_hz
-                            .iter()
-                            .any(|band| (band[0]..band[1]).contains(&(f * f64::from(self.room.rate)))) =>
-                {
-                    Regularisation::Truncated(dsp::gain(-db))
-                }
-                _ => Regularisation::Tikhonov(self.price(None, f)),
-            }
-        };
-        Ok(frequency::solve(self.plant, targets, self.size, regularise)?)
+        let hz = f * f64::from(self.room.rate);
+        // Outside every speaker's band, even the strongest mode is not worth inverting.
+        let is_played =
+            self.bands_hz.is_empty() || self.bands_hz.iter().any(|band| (band[0]..band[1]).contains(&hz));
+        match (self.inversion.max_effort_db, self.inversion.truncate_db.or(pseudo_inverse)) {
+            (Some(db), _) => Regularisation::Effort(dsp::gain(2.0 * db)),
+            (_, Some(db)) if is_played => Regularisation::Truncated(dsp::gain(-db)),
+            _ => Regularisation::Tikhonov(self.price(None, f)),
+        }
+    }
+
+    fn periodic(&self, targets: &Targets) -> Result<Filters> {
+        Ok(frequency::solve(self.plant, targets, self.size, |f| self.regularisation(f))?)
     }
 
     /// Fits each target to what the room can reach, and changes it to that.
@@ -186,10 +172,7 @@ impl<'a> MatchContext<'a> {
     }
 
     /// The targets that the request describes, with the modelling delay that suits the filters' length.
-    fn described_targets(&self, context: &Context) -> Result<(Targets, usize)> {
-        let impulses = (0..context.goals.inputs.len())
-            .map(|input| Impulses::new(self.room, context, input, self.request))
-            .collect::<Result<Vec<_>>>()?;
+    fn described_targets(&self, impulses: &[Impulses]) -> Result<(Targets, usize)> {
         let targets = |delay_frames: usize| {
             impulses
                 .iter()
@@ -214,14 +197,64 @@ impl<'a> MatchContext<'a> {
         };
         let objective = error + filters.iter().enumerate().map(effort).sum::<f64>();
         let error_db = dsp::power_db(error / (self.plant.energy(target) + 1e-300));
-        Match {
-            objective,
-            error_db,
-            lambda: self.lambda,
-            convergence: None,
-            wrapped_db: None,
-            feasible: None,
+        Match { objective, error_db, lambda: self.lambda, ..Match::default() }
+    }
+
+    /// The same problem without a fold's hidden positions. A price that is relative to the responses falls with them.
+    fn without<'b>(&'b self, responses: &'b [Vec<Vec<f32>>], fold: &'b Fold) -> Result<MatchContext<'b>> {
+        let is_absolute = self.request.exact && self.request.lambda.is_some();
+        let share = fold.weights.iter().sum::<f64>() / self.room.weights().iter().sum::<f64>();
+        let lambda = if is_absolute { self.lambda } else { share * self.lambda };
+        Ok(MatchContext { plant: Plant::new(responses, &fold.weights)?, lambda, ..self.clone() })
+    }
+
+    fn time_solver(&self, iterations: Option<usize>) -> Result<Solver<'a>> {
+        let mut solver = Solver::new(self.plant, self.taps, |speaker, f| self.price(Some(speaker), f))?;
+        solver.max_iterations = iterations.unwrap_or(solver.max_iterations);
+        Ok(solver)
+    }
+
+    /// With a modelling delay, the filters are tapered on both sides of it.
+    fn cut(&self, mut filters: Vec<Vec<f64>>, delay_frames: Option<usize>) -> Vec<Vec<f64>> {
+        for filter in &mut filters {
+            filter.truncate(self.taps);
+            if let Some(delay_frames) = delay_frames {
+                dsp::fade(filter, delay_frames / 4, (self.taps - delay_frames) / 4);
+            }
         }
+        filters
+    }
+
+    /// Each input's filters, and how well they do.
+    fn solve(&self, targets: &Targets, delay_frames: Option<usize>) -> Result<(Filters, Vec<Match>)> {
+        let Domain::Time { iterations } = self.request.domain else {
+            let finish = |(period, target): (Vec<Vec<f64>>, &Vec<Vec<f64>>)| {
+                let wrapped_db = Some(frequency::wrapped_db(&period, self.taps));
+                let filters = self.cut(period, delay_frames);
+                let measured = Match { wrapped_db, ..self.measure(target, &filters) };
+                (filters, measured)
+            };
+            return Ok(self.periodic(targets)?.into_iter().zip(targets).map(finish).unzip());
+        };
+        let solver = self.time_solver(iterations)?;
+        let solve = |target: &Vec<Vec<f64>>| {
+            let (filters, convergence) = solver.solve(target)?;
+            let measured = Match { convergence: Some(convergence), ..self.measure(target, &filters) };
+            Ok((filters, measured))
+        };
+        targets.par_iter().map(solve).collect()
+    }
+
+    /// The filters of a trial, which only gives figures and so is solved less exactly.
+    fn solve_trial(&self, targets: &Targets, delay_frames: Option<usize>) -> Result<Filters> {
+        let Domain::Time { iterations } = self.request.domain else {
+            let periods =
+                frequency::solve_quickly(self.plant, targets, self.size, |f| self.regularisation(f))?;
+            return Ok(periods.into_iter().map(|period| self.cut(period, delay_frames)).collect());
+        };
+        let mut solver = self.time_solver(iterations)?;
+        solver.tolerance = TRIAL_TOLERANCE;
+        targets.par_iter().map(|target| Ok(solver.solve(target)?.0)).collect()
     }
 }
 
@@ -231,7 +264,7 @@ pub(super) fn match_pressures(
     preferences: Preferences,
     request: &MatchRequest,
     progress: &dyn Progress,
-) -> Result<(Outcome, Vec<Match>)> {
+) -> Result<Solved> {
     let trust = if request.exact { Trust::WHOLE } else { analysis::screen(room)? };
     let speakers = match (request.exact, request.judged) {
         (true, false) => Vec::new(),
@@ -251,84 +284,74 @@ pub(super) fn match_pressures(
     let setting =
         MatchContext::new(room, Plant::new(&responses, &weights)?, routing.mains.len(), described, request)?;
 
-    progress.begin("Solving", routing.mains.len());
+    progress.begin("Solving", 1);
+    let impulses = described.map_or(Ok(Vec::new()), |context| Impulses::of_all(room, context, request))?;
     let (mut targets, delay_frames) = match described {
-        Some(context) => setting.described_targets(context).map(|(targets, delay)| (targets, Some(delay)))?,
+        Some(_) => setting.described_targets(&impulses).map(|(targets, delay)| (targets, Some(delay)))?,
         None => (setting.file_targets()?, None),
     };
-    for name in &request.silent {
-        let position = room.position(name)?;
+    for position in fields::positions(room, &request.silent)? {
         for target in &mut targets {
             target[position].fill(0.0);
         }
     }
     let fits = if request.feasible { setting.make_feasible(&mut targets)? } else { Vec::new() };
-    let solved = match request.domain {
-        Domain::Time { iterations } => in_time(&setting, &targets, iterations, progress)?,
-        Domain::Frequency(_) => in_frequency(&setting, &targets, delay_frames)?,
-    };
-    let (mut filters, mut matching): (Vec<_>, Vec<Match>) = solved.into_iter().unzip();
-    for input in &mut filters {
-        band_passes.join(input);
-    }
-    for (input, fit) in matching.iter_mut().zip(fits) {
-        input.feasible = Some(fit);
-    }
-    room.warn_of_all(problems(&matching));
-
-    let mut filters = FilterSet::dense(room.rate, filters, routing.mains.iter().copied());
     if let Some(context) = &mut context {
-        context.adopt(&mut filters, delay_frames.unwrap_or(0), request.boost);
+        context.set_delay(delay_frames.unwrap_or(0));
     }
+    let finish = |mut filters: Filters| {
+        for input in &mut filters {
+            band_passes.join(input);
+        }
+        let mut filters = FilterSet::dense(room.rate, filters, routing.mains.iter().copied());
+        if let Some(context) = &context {
+            context.limit(&mut filters, request.boost);
+        }
+        filters
+    };
+    let (solved, mut matching) = setting.solve(&targets, delay_frames)?;
+    for (input, figures) in matching.iter_mut().enumerate() {
+        figures.feasible = fits.get(input).cloned();
+        figures.zone_source = impulses.get(input).and_then(|impulses| impulses.zone_source.clone());
+    }
+    let filters = finish(solved);
+
+    let silent = field_trials::silent(&targets);
+    let judge = context.as_ref().filter(|_| request.judged);
+    let folds = match judge {
+        _ if !request.leaves_out => Folds::NONE,
+        Some(context) if !silent.concat().contains(&true) => Folds::of_seats(&context.survey),
+        _ => Folds::of_zones(&weights, &silent),
+    };
+    progress.begin("Trying left-out positions", folds.all.len());
+    let mut trials = Vec::new();
+    for fold in &folds.all {
+        if progress.is_cancelled() {
+            return Err(Error::Cancelled);
+        }
+        let trial = setting.without(&responses, fold)?.solve_trial(&targets, delay_frames)?;
+        trials.push((finish(trial), &fold.hidden[..]));
+        progress.step();
+    }
+    for (input, field) in matching.iter_mut().zip(field_trials::judge(room, &targets, &filters, &trials)) {
+        input.field = field;
+    }
+    let listen = |context: &Context| -> Vec<Seat> {
+        trials.iter().flat_map(|(filters, hidden)| context.listen(filters, hidden)).collect()
+    };
+    let left_out = judge.filter(|_| folds.hide_seats).map_or(Vec::new(), listen);
+
+    room.warn_of_all(problems(&matching));
     let context = context.filter(|_| request.judged);
-    Ok((Outcome { routing, filters, delay_frames, speakers, context }, matching))
+    let outcome = Outcome { routing, filters, delay_frames, speakers, context };
+    Ok(Solved { matching, ..Solved::new(outcome, RecipeNotes { left_out, ..RecipeNotes::default() }) })
 }
 
 fn problems(matching: &[Match]) -> Vec<Problem> {
-    let mut problems = Vec::new();
-    if let Some(stopped) = matching.iter().filter_map(|input| input.convergence).find(|end| !end.converged) {
-        problems.push(Problem::NotConverged { iterations: stopped.iterations });
-    }
+    let mut problems = Vec::from_iter(matching.iter().find_map(Match::unconverged));
     let wrapped_db = matching.iter().filter_map(|input| input.wrapped_db).reduce(f64::max);
     if let Some(lost_db) = wrapped_db.filter(|&db| db > WRAP_WARNING_DB) {
         problems.push(Problem::WrapsInTime { lost_db });
     }
     problems
-}
-
-fn in_time(
-    setting: &MatchContext,
-    targets: &Targets,
-    iterations: Option<usize>,
-    progress: &dyn Progress,
-) -> Result<Vec<(Vec<Vec<f64>>, Match)>> {
-    let mut solver = Solver::new(setting.plant, setting.taps, |speaker, f| setting.price(Some(speaker), f))?;
-    solver.max_iterations = iterations.unwrap_or(solver.max_iterations);
-    let solve = |target: &Vec<Vec<f64>>| {
-        let (filters, convergence) = solver.solve(target)?;
-        let measured = Match { convergence: Some(convergence), ..setting.measure(target, &filters) };
-        progress.step();
-        Ok((filters, measured))
-    };
-    targets.par_iter().map(solve).collect()
-}
-
-/// With a modelling delay, the filters are tapered on both sides of it.
-fn in_frequency(
-    setting: &MatchContext,
-    targets: &Targets,
-    delay_frames: Option<usize>,
-) -> Result<Vec<(Vec<Vec<f64>>, Match)>> {
-    let cut = |(mut filters, target): (Vec<Vec<f64>>, &Vec<Vec<f64>>)| {
-        let wrapped_db = Some(frequency::wrapped_db(&filters, setting.taps));
-        for filter in &mut filters {
-            filter.truncate(setting.taps);
-            if let Some(delay_frames) = delay_frames {
-                dsp::fade(filter, delay_frames / 4, (setting.taps - delay_frames) / 4);
-            }
-        }
-        let measured = Match { wrapped_db, ..setting.measure(target, &filters) };
-        (filters, measured)
-    };
-    Ok(setting.periodic(targets)?.into_iter().zip(targets).map(cut).collect())
 }

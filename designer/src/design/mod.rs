@@ -4,20 +4,27 @@ mod assemble;
 mod cache;
 mod caveat;
 mod conflict;
+mod constrained;
 mod correcting;
 mod effect;
+mod field_trials;
 mod fields;
+mod folds;
 mod loud_master;
 mod management;
 mod matching;
 mod misses;
+mod octaves;
 mod options;
 mod outcome;
 mod refresh;
 mod request;
 mod reshaping;
+mod side_effects;
+mod solved;
 mod splice;
 mod subwoofers;
+mod zone;
 
 use std::borrow::Cow;
 
@@ -30,15 +37,17 @@ pub use conflict::Conflict;
 pub(crate) use effect::effects;
 use evenfield_preset::{Preset, limits};
 pub use management::{ALL_MAINS, CROSSOVER_HZ, SpeakerSetting};
-pub use matching::Match;
 pub use misses::{Miss, MissReason};
+pub use octaves::{ByOctave, FieldFigures};
+pub(crate) use octaves::{Point, Snapshot};
 pub use options::{Field, MATRIX_TOP_HZ, Method, Options};
 pub use outcome::Alignment;
-use outcome::{Context, RecipeNotes};
+use outcome::Context;
 pub use request::{DEFAULT_BOOST_DB, DEFAULT_DELAY_MS};
 use request::{Job, Request};
-pub use reshaping::Reshaping;
 use serde::Serialize;
+use solved::Solved;
+pub use solved::{Constrained, Match, Reshaping};
 
 use crate::analysis::{self, Claim, Omission, SpeakerBand};
 use crate::correction::{CrossoverPoint, Tuning};
@@ -89,6 +98,19 @@ pub struct Design {
     pub matching: Vec<Match>,
     /// How reshaping did, for each input.
     pub reshaping: Vec<Reshaping>,
+    /// Some if one of the papers' methods has kept the limits that listening needs.
+    pub constrained: Option<Constrained>,
+    /// Whether the filters make a sound field, and do not correct the room.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub is_field: bool,
+    /// The delay, boost and pre-echo of filters for field files, which matter only to someone who listens to them.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub side_effects: Vec<Problem>,
+    /// The room's speakers and positions, for their coordinates.
+    #[serde(skip)]
+    pub(crate) layout: (Vec<crate::room::Speaker>, Vec<crate::room::Position>),
     /// What the user should know.
     #[serde(skip)]
     pub problems: Vec<Problem>,
@@ -171,27 +193,15 @@ fn design_takes(mut room: Room, options: &Options, progress: &dyn Progress) -> R
         analysis::refuse_bare_drivers(&room)?;
     }
     let Request { mains, preferences, job } = Request::new(options, room.rate);
-    let mut recipe = RecipeNotes::default();
-    let mut matching = Vec::new();
-    let mut reshaping = Vec::new();
-    let outcome = match job {
+    let Solved { outcome, notes: recipe, matching, reshaping, constrained } = match job {
         Job::Correct(request) => {
             let (outcome, notes) =
                 correcting::correct(&mut room, &mains, preferences, request, options, progress)?;
-            recipe = notes;
-            outcome
+            Solved::new(outcome, notes)
         }
-        Job::Match(request) => {
-            let (outcome, matches) =
-                matching::match_pressures(&mut room, &mains, preferences, &request, progress)?;
-            matching = matches;
-            outcome
-        }
-        Job::Reshape(request) => {
-            let (outcome, reshaped) = reshaping::reshape(&mut room, &mains, preferences, &request, progress)?;
-            reshaping = reshaped;
-            outcome
-        }
+        Job::Constrained(request) => constrained::design(&mut room, &mains, preferences, &request, progress)?,
+        Job::Match(request) => matching::match_pressures(&mut room, &mains, preferences, &request, progress)?,
+        Job::Reshape(request) => reshaping::reshape(&mut room, &mains, preferences, &request, progress)?,
     };
     let judge = |Context { survey, goals }: &Context| {
         let own = || Cow::Owned(outcome.filters.spectra(&survey.fourier));
@@ -237,7 +247,17 @@ fn design_takes(mut room: Room, options: &Options, progress: &dyn Progress) -> R
     if recipe.tuning.is_some() {
         room.warn_of_all(weak_subwoofers(&findings, options.max_boost_db.unwrap_or(DEFAULT_BOOST_DB)));
     }
-    let caveats = outcome.context.as_ref().map_or(Vec::new(), |context| Caveat::all_of(&context.survey));
+    let mut side_effects = match options.method {
+        Method::Room => Vec::new(),
+        _ if constrained.is_some() => Vec::from_iter(side_effects::long_delay(&outcome, options)),
+        _ => side_effects::all(&room, &outcome, &matching, boost_db.filter(|_| !options.is_field()), options),
+    };
+    if !options.is_exact() {
+        room.warn_of_all(std::mem::take(&mut side_effects));
+    }
+    // Caveats and omissions are about correcting a room, which a sound field does not do.
+    let surveyed = outcome.context.as_ref().filter(|_| !options.is_field());
+    let caveats = surveyed.map_or(Vec::new(), |context| Caveat::all_of(&context.survey));
     room.warnings.extend(caveats.iter().map(Caveat::to_string));
     let corrected = outcome.context.as_ref().zip(figures.as_ref()).filter(|_| recipe.tuning.is_some());
     Ok(Design {
@@ -248,7 +268,7 @@ fn design_takes(mut room: Room, options: &Options, progress: &dyn Progress) -> R
         management: recipe.management,
         subwoofer_shortfall_db: recipe.shortfall_db,
         input_names: outcome.routing.inputs.clone(),
-        omitted: outcome.context.as_ref().map_or(Vec::new(), |context| context.survey.support.omissions()),
+        omitted: surveyed.map_or(Vec::new(), |context| context.survey.support.omissions()),
         target: options.target_in_words(),
         calibrations: room.calibrations.clone(),
         refreshed_from: None,
@@ -265,6 +285,10 @@ fn design_takes(mut room: Room, options: &Options, progress: &dyn Progress) -> R
         alignment: recipe.alignment,
         matching,
         reshaping,
+        constrained,
+        is_field: options.is_field(),
+        side_effects,
+        layout: (room.speakers, room.positions),
         problems: room.problems,
         warnings: room.warnings,
     })

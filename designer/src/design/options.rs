@@ -42,7 +42,8 @@ pub enum Field {
     PlaneWave(f64, f64),
     /// A point source at this place, in metres.
     PointSource([f64; 3]),
-    /// An impulse at these positions, and silence at the others.
+    /// One speaker's direct wave at these positions, and silence at the others. The speaker is the input's main one if
+    /// [`Options::mains`] names it, and otherwise the one whose wave is easiest to make.
     Zone(Vec<String>),
 }
 
@@ -60,9 +61,9 @@ pub struct Options {
     pub taps: Option<usize>,
     /// The band to correct, in Hz.
     pub band: Option<[f64; 2]>,
-    /// The most that an output's paths may gain together, over the midrange's level. The recipe's default is 6 dB.
+    /// The most that an output's paths may gain together, over the midrange's level. The default is 6 dB.
     pub max_boost_db: Option<f64>,
-    /// The most that the filters may delay. The recipe's default is 10 ms.
+    /// The most that the filters may delay. The default is 10 ms, but the frequency method takes what it needs.
     pub max_delay_ms: Option<f64>,
     /// The house curve.
     pub target: Target,
@@ -95,7 +96,8 @@ pub struct Options {
     pub max_effort_db: Option<f64>,
     /// Fits a gain and a delay for each position that the room can reach.
     pub feasible: bool,
-    /// Reshapes by the paper's cost alone.
+    /// Has the papers' methods work over the whole band with no limits but those given, and reshaping by the paper's
+    /// cost alone. Any field, silent position, regulariser or other optimiser lifts the limits too.
     pub unconstrained: bool,
     /// How reshaping descends.
     pub optimiser: Optimiser,
@@ -105,6 +107,8 @@ pub struct Options {
     pub assess: bool,
     /// The band of the figures, where two designs have to be judged alike.
     pub(crate) judged_hz: Option<[f64; 2]>,
+    /// Whether a method with no limits is also judged at left-out positions, which takes five more designs.
+    pub leave_out: bool,
 }
 
 impl Default for Options {
@@ -137,6 +141,7 @@ impl Default for Options {
             iterations: None,
             assess: false,
             judged_hz: None,
+            leave_out: true,
         }
     }
 }
@@ -189,6 +194,22 @@ impl Options {
         self.fields.iter().any(|field| matches!(field, Field::File(_)))
     }
 
+    /// Whether a sound field is wanted, and not a correction of the room.
+    pub(super) fn is_field(&self) -> bool {
+        !self.fields.is_empty() || !self.silent.is_empty()
+    }
+
+    /// Whether the method is to keep the limits that listening needs. Whoever states a target, a regulariser or an
+    /// optimiser of their own gets exactly that problem.
+    pub(super) fn keeps_limits(&self) -> bool {
+        let has_regulariser = self.lambda.is_some()
+            || self.lambda_curve.is_some()
+            || self.truncate_db.is_some()
+            || self.max_effort_db.is_some();
+        let has_optimiser = self.optimiser != Optimiser::QuasiNewton;
+        !(self.unconstrained || self.is_field() || self.feasible || has_regulariser || has_optimiser)
+    }
+
     /// Refuses options that would be ignored, or that make no sense.
     pub fn check(&self) -> Result<()> {
         self.conflict().map_or(Ok(()), |conflict| Err(Error::Usage(conflict.to_string())))
@@ -224,9 +245,11 @@ impl Options {
             ),
             (regularisers.into_iter().filter(|&given| given).count() > 1, Conflict::SeveralRegularisers),
             (
-                method != Method::Reshape && (self.unconstrained || self.optimiser != Optimiser::QuasiNewton),
+                method != Method::Reshape && self.optimiser != Optimiser::QuasiNewton,
                 Conflict::OptimiserNeedsReshape,
             ),
+            (method == Method::Room && self.unconstrained, Conflict::RoomIsConstrained),
+            (!self.leave_out && self.keeps_limits(), Conflict::LeftOutIsNeeded),
             (
                 method != Method::Room
                     && (![MATRIX_TOP_HZ, FORMER_MATRIX_TOP_HZ].contains(&self.matrix_top_hz)

@@ -66,14 +66,23 @@ impl Context {
         Ok((routing, context))
     }
 
-    /// Takes in filters that were not made by the recipe, and so have one delay and no limit on boost.
-    pub fn adopt(&mut self, filters: &mut FilterSet, delay_frames: usize, boost: Boost) {
+    /// For filters that were not built on the recipe, and so have one delay.
+    pub fn set_delay(&mut self, delay_frames: usize) {
         for goal in &mut self.goals.inputs {
             goal.delay_frames = delay_frames;
         }
+    }
+
+    /// Cuts off the boost of such filters, if it is limited.
+    pub fn limit(&self, filters: &mut FilterSet, boost: Boost) {
         if boost == Boost::Limited {
             correction::limit_boost(&self.survey, &self.goals, filters);
         }
+    }
+
+    /// What positions hear of filters that did not see them.
+    pub fn listen(&self, filters: &FilterSet, hidden: &[usize]) -> Vec<Seat> {
+        Seat::listen(&self.survey, &self.goals, &filters.spectra(&self.survey.fourier), hidden)
     }
 }
 
@@ -93,7 +102,7 @@ pub struct Alignment {
     pub phase: bool,
 }
 
-/// What only the recipe has to say.
+/// What the recipe has to say. The other methods fill in only the last two.
 #[derive(Default)]
 pub(super) struct RecipeNotes {
     pub tuning: Option<Tuning>,

@@ -58,6 +58,9 @@ impl Problem {
                 format!("room.toml describes a position {position:?} that has no responses"),
                 "check its spelling",
             ),
+            Self::CoordinatesUnread { cause } => {
+                Explanation::new(format!("the coordinates are not used: {cause}"), [])
+            }
             Self::MicrophoneIncluded => Explanation::new(
                 "this receiver leaves its microphone's own response in its measurements, so the treble would be corrected for the microphone",
                 [Remedy::GiveCalibration, Remedy::NarrowBand],
@@ -278,6 +281,28 @@ impl Problem {
                     "energy wraps round in time: {lost_db:.0} dB of the filters did not fit and was cut off"
                 ),
                 [Remedy::SolverOption("use more --taps, more delay or regularisation, or --method time")],
+            ),
+            Self::LongDelay { delay_ms } => Explanation::new(
+                format!(
+                    "the filters have a long delay of {delay_ms:.0} ms, too much for playing along or for video"
+                ),
+                [Remedy::SolverOption("if that matters, use --method time and allow less delay")],
+            ),
+            Self::HighBoost { boost_db } => Explanation::new(
+                format!(
+                    "the filters boost by {boost_db:.0} dB, which costs that much headroom and can overdrive a speaker"
+                ),
+                [Remedy::SolverOption(
+                    "start quietly, and for less boost regularise more, or leave out --unconstrained",
+                )],
+            ),
+            Self::PreEcho { level_db } => Explanation::new(
+                format!(
+                    "the filters have a pre-echo of {level_db:.0} dB above 500 Hz, which is heard before each attack"
+                ),
+                [Remedy::SolverOption(
+                    "allow less delay, or to correct a room leave out --unconstrained and any regulariser",
+                )],
             ),
             Self::OptimiserFailed { cause } => manual(
                 format!("the optimiser gave up ({cause}), so the correction is weaker than it could be"),

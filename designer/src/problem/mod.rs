@@ -30,6 +30,8 @@ pub enum Problem {
     ChannelsAsPositions { take: String },
     /// room.toml describes a position that has no takes.
     UnknownPosition { position: String },
+    /// The table of coordinates in a room's folder cannot be used. The cause ends by saying what to do.
+    CoordinatesUnread { cause: String },
     /// A receiver's measurements still hold its microphone's response.
     MicrophoneIncluded,
     /// A receiver has applied a calibration already.
@@ -106,6 +108,12 @@ pub enum Problem {
     NotConverged { iterations: usize },
     /// Frequency-domain filters did not fit their length.
     WrapsInTime { lost_db: f64 },
+    /// The filters delay the sound by more than a player can work with.
+    LongDelay { delay_ms: f64 },
+    /// The filters boost by more than the limit.
+    HighBoost { boost_db: f64 },
+    /// This share of the sound above 500 Hz comes more than 2 ms before the direct sound.
+    PreEcho { level_db: f64 },
     /// The optimiser gave up, so the filters are the best that it had reached.
     OptimiserFailed { cause: String },
 

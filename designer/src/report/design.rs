@@ -6,15 +6,16 @@ use evenfield_preset::Preset;
 use evenfield_preset::speaker::Colours;
 
 use super::chart::Chart;
-use super::decay;
 use super::findings::findings;
 use super::html::{card, escape, omissions, page, table, today, warnings};
 use super::plots;
+use super::{decay, fields};
 use crate::analysis::Claim;
 use crate::axis::{Axis, hertz};
 use crate::design::{Caveat, Design, SpeakerSetting};
 use crate::dsp::{self, Grid};
 use crate::findings::Severity;
+use crate::problem::Problem;
 use crate::score::{Assessment, Comparison, Figure, Listening};
 
 /// Above this, left and right are rarely in step at a microphone, so their sum says nothing.
@@ -29,8 +30,8 @@ pub const TIGHTER_BASS_NOTE: &str = "The tighter bass holds if the room gets a f
 
 /// What the correction does, in one sentence, and what that rests on.
 pub fn verdict(design: &Design) -> (String, String) {
-    let Some(figures) = &design.figures else {
-        return ("These filters match a sound field.".into(), String::new());
+    let Some(figures) = design.figures.as_ref().filter(|_| !design.is_field) else {
+        return ("These filters match a sound field.".into(), fields::basis(design));
     };
     let before = figures.before;
     let after = figures.left_out.unwrap_or(figures.after);
@@ -51,6 +52,12 @@ pub fn verdict(design: &Design) -> (String, String) {
             "Each speaker is no less even, but centred bass is worse than before."
         }
         _ => headline,
+    };
+    let has_pre_echo = design.problems.iter().any(|problem| matches!(problem, Problem::PreEcho { .. }));
+    let headline = if has_pre_echo && tone < 0.9 {
+        "More even, but with a pre-echo that makes it unfit for listening."
+    } else {
+        headline
     };
     let serious = design.findings.first().filter(|finding| finding.severity == Severity::Serious);
     let headline = serious.map_or(headline.into(), |finding| format!("{}. Fix that first.", finding.title));
@@ -149,7 +156,8 @@ pub fn management_rows(design: &Design) -> Vec<Vec<String>> {
 pub fn tone_notes(design: &Design) -> Vec<String> {
     /// Less than this is not heard.
     const SAME_DB: f64 = 0.25;
-    let Some(tone) = design.figures.as_ref().and_then(|figures| figures.tone) else { return Vec::new() };
+    let tone = design.figures.as_ref().and_then(|figures| figures.tone);
+    let Some(tone) = tone.filter(|_| !design.is_field) else { return Vec::new() };
     let slope = match tone.target_db_per_octave {
         ..-0.05 => format!("falls {:.1} dB an octave", -tone.target_db_per_octave),
         ..0.05 => "is level".into(),
@@ -196,10 +204,13 @@ pub fn design_page(design: &Design) -> String {
         today()
     );
     body += &format!("<p class=\"note\">{}</p>\n", escape(&facts));
-    body.extend(design.figures.as_ref().map(tiles));
+    body.extend(design.figures.as_ref().filter(|_| !design.is_field).map(tiles));
     body += &findings(&design.findings, &colours);
     body += &warnings(&design.warnings);
     body += &omissions(&design.omitted);
+    if design.is_field {
+        body += &fields::cards(design);
+    }
     if let Some(figures) = &design.figures {
         let inputs = || design.input_names.iter().map(String::as_str).zip(&figures.inputs);
         let centre =
@@ -234,6 +245,9 @@ pub fn design_page(design: &Design) -> String {
                     .collect::<String>(),
             );
         }
+    }
+    if !design.is_field {
+        body += &fields::cards(design);
     }
     body += &card(
         "Filters",
@@ -330,7 +344,7 @@ fn routing(design: &Design) -> String {
         let role = |input: usize| match preset.path(input, output) {
             None => "",
             Some(_) if preset.mains[input] == output => "main",
-            Some(_) if design.tuning.is_some() => "bass",
+            Some(_) if design.tuning.is_some() || design.constrained.is_some() => "bass",
             Some(_) => "all",
         };
         let band = design
@@ -355,7 +369,9 @@ fn routing(design: &Design) -> String {
         preset.delay_ms(),
         preset.headroom_db
     );
-    note.extend(bass_notes(design).into_iter().map(|sentence| sentence + " "));
+    note.extend(
+        bass_notes(design).into_iter().chain(fields::method_notes(design)).map(|sentence| sentence + " "),
+    );
     note += &format!("Positions: {}.", design.positions.join(", "));
     card("Routing", &note, &table(&heading, (0..preset.outputs.len()).map(row)))
 }

@@ -5,6 +5,8 @@ mod chart;
 mod comparison;
 mod decay;
 mod design;
+mod field_map;
+mod fields;
 mod findings;
 mod html;
 mod plots;
@@ -18,6 +20,8 @@ pub use design::TIGHTER_BASS_NOTE;
 pub use design::{
     CENTRED_TO_HZ, MANAGEMENT_NOTE, bass_notes, design_page, management_rows, tone_notes, verdict,
 };
+#[doc(hidden)]
+pub use fields::{field_notes, method_notes, octave_rows};
 pub use plots::{Plot, Stage};
 #[doc(hidden)]
 pub use room_plots::{energy_time, reverberation, spread};

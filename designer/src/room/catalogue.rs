@@ -40,7 +40,7 @@ impl Catalogue {
         let takes = sources::takes(source)?;
         let settings = Settings::read(source)?;
         let reading = if settings.takes.is_empty() {
-            by_names(source, &takes, wanted, &settings)?
+            as_stated(&takes).map_or_else(|| by_names(source, &takes, wanted, &settings), Ok)?
         } else {
             mapped(&takes, &settings)?
         };
@@ -100,6 +100,15 @@ fn of_wanted(labels: &[Label], guess: &[Place], wanted: &[String]) -> Option<Rea
     let is_wanted = |place: &Place| matches!(place, Place::At { speaker, .. } if wanted.iter().any(|name| name.trim().eq_ignore_ascii_case(speaker)));
     let is_kept: Vec<bool> = guess.iter().map(is_wanted).collect();
     is_kept.contains(&true).then(|| names::read_only(labels, &is_kept, NOT_WANTED).ok())?
+}
+
+/// None unless every take's file says whose it is.
+fn as_stated(takes: &[Take]) -> Option<Reading> {
+    let place = |take: &Take| {
+        let stated = take.stated.as_ref()?;
+        Some(Place::At { speaker: stated.speaker.name.clone(), position: Some(stated.position.name.clone()) })
+    };
+    takes.iter().map(place).collect::<Option<_>>().map(Reading::of)
 }
 
 fn by_names(source: &Path, takes: &[Take], wanted: &[String], settings: &Settings) -> Result<Reading> {

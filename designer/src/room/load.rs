@@ -8,9 +8,10 @@ use evenfield_preset::{Curve, limits};
 
 use super::bus_order::{is_subwoofer_name, sort_for_bus};
 use super::catalogue::Catalogue;
+use super::coordinates::{self, Subject};
 use super::folder::CHECKS;
 use super::lfe;
-use super::names::names_a_pair;
+use super::names::{Place, names_a_pair};
 use super::save::portable;
 use super::sources::Timing;
 use super::take_table::{ReadRequest, TakeTable};
@@ -30,12 +31,14 @@ pub struct LoadOptions {
     pub uncalibrated: bool,
     /// Positions' weights by name.
     pub weights: Vec<(String, f64)>,
+    /// Tables of coordinates, which overrule those of the room's own files.
+    pub coordinates: Vec<PathBuf>,
     /// For files with no header.
     pub hints: Hints,
 }
 
 impl Room {
-    /// Reads a room folder, a REW or Audyssey session, or one file as a room of one speaker.
+    /// Reads a room folder, a REW or Audyssey session, a SOFA file, or one file as a room of one speaker.
     pub fn load(source: &Path, options: &LoadOptions) -> Result<Self> {
         let catalogue = Catalogue::of(source, &options.speakers)?;
         let settings = &catalogue.settings;
@@ -76,12 +79,20 @@ impl Room {
         if !options.uncalibrated {
             room.warn_of_all(calibration_doubt(&catalogue, has_microphone));
         }
+        room.place_as_stated(&catalogue)?;
+        let names = [&all_speakers[..], &table.all_positions];
+        // The room must still open when its positions have changed since the table was written.
+        let own_table = Settings::folder_for(source).and_then(coordinates::file_in);
+        if let Err(error) = room.place_by_tables(own_table.as_slice(), names) {
+            room.warn(Problem::CoordinatesUnread { cause: error.to_string() });
+        }
         room.apply_to_speakers(&catalogue, &all_speakers)?;
         if options.speakers.is_empty() {
             let lfe = lfe::place_by_sound(&mut room, settings.order.len());
             room.warn_of_order(settings.order.len(), lfe.as_deref());
         }
         room.apply_to_positions(&catalogue, options, &table.all_positions)?;
+        room.place_by_tables(&options.coordinates, names)?;
         if let [take] = &catalogue.takes[..] {
             room.split_lone_pair(&take.label);
         }
@@ -145,6 +156,52 @@ impl Room {
         Ok(())
     }
 
+    /// Takes the coordinates that the takes' own files give.
+    fn place_as_stated(&mut self, catalogue: &Catalogue) -> Result<()> {
+        /// Positions that are further apart than this are not the same one.
+        const SAME_M: f64 = 0.02;
+        for (take, place) in catalogue.takes.iter().zip(&catalogue.reading.places) {
+            let (Some(stated), Place::At { speaker, position: Some(position) }) = (&take.stated, place)
+            else {
+                continue;
+            };
+            if let Some(speaker) = self.speakers.iter_mut().find(|known| known.name == *speaker) {
+                speaker.at = stated.speaker.at;
+            }
+            let Some(known) = self.positions.iter_mut().find(|known| known.name == *position) else {
+                continue;
+            };
+            if known.at.zip(stated.position.at).is_some_and(|(a, b)| crate::dsp::distance(a, b) > SAME_M) {
+                let problem = format!(
+                    "its position {position} is somewhere else than in another file of this room; keep only files with the same positions together"
+                );
+                return Err(Error::in_file(&take.path, problem));
+            }
+            known.at = known.at.or(stated.position.at);
+        }
+        Ok(())
+    }
+
+    /// The names include those of the speakers and positions that are not used.
+    fn place_by_tables(&mut self, files: &[PathBuf], [speakers, positions]: [&[String]; 2]) -> Result<()> {
+        for file in files {
+            for (subject, at) in coordinates::read(file, speakers, positions)? {
+                let place = match subject {
+                    Subject::Speaker(name) => {
+                        self.speaker(&name).ok().map(|index| &mut self.speakers[index].at)
+                    }
+                    Subject::Position(name) => {
+                        self.position(&name).ok().map(|index| &mut self.positions[index].at)
+                    }
+                };
+                if let Some(place) = place {
+                    *place = Some(at);
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// The first `ordered` speakers are where room.toml puts them, and `lfe` is where its sound puts it.
     fn warn_of_order(&mut self, ordered: usize, lfe: Option<&str>) {
         let names = self.speaker_names();
@@ -197,7 +254,7 @@ impl Room {
                 speaker.subwoofer = stated.subwoofer;
                 speaker.input = stated.input;
                 speaker.channel = stated.channel;
-                speaker.at = stated.at;
+                speaker.at = stated.at.or(speaker.at);
             }
         }
         Ok(())
@@ -218,7 +275,7 @@ impl Room {
             if let Ok(index) = self.position(name) {
                 self.timing_lost |= stated.timing == Some(false);
                 self.positions[index].weight = stated.weight.unwrap_or(1.0);
-                self.positions[index].at = stated.at;
+                self.positions[index].at = stated.at.or(self.positions[index].at);
                 microphones[index] = settings.beside(&stated.mic_cal).or(microphones[index].take());
             }
         }

@@ -4,6 +4,7 @@ pub(crate) mod balance;
 mod bus_order;
 mod catalogue;
 mod checks;
+mod coordinates;
 mod fidelity;
 mod folder;
 mod harmonics;

@@ -3,6 +3,7 @@
 mod comparing;
 mod conditioning;
 mod edges;
+mod fields;
 mod findings;
 mod guide;
 mod loudness;

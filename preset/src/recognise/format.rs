@@ -62,7 +62,7 @@ impl Format {
     }
 
     pub fn is_session(self) -> bool {
-        matches!(self, Self::Foreign(Foreign::RewSession | Foreign::Audyssey))
+        matches!(self, Self::Foreign(Foreign::RewSession | Foreign::Audyssey | Foreign::Sofa))
     }
 
     /// What it is, to follow "this is".

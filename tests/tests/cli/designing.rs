@@ -196,11 +196,12 @@ fn feasible_targets_and_reshaping_are_reachable() {
     let scratch = with_room("--positions 2 --spread 0.3");
     let fit = design(&scratch, "--feasible").0["matching"][0]["feasible"].clone();
     assert!(number(&fit, "/peak_gain_after_db") < number(&fit, "/peak_gain_before_db") - 3.0, "{fit}");
+    let gain_db = |result: &serde_json::Value| {
+        number(result, "/reshaping/0/nprq_before_db") - number(result, "/reshaping/0/nprq_after_db")
+    };
+    assert!(gain_db(&design(&scratch, "--method reshape --unconstrained --iterations 100").0) > 3.0);
     let (result, filters) = design(&scratch, "--method reshape --iterations 300");
-    assert!(
-        number(&result, "/reshaping/0/nprq_after_db") < number(&result, "/reshaping/0/nprq_before_db") - 3.0,
-        "{result}"
-    );
+    assert!(gain_db(&result) > 1.5, "{result}");
     let [before, after] =
         [scratch.read("room/L/p01.wav").remove(0), hear(&scratch, &result, &filters[0], "p01")];
     assert!(unevenness(&levels(&after, 60.0, 5000.0)) < unevenness(&levels(&before, 60.0, 5000.0)));

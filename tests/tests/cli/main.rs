@@ -17,6 +17,7 @@ mod measuring;
 mod monitors;
 mod music;
 mod other_formats;
+mod papers;
 mod promises;
 mod reading;
 mod refreshing;

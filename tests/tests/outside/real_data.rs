@@ -89,6 +89,26 @@ fn the_left_out_row_is_what_an_outside_listener_finds() {
 }
 
 #[test]
+#[ignore = "needs the outside data and Python with SciPy"]
+fn the_papers_methods_keep_the_limits_of_listening() {
+    for (method, centre_db, delay_ms) in
+        [("time", 2.5, 10.0), ("frequency", 2.5, 150.0), ("reshape", 3.0, 10.0)]
+    {
+        let figures = listen("home-stereo", &format!("--mains L,R -- --method {method}"));
+        let limits = [
+            ("centre_db", centre_db),
+            ("delay_ms", delay_ms),
+            ("boost_db", 6.1),
+            ("leak_db", -60.0),
+            ("pre_db", -40.0),
+        ];
+        for (figure, most) in limits {
+            assert!(number(&figures, &format!("/{figure}")) <= most, "{method}, {figure}: {figures}");
+        }
+    }
+}
+
+#[test]
 #[ignore = "needs the outside data"]
 fn the_cinema_gets_an_lfe_input_and_both_subwoofers() {
     let design = Scratch::default().json_with("design {} -o p.wav", &[&data("rooms/cinema")]);
@@ -189,6 +209,12 @@ fn both_sweeps_are_found_in_real_recordings() {
 fn audio_files_read_as_libsndfile_has_them() {
     Scratch::default()
         .python("{} {} {}", &[&crate::script("against_libsndfile.py"), &binary(), &data("wav-formats")]);
+}
+
+#[test]
+#[ignore = "needs Python with sofar"]
+fn sofa_files_read_as_sofar_writes_them() {
+    Scratch::default().python("{} {}", &[&crate::script("against_sofar.py"), &binary()]);
 }
 
 #[test]

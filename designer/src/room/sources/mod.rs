@@ -5,6 +5,7 @@ mod frequency_text;
 mod java;
 mod measurement;
 mod rew_session;
+mod sofa;
 mod spectrum;
 mod take;
 #[cfg(test)]
@@ -21,14 +22,15 @@ use measurement::Measurement;
 pub(crate) use measurement::Timing;
 pub(super) use take::{Contents, Take};
 
+use super::coordinates::is_named_as_coordinates;
 use super::names::mentions_speaker;
 
 /// How far below the room's folder takes are looked for, if there are none nearer.
 const MOST_DEPTH: usize = 3;
 
-/// Whether a file is a whole session of measurements, from REW or Audyssey.
+/// Whether a file is a whole session of measurements, from REW or Audyssey, or a SOFA file.
 pub fn is_session(path: &Path) -> bool {
-    matches!(Foreign::of(path), Some(Foreign::RewSession | Foreign::Audyssey))
+    Foreign::of(path).is_some_and(|foreign| Format::Foreign(foreign).is_session())
 }
 
 /// A file in a room's folder. If it is text, it is read and recognised once, when that is first needed.
@@ -42,7 +44,8 @@ struct Listed {
 impl Listed {
     /// None unless it is named as the text files are that hold measurements.
     fn text(&self) -> Option<&Recognised> {
-        let is_text = matches!(text::extension(&self.path).as_str(), "txt" | "frd" | "csv" | "tsv" | "dat");
+        let is_text = matches!(text::extension(&self.path).as_str(), "txt" | "frd" | "csv" | "tsv" | "dat")
+            && !is_named_as_coordinates(&self.path);
         let open = || is_text.then(|| Recognised::open(&self.path, Wanted::Measurement).ok()).flatten();
         self.recognised.get_or_init(open).as_ref()
     }
@@ -163,6 +166,7 @@ fn in_file(path: &Path) -> Result<Vec<Take>> {
 
 fn in_session(path: &Path, prefix: &str) -> Result<Vec<Take>> {
     let measurements = match Foreign::of(path) {
+        Some(Foreign::Sofa) => return in_sofa(path, prefix),
         Some(Foreign::Audyssey) => audyssey::read(path, &text::read(path)?)?,
         _ => {
             rew_session::read(path)?.into_iter().map(|(name, take)| (name.replace('/', "-"), take)).collect()
@@ -173,6 +177,16 @@ fn in_session(path: &Path, prefix: &str) -> Result<Vec<Take>> {
         ..Take::of_file(format!("{prefix}{name}"), path.into(), Contents::Measurement(measurement))
     };
     Ok(measurements.into_iter().map(take).collect())
+}
+
+fn in_sofa(path: &Path, prefix: &str) -> Result<Vec<Take>> {
+    let own_name = prefix.strip_suffix('/').map(|label| label.replace('/', "-"));
+    let take = |(stated, measurement): (take::Stated, Measurement)| {
+        let label = format!("{}/{}", stated.speaker.name, stated.position.name);
+        let take = Take::of_file(label, path.into(), Contents::Measurement(measurement));
+        Take { is_in_session: true, stated: Some(stated), ..take }
+    };
+    Ok(sofa::read(path, own_name.as_deref())?.into_iter().map(take).collect())
 }
 
 /// What a folder may hold.

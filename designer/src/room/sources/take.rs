@@ -21,6 +21,19 @@ pub(crate) enum Contents {
     Damaged(String),
 }
 
+/// A speaker or a position as a file states it.
+#[derive(Clone)]
+pub(crate) struct Named {
+    pub name: String,
+    pub at: Option<[f64; 3]>,
+}
+
+/// Whose a take is, where its file says so and its name need not be read.
+pub(crate) struct Stated {
+    pub speaker: Named,
+    pub position: Named,
+}
+
 /// One file of responses, or one measurement in a session.
 pub(crate) struct Take {
     /// Its path from the room's folder with `/` and no extension, or its name in the session.
@@ -30,6 +43,7 @@ pub(crate) struct Take {
     pub path: PathBuf,
     pub contents: Contents,
     pub is_in_session: bool,
+    pub stated: Option<Stated>,
 }
 
 impl Take {
@@ -39,7 +53,7 @@ impl Take {
             Contents::Text(file) => file.text_channels(),
             Contents::Measurement(_) | Contents::Damaged(_) => 1,
         };
-        Self { label, channels, path, contents, is_in_session: false }
+        Self { label, channels, path, contents, is_in_session: false, stated: None }
     }
 
     pub fn measurement(&self) -> Option<&Measurement> {
