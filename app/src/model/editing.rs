@@ -33,6 +33,8 @@ pub enum RoomIntent {
     Install(usize),
     PlayLouder,
     LookAgain,
+    /// Designs the bass from the check of this name, or with none from the run's own takes.
+    Refresh(Option<String>),
     RestoreRun(String),
     NameRun {
         run: String,
@@ -113,6 +115,10 @@ impl Model {
             RoomIntent::ChooseTarget(file) => {
                 let text = format!("{} is now the target.", folders::name_of(&file));
                 self.edit_and_say(move |project| project.choose_target(&file), text);
+            }
+            RoomIntent::Refresh(check) => {
+                self.end_session();
+                self.edit(move |project| project.refresh(check.as_deref()));
             }
             RoomIntent::Undo => self.edit(Project::undo),
             RoomIntent::Redo => self.edit(Project::redo),

@@ -1,6 +1,6 @@
 //! The thread that holds the devices and the library's guide, and does what a session tells it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
@@ -14,6 +14,7 @@ use evenfield::measure::guide::{
 use evenfield::measure::placement::{Ranking, Tries};
 use evenfield::project::Layout;
 use evenfield::room::Folder;
+use evenfield::studio::Studio;
 use evenfield::{Error, Result};
 use evenfield_preset::audio::Audio;
 use evenfield_preset::{Curve, Preset};
@@ -29,6 +30,15 @@ use super::task::Reporter;
 const METER_EVERY: Duration = Duration::from_millis(40);
 const SIMULATED_SWEEP_S: f64 = 2.0;
 
+/// What a check of the room judges.
+#[derive(Clone, PartialEq)]
+pub enum Verifying {
+    /// A monitor set, as it is installed. The answer is recorded with it.
+    Set(usize),
+    /// A design that is not installed.
+    Preset(Arc<Preset>),
+}
+
 /// All that a session depends on. When any of it changes, the devices are opened afresh.
 #[derive(Clone, PartialEq)]
 pub struct Terms {
@@ -38,17 +48,8 @@ pub struct Terms {
     pub area: ListeningArea,
     pub devices: Devices,
     pub calibration: Option<PathBuf>,
-    /// The preset to verify, in place of measuring.
-    pub through: Option<Arc<Preset>>,
-}
-
-impl Terms {
-    /// The speakers that sound.
-    pub fn speakers(&self) -> Vec<String> {
-        self.through
-            .as_ref()
-            .map_or_else(|| self.layout.speakers().into(), |preset| preset.wiring().speakers())
-    }
+    /// What to verify, in place of measuring.
+    pub verifying: Option<Verifying>,
 }
 
 /// Something for the guide to do. Speakers count as the layout lists them.
@@ -63,7 +64,7 @@ pub enum Command {
 }
 
 pub(super) enum News {
-    Planned(Vec<MicPosition>),
+    Planned(Vec<String>, Vec<MicPosition>),
     Opened(String, Option<Files>),
     Event(Event),
     Take(usize, Curves, f64),
@@ -72,15 +73,19 @@ pub(super) enum News {
     Asking(Question, Vec<MicPosition>, Option<LevelCheck>),
 }
 
-fn plan_at(terms: &Terms, rate: Option<u32>) -> Result<Plan> {
+fn plan_at(terms: &Terms, home: &Path, rate: Option<u32>) -> Result<Plan> {
     let mut request = Request::default();
     request.external = terms.devices.external;
     request.rate = rate;
     if terms.is_simulated {
         request.sweep.seconds = SIMULATED_SWEEP_S;
     }
-    if let Some(preset) = &terms.through {
-        return Plan::verifying(&terms.folder, &terms.folder, Preset::clone(preset), request);
+    match &terms.verifying {
+        Some(Verifying::Set(set)) => return Studio::read(home).verifying(*set, request),
+        Some(Verifying::Preset(preset)) => {
+            return Plan::verifying(&terms.folder, &terms.folder, Preset::clone(preset), request);
+        }
+        None => {}
     }
     request.speakers = terms.layout.speakers().into();
     request.outputs = terms.layout.outputs().into();
@@ -118,8 +123,8 @@ impl<'a> Guiding<'a> {
         stop: Arc<AtomicBool>,
         reporter: &'a Reporter<News>,
     ) -> Result<Self> {
-        let mut plan = plan_at(terms, None)?;
-        reporter.send(News::Planned(plan.spots().into()));
+        let mut plan = plan_at(terms, &config.home, None)?;
+        reporter.send(News::Planned(plan.speakers().into(), plan.spots().into()));
         let simulation = terms.is_simulated.then(|| Simulation::new(&plan, config)).transpose()?;
         let (equipment, opened) = match &simulation {
             Some(simulation) => (
@@ -131,9 +136,9 @@ impl<'a> Guiding<'a> {
         // A room with no takes yet is measured at whatever rate the card is fixed to.
         if equipment.rate() != plan.rate()
             && Folder(&terms.folder).rate().is_none()
-            && terms.through.is_none()
+            && terms.verifying.is_none()
         {
-            plan = plan_at(terms, Some(equipment.rate()))?;
+            plan = plan_at(terms, &config.home, Some(equipment.rate()))?;
         }
         let files = terms.devices.external.then(|| plan.write_files()).transpose()?;
         reporter.send(News::Opened(opened, files.clone()));

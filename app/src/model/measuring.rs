@@ -6,7 +6,7 @@ use std::sync::Arc;
 use evenfield::measure::upright_twin;
 use evenfield::project::Project;
 
-use super::guiding::Terms;
+use super::guiding::{Terms, Verifying};
 use super::session::Sequel;
 use super::{Command, Comparing, Devices, Measured, Model, OpenRoom, Page, Session, folders};
 
@@ -51,7 +51,8 @@ impl Model {
     /// The devices are open only on the pages that use them.
     pub(super) fn open_or_close_devices(&mut self) {
         if self.page == Page::Verify && self.verifying.is_none() {
-            self.verifying = self.finished().map(|(design, _)| Arc::new(design.preset));
+            let set = self.room().and_then(|room| room.view().own_set()).map(Verifying::Set);
+            self.verifying = set.or_else(|| Some(Verifying::Preset(Arc::new(self.finished()?.0.preset))));
         }
         let may_open = !self.is_storing() && !self.deck.has_device_open();
         let Some(room) = &mut self.room else { return };
@@ -66,7 +67,7 @@ impl Model {
             area: room.area,
             devices: self.memory.devices.clone(),
             calibration: settings.beside(&settings.mic_cal),
-            through: self.verifying.clone(),
+            verifying: self.verifying.clone(),
         });
         match (terms, &room.session) {
             (Some(terms), session)

@@ -32,7 +32,6 @@ mod system;
 mod task;
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 pub use card::prepare_sound;
 pub use comparing::{Comparing, Measured, Outcome};
@@ -42,7 +41,6 @@ pub use devices::{Device, Offered};
 pub use editing::RoomIntent;
 use evenfield::Result;
 use evenfield::project::Event;
-use evenfield_preset::Preset;
 pub use exporting::{Export, Exported};
 pub use guiding::Command;
 pub use intent::Intent;
@@ -95,8 +93,7 @@ pub struct Model {
     notices: VecDeque<Notice>,
     offered: Offered,
     listing: Option<Task<Offered>>,
-    /// The preset that is being verified.
-    verifying: Option<Arc<Preset>>,
+    verifying: Option<guiding::Verifying>,
     comparing: Option<Comparing>,
     plotting: Plotting,
     /// It is stored on closing, and not while it is being dragged.
@@ -208,6 +205,7 @@ impl Model {
             Page::Studio | Page::SetUp | Page::Runs => true,
             Page::Takes | Page::Placement => !room.is_imported(),
             Page::Check => room.has_takes(),
+            Page::Verify if room.view().own_set().is_some() => true,
             Page::Sound | Page::Room | Page::Verify => room.view().room().is_some(),
         })
     }
@@ -314,7 +312,8 @@ impl Model {
         let mut request = WindowRequest::Nothing;
         let Some(room) = &mut self.room else { return request };
         room.poll_session();
-        room.project.show_designs(matches!(self.page, Page::Sound | Page::Room | Page::Verify));
+        let is_design_verified = self.page == Page::Verify && room.view().own_set().is_none();
+        room.project.show_designs(matches!(self.page, Page::Sound | Page::Room) || is_design_verified);
         room.refresh(self.storage.is_idle());
         for event in room.project.events() {
             match event {

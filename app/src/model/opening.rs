@@ -19,6 +19,8 @@ pub enum Arrival {
     At(Page),
     /// It is installed as this set, while the studio stays in sight.
     Update(usize),
+    /// Its bass is refreshed from the take with which this set was last verified.
+    Refresh(usize),
     /// It plays as soon as it has been read.
     Example,
 }
@@ -106,6 +108,12 @@ impl Model {
         let Some(room) = self.room() else { return };
         match arrival {
             Arrival::Update(set) => self.change_room(RoomIntent::Install(set)),
+            Arrival::Refresh(set) => {
+                let verified = self.studio.studio().set(set).and_then(|set| set.verified.as_ref());
+                if let Some(check) = verified.and_then(|verified| verified.refresh_from.clone()) {
+                    self.change_room(RoomIntent::Refresh(Some(check)));
+                }
+            }
             Arrival::At(page) => self.go_to(page),
             _ if room.has_takes() => {
                 self.go_to(Page::Sound);

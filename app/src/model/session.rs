@@ -49,6 +49,8 @@ pub struct LatestTake {
 pub struct GuideState {
     /// None until the devices are open.
     pub question: Option<Question>,
+    /// The speakers that sound.
+    pub speakers: Vec<String>,
     pub spots: Vec<MicPosition>,
     pub opened: String,
     pub files: Option<Files>,
@@ -178,7 +180,10 @@ impl Session {
         let mut changes = Vec::new();
         for news in Task::poll(&mut self.task) {
             match news {
-                Ok(News::Planned(spots)) => state.spots = spots,
+                Ok(News::Planned(speakers, spots)) => {
+                    state.speakers = speakers;
+                    state.spots = spots;
+                }
                 Ok(News::Opened(opened, files)) => {
                     state.opened = opened;
                     state.files = files;
@@ -250,7 +255,7 @@ impl GuideState {
             }
             Event::Sweeping(speaker) => {
                 self.countdown_s = None;
-                format!("Measuring {}. Keep still", terms.speakers()[speaker])
+                format!("Measuring {}. Keep still", self.speakers[speaker])
             }
             Event::Countdown(seconds) => {
                 self.countdown_s = Some(seconds);
@@ -259,7 +264,7 @@ impl GuideState {
             Event::Sounding(speaker) => {
                 self.countdown_s = None;
                 self.sounding = Some(speaker);
-                format!("Sounding {}, from quiet", terms.speakers()[speaker])
+                format!("Sounding {}, from quiet", self.speakers[speaker])
             }
             Event::Measuring(_) => {
                 self.countdown_s = None;

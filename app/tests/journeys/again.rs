@@ -98,3 +98,28 @@ fn a_subwoofers_knob_has_a_meter() {
     user.clicks("Go on");
     user.sees("Position 1 of");
 }
+
+#[test]
+fn a_room_that_has_changed_is_refreshed_with_one_click_on_its_card_and_that_can_be_taken_back() {
+    let scratch = Scratch::default();
+    // These takes are of another room than the one that the simulated microphone stands in.
+    scratch.json(&format!("simulate -o room --positions 3 --size 6.9,5.3,3.1 --rate {}", crate::RATE));
+    std::fs::write(scratch.path("room/_simulated.txt"), "").unwrap();
+    scratch.json("design room --install");
+    let before = playing(&scratch);
+    let mut user = start(&scratch);
+    user.clicks_each(["Verify: room", "Start the level check", "Go on", "Measure here"]);
+    user.sees("The room has changed");
+    user.finds("Refresh the bass");
+    user.clicks_each(["Back to the studio", "Refresh the bass: room"]);
+    user.rests();
+    user.finds("Verify: room");
+    assert!(
+        playing(&scratch).paths != before.paths
+            && scratch.json("status")["monitors"][0]["up_to_date"] == true
+    );
+
+    user.clicks_each(["Open room", "Measure", "Runs", "Use its own takes again"]);
+    user.rests();
+    assert_eq!(evenfield::room::Settings::read(&scratch.path("room")).unwrap().refresh, None);
+}

@@ -33,8 +33,11 @@ fn from_nothing_to_a_verified_correction_that_the_command_makes_too() {
     for label in ["Done", "Studio", "Verify: Simulated room", "Measure here"] {
         user.clicks(label);
     }
-    user.sees("It agrees");
-    user.sees("Graph of Predicted, Heard");
+    user.sees("The correction still holds");
+    user.sees("Graph of When it was measured, Now");
+    user.clicks("Back to the studio");
+    user.sees("Up to date, verified 20");
+    user.clicks("Open Simulated room");
     user.clicks_each(["Room", "Open the report"]);
     user.sees("The report opens");
     assert!(fs::read_to_string(scratch.path(ROOM).join("report.html")).unwrap().contains("<svg"));

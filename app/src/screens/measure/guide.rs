@@ -78,7 +78,7 @@ fn right_speakers(ui: &mut Ui, session: &Session, level: &Level, intents: &mut I
         let text = "This room has takes already. If you turn one speaker's knob, they and any preset made from them no longer fit: measure again.";
         coloured(ui, text, WARNING);
     }
-    margins(ui, level, &session.terms().speakers(), intents);
+    margins(ui, level, &session.state().speakers, intents);
 }
 
 fn where_to(ui: &mut Ui, spots: &[MicPosition], index: usize) {
@@ -91,7 +91,7 @@ fn where_to(ui: &mut Ui, spots: &[MicPosition], index: usize) {
 fn ask(ui: &mut Ui, session: &Session, question: &Question, intents: &mut Intents) {
     let state = session.state();
     let terms = session.terms();
-    let is_measuring = terms.through.is_none();
+    let is_measuring = terms.verifying.is_none();
     let skip = is_measuring.then(|| ("Skip this position", answer(Answer::Skip)));
     let repeat = ("Repeat it", answer(Answer::Again));
     let on_space = match question {
@@ -178,7 +178,7 @@ fn busy(ui: &mut Ui, session: &Session, what: &str, intents: &mut Intents) {
             }
             ui.label(RichText::new(format!("Step aside: {:.0}", seconds.ceil())).size(44.0).color(WARNING));
         }
-        (_, Some(knob)) => show_knob(ui, knob, &session.terms().speakers()[knob.speaker], intents),
+        (_, Some(knob)) => show_knob(ui, knob, &session.state().speakers[knob.speaker], intents),
         _ => {
             from_afar(ui, words::sentence(what));
             meter(ui, state.meter_db);

@@ -99,7 +99,7 @@ impl Placement {
 
 fn instruct(ui: &mut Ui, room: &OpenRoom, session: &Session, speaker: usize, intents: &mut Intents) {
     let state = session.state();
-    let speakers = session.terms().speakers();
+    let speakers = session.state().speakers.clone();
     let Some(name) = speakers.get(speaker) else { return };
     if session.terms().devices.external {
         note(

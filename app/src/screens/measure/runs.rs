@@ -25,6 +25,14 @@ impl Runs {
                 let size = vec2(ui.available_width(), 36.0);
                 let layout = egui::Layout::left_to_right(egui::Align::Center);
                 ui.allocate_ui_with_layout(size, layout, |ui| self.run(ui, model, run, intents));
+                if let Some(check) = room.view().settings().refresh.as_ref().filter(|_| run.in_use) {
+                    ui.horizontal(|ui| {
+                        ui.colored_label(SOFT, format!("Its bass is refreshed from the check of {check}."));
+                        if secondary(ui, "Use its own takes again").clicked() {
+                            intents.send(RoomIntent::Refresh(None));
+                        }
+                    });
+                }
             }
         });
         panel(ui, again, "Has anything moved?", |ui| {

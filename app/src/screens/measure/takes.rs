@@ -118,7 +118,7 @@ impl Takes {
 
     fn take(&self, ui: &mut Ui, rect: Rect, room: &OpenRoom, session: &Session, intents: &mut Intents) {
         let state = session.state();
-        let speakers = session.terms().speakers();
+        let speakers = session.state().speakers.clone();
         let last = state.spots.iter().rposition(|spot| spot.is_measured);
         let shown = self.chosen.or(state.take.as_ref().map(|take| take.spot)).or(last);
         let spot = shown.map(|spot| &state.spots[spot]);

@@ -1,20 +1,21 @@
-//! Verifying: what the design predicts, against what the microphone hears through it.
+//! Verifying: one take at the seat, and whether the correction still holds.
 
 use egui::{Rect, Ui};
 use evenfield::measure::guide::Question;
 use evenfield::measure::verify::{Agreement, Verdict};
-use evenfield_ui::controls::secondary;
+use evenfield_ui::controls::{primary, secondary};
 use evenfield_ui::graph::{self, Trace};
 use evenfield_ui::theme::{ACCENT, INK, WARNING};
 use evenfield_ui::widgets::{card, legend};
 
 use super::guide;
-use crate::model::{Intent, OpenRoom, Page};
+use crate::model::{Intent, OpenRoom, Page, RoomIntent};
 use crate::screens::intents::Intents;
-use crate::screens::parts::{coloured, headline, menu, note, panel, rows};
+use crate::screens::parts::{coloured, columns, headline, menu, note, panel};
 use crate::words;
 
-const WHAT_IT_DOES: &str = "Verifying plays the sweeps through the correction, and says whether the room does what was predicted. They must not pass through the plugin as well.";
+const WHAT_IT_DOES: &str = "One take, with the microphone within about 30 cm of your seat, tells whether the correction still holds. The sweeps must not pass through the plugin.";
+const WORDS_WIDTH: f32 = 420.0;
 
 #[derive(Default)]
 pub struct Verifying {
@@ -24,30 +25,37 @@ pub struct Verifying {
 
 impl Verifying {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, room: &OpenRoom, intents: &mut Intents) {
-        let Some(session) = room.session().filter(|session| session.terms().through.is_some()) else {
+        let Some(session) = room.session().filter(|session| session.terms().verifying.is_some()) else {
             return panel(ui, rect, "Verify", |ui| note(ui, WHAT_IT_DOES));
         };
         let state = session.state();
         let is_done = state.question == Some(Question::Done);
         let verdict = state.verdict.as_ref().filter(|_| is_done);
-        let (words, curves) = rows(rect, 0.42 * rect.height());
-        panel(ui, if verdict.is_some() { words } else { rect }, "Verify", |ui| {
+        let (words, curves) = columns(rect, WORDS_WIDTH);
+        panel(ui, words, "Verify", |ui| {
             if let Some(verdict) = verdict {
-                say(ui, verdict);
+                say(ui, verdict, intents);
             }
             guide::show(ui, session, intents);
             guide::files(ui, session, intents);
             if !is_done {
                 note(ui, WHAT_IT_DOES);
             }
-            if secondary(ui, if is_done { "Close" } else { "Cancel" }).clicked() {
+            if secondary(ui, "Back to the studio").clicked() {
                 intents.send(Intent::GoTo(Page::Studio));
             }
         });
-        match verdict {
-            Some(verdict) => self.draw(ui, curves, verdict),
-            None => self.input = None,
+        if let Some(verdict) = verdict {
+            return self.draw(ui, curves, verdict);
         }
+        self.input = None;
+        card(
+            ui,
+            curves,
+            "From above",
+            |_| {},
+            |ui| _ = super::pictures::seat(ui, ui.max_rect(), &state.spots, Some(0), None),
+        );
     }
 
     /// If the room does not agree, the input that differs most is shown first.
@@ -60,14 +68,14 @@ impl Verifying {
         let singles = |values: &[f64]| values.iter().map(|&value| value as f32).collect::<Vec<f32>>();
         let traces = [
             Trace {
-                name: "Predicted",
+                name: "When it was measured",
                 colour: INK,
                 width: 1.2,
                 dashed: true,
                 levels_db: singles(&shown.predicted_db),
             },
             Trace {
-                name: "Heard",
+                name: "Now",
                 colour: ACCENT,
                 width: 1.8,
                 dashed: false,
@@ -77,20 +85,23 @@ impl Verifying {
         let beside = |ui: &mut Ui| {
             let names = inputs.iter().map(|input| input.input.clone()).enumerate();
             self.input = menu(ui, "Input to show", &shown.input, 80.0, names).or(self.input);
-            let figures = format!(
-                "{:.1} dB apart. Uncorrected it would be {:.1} dB.",
-                shown.rms_db, shown.uncorrected_db
-            );
-            ui.label(figures);
+            ui.label(format!("{:.1} dB apart", shown.rms_db));
             legend(ui, traces.iter().map(|trace| (trace.name, trace.colour)));
         };
-        card(ui, rect, "Predicted and heard", beside, |ui| {
+        card(ui, rect, "Corrected", beside, |ui| {
             graph::show(ui, &singles(&shown.hz), &traces, graph::raised_for(&traces, [-24.0, 18.0]));
         });
     }
 }
 
-fn say(ui: &mut Ui, verdict: &Verdict) {
-    headline(ui, if verdict.agrees { "It agrees" } else { "It does not agree" });
+fn say(ui: &mut Ui, verdict: &Verdict, intents: &mut Intents) {
+    headline(ui, verdict.conclusion.label());
     coloured(ui, words::sentence(&verdict.to_string()), if verdict.agrees { ACCENT } else { WARNING });
+    for warning in &verdict.warnings {
+        coloured(ui, words::sentence(warning), WARNING);
+    }
+    if verdict.refresh_from.is_some() && primary(ui, "Refresh the bass").clicked() {
+        intents.send(RoomIntent::Refresh(verdict.check.clone()));
+        intents.send(Intent::GoTo(Page::Sound));
+    }
 }

@@ -99,6 +99,7 @@ fn sides(ui: &mut Ui, model: &Model, comparing: &Comparing, intents: &mut Intent
 
 fn result(ui: &mut Ui, comparison: &Comparison) {
     ui.add(egui::Label::new(strong(evenfield_preset::text::one_line(&comparison.sentence))).wrap());
+    coloured(ui, &comparison.correction, if comparison.correction_holds { ACCENT } else { WARNING });
     ui.separator();
     let rows = comparison.rows();
     let Some((headings, figures)) = rows.split_first() else { return };

@@ -24,6 +24,9 @@ impl SetSheet {
         let details = model.studio().details(index);
         frame::show(ui, "set", &format!("Set {}", index + 1), 680.0, |ui| {
             note(ui, studio.describe(set));
+            if let Some(verified) = &set.verified {
+                note(ui, verified.to_string());
+            }
             if let Some(advice) = details.and_then(|details| details.advice.as_ref())
                 && secondary(ui, &format!("{}, copy the command", advice.purpose))
                     .on_hover_text(advice.command())

@@ -1,6 +1,7 @@
 //! A card for each monitor set, with its curve, its state and its trim, and one for adding another.
 
 use egui::{Rect, Role, Sense, Shape, Stroke, StrokeKind, Ui, UiBuilder, WidgetInfo, vec2};
+use evenfield::measure::verify::Conclusion;
 use evenfield::project::Layout;
 use evenfield::room::is_subwoofer_name;
 use evenfield::studio::{Change, Edit, Freshness, Matching, MonitorSet};
@@ -9,7 +10,7 @@ use evenfield_preset::speaker::Colours;
 use evenfield_preset::text::one_line;
 use evenfield_ui::controls::{dots, entry, light, named, open_menu, primary, secondary, slider};
 use evenfield_ui::graph::{self, Trace};
-use evenfield_ui::theme::{ACCENT, BODY, CORNER, GAP, HEADLINE, INK, PADDING, RAISED, SOFT};
+use evenfield_ui::theme::{ACCENT, BODY, CORNER, GAP, HEADLINE, INK, PADDING, RAISED, SOFT, WARNING};
 use evenfield_ui::widgets::{legend, name_label, row, surface};
 
 use crate::model::{Arrival, Exported, Intent, Model, Page, StudioIntent, layouts};
@@ -81,9 +82,11 @@ impl Cards {
         };
         let is_curve_clicked = curve(inside, rest.shrink2(vec2(0.0, 4.0)), model, set);
         row(inside, state, |ui| {
-            light(ui, freshness_colour(set.freshness));
-            name_label(ui, &standing(set), INK, BODY, ui.available_width())
-                .on_hover_text(one_line(&studio.describe(set)));
+            let (text, colour) = standing(set);
+            let verified = set.verified.as_ref().map_or(String::new(), |verified| format!(" {verified}"));
+            light(ui, colour);
+            name_label(ui, &text, INK, BODY, ui.available_width())
+                .on_hover_text(one_line(&(studio.describe(set) + &verified)));
         });
         row(inside, trim, |ui| self.trim(ui, model, set, intents));
         row(inside, buttons, |ui| actions(ui, model, set, intents));
@@ -136,14 +139,25 @@ fn summary(model: &Model, set: &MonitorSet) -> String {
     format!("{kind}, outputs {}", model.studio().studio().place_of(set))
 }
 
-fn standing(set: &MonitorSet) -> String {
+/// What is wrong with its files comes first, and then what the microphone last found.
+fn standing(set: &MonitorSet) -> (String, egui::Color32) {
+    let is_current = matches!(set.freshness, Freshness::UpToDate | Freshness::OtherChoices);
+    match set.verified.as_ref().filter(|_| is_current) {
+        Some(verified) if verified.conclusion != Conclusion::Holds => {
+            return (verified.conclusion.label().into(), WARNING);
+        }
+        Some(verified) => {
+            return (format!("{}, verified {}", set.freshness.label(), verified.date()), ACCENT);
+        }
+        None => {}
+    }
     let matched =
         match set.matched.filter(|_| matches!(set.freshness, Freshness::UpToDate | Freshness::NoRoom)) {
             Some(Matching::Ear) => ", matched by ear",
             Some(Matching::Microphone) => ", matched as heard",
             Some(Matching::Presets) | None => "",
         };
-    format!("{}{matched}", set.freshness.label())
+    (format!("{}{matched}", set.freshness.label()), freshness_colour(set.freshness))
 }
 
 /// The room before and after, or else the filter. Returns whether it was clicked.
@@ -228,6 +242,9 @@ fn actions(ui: &mut Ui, model: &Model, set: &MonitorSet, intents: &mut Intents) 
                 intents.open(Sheet::Export(Exported::Set(set.index)));
             }
             return;
+        }
+        _ if set.verified.as_ref().is_some_and(|verified| verified.refresh_from.is_some()) => {
+            ("Refresh the bass", Arrival::Refresh(set.index))
         }
         _ => ("Verify", Arrival::At(Page::Verify)),
     };
