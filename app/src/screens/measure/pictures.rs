@@ -133,7 +133,10 @@ pub fn seat(
         painter.text(at, Align2::CENTER_CENTER, index + 1, FontId::proportional(13.0), ink);
         if is_next && up != 0.0 {
             let text = format!("{:.0} cm {}", up.abs(), if up > 0.0 { "higher" } else { "lower" });
-            painter.text(at + vec2(0.0, 21.0), Align2::CENTER_TOP, text, FontId::proportional(11.0), WARNING);
+            // On the side away from the head, where no other position is.
+            let (offset, anchor) =
+                if forward > 0.0 { (-20.0, Align2::CENTER_BOTTOM) } else { (20.0, Align2::CENTER_TOP) };
+            painter.text(at + vec2(0.0, offset), anchor, text, FontId::proportional(11.0), WARNING);
         }
         let name = format!(
             "Position {}, {}{}",

@@ -55,7 +55,7 @@ impl Takes {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, model: &Model, room: &OpenRoom, intents: &mut Intents) {
         let Some(session) = room.session() else { return };
         let (left, right) = columns(rect, 0.4 * rect.width());
-        let height = if model.memory().devices.external { 300.0 } else { 216.0 };
+        let height = if model.memory().devices.external { 300.0 } else { 232.0 };
         let (plan, progress) = rows(left, left.height() - 210.0);
         let (question, take) = rows(right, height);
         let state = session.state();

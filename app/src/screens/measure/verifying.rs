@@ -96,7 +96,9 @@ impl Verifying {
 
 fn say(ui: &mut Ui, verdict: &Verdict, intents: &mut Intents) {
     headline(ui, verdict.conclusion.label());
-    coloured(ui, words::sentence(&verdict.to_string()), if verdict.agrees { ACCENT } else { WARNING });
+    let said = words::sentence(&verdict.to_string());
+    let rest = said.strip_prefix(&format!("{}. ", verdict.conclusion.label())).unwrap_or(&said);
+    coloured(ui, rest, if verdict.agrees { ACCENT } else { WARNING });
     for warning in &verdict.warnings {
         coloured(ui, words::sentence(warning), WARNING);
     }
