@@ -8,7 +8,7 @@ use crate::set::Set;
 
 /// What Compare and Bypass play.
 pub(crate) struct Uncorrected {
-    /// As loud and as late as the correction.
+    /// As loud and as late as the correction, and through the plain crossover if the preset has one.
     pub compared: Vec<FilterPath>,
     pub compared_level: f32,
     /// With no delay.
@@ -51,7 +51,8 @@ impl Routes {
     pub fn new(set: &Set, placement: Placement) -> Self {
         let preset = Preset::clone(&set.preset).with_outputs_moved(placement.shift);
         let loudness = preset.loudness();
-        let match_gain = gain(loudness.trusted_match_db(&preset));
+        let match_db = loudness.trusted_match_db(&preset);
+        let match_gain = gain(match_db);
         let pairs = plain_pairs(&preset, placement);
         let plain = |delay_frames: usize, gain: f32| {
             let taps = [vec![0.0; delay_frames], vec![gain]].concat();
@@ -59,7 +60,9 @@ impl Routes {
         };
         let bypassed_level = gain(bypass_trim_db(set, &pairs));
         let uncorrected = (preset.bypass != Bypass::Filter).then(|| Uncorrected {
-            compared: plain(preset.delay_frames, match_gain),
+            compared: preset
+                .crossover_paths_at(match_db)
+                .unwrap_or_else(|| plain(preset.delay_frames, match_gain)),
             compared_level: match_gain,
             bypassed: plain(0, bypassed_level),
             bypassed_level,

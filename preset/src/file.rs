@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::atomic_write::Draft;
 use crate::audio::{self, Audio, PRESET_CHUNK, Reader};
+use crate::crossover::Feed;
 use crate::preset::Device;
 use crate::response::{Hints, Response};
 use crate::{Bypass, Curves, Error, FilterPath, InputCurves, Preset, Result, limits};
@@ -35,6 +36,8 @@ struct Description {
     trim_db: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     device: Option<Device>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    crossover: Vec<Feed>,
 }
 
 /// A file of filters: a preset, or plain audio whose routing depends on the bus that it is put on.
@@ -99,6 +102,7 @@ impl PresetFile {
             first_output,
             trim_db,
             device,
+            crossover,
         } = serde_json::from_value(value).map_err(|cause| damaged(cause.to_string()))?;
         if paths.len() != audio.channels.len() {
             return Err(damaged(format!("{} paths for {} channels", paths.len(), audio.channels.len())));
@@ -124,6 +128,7 @@ impl PresetFile {
             first_output,
             trim_db: trim_db.unwrap_or(0.0),
             device,
+            crossover,
         };
         preset.check(path)?;
         Ok(Self::Preset(preset))
@@ -195,6 +200,7 @@ impl Preset {
             first_output: self.first_output,
             trim_db: (self.trim_db != 0.0).then_some(self.trim_db),
             device: self.device.clone(),
+            crossover: self.crossover.clone(),
         };
         let channels: Vec<&[f32]> = self.paths.iter().map(|path| &path.taps[..]).collect();
         let mut json = serde_json::to_vec(&description)?;

@@ -8,6 +8,8 @@ pub mod audio;
 #[doc(hidden)]
 pub mod bounces;
 mod compat;
+#[doc(hidden)]
+pub mod crossover;
 mod curve;
 mod curve_file;
 mod error;

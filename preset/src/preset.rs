@@ -5,6 +5,7 @@ use std::path::Path;
 use evenfield_convolver::{Filter, Options};
 use serde::{Deserialize, Serialize};
 
+use crate::crossover::Feed;
 use crate::{Error, Result, limits};
 
 /// The lowest trim. None is above 0 dB, since that would use up the preset's headroom.
@@ -106,6 +107,9 @@ pub struct Preset {
     /// The sound device that its outputs are those of, if it is a monitor set and that is known.
     #[doc(hidden)]
     pub device: Option<Device>,
+    /// The plain crossover that Compare plays. If it is empty, Compare plays what Bypass does.
+    #[doc(hidden)]
+    pub crossover: Vec<Feed>,
 }
 
 impl Preset {
@@ -147,6 +151,7 @@ impl Preset {
             first_output: None,
             trim_db: 0.0,
             device: None,
+            crossover: Vec::new(),
         };
         preset.check(file)?;
         preset.describe();
@@ -236,6 +241,8 @@ impl Preset {
             || !(LEAST_TRIM_DB..=0.0).contains(&self.trim_db)
         {
             "its first output or its trim is out of range".into()
+        } else if self.crossover.len() > self.paths.len() || !self.crossover.iter().all(Feed::is_valid) {
+            "its plain crossover is out of range".into()
         } else {
             return Ok(());
         };

@@ -31,6 +31,9 @@ impl Preset {
             path.taps.drain(..frames.min(path.taps.len()));
         }
         self.delay_frames = self.delay_frames.saturating_sub(frames);
+        for feed in &mut self.crossover {
+            feed.delay_ms = (feed.delay_ms - 1000.0 * frames as f64 / f64::from(self.rate)).max(0.0);
+        }
         frames
     }
 }

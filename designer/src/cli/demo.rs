@@ -59,10 +59,10 @@ impl Demo {
         atomic_write::write(&file("report.html"), design_page(&design).as_bytes())?;
 
         let tune = tune(truth.rate);
-        let mut direct = tune.clone();
-        direct.channels.resize(truth.speakers.len(), Vec::new());
-        for (name, played) in [("before.wav", direct), ("after.wav", render_audio(&design.preset, &tune)?)] {
-            let mut heard = listen(&truth, 0, &played);
+        let mut plain = design.preset.clone();
+        plain.paths = plain.crossover_paths().unwrap_or_default();
+        for (name, preset) in [("before.wav", &plain), ("after.wav", &design.preset)] {
+            let mut heard = listen(&truth, 0, &render_audio(preset, &tune)?);
             let rms = (heard.channels[0].iter().map(|sample| sample * sample).sum::<f32>()
                 / tune.frames() as f32)
                 .sqrt();

@@ -10,7 +10,7 @@ use evenfield::overwrite::Writing;
 use evenfield::report::{
     bass_notes, design_page, field_notes, management_rows, method_notes, octave_rows, tone_notes, verdict,
 };
-use evenfield::room::{DesignSettings, Settings};
+use evenfield::room::{DesignSettings, Seats, Settings};
 use evenfield::score::{Assessment, Figure, Figures};
 use evenfield::solve::reshape::Optimiser;
 use evenfield::studio::Origin;
@@ -21,6 +21,7 @@ use serde_json::json;
 use super::console::{Bar, Printed};
 use super::destination::Destination;
 use super::shared::{self, RoomArguments, between};
+use super::subwoofers::SubwooferArguments;
 use super::{flags, refresh};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -33,6 +34,14 @@ enum MethodName {
     Frequency,
     /// Push echoes under the ear's masking curve
     Reshape,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SeatsName {
+    /// Also between the positions, where no microphone stood
+    Area,
+    /// Every seat was measured, so only where a head moves
+    All,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -96,9 +105,14 @@ pub struct DesignCommand {
     /// Let speakers play for each other up to this frequency; 0 for never. Higher, they can be located [default: 180]
     #[arg(long, value_name = "HZ", value_parser = between(0.0, 350.0))]
     matrix_to: Option<f64>,
-    /// Fix where the mains hand over to the subwoofers: for all, or for a speaker and its partner [default: by each one's band]
+    /// High-pass the mains here, and leave what is below to the subwoofers: for all, or for a speaker and its partner [default: they share the bass]
     #[arg(long, value_name = "HZ|SPEAKER=HZ", value_delimiter = ',', value_parser = crossover)]
     crossover: Vec<(String, f64)>,
+    #[command(flatten)]
+    subwoofers: SubwooferArguments,
+    /// Where the correction has to hold [default: area]
+    #[arg(long)]
+    seats: Option<SeatsName>,
     /// Make the LFE input this much louder than the mains; 10 if nothing before the plugin does
     #[arg(long, value_name = "DB", allow_negative_numbers = true, value_parser = between(-20.0, 20.0))]
     lfe_gain: Option<f64>,
@@ -174,6 +188,11 @@ fn in_flags(conflict: Conflict) -> &'static str {
         Conflict::SharingNeedsRoom => "--matrix-to and --lfe-gain need --method room",
         Conflict::CrossoverNeedsRoom => "--crossover needs --method room",
         Conflict::CrossoverOutOfRange => "--crossover must be from 40 to 200 Hz",
+        Conflict::SubwoofersNeedRoom => "--sub-delay, --sub-trim and --sub-polarity need --method room",
+        Conflict::SubwooferOutOfRange => {
+            "--sub-delay must be from 0 to 250 ms, and --sub-trim from -40 to 12 dB"
+        }
+        Conflict::SeatsNeedRoom => "--seats needs --method room",
         Conflict::PhaseNeedsRoom => "--no-phase needs --method room",
         Conflict::IterationsUnused => "--iterations needs --method time or reshape",
         Conflict::DelayTooLong => "--max-delay can be at most 200 ms with --method room",
@@ -198,6 +217,11 @@ impl DesignCommand {
     fn options(&self, settings: &Settings) -> Result<Options> {
         let mut choices = settings.design.clone();
         choices.target.take_if(|_| self.target.is_some());
+        self.subwoofers.overrule(&mut choices);
+        choices.seats = self.seats.map_or(choices.seats, |seats| match seats {
+            SeatsName::Area => Seats::Area,
+            SeatsName::All => Seats::All,
+        });
         let mut options = Options::saved(&choices, settings)?;
         options.method = self.method();
         options.optimiser = match self.optimiser {
@@ -361,6 +385,9 @@ pub fn summary(design: &Design) -> Printed {
         for note in bass_notes(design) {
             printed.say(note);
         }
+        if design.has_free_crossover() {
+            printed.say("To protect the mains, give --crossover.");
+        }
     }
     for note in tone_notes(design) {
         printed.say(note);
@@ -433,7 +460,8 @@ pub fn summary(design: &Design) -> Printed {
 /// One row for each figure.
 fn table(assessment: &Assessment) -> Vec<Vec<String>> {
     let columns = [
-        ("before", Some(assessment.before)),
+        (if assessment.crossover.is_some() { "no subs" } else { "before" }, Some(assessment.before)),
+        ("crossover", assessment.crossover),
         ("after", Some(assessment.after)),
         ("left out", assessment.left_out),
     ];

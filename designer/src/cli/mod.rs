@@ -23,6 +23,7 @@ mod room;
 mod shared;
 mod simulate;
 mod status;
+mod subwoofers;
 mod sweep;
 mod system;
 

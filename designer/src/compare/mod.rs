@@ -122,6 +122,7 @@ impl Comparison {
             options
                 .crossovers_hz
                 .retain(|name, _| room.speaker(name).is_ok() || name == crate::design::ALL_MAINS);
+            options.subwoofers.retain(|name, _| room.speaker(name).is_ok());
             design(room, &options, progress)
         };
         // The runs are compared as they were measured. A refresh counts only for whether the correction holds.

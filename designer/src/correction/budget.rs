@@ -1,5 +1,6 @@
 //! What each speaker may be asked for: gain at each frequency, and cone travel. Every step takes its limits from here.
 
+use super::high_pass::HighPass;
 use crate::analysis::Survey;
 use crate::dsp::{self, Grid};
 use crate::goal::{Goal, Goals, JUDGED_HZ, Kind};
@@ -11,7 +12,10 @@ const DEEPEST_BOOST_HZ: f64 = 20.0;
 pub(super) const SPARE_TRAVEL_DB: f64 = 1.0;
 pub(super) const RELIEVED_TRAVEL_DB: f64 = -6.0;
 
-/// The limit on one output's summed gain. 0 dB is the level at which the preset plays the midrange.
+/// Under a fixed crossover the ceiling is this much lower, which is more than the limiter lets through.
+const CROSSOVER_MARGIN_DB: f64 = 0.3;
+
+/// The limit on one output's summed gain, before its high-pass. 0 dB is the level at which the preset plays the midrange.
 pub(super) struct Ceiling {
     band_hz: [f64; 2],
     below_db: f64,
@@ -19,6 +23,8 @@ pub(super) struct Ceiling {
     above_db: f64,
     /// The ceiling as an amplitude at each of the survey's bins.
     pub gains: Vec<f64>,
+    /// That of a main speaker whose crossover is fixed.
+    pub high_pass: Option<HighPass>,
 }
 
 impl Ceiling {
@@ -29,25 +35,39 @@ impl Ceiling {
         let mut ceilings = Vec::new();
         for (index, speaker) in survey.speakers.iter().enumerate() {
             let [low_hz, high_hz] = speaker.band_hz;
+            let own = goals.inputs.iter().find(|goal| goal.main == index);
+            let crossover_hz = own.and_then(|goal| goal.crossover_hz);
             let mut ceiling = if speaker.subwoofer {
                 // Gain that the user asks for by name is not boost.
                 let inside_db =
                     preferences.max_boost_db + if has_lfe { preferences.lfe_gain_db.max(0.0) } else { 0.0 };
                 // It needs gain down to its very edge, merely to play several inputs.
                 let band_hz = [low_hz / 2_f64.cbrt(), high_hz];
-                Self { band_hz, below_db: 0.0, inside_db, above_db: inside_db, gains: Vec::new() }
+                Self {
+                    band_hz,
+                    below_db: 0.0,
+                    inside_db,
+                    above_db: inside_db,
+                    gains: Vec::new(),
+                    high_pass: None,
+                }
             } else {
-                let trim_db =
-                    goals.inputs.iter().find(|goal| goal.main == index).map_or(0.0, |goal| goal.trim_db);
+                let trim_db = own.map_or(0.0, |goal| goal.trim_db);
                 Self {
                     band_hz: [low_hz.max(DEEPEST_BOOST_HZ), high_hz],
                     below_db: trim_db.min(0.0),
-                    inside_db: preferences.max_boost_db,
+                    // A crossover counts from the speaker's own midrange.
+                    inside_db: preferences.max_boost_db + crossover_hz.map_or(0.0, |_| trim_db.min(0.0)),
                     above_db: trim_db,
                     gains: Vec::new(),
+                    high_pass: crossover_hz.map(|hz| HighPass::new(hz, survey.rate)),
                 }
             };
-            let on_grid: Vec<f64> = survey.grid.hz.iter().map(|&hz| dsp::gain(ceiling.db_at(hz))).collect();
+            let margin_db = |hz: f64| {
+                crossover_hz.map_or(0.0, |own_hz| CROSSOVER_MARGIN_DB * dsp::inside([0.0, 2.0 * own_hz], hz))
+            };
+            let on_grid: Vec<f64> =
+                survey.grid.hz.iter().map(|&hz| dsp::gain(ceiling.db_at(hz) - margin_db(hz))).collect();
             ceiling.gains = survey.frequencies().map(|hz| Grid::at(&on_grid, hz)).collect();
             ceilings.push(ceiling);
         }

@@ -8,7 +8,8 @@ use super::low_band::LowBand;
 use super::other_days::{self, Day};
 
 use crate::analysis::Survey;
-use crate::goal::Goals;
+use crate::goal::{Goal, Goals};
+use crate::room::Seats;
 use crate::{Progress, dsp};
 
 /// Filters shorter than this cannot act on a room's modes.
@@ -29,6 +30,7 @@ pub(crate) struct Recipe {
     pub matrix_top_hz: f64,
     /// Whether the direct sound's phase may be corrected.
     pub phase: bool,
+    pub seats: Seats,
 }
 
 impl Recipe {
@@ -37,6 +39,15 @@ impl Recipe {
         let is_long_enough = self.taps.is_none_or(|taps| taps >= dsp::frames_in(LEAST_MATRIX_S, survey.rate));
         survey.trust.levels && survey.trust.timing && self.matrix_top_hz > LEAST_MATRIX_HZ && is_long_enough
     }
+}
+
+/// How several subwoofers are brought into phase.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Timing {
+    /// Each where it adds most to the others. That makes up for any difference in their wiring or latency.
+    Each,
+    /// All with one delay and polarity. They then cancel some modes at every seat, where timing each would drive those.
+    AsOne,
 }
 
 /// What every step works from, whichever positions it may look at.
@@ -49,6 +60,8 @@ pub(super) struct Context<'a> {
     pub other_days: &'a [Day],
     pub taps: usize,
     pub matrix_top_hz: f64,
+    pub seats: Seats,
+    pub timing: Timing,
     /// For each speaker: its limit, and its level in the core of its band.
     pub ceilings: &'a [Ceiling],
     pub sensitivities_db: &'a [f64],
@@ -99,6 +112,8 @@ impl Precomputed {
             other_days: &self.other_days,
             taps: self.recipe.taps.unwrap_or(dsp::frames_in(0.6, survey.rate).next_power_of_two()),
             matrix_top_hz: self.recipe.matrix_top_hz,
+            seats: self.recipe.seats,
+            timing: Timing::Each,
             ceilings: &self.ceilings,
             sensitivities_db: &self.sensitivities_db,
             optimiser_failure: &self.optimiser_failure,
@@ -110,6 +125,16 @@ impl Precomputed {
 impl Context<'_> {
     pub fn shares_bass(&self) -> bool {
         self.matrix_top_hz > LEAST_MATRIX_HZ
+    }
+
+    /// Whether a full-range input's bass goes to the subwoofers, if there are any.
+    pub fn hands_over(&self, goal: &Goal) -> bool {
+        self.shares_bass() || goal.crossover_hz.is_some()
+    }
+
+    /// Whether the subwoofers play more than their own inputs.
+    pub fn manages_bass(&self) -> bool {
+        self.goals.inputs.iter().any(|goal| self.hands_over(goal))
     }
 
     /// The lowest note whose level is corrected. Only a band that the user gives goes deeper than music does.

@@ -3,17 +3,22 @@
 //! Each subwoofer gets one delay, one polarity and one gain, shared by all inputs, so that bass which is on
 //! several inputs adds up. The matrix starts from this and falls back to it.
 
+use evenfield_preset::crossover::{Butterworth, Feed};
 use serde::Serialize;
 
-use super::context::Context;
+use super::context::{Context, Timing};
+use super::lag::{LAG_REACH_S, best_lag};
 use super::low_band::pink;
 use crate::Complex64;
+use crate::analysis::Survey;
 use crate::dsp::{self, Grid};
-use crate::goal::{CLEAR_OF_EDGE, Goal, Kind, LFE_CUTOFF_HZ};
+use crate::goal::{CLEAR_OF_EDGE, CROSSOVER_HZ, Goal, Kind, LFE_CUTOFF_HZ};
 
 /// Large speakers hand over here, and small ones this far above their edge, but no higher than can be located.
 const HANDOVER_HZ: [f64; 2] = [70.0, 120.0];
 const HANDOVER_OVER_EDGE: f64 = 1.15;
+/// A crossover that is fixed for the owner is no lower than this.
+const USUAL_HZ: f64 = 80.0;
 /// From here a steeper low-pass is needed to keep the subwoofers from being heard in the midrange.
 const STEEP_FROM_HZ: f64 = 85.0;
 /// A second low-pass leaves nothing at all of the midrange, so that the engine can run the path at a low rate.
@@ -21,11 +26,6 @@ const GUARD_HZ: f64 = 450.0;
 const GUARD_ORDER: usize = 8;
 /// A main speaker that keeps some bass is high-passed at this share of its edge.
 const PROTECTIVE: f64 = 0.5;
-/// How much later than the mains a subwoofer may sound to come into phase, and the step of that search.
-const LAG_REACH_S: f64 = 0.012;
-const LAG_STEP_S: f64 = 0.0005;
-/// Inverting a subwoofer must be this much better than not.
-const INVERSION_MARGIN: f64 = 0.9;
 /// The LFE has no other speaker, so it comes first, for up to this share of a subwoofer's gain.
 const LFE_PRIORITY: f64 = 0.8;
 /// Where the subwoofers' level is set, or over this ratio for ones that start higher.
@@ -38,8 +38,10 @@ const LEVEL_HZ: [f64; 2] = [30.0, 70.0];
 pub struct CrossoverPoint {
     /// The speaker's name.
     pub speaker: String,
-    /// Below this it is turned down.
+    /// Below this it is turned down. Unless it is fixed, that is only where the design starts from.
     pub hz: f64,
+    /// Whether it is a true high-pass, which the speaker's feed stays under.
+    pub fixed: bool,
 }
 
 /// How the first input that uses a subwoofer reaches it.
@@ -48,6 +50,9 @@ pub(crate) struct SubwooferSend {
     /// Including the low-pass's own.
     pub delay_s: f64,
     pub gain_db: f64,
+    /// How much of that the owner has added. It goes on the finished filters, or they would undo it.
+    pub added_db: f64,
+    pub is_fixed: bool,
     pub is_inverted: bool,
     pub low_pass_hz: f64,
     pub subsonic_hz: f64,
@@ -62,22 +67,39 @@ struct SubwooferTiming {
     subsonic_hz: f64,
 }
 
-/// A Butterworth low-pass, with the guard after it.
+/// Some equal Butterworth low-passes, with the guard after them.
 #[derive(Clone, Copy)]
 struct LowPass {
     hz: f64,
     order: usize,
+    count: usize,
 }
 
 impl LowPass {
-    const LFE: Self = Self { hz: LFE_CUTOFF_HZ, order: 4 };
+    const LFE: Self = Self { hz: LFE_CUTOFF_HZ, order: 4, count: 1 };
+
+    fn linkwitz_riley(hz: f64) -> Self {
+        Self { hz, order: 2, count: 2 }
+    }
+
+    fn butterworth(hz: f64) -> Self {
+        Self { hz, order: if hz < STEEP_FROM_HZ { 4 } else { 8 }, count: 1 }
+    }
+
+    fn filters(self) -> Vec<Butterworth> {
+        let mut filters = vec![Butterworth { order: self.order, hz: self.hz }; self.count];
+        filters.push(Butterworth { order: GUARD_ORDER, hz: GUARD_HZ });
+        filters
+    }
 
     fn delay_s(self) -> f64 {
-        dsp::low_pass_delay_s(self.order, self.hz) + dsp::low_pass_delay_s(GUARD_ORDER, GUARD_HZ)
+        self.count as f64 * dsp::low_pass_delay_s(self.order, self.hz)
+            + dsp::low_pass_delay_s(GUARD_ORDER, GUARD_HZ)
     }
 
     fn at(self, hz: f64) -> Complex64 {
-        dsp::low_pass(self.order, self.hz, hz) * dsp::low_pass(GUARD_ORDER, GUARD_HZ, hz)
+        dsp::low_pass(self.order, self.hz, hz).powu(self.count as u32)
+            * dsp::low_pass(GUARD_ORDER, GUARD_HZ, hz)
     }
 }
 
@@ -94,6 +116,21 @@ impl Send {
     fn delay_s(&self) -> f64 {
         self.low_pass.map_or(0.0, LowPass::delay_s)
     }
+}
+
+/// Where a main speaker hands over if the owner does not say, from `least_hz` up. None if there is no subwoofer.
+fn chosen_hz(survey: &Survey, goal: &Goal, least_hz: f64) -> Option<f64> {
+    let subwoofers = survey.speakers.iter().filter(|speaker| speaker.subwoofer);
+    let reach_hz = subwoofers.map(|speaker| speaker.band_hz[1]).reduce(f64::max)?;
+    let wanted_hz = (HANDOVER_OVER_EDGE * goal.own_band_hz[0]).max(survey.speakers[goal.main].strong_from_hz);
+    Some(wanted_hz.clamp(least_hz, HANDOVER_HZ[1]).min(reach_hz))
+}
+
+/// The crossover that is fixed for a main speaker, or else the one that would suit it. None if there is no subwoofer.
+pub(crate) fn plain_crossover_hz(survey: &Survey, goal: &Goal) -> Option<f64> {
+    goal.crossover_hz.or_else(|| {
+        chosen_hz(survey, goal, USUAL_HZ).map(|hz| (10.0 * (hz / 10.0).round()).max(CROSSOVER_HZ[0]))
+    })
 }
 
 pub(super) struct Crossover<'a> {
@@ -113,6 +150,7 @@ impl<'a> Crossover<'a> {
         if !crossover.timings.is_empty() {
             crossover.bring_into_phase(weights);
             crossover.set_levels(weights);
+            crossover.overrule_timings();
         }
         crossover
     }
@@ -143,21 +181,13 @@ impl<'a> Crossover<'a> {
             // Where several subwoofers have an input each, they keep to it. Whatever the delay allowed, the low-pass
             // stays, as nothing else keeps a full-range signal from them.
             Kind::Lfe => {
-                (self.context.shares_bass() && goals.of_kind(Kind::Lfe).count() == 1, Some(LowPass::LFE))
+                (self.context.manages_bass() && goals.of_kind(Kind::Lfe).count() == 1, Some(LowPass::LFE))
             }
-            Kind::FullRange => {
-                let reach_hz = self
-                    .timings
-                    .iter()
-                    .map(|timing| survey.speakers[timing.speaker].band_hz[1])
-                    .reduce(f64::max);
-                let wanted_hz =
-                    (HANDOVER_OVER_EDGE * goal.own_band_hz[0]).max(survey.speakers[goal.main].strong_from_hz);
-                let chosen = |reach_hz: f64| wanted_hz.clamp(HANDOVER_HZ[0], HANDOVER_HZ[1]).min(reach_hz);
-                let hz = reach_hz.map(|reach_hz| goal.crossover_hz.unwrap_or(chosen(reach_hz)));
-                let low_pass = hz.map(|hz| LowPass { hz, order: if hz < STEEP_FROM_HZ { 4 } else { 8 } });
-                (self.context.shares_bass(), low_pass.filter(|_| self.context.shares_bass()))
+            Kind::FullRange if self.context.hands_over(goal) => {
+                let free = || chosen_hz(survey, goal, HANDOVER_HZ[0]).map(LowPass::butterworth);
+                (true, goal.crossover_hz.map(LowPass::linkwitz_riley).or_else(free))
             }
+            Kind::FullRange => (false, None),
         };
         let gain = |timing: &SubwooferTiming| {
             let used = shared || timing.speaker == goal.main;
@@ -169,7 +199,10 @@ impl<'a> Crossover<'a> {
     /// Gives each subwoofer in turn the lag and the polarity at which it adds most to what plays already.
     fn bring_into_phase(&mut self, weights: &[f64]) {
         let Context { survey, goals, low, .. } = *self.context;
-        let leaders = goals.pairs.first().map_or(vec![0], |pair| pair.to_vec());
+        let is_sent = |input: &usize| self.sends[*input].low_pass.is_some();
+        let lone = (0..goals.inputs.len()).find(is_sent).unwrap_or(0);
+        let leaders =
+            goals.pairs.iter().find(|pair| is_sent(&pair[0])).map_or(vec![lone], |pair| pair.to_vec());
         let leader = &goals.inputs[leaders[0]];
         let rate = f64::from(survey.rate);
         let own_s = self.sends[leaders[0]].delay_s();
@@ -185,10 +218,16 @@ impl<'a> Crossover<'a> {
                 dsp::add_product(sum, low.responses.at(position, goal.main), &path);
             }
         }
+        let reach_s = |speaker: usize| {
+            let early_s = (survey.arrival_frame(leader.main) - survey.arrival_frame(speaker)) / rate;
+            (leader_s + early_s - own_s).max(0.0) + LAG_REACH_S
+        };
+        if self.context.timing == Timing::AsOne {
+            return self.time_as_one(leaders[0], &playing, weights, reach_s(self.timings[0].speaker));
+        }
         for index in 0..self.timings.len() {
             let speaker = self.timings[index].speaker;
             let scale = 1.0 / self.timings.len() as f64;
-            let early_s = (survey.arrival_frame(leader.main) - survey.arrival_frame(speaker)) / rate;
             self.timings[index].lag_s = own_s;
             if !survey.trust.timing || (leader.kind == Kind::Lfe && index == 0) {
                 self.timings[index].lag_s = own_s.max(leader_s);
@@ -204,8 +243,7 @@ impl<'a> Crossover<'a> {
                         dsp::add_correlation(&mut deep_agreement, &deep[position], &weighted);
                     }
                 }
-                let reach_s = (leader_s + early_s - own_s).max(0.0) + LAG_REACH_S;
-                let (late_s, sign) = best_lag(&agreement, &deep_agreement, &low.bins.hz, reach_s);
+                let (late_s, sign) = best_lag(&agreement, &deep_agreement, &low.bins.hz, reach_s(speaker));
                 self.timings[index].sign = sign;
                 self.timings[index].lag_s = own_s + late_s;
             }
@@ -217,6 +255,34 @@ impl<'a> Crossover<'a> {
         }
     }
 
+    /// Gives all subwoofers the one lag and polarity at which they add most to what the `mains` play at each position.
+    fn time_as_one(&mut self, input: usize, mains: &[Vec<Complex64>], weights: &[f64], reach_s: f64) {
+        let low = self.context.low;
+        let mut agreement = low.bins.zeros();
+        for (index, timing) in self.timings.iter().enumerate() {
+            let path = low.bins.sample(|hz| self.sends[input].gains[index] * self.edges(input, index, hz));
+            for (position, weight) in weights.iter().enumerate() {
+                let heard = dsp::product(low.responses.at(position, timing.speaker), &path);
+                let weighted: Vec<Complex64> = heard.iter().map(|bin| bin * weight).collect();
+                dsp::add_correlation(&mut agreement, &mains[position], &weighted);
+            }
+        }
+        let (late_s, sign) = best_lag(&agreement, &low.bins.zeros(), &low.bins.hz, reach_s);
+        for timing in &mut self.timings {
+            timing.lag_s = self.sends[input].delay_s() + late_s;
+            timing.sign = sign;
+        }
+    }
+
+    /// Puts in the delays and polarities that the owner has stated. Nothing else moves to make up for them.
+    fn overrule_timings(&mut self) {
+        for timing in &mut self.timings {
+            let stated = self.context.goals.overruled[timing.speaker];
+            timing.lag_s = stated.delay.map_or(timing.lag_s, |ms| ms / 1000.0);
+            timing.sign = stated.inverted.map_or(timing.sign, |inverted| if inverted { -1.0 } else { 1.0 });
+        }
+    }
+
     /// Turns the sends up to the inputs' level, as far as the ceilings allow.
     fn set_levels(&mut self, weights: &[f64]) {
         let Context { goals, ceilings, .. } = *self.context;
@@ -224,7 +290,7 @@ impl<'a> Crossover<'a> {
         let mut spare: Vec<f64> =
             self.timings.iter().map(|timing| dsp::gain(ceilings[timing.speaker].inside_db)).collect();
         for (input, _) in goals.of_kind(Kind::Lfe) {
-            let priority = if mains > 0 && self.context.shares_bass() { LFE_PRIORITY } else { 1.0 };
+            let priority = if mains > 0 && self.context.manages_bass() { LFE_PRIORITY } else { 1.0 };
             let share =
                 self.set_level(input, weights, &spare.iter().map(|gain| priority * gain).collect::<Vec<_>>());
             self.lfe_share = self.lfe_share.min(share);
@@ -293,11 +359,17 @@ impl<'a> Crossover<'a> {
     /// In the order of the speakers.
     pub fn subwoofer_sends(&self) -> Vec<SubwooferSend> {
         let of = |(index, timing): (usize, &SubwooferTiming)| {
-            let send = self.sends.iter().find(|send| send.low_pass.is_some() && send.gains[index] > 0.0)?;
+            let goals = self.context.goals;
+            let mut sends = self.sends.iter().zip(&goals.inputs);
+            let (send, goal) = sends.find(|(send, _)| send.low_pass.is_some() && send.gains[index] > 0.0)?;
+            let chosen_db = 20.0 * send.gains[index].log10();
+            let gain_db = goals.overruled[timing.speaker].trim.unwrap_or(chosen_db);
             Some(SubwooferSend {
                 speaker: timing.speaker,
                 delay_s: timing.lag_s.max(send.delay_s()),
-                gain_db: 20.0 * send.gains[index].log10(),
+                gain_db,
+                added_db: gain_db - chosen_db,
+                is_fixed: goal.kind == Kind::Lfe || goal.crossover_hz.is_some(),
                 is_inverted: timing.sign < 0.0,
                 low_pass_hz: send.low_pass?.hz,
                 subsonic_hz: timing.subsonic_hz,
@@ -314,18 +386,22 @@ impl<'a> Crossover<'a> {
             Some(CrossoverPoint {
                 speaker: survey.speakers[goal.main].name.clone(),
                 hz: self.handover_hz(input)?,
+                fixed: goal.crossover_hz.is_some(),
             })
         };
         goals.inputs.iter().enumerate().filter_map(handover).collect()
     }
 
-    /// A full-range input's path to its own speaker, without its trim: its delay, and a shelf down to the
-    /// share of the bass that the subwoofers cannot take.
+    /// A full-range input's path to its own speaker, without its trim: its delay, and a fixed crossover's high-pass or else
+    /// a shelf down to the share of the bass that the subwoofers cannot take.
     pub fn main_path(&self, input: usize, hz: f64) -> Complex64 {
         let Context { survey, goals, .. } = *self.context;
         let goal = &goals.inputs[input];
         let delay = dsp::delay(hz, goal.delay_frames as f64 / f64::from(survey.rate));
         let Some(handover_hz) = self.handover_hz(input) else { return delay };
+        if let Some(high_pass) = self.context.ceilings[goal.main].high_pass {
+            return delay * high_pass.at(hz);
+        }
         // With no timing, speakers that overlap may cancel, so they overlap less.
         let order = if survey.trust.timing { 2 } else { 4 };
         let kept = 1.0 - self.share;
@@ -346,14 +422,56 @@ impl<'a> Crossover<'a> {
 
     /// An input's path to a subwoofer, without its gain.
     fn edges(&self, input: usize, index: usize, hz: f64) -> Complex64 {
-        let survey = self.context.survey;
         let send = &self.sends[input];
         let timing = &self.timings[index];
         let low_pass = send.low_pass.map_or(Complex64::ZERO, |low_pass| low_pass.at(hz));
-        let rate = f64::from(survey.rate);
-        let delay_s = ((timing.lag_s - send.delay_s()).max(0.0) * rate).floor() / rate;
         let subsonic = dsp::high_pass(2, timing.subsonic_hz, hz);
-        timing.sign * low_pass * subsonic * dsp::delay(hz, delay_s)
+        timing.sign * low_pass * subsonic * dsp::delay(hz, self.added_delay_s(input, index))
+    }
+
+    /// What an input's path to a subwoofer needs beyond its low-pass's own delay, in whole frames.
+    fn added_delay_s(&self, input: usize, index: usize) -> f64 {
+        let rate = f64::from(self.context.survey.rate);
+        ((self.timings[index].lag_s - self.sends[input].delay_s()).max(0.0) * rate).floor() / rate
+    }
+
+    /// All paths as a preset stores them. Every crossover must be fixed, and no main speaker trimmed.
+    pub fn feeds(&self) -> Vec<Feed> {
+        let Context { survey, goals, .. } = *self.context;
+        let name = |speaker: usize| survey.speakers[speaker].name.clone();
+        let subwoofers = self.subwoofer_sends();
+        let mut feeds = Vec::new();
+        for (input, (goal, send)) in goals.inputs.iter().zip(&self.sends).enumerate() {
+            if goal.kind == Kind::FullRange {
+                feeds.push(Feed {
+                    input,
+                    speaker: name(goal.main),
+                    gain: 1.0,
+                    delay_ms: 1000.0 * goal.delay_frames as f64 / f64::from(survey.rate),
+                    high_passes: goal
+                        .crossover_hz
+                        .into_iter()
+                        .flat_map(Butterworth::linkwitz_riley)
+                        .collect(),
+                    low_passes: Vec::new(),
+                });
+            }
+            let Some(low_pass) = send.low_pass else { continue };
+            for (index, timing) in
+                self.timings.iter().enumerate().filter(|(index, _)| send.gains[*index] > 0.0)
+            {
+                let own = subwoofers.iter().find(|subwoofer| subwoofer.speaker == timing.speaker);
+                feeds.push(Feed {
+                    input,
+                    speaker: name(timing.speaker),
+                    gain: timing.sign * send.gains[index] * dsp::gain(own.map_or(0.0, |own| own.added_db)),
+                    delay_ms: 1000.0 * self.added_delay_s(input, index),
+                    high_passes: vec![Butterworth { order: 2, hz: timing.subsonic_hz }],
+                    low_passes: low_pass.filters(),
+                });
+            }
+        }
+        feeds
     }
 
     /// All of an input's paths on the survey's bins, the main one first.
@@ -375,31 +493,4 @@ impl<'a> Crossover<'a> {
         paths.sort_by_key(|path| (path.speaker != goal.main, path.speaker));
         paths
     }
-}
-
-/// The delay up to `reach_s`, and the sign, that make the most of a cross-spectrum. Where there is a choice, it is not
-/// one at which the `deep` one, between the subwoofers, cancels in the lowest notes.
-fn best_lag(agreement: &[Complex64], deep: &[Complex64], hz: &[f64], reach_s: f64) -> (f64, f64) {
-    const DEEP_HZ: std::ops::Range<f64> = 14.0..25.0;
-    const LEAST_AGREEMENT: f64 = 0.6;
-    let sum = |bins: &[Complex64], late_s: f64, weight: fn(f64) -> f64| -> f64 {
-        bins.iter().zip(hz).map(|(bin, &hz)| (bin * dsp::delay(hz, late_s)).re * weight(hz)).sum()
-    };
-    let is_deep = |hz: f64| f64::from(DEEP_HZ.contains(&hz));
-    let most_deep: f64 = deep.iter().zip(hz).map(|(bin, &hz)| bin.norm() * is_deep(hz)).sum();
-    let mut best = (0.0, 1.0);
-    let mut best_merit = (false, f64::MIN);
-    for step in 0..=(reach_s / LAG_STEP_S) as usize {
-        let late_s = step as f64 * LAG_STEP_S;
-        let score = sum(agreement, late_s, pink);
-        let deep_score = sum(deep, late_s, is_deep);
-        for (sign, handicap) in [(1.0, 1.0), (-1.0, INVERSION_MARGIN)] {
-            let merit = (sign * deep_score >= LEAST_AGREEMENT * most_deep, sign * handicap * score);
-            if merit > best_merit {
-                best = (late_s, sign);
-                best_merit = merit;
-            }
-        }
-    }
-    best
 }

@@ -3,6 +3,7 @@
 use crate::analysis::Survey;
 
 /// The weights to design from, and the positions to listen at.
+#[derive(Clone)]
 pub(super) struct Fold {
     pub weights: Vec<f64>,
     pub hidden: Vec<usize>,

@@ -105,9 +105,25 @@ fn hold(context: &Context, inputs: Spectra, path_ceilings: &[f64]) -> Spectra {
     filters
 }
 
-/// Where an output passes its ceiling, all paths into it are pulled down together, with minimum phase.
+/// A fixed crossover's high-pass is a factor of every path into its speaker. Cutting such a path short would let deep bass
+/// through, so the rest is cut and limited without it.
 fn hold_output(context: &Context, speaker: usize, feeds: &mut [Feed]) {
-    let Context { survey, goals, taps, .. } = *context;
+    let Some(high_pass) = context.ceilings[speaker].high_pass else {
+        return pull_down(context, speaker, context.taps, feeds);
+    };
+    let factors: Vec<Complex64> = context.survey.frequencies().map(|hz| high_pass.at(hz)).collect();
+    for feed in feeds.iter_mut() {
+        feed.bins = feed.bins.iter().zip(&factors).map(|(bin, factor)| bin / factor).collect();
+    }
+    pull_down(context, speaker, context.taps - high_pass.settling_frames(), feeds);
+    for feed in feeds {
+        feed.bins = dsp::product(&feed.bins, &factors);
+    }
+}
+
+/// Where an output passes its ceiling, all paths into it are pulled down together, with minimum phase.
+fn pull_down(context: &Context, speaker: usize, taps: usize, feeds: &mut [Feed]) {
+    let Context { survey, goals, .. } = *context;
     let ceiling = &context.ceilings[speaker];
     for pull in 0..=PULLS {
         for feed in feeds.iter_mut() {

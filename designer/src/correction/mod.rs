@@ -9,10 +9,13 @@
 
 mod bass;
 mod budget;
+mod compared;
 mod context;
 mod crossover;
 mod equalise;
 mod folds;
+mod high_pass;
+mod lag;
 mod limit;
 mod low_band;
 mod other_days;
@@ -20,20 +23,24 @@ mod phase;
 mod plain;
 mod smooth;
 mod stages;
+mod trials;
 mod tuning;
 
+use bass::Bass;
 pub(crate) use bass::Solution;
-use bass::{Bass, HeldOutScore};
+pub(crate) use compared::Compared;
 pub(crate) use context::Recipe;
-use context::{Context, Precomputed};
+use context::{Context, Precomputed, Timing};
 pub use crossover::CrossoverPoint;
+pub(crate) use crossover::plain_crossover_hz;
 use folds::Fold;
+pub(crate) use high_pass::HighPass;
 pub(crate) use limit::limit_boost;
 use phase::{DirectSounds, Groups};
 use plain::Plain;
-use rayon::prelude::*;
 pub(crate) use smooth::Smooth;
 use stages::Stage;
+use trials::Trial;
 pub use tuning::{MatrixTuning, Tuning};
 
 use crate::Progress;
@@ -43,6 +50,7 @@ pub use crate::compat::Handover;
 use crate::dsp::{FilterSet, Spectra};
 use crate::goal::Goals;
 pub use crate::goal::Target;
+use crate::room::Seats;
 use crate::score::Seat;
 
 /// The finished filters, and what there is to say of them.
@@ -57,6 +65,8 @@ pub(crate) struct Correction {
     pub subwoofers: Vec<crossover::SubwooferSend>,
     /// How far the subwoofers fall short of the bass that they are sent, for want of headroom.
     pub shortfall_db: f64,
+    /// None if no main speaker hands its bass to a subwoofer.
+    pub compared: Option<Compared>,
     /// For each input, whether its phase is corrected.
     pub phased: Vec<bool>,
     /// What each position heard of filters that did not see it. Empty if none was left out.
@@ -64,14 +74,6 @@ pub(crate) struct Correction {
     /// None if there is no matrix.
     pub solution: Option<Solution>,
     pub optimiser_failure: Option<String>,
-}
-
-/// A design that does not see some positions, with its matrix after no stage, one, two and so on.
-struct Trial {
-    fold: Fold,
-    /// None if there is no matrix to try.
-    plain: Option<Plain>,
-    solutions: Vec<Solution>,
 }
 
 /// Tunes, fits and validates. With a `known` tuning it only fits, and goes on from `start` if that suits the room.
@@ -105,15 +107,20 @@ pub(crate) fn correct(
     // Only the matrix, the subwoofers and the phase have a use for delay beyond what aligns the speakers.
     let has_subwoofers = survey.speakers.iter().any(|speaker| speaker.subwoofer);
     // It is kept wherever a matrix may be chosen, so that a change of taste cannot move the sound in time.
-    let needs_delay = context.allows_matrix() || tuning.phase || (has_subwoofers && context.shares_bass());
+    let needs_delay = context.allows_matrix() || tuning.phase || (has_subwoofers && context.manages_bass());
     let goals = if needs_delay { goals.clone() } else { goals.without_spare_delay() };
-    let context = Context { goals: &goals, ..context };
+    let context = Context { goals: &goals, timing: tuning.timing, ..context };
     progress.begin("Designing the filters", tuning.stages + trials.len());
-    let (correction, left_out) = rayon::join(
+    let (correction, (left_out, compared)) = rayon::join(
         || fit(&context, direct_sounds, tuning, start.filter(|_| known.is_some())),
-        || validate(&context, direct_sounds, tuning, &trials),
+        || (validate(&context, direct_sounds, tuning, &trials), Compared::new(&context)),
     );
-    Correction { left_out, optimiser_failure: context.optimiser_failure.get().cloned(), ..correction }
+    Correction {
+        left_out,
+        compared,
+        optimiser_failure: context.optimiser_failure.get().cloned(),
+        ..correction
+    }
 }
 
 fn tune(
@@ -122,57 +129,30 @@ fn tune(
     folds: Vec<Fold>,
     natural_strength: f64,
 ) -> (Tuning, Vec<Trial>) {
-    let survey = context.survey;
     let strength = tuning::choose_strength(context, &folds);
-    let stages = stages::of(survey);
+    let stages = stages::of(context);
     let phase_groups =
         direct_sounds.map_or(Groups::NONE, |direct_sounds| direct_sounds.choose(context, &folds));
     let validated = !folds.is_empty();
-    let mut tuning = Tuning {
+    let tuning = Tuning {
         matrix: None,
         strength,
         natural_strength,
         validated,
         phase: true,
         phase_groups,
+        timing: Timing::Each,
         stages: stages.len(),
     };
-    let mut trials: Vec<Trial> =
-        folds.into_iter().map(|fold| Trial { fold, plain: None, solutions: Vec::new() }).collect();
-    if validated && context.allows_matrix() {
-        context.progress.begin("Trying the bass at left-out positions", trials.len() * stages.len());
-        let plain =
-            |trial: &Trial| Plain::new(context, direct_sounds, &trial.fold.weights, strength, phase_groups);
-        let plains: Vec<Plain> = trials.par_iter().map(plain).collect();
-        let basses: Vec<Bass> = plains.par_iter().map(|plain| Bass::new(context, plain)).collect();
-        let mut results = Vec::new();
-        for stage in [None].into_iter().chain(stages.iter().map(Some)) {
-            let advance = |(trial, bass): (&mut Trial, &Bass)| {
-                let solution = match stage.zip(trial.solutions.last()) {
-                    Some((&stage, last)) => bass.descend(last.clone(), &trial.fold.weights, stage),
-                    None => bass.nothing(),
-                };
-                let score = bass.judge(&solution, &trial.fold.hidden);
-                trial.solutions.push(solution);
-                score
-            };
-            let score: Vec<HeldOutScore> = trials.par_iter_mut().zip(&basses).map(advance).collect();
-            results.push(HeldOutScore::mean(&score));
-            if stages::is_past_the_best(&results, survey.places.count()) {
-                break;
-            }
-        }
-        tuning.stages = stages::choose(&results, survey.places.count());
-        for (trial, plain) in trials.iter_mut().zip(plains) {
-            trial.plain = Some(plain);
-        }
-    }
+    // Where every seat was measured, how the bass does at a seat that is left out is the wrong question.
+    let folds = if context.seats == Seats::All { Vec::new() } else { folds };
+    let (tuning, trials) = trials::run(context, direct_sounds, folds, tuning);
     (within(context, direct_sounds, tuning), trials)
 }
 
 /// A tuning, less what a context does not allow.
 fn within(context: &Context, direct_sounds: Option<&DirectSounds>, tuning: Tuning) -> Tuning {
-    let stages = stages::of(context.survey);
+    let stages = stages::of(context);
     let taken = if context.allows_matrix() { tuning.stages.min(stages.len()) } else { 0 };
     let matrix = taken.checked_sub(1).map(|last| MatrixTuning {
         top_hz: context.together_below_hz().unwrap_or(context.matrix_top_hz),
@@ -193,7 +173,7 @@ fn fit(
 ) -> Correction {
     let survey = context.survey;
     let plain = Plain::new(context, direct_sounds, &survey.weights, tuning.strength, tuning.phase_groups);
-    let stages = &stages::of(survey)[..tuning.stages];
+    let stages = &stages::of(context)[..tuning.stages];
     let (matrix, solution) = stages
         .last()
         .map(|last| {
@@ -207,7 +187,7 @@ fn fit(
         })
         .unzip();
     let together_below_hz = matrix.as_ref().and_then(|_| context.together_below_hz());
-    let spectra = matrix.unwrap_or(plain.paths);
+    let spectra = plain.with_stated_trims(matrix.unwrap_or_else(|| plain.paths.clone()));
     Correction {
         together_below_hz,
         filters: limit::filters(context, &spectra),
@@ -217,6 +197,7 @@ fn fit(
         handovers: plain.handovers,
         subwoofers: plain.subwoofers,
         shortfall_db: plain.shortfall_db,
+        compared: None,
         phased: plain.phased,
         left_out: Vec::new(),
         solution,
@@ -233,10 +214,18 @@ fn validate(
 ) -> Vec<Seat> {
     let listen = |trial: &Trial| {
         let filters = match trial.plain.as_ref().filter(|_| tuning.stages > 0) {
-            Some(plain) => Bass::new(context, plain).finish(&trial.solutions[tuning.stages]),
+            Some(plain) => {
+                plain.with_stated_trims(Bass::new(context, plain).finish(&trial.solutions[tuning.stages]))
+            }
             None => {
-                Plain::new(context, direct_sounds, &trial.fold.weights, tuning.strength, tuning.phase_groups)
-                    .paths
+                let plain = Plain::new(
+                    context,
+                    direct_sounds,
+                    &trial.fold.weights,
+                    tuning.strength,
+                    tuning.phase_groups,
+                );
+                plain.with_stated_trims(plain.paths.clone())
             }
         };
         let seats = Seat::listen(context.survey, context.goals, &filters, &trial.fold.hidden);

@@ -97,14 +97,29 @@ impl Plain {
                 path.bins = dsp::product(&path.bins, &filter);
             }
         });
+        let subwoofers = crossover.subwoofer_sends();
+        let added_db = subwoofers.iter().map(|send| send.added_db).reduce(f64::min).unwrap_or(0.0);
+        let shortfall_db = -dsp::power_db(crossover.share.min(crossover.lfe_share).powi(2));
         Self {
             paths: limit::finish(context, paths),
             levels: gains.into_iter().map(|gain| gain.levels).collect(),
             handovers: crossover.handovers(),
-            subwoofers: crossover.subwoofer_sends(),
-            shortfall_db: -dsp::power_db(crossover.share.min(crossover.lfe_share).powi(2)),
+            subwoofers,
+            shortfall_db: (shortfall_db - added_db.max(0.0)).max(0.0),
             phased,
         }
+    }
+
+    /// Finished paths, with the trims that the owner has given the subwoofers.
+    pub fn with_stated_trims(&self, mut spectra: Spectra) -> Spectra {
+        for send in self.subwoofers.iter().filter(|send| send.added_db != 0.0) {
+            let gain = dsp::gain(send.added_db);
+            let paths = spectra.iter_mut().flatten().filter(|path| path.speaker == send.speaker);
+            for bin in paths.flat_map(|path| &mut path.bins) {
+                *bin *= gain;
+            }
+        }
+        spectra
     }
 }
 

@@ -1,6 +1,7 @@
 //! The stages of the bass matrix, from cautious to bold, and the choice between them.
 
-use crate::analysis::Survey;
+use super::context::Context;
+use crate::room::Seats;
 
 /// Responses that were cut short hide the room's modes, so they get no lower price of effort than this.
 const LEAST_LAMBDA_CUT_SHORT: f64 = 0.02;
@@ -32,9 +33,12 @@ impl Stage {
 }
 
 /// The stages that the measurements allow.
-pub(super) fn of(survey: &Survey) -> Vec<Stage> {
+pub(super) fn of(context: &Context) -> Vec<Stage> {
+    let survey = context.survey;
     let stage = |lambda: f64, evaluations: usize| Stage { lambda, evaluations };
     let mut stages = match survey.places.count() {
+        // No stage is chosen, and the last has more to gain from going on.
+        _ if context.seats == Seats::All => vec![stage(1.0, 15), stage(0.05, 25), stage(0.003, 90)],
         // Nothing shows what holds at the next seat, so these stop where most rooms still gain.
         1 => vec![stage(1.0, 15), stage(0.05, 70)],
         2 => vec![stage(1.0, 15), stage(0.04, 80)],
@@ -62,7 +66,7 @@ pub(super) struct StageResult {
 
 impl StageResult {
     /// All of it as one figure, in dB of error in the level.
-    fn cost_db(&self) -> f64 {
+    pub fn cost_db(&self) -> f64 {
         let [measured_db, warm_db] = self.added_ring_db;
         self.error_db + LATE_WORTH * self.late_db + RING_WORTH * measured_db.midpoint(warm_db)
     }
@@ -77,20 +81,10 @@ pub(super) fn lowest(values: &[f64]) -> usize {
     (0..values.len()).fold(0, |best, next| if values[next] < values[best] { next } else { best })
 }
 
-/// Whether a still bolder stage is not worth trying. The first is so cautious that it may gain nothing anywhere. Ringing
-/// that a stage adds is no reason to stop, since a bolder one often takes it away again.
-pub(super) fn is_past_the_best(results: &[StageResult], places: usize) -> bool {
-    results.len() > 2 && choose_within(results, places, f64::INFINITY) < results.len() - 1
-}
-
 /// How many stages to take, given the results after none, one, two and so on.
 pub(super) fn choose(results: &[StageResult], places: usize) -> usize {
     let least_added_db = results.iter().map(StageResult::most_added_ring_db).fold(f64::INFINITY, f64::min);
-    choose_within(results, places, MOST_ADDED_RING_DB.max(least_added_db))
-}
-
-/// The choice among the stages that add no more ringing than `allowed_db`.
-fn choose_within(results: &[StageResult], places: usize, allowed_db: f64) -> usize {
+    let allowed_db = MOST_ADDED_RING_DB.max(least_added_db);
     let cost_db = |result: &StageResult| {
         if result.most_added_ring_db() <= allowed_db { result.cost_db() } else { f64::INFINITY }
     };
@@ -118,7 +112,7 @@ fn no_evenness_buys_a_room_that_rings_longer() {
     for places in [3, 5] {
         assert_eq!(choose(&[plain, result(2.0, [-3.0, -1.0])], places), 1);
         assert_eq!(choose(&[plain, result(2.0, [-3.0, 2.0])], places), 0);
-        assert!(!is_past_the_best(&[plain, plain, result(2.0, [-3.0, 2.0])], places));
+        assert_eq!(choose(&[plain, result(4.5, [0.0, 0.0]), result(2.0, [-3.0, -1.0])], places), 2);
         assert_eq!(choose(&[plain, result(4.0, [-5.0, -4.0])], places), 1);
         assert_eq!(choose(&[result(3.0, [3.0, 3.0]), result(4.0, [1.0, 1.0])], places), 1);
     }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::context::Context;
+use super::context::{Context, Timing};
 use super::equalise::Distances;
 use super::folds::Fold;
 use super::phase::Groups;
@@ -25,6 +25,8 @@ pub struct Tuning {
     pub phase: bool,
     #[serde(skip)]
     pub(super) phase_groups: Groups,
+    #[serde(skip)]
+    pub(super) timing: Timing,
     /// The strength that the natural target would get, which the phase goes by.
     #[serde(skip)]
     pub(super) natural_strength: f64,

@@ -1,11 +1,12 @@
 //! Makes a preset of a method's filters.
 
+use evenfield_preset::crossover::Feed;
 use evenfield_preset::{Bypass, Curves, FilterPath, InputCurves, Preset, Wiring};
 
 use super::outcome::Outcome;
 use crate::Result;
 use crate::dsp::{self, Grid};
-use crate::room::Room;
+use crate::room::{Room, Routing};
 use crate::score::{Assessment, Comparison};
 
 /// The true peak lies between the bins at which it is looked for.
@@ -56,6 +57,12 @@ pub(super) fn preset(
         .all(|channel| routing.channels.contains(&channel) && preset.mains[channel] == channel);
     preset.bypass = if straight { Bypass::Pass } else { Bypass::Mains };
     Ok((preset, peak_gain_db))
+}
+
+/// Stores what Compare plays, with each input on its channel of the bus.
+pub(super) fn add_crossover(preset: &mut Preset, routing: &Routing, feeds: &[Feed]) {
+    let on_its_channel = |feed: &Feed| Feed { input: routing.channels[feed.input], ..feed.clone() };
+    preset.crossover = feeds.iter().map(on_its_channel).collect();
 }
 
 /// A lone speaker's filter would leave the right channel louder than the left. This puts it on both channels, as a

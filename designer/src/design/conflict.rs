@@ -30,6 +30,12 @@ pub enum Conflict {
     CrossoverNeedsRoom,
     #[error("a crossover must be from 40 to 200 Hz")]
     CrossoverOutOfRange,
+    #[error("a subwoofer's delay, trim and polarity need the room method")]
+    SubwoofersNeedRoom,
+    #[error("a subwoofer's delay must be from 0 to 250 ms, and its trim from -40 to 12 dB")]
+    SubwooferOutOfRange,
+    #[error("a choice of seats needs the room method")]
+    SeatsNeedRoom,
     #[error("only the room method can leave the phase as it is")]
     PhaseNeedsRoom,
     #[error("a limit on iterations needs the time or the reshape method")]

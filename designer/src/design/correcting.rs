@@ -7,8 +7,8 @@ use crate::analysis::Survey;
 use crate::correction::{self, Correction, Recipe};
 use crate::goal::Preferences;
 use crate::problem::Problem;
-use crate::room::{Room, is_subwoofer_name};
-use crate::{Error, Progress, Result, dsp};
+use crate::room::{Room, Seats, is_subwoofer_name};
+use crate::{Error, Progress, Result};
 
 pub(super) fn correct(
     room: &mut Room,
@@ -21,6 +21,8 @@ pub(super) fn correct(
     let (routing, Context { survey, mut goals }) =
         Context::for_listening(room, mains, preferences, recipe.taps, options.cache.as_ref())?;
     management::fix_crossovers(&survey, &mut goals, &options.crossovers_hz)?;
+    management::check_length(&survey, &goals, recipe.taps)?;
+    management::overrule_subwoofers(&survey, &mut goals, &options.subwoofers)?;
     if recipe.shares_bass_by_matrix(&survey) {
         goals.extend_bands_to_all_speakers(&survey, recipe.matrix_top_hz);
     }
@@ -34,7 +36,7 @@ pub(super) fn correct(
         cache.keep_solution(correction.solution.take());
     }
     room.warn_of_all(goals.unmet);
-    room.warn_of_all(problems(&survey, &correction));
+    room.warn_of_all(problems(&survey, &correction, recipe.seats));
     let management = management::settings(&survey, &correction);
     let Correction {
         shortfall_db,
@@ -46,6 +48,7 @@ pub(super) fn correct(
         handovers,
         left_out,
         phased,
+        compared,
         ..
     } = correction;
     let alignment = goals.inputs.iter().zip(phased).map(|(goal, phase)| Alignment {
@@ -61,15 +64,16 @@ pub(super) fn correct(
         together_below_hz,
         handovers,
         left_out,
+        compared,
         spectra: Some(spectra),
     };
-    let delay_frames = dsp::median(goals.inputs.iter().map(|goal| goal.delay_frames as f64)) as usize;
+    let delay_frames = goals.delay_frames();
     let speakers = survey.speakers.clone();
     let context = Some(Context { survey, goals });
     Ok((Outcome { routing, filters, delay_frames: Some(delay_frames), speakers, context }, notes))
 }
 
-fn problems(survey: &Survey, correction: &Correction) -> Vec<Problem> {
+fn problems(survey: &Survey, correction: &Correction, seats: Seats) -> Vec<Problem> {
     let mut problems = Vec::new();
     let mut fed = Vec::new();
     let mut unfed = Vec::new();
@@ -78,7 +82,7 @@ fn problems(survey: &Survey, correction: &Correction) -> Vec<Problem> {
         list.push(speaker.name.clone());
     }
     // Repeats at one place have a caveat of their own.
-    if !correction.tuning.validated && survey.places.count() == survey.positions() {
+    if !correction.tuning.validated && survey.places.count() == survey.positions() && seats == Seats::Area {
         problems.push(Problem::FewPositions { count: survey.positions() });
     }
     for speaker in &survey.speakers {

@@ -36,7 +36,8 @@ pub use caveat::Caveat;
 pub use conflict::Conflict;
 pub(crate) use effect::effects;
 use evenfield_preset::{Preset, limits};
-pub use management::{ALL_MAINS, CROSSOVER_HZ, SpeakerSetting};
+pub(crate) use management::DEEP_BASS_HZ;
+pub use management::{ALL_MAINS, SpeakerSetting};
 pub use misses::{Miss, MissReason};
 pub use octaves::{ByOctave, FieldFigures};
 pub(crate) use octaves::{Point, Snapshot};
@@ -51,9 +52,10 @@ pub use solved::{Constrained, Match, Reshaping};
 
 use crate::analysis::{self, Claim, Omission, SpeakerBand};
 use crate::correction::{CrossoverPoint, Tuning};
-use crate::findings::{self, Cause, Finding};
+use crate::findings::{self, Finding};
+pub use crate::goal::CROSSOVER_HZ;
 use crate::problem::Problem;
-use crate::room::Room;
+use crate::room::{DesignSettings, Room, Seats};
 use crate::score::{self, Assessment};
 use crate::{Progress, Result};
 
@@ -74,6 +76,8 @@ pub struct Design {
     pub input_names: Vec<String>,
     /// The positions that were used.
     pub positions: Vec<String>,
+    /// Where it has to hold. With [`Seats::All`] no position is left out of the figures.
+    pub seats: Seats,
     /// Each speaker's usable band. Empty for field files, unless they were assessed.
     pub speakers: Vec<SpeakerBand>,
     /// The predicted effect. None for sound fields, unless it was asked for.
@@ -90,7 +94,8 @@ pub struct Design {
     pub handovers: Vec<CrossoverPoint>,
     /// How the recipe set each speaker.
     pub management: Vec<SpeakerSetting>,
-    /// How far the subwoofers stay under the bass that they are sent, for the limit on boost. The mains keep the rest.
+    /// How far the subwoofers stay under the bass that they are sent, for the limit on boost. The mains keep the rest,
+    /// unless their crossover is fixed.
     pub subwoofer_shortfall_db: f64,
     /// How the recipe aligned each input.
     pub alignment: Vec<Alignment>,
@@ -137,6 +142,30 @@ impl Design {
     pub fn allows(&self, claim: Claim) -> bool {
         self.omitted.iter().all(|omission| !omission.claims.contains(&claim))
     }
+
+    /// Whether a main speaker shares the bass with the subwoofers, with no crossover to protect it.
+    #[doc(hidden)]
+    pub fn has_free_crossover(&self) -> bool {
+        self.handovers.iter().any(|point| !point.fixed)
+    }
+
+    /// Fixes a crossover that suits each main speaker that has none. It does nothing in a room with no subwoofer.
+    #[doc(hidden)]
+    pub fn protect_mains(&self, choices: &mut DesignSettings) {
+        for main in self.management.iter().filter(|main| !main.fixed && main.partner.is_none()) {
+            choices.crossover.extend(main.plain_crossover_hz.map(|hz| (main.speaker.clone(), hz)));
+        }
+    }
+
+    /// Switches the sharing of the bass on or off. Without it, subwoofers go on playing through a fixed crossover.
+    #[doc(hidden)]
+    pub fn share_bass(&self, choices: &mut DesignSettings, shares: bool) {
+        choices.matrix_to = (!shares).then_some(0.0);
+        if !shares {
+            self.protect_mains(choices);
+        }
+    }
+
     /// Gives the preset more headroom, until it is only `loudness_db` as loud as the uncorrected sound.
     pub fn turn_down_to(&mut self, loudness_db: f64) {
         let by_db = (self.preset.match_gain_db - loudness_db).max(0.0);
@@ -148,18 +177,6 @@ impl Design {
         self.preset.match_gain_db -= by_db;
         self.peak_gain_db -= by_db;
     }
-}
-
-/// The findings' own verdict as a warning, so that the two cannot differ.
-fn weak_subwoofers(findings: &[Finding], max_boost_db: f64) -> impl Iterator<Item = Problem> {
-    findings.iter().filter_map(move |finding| match &finding.cause {
-        Cause::Subwoofer { speaker, turn_db, .. } if *turn_db > 0.0 => Some(Problem::SubwoofersWeak {
-            subwoofers: vec![speaker.clone()],
-            short_db: turn_db.round(),
-            max_boost_db,
-        }),
-        _ => None,
-    })
 }
 
 /// Designs filters for a room. The room method takes the bass from its [fresh takes](Room::refresh_from), if it has any.
@@ -206,8 +223,10 @@ fn design_takes(mut room: Room, options: &Options, progress: &dyn Progress) -> R
     let judge = |Context { survey, goals }: &Context| {
         let own = || Cow::Owned(outcome.filters.spectra(&survey.fourier));
         let spectra = recipe.spectra.as_ref().map_or_else(own, Cow::Borrowed);
+        let crossover = recipe.compared.as_ref().map(|compared| &compared.spectra);
         let judged = options.judged_hz.map(|band_hz| effect::judged_over(goals, band_hz));
-        let figures = Assessment::of(survey, judged.as_ref().unwrap_or(goals), &spectra, &recipe.left_out);
+        let figures =
+            Assessment::of(survey, judged.as_ref().unwrap_or(goals), &spectra, &recipe.left_out, crossover);
         (figures, score::boost_db(survey, goals, &spectra))
     };
     let assemble = || {
@@ -224,6 +243,9 @@ fn design_takes(mut room: Room, options: &Options, progress: &dyn Progress) -> R
         || outcome.context.as_ref().map(judge).unzip(),
     );
     let (mut preset, peak_gain_db) = assembled?;
+    if let Some(compared) = &recipe.compared {
+        assemble::add_crossover(&mut preset, &outcome.routing, &compared.feeds);
+    }
     preset.first_output = states_outputs.then(|| wiring.first_output());
     if preset.width() == 1 && options.fields.is_empty() && !outcome.speakers[0].subwoofer {
         let speaker = preset.outputs[0].clone();
@@ -245,7 +267,13 @@ fn design_takes(mut room: Room, options: &Options, progress: &dyn Progress) -> R
         .zip(figures.as_ref())
         .map_or(Vec::new(), |(found, figures)| findings::with_design(found, names, figures));
     if recipe.tuning.is_some() {
-        room.warn_of_all(weak_subwoofers(&findings, options.max_boost_db.unwrap_or(DEFAULT_BOOST_DB)));
+        let max_boost_db = options.max_boost_db.unwrap_or(DEFAULT_BOOST_DB);
+        room.warn_of_all(management::weak_subwoofers(
+            &findings,
+            &recipe.management,
+            recipe.shortfall_db,
+            max_boost_db,
+        ));
     }
     let mut side_effects = match options.method {
         Method::Room => Vec::new(),
@@ -276,6 +304,7 @@ fn design_takes(mut room: Room, options: &Options, progress: &dyn Progress) -> R
         peak_gain_db,
         method: options.method,
         positions: room.position_names(),
+        seats: options.seats,
         figures,
         boost_db,
         speakers: outcome.speakers,

@@ -8,7 +8,7 @@ use super::conflict::Conflict;
 use crate::correction::Tuning;
 use crate::dsp::Grid;
 use crate::goal::Target;
-use crate::room::{DesignSettings, Settings};
+use crate::room::{DesignSettings, Seats, Settings, SubwooferSettings};
 use crate::{Error, Result};
 
 /// The default of [`Options::matrix_top_hz`]. Higher up, a speaker that helps another can be located.
@@ -75,6 +75,10 @@ pub struct Options {
     pub lfe_gain_db: f64,
     /// Fixed crossovers, by a main speaker's name or [`ALL_MAINS`](super::ALL_MAINS). One holds for both of a pair.
     pub crossovers_hz: std::collections::BTreeMap<String, f64>,
+    /// What is overruled of each subwoofer, by its name.
+    pub subwoofers: std::collections::BTreeMap<String, SubwooferSettings>,
+    /// Where the recipe has to hold.
+    pub seats: Seats,
     /// Whether the recipe may correct the direct sound's phase.
     pub phase: bool,
     /// The tuning of an earlier design of this room. With it the recipe only fits, and leaves no position out.
@@ -126,6 +130,8 @@ impl Default for Options {
             matrix_top_hz: MATRIX_TOP_HZ,
             lfe_gain_db: 0.0,
             crossovers_hz: Default::default(),
+            subwoofers: Default::default(),
+            seats: Seats::Area,
             phase: true,
             tuning: None,
             cache: None,
@@ -185,6 +191,8 @@ impl Options {
             matrix_top_hz: choices.matrix_to.unwrap_or(MATRIX_TOP_HZ),
             lfe_gain_db: choices.lfe_gain,
             crossovers_hz: choices.crossover.clone(),
+            subwoofers: choices.subwoofers.clone(),
+            seats: choices.seats,
             ..Self::default()
         })
     }
@@ -263,6 +271,9 @@ impl Options {
                     .any(|hz| !(super::CROSSOVER_HZ[0]..=super::CROSSOVER_HZ[1]).contains(hz)),
                 Conflict::CrossoverOutOfRange,
             ),
+            (method != Method::Room && !self.subwoofers.is_empty(), Conflict::SubwoofersNeedRoom),
+            (!self.subwoofers.values().all(SubwooferSettings::is_valid), Conflict::SubwooferOutOfRange),
+            (method != Method::Room && self.seats != Seats::Area, Conflict::SeatsNeedRoom),
             (method != Method::Room && !self.phase, Conflict::PhaseNeedsRoom),
             (
                 matches!(method, Method::Room | Method::Frequency) && self.iterations.is_some(),

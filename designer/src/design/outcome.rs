@@ -9,7 +9,7 @@ use super::cache::{Cache, Surveyed};
 use super::request::Boost;
 use crate::Result;
 use crate::analysis::{self, SpeakerBand, Survey, Trust};
-use crate::correction::{self, CrossoverPoint, Tuning};
+use crate::correction::{self, Compared, CrossoverPoint, Tuning};
 use crate::dsp::{FilterSet, Spectra};
 use crate::goal::{Goals, Preferences};
 use crate::room::{Room, Routing};
@@ -112,6 +112,7 @@ pub(super) struct RecipeNotes {
     pub together_below_hz: Option<f64>,
     pub handovers: Vec<CrossoverPoint>,
     pub left_out: Vec<Seat>,
+    pub compared: Option<Compared>,
     /// The filters' spectra, which it has anyway.
     pub spectra: Option<Spectra>,
 }

@@ -129,6 +129,9 @@ pub(super) fn design(
     if let Some(figures) = &mut design.figures {
         figures.before.spread_db = f64::NAN;
         figures.after.spread_db = f64::NAN;
+        if let Some(crossover) = &mut figures.crossover {
+            crossover.spread_db = f64::NAN;
+        }
     }
     design.refreshed_from = Some(fresh.room.source.display().to_string());
     Ok(design)

@@ -119,7 +119,8 @@ impl Request {
             exact: options.is_exact(),
             judged: options.assess || !options.is_field(),
         };
-        let recipe = Recipe { taps, matrix_top_hz: options.matrix_top_hz, phase: options.phase };
+        let recipe =
+            Recipe { taps, matrix_top_hz: options.matrix_top_hz, phase: options.phase, seats: options.seats };
         let constrained =
             |method| Job::Constrained(ConstrainedRequest { method, recipe, budget: options.iterations });
         let has_limits = options.keeps_limits();

@@ -11,3 +11,5 @@ pub(crate) const LFE_CUTOFF_HZ: f64 = 160.0;
 pub(crate) const CLEAR_OF_EDGE: f64 = 1.2;
 /// A band whose ends are in a smaller ratio than this is too narrow to judge or to help in.
 pub(crate) const LEAST_WIDTH: f64 = 1.3;
+/// A crossover can be fixed within this.
+pub const CROSSOVER_HZ: [f64; 2] = [40.0, 200.0];

@@ -7,6 +7,7 @@ mod mix;
 mod natural;
 mod target;
 
+pub use bands::CROSSOVER_HZ;
 pub(crate) use bands::{CLEAR_OF_EDGE, JUDGED_HZ, LEAST_WIDTH, LFE_CUTOFF_HZ, MIDRANGE_HZ};
 pub(crate) use input::{Goal, Kind, Preferences, USUAL_BOOST_DB};
 pub(crate) use mix::Mix;
@@ -14,6 +15,7 @@ pub(crate) use natural::{Natural, VOICE_HZ};
 pub use target::Target;
 
 use crate::analysis::Survey;
+use crate::room::SubwooferSettings;
 
 /// All inputs.
 #[derive(Debug, Clone)]
@@ -22,6 +24,8 @@ pub(crate) struct Goals {
     pub inputs: Vec<Goal>,
     /// The left and right pairs of inputs, the front one first.
     pub pairs: Vec<[usize; 2]>,
+    /// For each speaker, what the owner overrules of it as a subwoofer.
+    pub overruled: Vec<SubwooferSettings>,
     /// What the alignment could not do.
     pub unmet: Vec<crate::problem::Problem>,
 }
@@ -37,7 +41,8 @@ impl Goals {
         if survey.trust.levels {
             unmet.extend(align::in_level(survey, &mut inputs, &preferences));
         }
-        Self { pairs: mix::pairs(survey, &inputs), preferences, inputs, unmet }
+        let overruled = vec![SubwooferSettings::default(); survey.speakers.len()];
+        Self { pairs: mix::pairs(survey, &inputs), preferences, inputs, overruled, unmet }
     }
 
     /// Gives every main speaker's input the bass of the speaker that reaches lowest, so that a pair ends alike. One that
@@ -61,14 +66,29 @@ impl Goals {
         goals
     }
 
-    /// These goals with no house curve, and the usual boost.
+    /// These goals for sound that passes no filter.
+    pub fn without_any_delay(&self) -> Self {
+        let mut goals = self.clone();
+        for goal in &mut goals.inputs {
+            goal.delay_frames = 0;
+        }
+        goals
+    }
+
+    /// These goals with no house curve, no fixed crossover, and the usual boost.
     pub fn natural(&self) -> Self {
         let mut goals = self.clone();
         goals.preferences.max_boost_db = USUAL_BOOST_DB;
         for goal in &mut goals.inputs {
             goal.shape_db.fill(0.0);
+            goal.crossover_hz = None;
         }
         goals
+    }
+
+    /// The delay that the inputs typically have, which a preset states as its own.
+    pub fn delay_frames(&self) -> usize {
+        crate::dsp::median(self.inputs.iter().map(|goal| goal.delay_frames as f64)) as usize
     }
 
     /// Each input alone, each pair together, and all inputs together.

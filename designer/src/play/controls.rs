@@ -20,6 +20,12 @@ impl Default for Controls {
 }
 
 impl Controls {
+    /// For a simulated room on headphones, where the built-in song is then a little quieter than a streaming service.
+    #[doc(hidden)]
+    pub fn at_the_ears() -> Self {
+        Self { volume_db: -3.0, ..Self::default() }
+    }
+
     pub(super) fn for_engine(self) -> evenfield_playback::Controls {
         evenfield_playback::Controls {
             compare: self.compare,

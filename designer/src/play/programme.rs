@@ -112,7 +112,9 @@ impl Programme {
 /// The paths from each of a preset's outputs to each ear.
 fn to_the_ears(preset: &Preset, ears: &Room) -> Result<Preset> {
     let main = ears.speaker(&preset.outputs[preset.mains[0]])?;
-    let scale = dsp::gain(-MODES_DB) / (2.0 * dsp::energy(&ears.responses[0][main])).sqrt();
+    // No speaker needs the preset's headroom here, so it is given back.
+    let gain_db = -MODES_DB - f64::from(preset.loudness().db());
+    let scale = dsp::gain(gain_db) / (2.0 * dsp::energy(&ears.responses[0][main])).sqrt();
     let mut paths = Vec::new();
     for output in preset.used_outputs() {
         let speaker = ears.speaker(&preset.outputs[output])?;

@@ -193,7 +193,7 @@ impl Problem {
                     "no signal goes to {}, since each speaker is corrected on its own",
                     subwoofers.join(", ")
                 ),
-                [Remedy::manual("use other bass management"), Remedy::ShareBass],
+                [Remedy::manual("fix a crossover for plain bass management"), Remedy::ShareBass],
             ),
             Self::SubwoofersUntimed { subwoofers, is_level_known } => {
                 let lost = if *is_level_known {
@@ -210,8 +210,14 @@ impl Problem {
                 )
             }
             &Self::SubwoofersWeak { ref subwoofers, short_db, max_boost_db } => {
-                weak_subwoofers(subwoofers, short_db, max_boost_db)
+                weak_subwoofers(subwoofers, short_db, max_boost_db, "so the mains keep what they can of it")
             }
+            &Self::CrossoverUnfilled { ref subwoofers, short_db, max_boost_db } => weak_subwoofers(
+                subwoofers,
+                short_db,
+                max_boost_db,
+                "and the crossover keeps the mains from helping",
+            ),
             Self::FullRangeSubwoofer { speaker } => Explanation::new(
                 format!(
                     "{speaker} is taken as a full-range speaker, in spite of its name, and may be a main speaker and a subwoofer together"
@@ -381,9 +387,9 @@ impl Problem {
     }
 }
 
-fn weak_subwoofers(subwoofers: &[String], short_db: f64, max_boost_db: f64) -> Explanation {
+fn weak_subwoofers(subwoofers: &[String], short_db: f64, max_boost_db: f64, effect: &str) -> Explanation {
     let found = format!(
-        "{} would need {short_db:.0} dB more gain to play all the bass with some to spare, so the mains keep what they can of it",
+        "{} would need {short_db:.0} dB more gain to play all the bass with some to spare, {effect}",
         subwoofers.join(", ")
     );
     if short_db > MOST_ADVISED_TURN_DB {

@@ -84,6 +84,8 @@ pub enum Problem {
     SubwoofersUntimed { subwoofers: Vec<String>, is_level_known: bool },
     /// The subwoofers are set too quiet, by `short_db`.
     SubwoofersWeak { subwoofers: Vec<String>, short_db: f64, max_boost_db: f64 },
+    /// The same under a fixed crossover, where the mains cannot make up for them.
+    CrossoverUnfilled { subwoofers: Vec<String>, short_db: f64, max_boost_db: f64 },
     /// A speaker with a subwoofer's name plays the full range.
     FullRangeSubwoofer { speaker: String },
     /// There is one main speaker beside subwoofers.

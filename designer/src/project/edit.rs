@@ -45,7 +45,7 @@ impl Project {
     fn store_undoably(
         &self,
         files: &Files,
-        between: fn([&Settings; 2]) -> Edit,
+        between: impl FnOnce([&Settings; 2]) -> Edit,
         change: impl FnOnce(&mut Settings) -> Result<()>,
     ) -> Result<()> {
         let before = self.view();
@@ -72,6 +72,26 @@ impl Project {
     /// Changes the design's choices that differ between `from`, which the user saw, and `to`. It is one step to undo.
     pub fn change_design(&self, from: &DesignSettings, to: &DesignSettings) -> Result<()> {
         self.edit(|files| self.store_choices(files, from, to))
+    }
+
+    /// Says how much a position counts, against the usual 1. With 0 it is left out. It is one step to undo.
+    #[doc(hidden)]
+    pub fn weigh_position(&self, position: &str, weight: f64) -> Result<()> {
+        let stated = |settings: &Settings| settings.clone().position_mut(position).weight;
+        let between = |both: [&Settings; 2]| Edit::Weight(position.into(), both.map(stated));
+        self.edit(|files| {
+            if let Some(room) = self.view().room() {
+                let mut weights = room.weights();
+                weights[room.position(position)?] = weight;
+                if weights.iter().all(|&weight| weight == 0.0) {
+                    return Err(Error::Usage("at least one position has to count".into()));
+                }
+            }
+            self.store_undoably(files, between, |settings| {
+                settings.position_mut(position).weight = (weight != 1.0).then_some(weight);
+                Ok(())
+            })
+        })
     }
 
     fn step(&self, direction: Direction) -> Result<()> {

@@ -45,6 +45,8 @@ pub(super) enum Edit {
     Wiring(Box<[Wired; 2]>),
     Loudness([Option<f64>; 2]),
     Refresh([Option<String>; 2]),
+    /// Of the position with this name.
+    Weight(String, [Option<f64>; 2]),
 }
 
 /// Sets those choices that differ between `from` and `to`, so that what others have changed meanwhile stays.
@@ -56,7 +58,8 @@ fn change_choices(choices: &mut DesignSettings, [from, to]: &[DesignSettings; 2]
         };
     }
     where_changed!(
-        target, bass, tilt, points, widths, band, max_boost, max_delay, phase, matrix_to, lfe_gain, crossover
+        target, bass, tilt, points, widths, band, max_boost, max_delay, phase, matrix_to, lfe_gain,
+        crossover, seats, subwoofers
     );
 }
 
@@ -67,6 +70,7 @@ impl Edit {
             Self::Wiring(wired) => wired[1].store(settings),
             Self::Loudness([_, after]) => settings.loudness = *after,
             Self::Refresh([_, after]) => settings.refresh.clone_from(after),
+            Self::Weight(name, [_, after]) => settings.position_mut(name).weight = *after,
         }
     }
 
@@ -74,7 +78,7 @@ impl Edit {
         match &mut self {
             Self::Design(choices) => choices.reverse(),
             Self::Wiring(wired) => wired.reverse(),
-            Self::Loudness(both) => both.reverse(),
+            Self::Loudness(both) | Self::Weight(_, both) => both.reverse(),
             Self::Refresh(both) => both.reverse(),
         }
         self
@@ -130,7 +134,7 @@ impl EditHistory {
             Direction::Forward => (&mut self.undone, &mut self.done, Direction::Back),
         };
         let Some(edit) = from.pop() else { return };
-        self.way_back = (!matches!(edit, Edit::Design(_))).then_some(way_back);
+        self.way_back = (!matches!(edit, Edit::Design(_) | Edit::Weight(..))).then_some(way_back);
         to.push(edit);
     }
 }

@@ -12,10 +12,11 @@ use super::plots;
 use super::{decay, fields};
 use crate::analysis::Claim;
 use crate::axis::{Axis, hertz};
-use crate::design::{Caveat, Design, SpeakerSetting};
+use crate::design::{Caveat, DEEP_BASS_HZ, Design, SpeakerSetting};
 use crate::dsp::{self, Grid};
 use crate::findings::Severity;
 use crate::problem::Problem;
+use crate::room::Seats;
 use crate::score::{Assessment, Comparison, Figure, Listening};
 
 /// Above this, left and right are rarely in step at a microphone, so their sum says nothing.
@@ -33,7 +34,7 @@ pub fn verdict(design: &Design) -> (String, String) {
     let Some(figures) = design.figures.as_ref().filter(|_| !design.is_field) else {
         return ("These filters match a sound field.".into(), fields::basis(design));
     };
-    let before = figures.before;
+    let before = figures.compared();
     let after = figures.left_out.unwrap_or(figures.after);
     let tone = after.tonal_db / (before.tonal_db + 1e-9);
     let shorter = figures.has_tighter_bass();
@@ -72,6 +73,9 @@ pub fn verdict(design: &Design) -> (String, String) {
     basis.extend(ringing.map(|(before, after)| {
         format!("; the bass rings for {after:.2} s, where it rang for {before:.2} s")
     }));
+    if figures.crossover.is_some() {
+        basis += ". Each is compared with a plain crossover";
+    }
     let is_cut_short = design.caveats.iter().any(|caveat| matches!(caveat, Caveat::CutShort { .. }));
     basis += match figures.left_out {
         _ if is_cut_short => {
@@ -82,6 +86,9 @@ pub fn verdict(design: &Design) -> (String, String) {
         }
         None if design.refreshed_from.is_some() => {
             ". The bass is refreshed, so this holds only where the fresh takes were made; other seats will gain less."
+        }
+        None if design.seats == Seats::All => {
+            ". This holds at the measured seats, and less well as a head moves from where the microphone stood. Between the seats the bass may be worse than before."
         }
         None => ". This holds only at the measured positions; other seats will gain less.",
     };
@@ -107,12 +114,20 @@ pub fn bass_notes(design: &Design) -> Vec<String> {
     } else {
         notes.push("Each input is corrected on its own, through a plain crossover.".into());
     }
-    if !design.handovers.is_empty() {
-        let each =
-            design.handovers.iter().map(|handover| format!("{} at {}", handover.speaker, hertz(handover.hz)));
-        let plural =
-            if design.speakers.iter().filter(|speaker| speaker.subwoofer).count() > 1 { "s" } else { "" };
-        notes.push(format!("Crossover to the subwoofer{plural}: {}.", each.collect::<Vec<_>>().join(", ")));
+    let plural =
+        if design.speakers.iter().filter(|speaker| speaker.subwoofer).count() > 1 { "s" } else { "" };
+    let fixed = design.handovers.iter().filter(|point| point.fixed);
+    let fixed: Vec<String> = fixed.map(|point| format!("{} at {}", point.speaker, hertz(point.hz))).collect();
+    if !fixed.is_empty() {
+        notes.push(format!("Crossover to the subwoofer{plural}: {}.", fixed.join(", ")));
+    }
+    let free = design.management.iter().filter(|setting| setting.crossover_hz.is_some() && !setting.fixed);
+    let fed = free.filter_map(|main| Some((&main.speaker, main.deep_bass_db?)));
+    if let Some((speaker, db)) = fed.max_by(|a, b| a.1.total_cmp(&b.1)) {
+        notes.push(format!(
+            "The crossover is left free, so the mains may play deep bass too: below {}, {speaker} is fed up to {db:+.1} dB against its midrange.",
+            hertz(DEEP_BASS_HZ[1])
+        ));
         if design.subwoofer_shortfall_db > NOTICED_SHORTFALL_DB {
             notes.push("To stay within the limit on boost, the mains keep a part of their own bass.".into());
         }
@@ -145,7 +160,9 @@ pub fn management_rows(design: &Design) -> Vec<Vec<String>> {
             format!("{:.1} ms", setting.delay_ms),
             format!("{:+.1} dB", setting.trim_db),
             if setting.inverted { "inverted" } else { "normal" }.into(),
-            setting.crossover_hz.map_or("none".into(), hertz),
+            setting
+                .crossover_hz
+                .map_or("none".into(), |hz| if setting.fixed { hertz(hz) } else { "free".into() }),
         ]
     };
     let heading = ["Speaker", "Delay", "Trim", "Polarity", "Crossover"].map(String::from).to_vec();
@@ -175,7 +192,10 @@ pub fn tone_notes(design: &Design) -> Vec<String> {
         format!(
             "The result is {} before, and its bass is {} before.",
             compared(tone.brighter_db, ["brighter than", "as bright as", "duller than"]),
-            compared(tone.bass_after_db - tone.bass_before_db, ["louder than", "as loud as", "quieter than"]),
+            compared(
+                tone.bass_after_db - tone.bass_compared_db,
+                ["louder than", "as loud as", "quieter than"]
+            ),
         ),
     ];
     let inputs = design.input_names.iter().zip(&design.alignment);
@@ -216,6 +236,11 @@ pub fn design_page(design: &Design) -> String {
         let centre =
             figures.centre.as_ref().map(|centre| ("Centred bass: one signal on left and right", centre));
         let note = "The mean of the measured positions, in sixths of an octave. The shading spans the positions. Point at a chart to read its values.";
+        let note = if figures.crossover.is_some() {
+            &format!("Before is a plain crossover, with nothing equalised. {note}")
+        } else {
+            note
+        };
         let notes =
             tone_notes(design).into_iter().take(2).chain(design.misses.iter().map(ToString::to_string));
         let note = format!("{} {note}", notes.collect::<Vec<_>>().join(" "));
@@ -257,7 +282,11 @@ pub fn design_page(design: &Design) -> String {
     if let [heading, rows @ ..] = &management_rows(design)[..]
         && !rows.is_empty()
     {
-        body += &card("Speakers and bass", MANAGEMENT_NOTE, &table(heading, rows.iter().cloned()));
+        let mut content = table(heading, rows.iter().cloned());
+        if !design.handovers.is_empty() {
+            content += &format!("<div class=\"pair\">{}</div>", Chart::of(&plots::feeds(preset), &colours));
+        }
+        body += &card("Speakers and bass", MANAGEMENT_NOTE, &content);
     }
     body += &routing(design);
     page(&preset.name, &body)
@@ -266,7 +295,7 @@ pub fn design_page(design: &Design) -> String {
 fn tiles(figures: &Assessment) -> String {
     let tile = |figure: Figure| {
         let Figure { name, meaning, unit, decimals, .. } = figure;
-        let before = figure.of(&figures.before)?;
+        let before = figure.of(&figures.compared())?;
         let fitted = figure.of(&figures.after)?;
         let (after, basis) = match &figures.left_out {
             Some(left_out) => (figure.of(left_out)?, format!("{fitted:.decimals$}{unit} at the microphone")),

@@ -1,6 +1,6 @@
 //! A design's curves as pictures for any front to draw. The report and the app show the same ones.
 
-use evenfield_preset::Preset;
+use evenfield_preset::{FilterPath, Preset};
 
 use crate::Complex64;
 use crate::analysis::Claim;
@@ -19,7 +19,7 @@ const DIRECT_S: f64 = 0.006;
 /// Without the correction, or with it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
-    /// As measured.
+    /// As measured, or with subwoofers through the plain crossover that Compare plays.
     Before,
     /// As predicted.
     After,
@@ -38,6 +38,8 @@ pub enum Plot {
     Subwoofers { smoothing: u32 },
     /// The gain from one input to each speaker, before the headroom.
     Filters { input: usize },
+    /// The bass that each speaker is fed for one signal on all inputs, before the headroom.
+    Feeds,
     /// One input's impulse response, before and after.
     Impulse { input: usize },
     /// Its direct sound's phase, before and after.
@@ -143,6 +145,31 @@ pub(super) fn filters(preset: &Preset, input: usize) -> Picture {
     }
 }
 
+/// What each of a preset's speakers is fed in the bass.
+pub(super) fn feeds(preset: &Preset) -> Picture {
+    const TOP_HZ: f64 = 500.0;
+    let hz = Grid::up_to(TOP_HZ).hz;
+    let summed = |output: usize| {
+        let mut taps = vec![0.0; preset.taps()];
+        for path in preset.paths.iter().filter(|path| path.output == output) {
+            dsp::add(&mut taps, &path.taps);
+        }
+        FilterPath { input: 0, output, taps }
+    };
+    let mut fed = preset.clone();
+    fed.paths = preset.used_outputs().map(summed).collect();
+    let lines = fed.paths.iter().zip(fed.path_gains_db(&hz)).map(|(path, gains_db)| {
+        line(&preset.outputs[path.output], &hz, gains_db.iter().map(|db| db + preset.headroom_db).collect())
+    });
+    Picture {
+        title: "What each speaker is fed, for one signal on all inputs".into(),
+        x: Axis::Hertz([15.0, TOP_HZ]),
+        y: Axis::Linear([-36.0, 18.0], 6.0, "dB"),
+        lines: lines.collect(),
+        marks: Vec::new(),
+    }
+}
+
 /// Works out levels with any smoothing, on the same scale as the design's own.
 struct Levels<'a> {
     design: &'a Design,
@@ -187,13 +214,13 @@ impl Levels<'_> {
         let preset = &self.design.preset;
         let comparison = self.figures.inputs.get(input)?;
         let channel = self.channel(input)?;
-        let own = preset.paths.iter().filter(|path| path.input == channel);
-        let (listening, paths) = match stage {
-            Stage::Before => (&comparison.before, vec![(self.speaker_on(preset.mains[channel]), &[1.0][..])]),
-            Stage::After => {
-                (&comparison.after, own.map(|path| (self.speaker_on(path.output), &path.taps[..])).collect())
-            }
+        let straight = || vec![FilterPath { input: channel, output: preset.mains[channel], taps: vec![1.0] }];
+        let (listening, all) = match stage {
+            Stage::Before => (&comparison.before, &preset.crossover_paths().unwrap_or_else(straight)),
+            Stage::After => (&comparison.after, &preset.paths),
         };
+        let own = all.iter().filter(|path| path.input == channel);
+        let paths: Vec<_> = own.map(|path| (self.speaker_on(path.output), &path.taps[..])).collect();
         let band = Grid { hz: self.figures.hz.clone() }.within(comparison.band_hz);
         let scaled = |([asked_db, usual_db], kept): ([Vec<f64>; 2], &Vec<f64>)| {
             let offset_db = dsp::median(band.clone().map(|at| kept[at] - usual_db[at])) - zero_db(comparison);
@@ -223,7 +250,11 @@ impl Plot {
             let x = Axis::Hertz([18.0, top_hz.min(hz[hz.len() - 1])]);
             picture(title, x, level_axis(&lines), lines)
         };
-        let word = |stage: Stage| if stage == Stage::Before { "uncorrected" } else { "corrected" };
+        let word = |stage: Stage| match stage {
+            Stage::Before if figures.crossover.is_some() => "through a plain crossover",
+            Stage::Before => "uncorrected",
+            Stage::After => "corrected",
+        };
         match self {
             Self::Speakers { stage, smoothing } => {
                 let of = |(input, name): (usize, &String)| {
@@ -262,6 +293,7 @@ impl Plot {
                     .filter(|picture| !picture.lines.is_empty())
             }
             Self::Filters { input } => Some(filters(&design.preset, levels.channel(input)?)),
+            Self::Feeds => Some(feeds(&design.preset)),
             Self::Impulse { input } => {
                 let (name, input) = named(input).filter(|_| design.allows(Claim::Smear))?;
                 let axes = [Axis::Linear([-2.0, 20.0], 2.0, "ms"), Axis::Linear([-1.05, 1.05], 0.5, "")];

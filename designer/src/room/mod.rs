@@ -48,8 +48,8 @@ pub use save::check_names;
 
 pub use crate::compat::runs::{Set, Sets};
 pub use settings::{
-    DesignSettings, PositionSettings, ROOM_VERSION, Settings, SpeakerSettings, note_channels,
-    note_in_settings, stated_channels,
+    DesignSettings, PositionSettings, ROOM_VERSION, Seats, Settings, SpeakerSettings, SubwooferSettings,
+    note_channels, note_in_settings, stated_channels,
 };
 pub(crate) use signature::Signature;
 pub(crate) use sources::{Timing, files_within_reach, take_files};

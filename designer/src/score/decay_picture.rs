@@ -19,7 +19,7 @@ pub struct DecayPicture {
     pub hz: Vec<f64>,
     /// The times after the direct sound, at equal steps.
     pub times_ms: Vec<f64>,
-    /// As measured, indexed `[time][frequency]`.
+    /// As Compare plays it, indexed `[time][frequency]`.
     pub before_db: Vec<Vec<f64>>,
     /// With the correction.
     pub after_db: Vec<Vec<f64>>,

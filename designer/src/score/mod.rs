@@ -31,8 +31,10 @@ use crate::goal::{Goal, Goals, JUDGED_HZ, Kind};
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Assessment {
-    /// The room as measured.
+    /// The room as measured, with each input on its own speaker.
     pub before: Figures,
+    /// With the plain crossover that Compare plays. None if no main speaker hands its bass to a subwoofer.
+    pub crossover: Option<Figures>,
     /// With the correction, at the positions that it was designed from.
     pub after: Figures,
     /// With corrections that were designed without the position at which they are judged.
@@ -51,12 +53,19 @@ pub struct Assessment {
 }
 
 impl Assessment {
+    /// What "Before" means to a listener: the plain crossover, or with none the room as measured.
+    pub fn compared(&self) -> Figures {
+        self.crossover.unwrap_or(self.before)
+    }
+
     /// Whether the bass stops clearly sooner, also once the room is warmer. It goes by left-out positions where it can.
     pub fn has_tighter_bass(&self) -> bool {
         const CLEAR_DB: f64 = 2.0;
         let after = self.left_out.unwrap_or(self.after);
         let falls = |figure: fn(&Figures) -> Option<f64>, by: f64| {
-            figure(&self.before).zip(figure(&after)).is_some_and(|(before, after)| after < before - by)
+            [self.before, self.compared()].iter().all(|before| {
+                figure(before).zip(figure(&after)).is_some_and(|(before, after)| after < before - by)
+            })
         };
         falls(|figures| figures.ring_db, CLEAR_DB)
             && falls(|figures| figures.warm_ring_db, CLEAR_DB)
@@ -64,12 +73,20 @@ impl Assessment {
     }
 
     /// Listens to each input's filters, which delay it by its goal's delay. `left_out` is what the positions heard of
-    /// filters that were designed without them, if there were any.
-    pub(crate) fn of(survey: &Survey, goals: &Goals, filtered: &Spectra, left_out: &[Seat]) -> Self {
+    /// filters that were designed without them, if there were any. The curves of "Before" go through `crossover`, which
+    /// has no delay.
+    pub(crate) fn of(
+        survey: &Survey,
+        goals: &Goals,
+        filtered: &Spectra,
+        left_out: &[Seat],
+        crossover: Option<&Spectra>,
+    ) -> Self {
         let straight = |goal: &Goal| {
             vec![FilterSpectrum { speaker: goal.main, bins: vec![Complex64::ONE; survey.fourier.bins()] }]
         };
-        let unfiltered: &Spectra = &goals.inputs.iter().map(straight).collect();
+        let straight: &Spectra = &goals.inputs.iter().map(straight).collect();
+        let unfiltered = crossover.unwrap_or(straight);
         let compare = |(input, goal): (usize, &Goal)| {
             let mut comparison = Comparison::of(survey, goal, &unfiltered[input], &filtered[input]);
             let shift_db = comparison.level(survey, goal);
@@ -107,12 +124,16 @@ impl Assessment {
                 !left_out.is_empty(),
             )
         };
+        let compared = figures(|comparison| &comparison.before);
+        let alone = crossover.map(|_| Seat::listen(survey, &goals.without_any_delay(), straight, &positions));
         Self {
-            before: figures(|comparison| &comparison.before),
+            before: alone.as_ref().map_or(compared, |seats| Figures::of(survey, goals, seats)),
+            crossover: crossover.map(|_| compared),
             after: figures(|comparison| &comparison.after),
             left_out: (!left_out.is_empty()).then(|| Figures::of(survey, goals, left_out)),
             decay: survey.support.allows(Claim::Overhang).then(picture),
-            tone: Tone::of(survey, goals, &inputs).filter(|_| survey.measured_to_hz().is_none()),
+            tone: Tone::of(survey, goals, &inputs, alone.as_deref())
+                .filter(|_| survey.measured_to_hz().is_none()),
             hz: survey.grid.hz.clone(),
             inputs,
             centre,

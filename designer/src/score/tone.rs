@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::Comparison;
+use super::comparison::Comparison;
+use super::figures::Seat;
 use crate::analysis::Survey;
 use crate::dsp;
 use crate::goal::{Goals, Kind, MIDRANGE_HZ, VOICE_HZ};
@@ -23,10 +24,19 @@ pub struct Tone {
     pub bass_before_db: f64,
     /// See [`Self::bass_before_db`].
     pub bass_after_db: f64,
+    /// The same for what Compare plays.
+    #[serde(skip)]
+    pub(crate) bass_compared_db: f64,
 }
 
 impl Tone {
-    pub(super) fn of(survey: &Survey, goals: &Goals, inputs: &[Comparison]) -> Option<Self> {
+    /// If `inputs` are compared with a crossover, `alone` is what the positions hear without it.
+    pub(super) fn of(
+        survey: &Survey,
+        goals: &Goals,
+        inputs: &[Comparison],
+        alone: Option<&[Seat]>,
+    ) -> Option<Self> {
         let grid = &survey.grid;
         let mains = goals.of_kind(Kind::FullRange).filter(|(_, goal)| goal.own_band_hz[1] > MIDRANGE_HZ[1]);
         mains.clone().next()?;
@@ -39,12 +49,21 @@ impl Tone {
         let bass = |levels_db: &[f64]| {
             grid.mean_within(levels_db, BASS_HZ) - grid.mean_within(levels_db, MIDRANGE_HZ)
         };
+        let bass_compared_db = mean(&|input| bass(&input.before.mean_db));
+        let bass_alone_db = |seats: &[Seat]| {
+            dsp::mean(mains.clone().map(|(input, _)| {
+                let levels_db: Vec<&Vec<f64>> =
+                    seats.iter().map(|seat| &seat.inputs[input].levels_db).collect();
+                bass(&dsp::mean_row(&levels_db, &survey.weights))
+            }))
+        };
         Some(Self {
+            bass_compared_db,
             target_db_per_octave: mean(&|input| slope(&input.target_db)),
             target_bass_db: mean(&|input| bass(&input.target_db)),
             brighter_db: (VOICE_HZ[1] / VOICE_HZ[0]).log2()
                 * mean(&|input| slope(&input.after.mean_db) - slope(&input.before.mean_db)),
-            bass_before_db: mean(&|input| bass(&input.before.mean_db)),
+            bass_before_db: alone.map_or(bass_compared_db, bass_alone_db),
             bass_after_db: mean(&|input| bass(&input.after.mean_db)),
         })
     }

@@ -5,9 +5,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use evenfield::design::{Options, design};
 use evenfield::play::{Controls, Outlet, Player, Programme, Queue, Song};
 use evenfield::render::render_audio;
+use evenfield::room::simulate::Shoebox;
 use evenfield_preset::audio::Audio;
+use evenfield_preset::fourier::Fourier;
 use evenfield_preset::{FilterPath, Preset};
 
 const RATE: u32 = 16_000;
@@ -171,4 +174,51 @@ fn it_goes_on_from_where_it_is_sent_and_refuses_what_is_no_filter() {
     assert!(
         to_its_end(player, &tape).unwrap_err().to_string().contains("dangerously loud") && tape.frames() == 0
     );
+}
+
+/// By ITU-R BS.1770 with no gate, from the coefficients that it gives for 48 kHz.
+fn lufs(channels: &[Vec<f32>]) -> f64 {
+    const SECTIONS: [[[f64; 3]; 2]; 2] = [
+        [[1.535_124_86, -2.691_696_19, 1.198_392_81], [1.0, -1.690_659_29, 0.732_480_77]],
+        [[1.0, -2.0, 1.0], [1.0, -1.990_047_45, 0.990_072_25]],
+    ];
+    let fourier = Fourier::new(channels[0].len());
+    let weight = |hz: f64| {
+        let z = evenfield::Complex64::cis(-std::f64::consts::TAU * hz / 48_000.0);
+        let at = |[a, b, c]: [f64; 3]| a + z * (b + z * c);
+        SECTIONS.iter().map(|&[above, below]| (at(above) / at(below)).norm_sqr()).product::<f64>()
+    };
+    let bins = channels
+        .iter()
+        .flat_map(|channel| fourier.forward(channel).into_iter().zip(fourier.frequencies(RATE.into())));
+    let power: f64 = bins.map(|(bin, hz)| 2.0 * bin.norm_sqr() * weight(hz)).sum();
+    10.0 * (power / (fourier.size() as f64).powi(2)).log10() - 0.691
+}
+
+#[test]
+fn the_example_is_loud_enough_and_as_loud_on_compare() {
+    let room = |offsets_cm: &[[f32; 3]]| {
+        let mut shoebox = Shoebox::around_a_seat(&["L", "R", "Sub"].map(String::from), offsets_cm);
+        shoebox.rate = RATE;
+        shoebox.simulate().unwrap()
+    };
+    let positions = [[0.0; 3], [0.0, 30.0, 0.0], [0.0, -30.0, 0.0], [25.0, 0.0, -10.0], [-25.0, 0.0, 10.0]];
+    let mut design = design(room(&positions), &Options::default(), &()).unwrap();
+    design.turn_down_to(-10.0);
+    let ears = Arc::new(room(&[[0.0, 9.0, 0.0], [0.0, -9.0, 0.0]]));
+    let [corrected, compared] = [false, true].map(|compare| {
+        let mut controls = Controls::at_the_ears();
+        controls.compare = compare;
+        let tape = Tape::default();
+        let queue = Box::new(tape.clone());
+        let open = move |rate, _, _| Ok(Outlet { rate, queue, check: Box::new(|| Ok(())) });
+        let programme = Programme::at_the_ears(design.preset.clone(), ears.clone());
+        let _player = Player::start(Song::BuiltIn, 0.0, programme, controls, open);
+        tape.run(2 * SECOND);
+        let heard = tape.run(15 * SECOND / 2);
+        let peak = heard.concat().iter().fold(0.0_f32, |peak, sample| peak.max(sample.abs()));
+        assert!(peak < 0.7, "{peak}");
+        lufs(&heard)
+    });
+    assert!((corrected - compared).abs() < 1.0 && corrected > -26.0, "{corrected} and {compared} LUFS");
 }

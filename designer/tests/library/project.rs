@@ -149,3 +149,30 @@ fn the_last_of_a_burst_of_edits_is_delivered_before_closing() {
     assert_eq!(Settings::read(&folder).unwrap().design.bass, 3.5);
     assert!(Status::read(&root.path().join("home")).monitors[0].up_to_date);
 }
+
+#[test]
+fn weights_seats_and_subwoofers_are_kept_and_undone() {
+    let root = tempfile::tempdir().unwrap();
+    let folder = measured(&root.path().join("room"), "L R Sub");
+    let project = open(&folder, root.path());
+    project.install();
+    let designed = || project.settled().latest().unwrap().design().clone();
+    let first = designed();
+    let from = project.view().settings().design.clone();
+    let mut to = from.clone();
+    first.share_bass(&mut to, false);
+    to.seats = evenfield::room::Seats::All;
+    to.overrule_subwoofer("sub", |stated| stated.trim = Some(-7.0));
+    project.change_design(&from, &to).unwrap();
+    project.weigh_position("p02", 0.0).unwrap();
+    let plain = designed();
+    assert!(
+        first.has_free_crossover() && !plain.has_free_crossover() && plain.tuning.unwrap().matrix.is_none()
+    );
+    assert_eq!((plain.handovers[1].hz, plain.management[2].trim_db, plain.positions.len()), (80.0, -7.0, 1));
+    assert_eq!(Settings::read(&folder).unwrap().design, to);
+    assert!(project.weigh_position("p01", 0.0).is_err() && project.weigh_position("p09", 2.0).is_err());
+    project.undo().unwrap();
+    project.undo().unwrap();
+    assert!(designed().preset == first.preset);
+}

@@ -328,6 +328,9 @@ impl Model {
                 (Mood::Idle, "Bypassed: each input goes straight to its main speaker.".into())
             }
             Some(_) if controls.bypass => (Mood::Idle, "Bypassed: audio passes untouched.".into()),
+            Some(preset) if controls.compare && !preset.crossover.is_empty() => {
+                (Mood::Idle, "Comparing: a plain crossover, matched in loudness and delay.".into())
+            }
             Some(_) if controls.compare => {
                 (Mood::Idle, "Comparing: uncorrected, matched in loudness and delay.".into())
             }

@@ -42,6 +42,26 @@ fn version_1_still_opens() {
 }
 
 #[test]
+fn a_plain_crossover_is_kept_and_follows_its_speakers_but_feeds_no_others() {
+    let mut preset = parse(include_bytes!("../fixtures/version-1.wav")).unwrap();
+    assert!(preset.crossover_paths().is_none());
+    preset.crossover = serde_json::from_str(include_str!("../fixtures/crossover-1.json")).unwrap();
+    assert_eq!(parse(&bytes_of(&preset)).unwrap(), preset);
+    let outputs =
+        |preset: &Preset| Some(Vec::from_iter(preset.crossover_paths()?.iter().map(|path| path.output)));
+    assert_eq!(outputs(&preset.clone().with_outputs_moved(2)), Some(vec![3, 4]));
+
+    // However much the file asks for, the subwoofer gains no more than 0 dB.
+    preset.crossover[1].gain = 1000.0;
+    let low: f32 = preset.crossover_paths_at(0.0).unwrap()[1].taps.iter().sum();
+    assert!((0.1..1.001).contains(&low), "{low}");
+    preset.paths.retain(|path| path.output != 2);
+    assert_eq!(outputs(&preset), None);
+    preset.crossover[0].high_passes[0].hz = 0.0;
+    assert!(preset.check(Path::new("p.wav")).is_err());
+}
+
+#[test]
 fn no_part_of_a_preset_passes_for_the_whole() {
     let bytes = bytes_of(&sparse());
     for length in 4..bytes.len() {

@@ -24,8 +24,10 @@ mod refreshing;
 mod ringing;
 mod rooms;
 mod routing;
+mod seats;
 mod sources;
 mod studio;
+mod subwoofers;
 mod takes;
 mod voice;
 

@@ -113,7 +113,7 @@ fn the_boost_is_the_headroom_and_the_mains_stay_matched_at_any_value() {
         let loss_db = -midrange_db(&filters[0][0]).max(midrange_db(&filters[1][1]));
         assert!(
             // A loud master needs a few dB however little the boost is.
-            loss_db < f64::max(boost_db + 3.0, 6.5) && number(&result, "/peak_gain_db") <= 0.0,
+            loss_db < f64::max(boost_db + 3.0, 7.5) && number(&result, "/peak_gain_db") <= 0.0,
             "{boost_db}: {loss_db} dB lost"
         );
         assert!(

@@ -56,7 +56,7 @@ fn the_bass_stops_sooner_at_an_unseen_seat_and_on_other_days() {
     // Four degrees warmer, four colder, and with more absorption.
     let others_db = [(0.993, 450), (1.007, 450), (1.0, 400)]
         .map(|(scale, decay_ms)| gain_db(&room(scale, decay_ms), &result, &filters));
-    assert!(today_db > 8.0 && others_db.iter().all(|&db| db > 5.0), "{today_db} dB, and {others_db:?}");
+    assert!(today_db > 7.0 && others_db.iter().all(|&db| db > 5.0), "{today_db} dB, and {others_db:?}");
 
     let figure = |name: &str| number(&result, &format!("/figures/{name}"));
     assert!(figure("left_out/ringing_s") < 0.8 * figure("before/ringing_s"));

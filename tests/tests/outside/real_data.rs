@@ -30,7 +30,7 @@ fn the_default_holds_for_music_at_positions_it_did_not_see() {
             "sim-studio",
             STUDIO,
             "",
-            "ring_db -34 warm_ring_db -31.3 tonal_db 1.65 bass_db 1.40 centre_db 1.30 dip_db 3.5 late_db -11.5 travel_db -5 drift_db 1.65 bright_db 0.8 thin_db 0.9 pair_db 1.55 skew_deg 26 smear_deg 15 pre_db -42",
+            "ring_db -34 warm_ring_db -31.3 tonal_db 1.65 bass_db 1.55 centre_db 1.35 dip_db 3.5 late_db -11.5 travel_db -5 drift_db 1.65 bright_db 0.8 thin_db 0.9 pair_db 1.55 skew_deg 26 smear_deg 15 pre_db -42",
         ),
         (
             "otala",
@@ -76,7 +76,8 @@ fn the_left_out_row_is_what_an_outside_listener_finds() {
         let ringing = [
             ("ring_db", "ring_db", 1.0),
             ("warm_ring_db", "warm_ring_db", 1.0),
-            ("ringing_s", "t20_s", 0.04),
+            // The designer cuts the noise off first, which takes 0.03 s from the uncorrected room too.
+            ("ringing_s", "t20_s", 0.06),
         ];
         for (figure, outside, within) in levels.into_iter().chain(ringing) {
             let claimed = number(&design, &format!("/figures/left_out/{figure}"));

@@ -243,3 +243,32 @@ fn a_reported_delay_also_delays_the_bypass_and_the_bounce() {
         }
     });
 }
+
+#[test]
+fn compare_plays_a_presets_plain_crossover_as_loud_as_the_correction() {
+    use evenfield_preset::crossover::{Butterworth, Feed};
+    in_both_formats(|studio| {
+        let mut managed = preset(1, 2, vec![(0, 0, vec![0.0, 0.0, 0.25]), (0, 1, vec![0.001])]);
+        managed.bypass = Bypass::Mains;
+        let halves = Butterworth::linkwitz_riley(80.0).to_vec();
+        let feed = |output: usize, gain: f64, high_passes, low_passes| {
+            let speaker = managed.outputs[output].clone();
+            Feed { input: 0, speaker, gain, delay_ms: 1.0, high_passes, low_passes }
+        };
+        managed.crossover = vec![feed(0, 1.0, halves.clone(), Vec::new()), feed(1, -1.0, Vec::new(), halves)];
+        managed.trim_db = -6.0;
+        studio.install(&managed);
+        let mut host = studio.inactive();
+        host.set("Compare", 1.0);
+        host.activate(Setup { rate: 96_000, ..STEREO });
+        let heard = host.play(&[[vec![1.0], vec![0.0; 9000]].concat(), vec![0.0; 9001]]);
+        for hz in [20.0_f64, 80.0, 200.0, 5000.0] {
+            let [main, subwoofer] = [0, 1].map(|output| response_at(&heard[output], 96_000, hz));
+            // The two halves of such a crossover add up to an all-pass.
+            let sum_db = decibels((main - subwoofer).norm());
+            let high_pass_db = -decibels(1.0 + (80.0 / hz).powi(4));
+            assert!((sum_db + 18.0).abs() < 0.3, "{sum_db} dB at {hz} Hz");
+            assert!((decibels(main.norm()) - sum_db - high_pass_db).abs() < 0.1, "{hz} Hz");
+        }
+    });
+}

@@ -48,6 +48,8 @@ pub(super) struct Programme {
 pub(super) struct Output {
     pub links: Vec<usize>,
     pub ceiling: Vec<f64>,
+    /// How much a gain over the ceiling counts at each bin. It counts more where a crossover has lowered the ceiling.
+    pub strictness: Vec<f64>,
     pub most_travel: f64,
 }
 
@@ -148,9 +150,14 @@ pub(super) fn output(context: &Context, plain: &Plain, links: &[Link], speaker: 
     // A main speaker that has no input of its own is spared like those that have.
     let spared_db = plain.levels.iter().map(|levels| levels.travel_db).fold(f64::INFINITY, f64::min);
     let unowned_db = if context.survey.speakers[speaker].subwoofer { f64::INFINITY } else { spared_db };
+    let ceiling = &context.ceilings[speaker];
+    let passed =
+        context.low.bins.sample(|hz| ceiling.high_pass.map_or(1.0, |high_pass| high_pass.at(hz).norm()));
+    let unpassed = context.low.bins.thinned(&ceiling.approached());
     Output {
         links: (0..links.len()).filter(|&index| links[index].speaker == speaker).collect(),
-        ceiling: context.low.bins.thinned(&context.ceilings[speaker].approached()),
+        ceiling: unpassed.iter().zip(&passed).map(|(gain, passed)| gain * passed).collect(),
+        strictness: passed.iter().map(|passed| passed.max(0.1).powi(-2)).collect(),
         most_travel: dsp::gain(2.0 * own.map_or(unowned_db, |input| plain.levels[input].travel_db)),
     }
 }
@@ -208,5 +215,28 @@ pub(super) fn side(context: &Context, links: &[Link], pair: [usize; 2]) -> Mixtu
         parts,
         knee: KNEE,
         power: Power { prices: low.bins.hz.iter().zip(low.bins.weights(pink)).map(located).collect() },
+    }
+}
+
+/// What puts a pair's direct sounds out of phase, and so blurs the image: the difference between what the matrix adds to
+/// each input's own speaker above the bass.
+pub(super) fn skew(context: &Context, links: &[Link], pair: [usize; 2]) -> Mixture {
+    const FROM_HZ: f64 = 240.0;
+    /// Against the price of a side signal.
+    const EMPHASIS: f64 = 4.0;
+    let Context { low, .. } = *context;
+    let own = links.iter().enumerate().filter(|(_, link)| link.is_own);
+    let part = |(input, sign): (usize, f64)| {
+        let (index, link) = own.clone().find(|(_, link)| link.input == input)?;
+        // Against the plain path both are 1 until the matrix adds something.
+        let inverse = |plain: &Complex64| sign * plain.conj() / (plain.norm_sqr() + 1e-4);
+        Some((index, link.plain.iter().map(inverse).collect()))
+    };
+    let price =
+        |(&hz, weight): (&f64, f64)| EMPHASIS * weight * dsp::inside([FROM_HZ, f64::INFINITY], hz.max(1.0));
+    Mixture {
+        parts: pair.into_iter().zip([1.0, -1.0]).filter_map(part).collect(),
+        knee: 1.0,
+        power: Power { prices: low.bins.hz.iter().zip(low.bins.weights(pink)).map(price).collect() },
     }
 }

@@ -102,13 +102,13 @@ impl Bass<'_> {
         let mut cost = 0.0;
         let each = 1.0 / self.path_ceilings.len() as f64;
         for output in &self.outputs {
-            cost +=
-                self.boost.add(each * BOOST_WEIGHT, paths, &output.links, |bin| output.ceiling[bin], slopes);
+            let weight = |bin: usize| each * BOOST_WEIGHT * output.strictness[bin];
+            cost += self.boost.add(weight, paths, &output.links, |bin| output.ceiling[bin], slopes);
             cost += self.travel.add(each * TRAVEL_WEIGHT, paths, &output.links, output.most_travel, slopes);
         }
         for (index, (link, stray)) in self.links.iter().zip(&self.strays).enumerate() {
             let ceiling = self.path_ceilings[link.input];
-            cost += self.boost.add(each * BOOST_WEIGHT, paths, &[index], |_| ceiling, slopes);
+            cost += self.boost.add(|_| each * BOOST_WEIGHT, paths, &[index], |_| ceiling, slopes);
             if let Some(stray) = stray {
                 cost += stray.add(each * STRAY_WEIGHT, &paths.spectra[index], &mut slopes[index]);
             }

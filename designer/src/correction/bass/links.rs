@@ -2,6 +2,7 @@
 
 use crate::Complex64;
 use crate::correction::context::Context;
+use crate::correction::high_pass::HighPass;
 use crate::correction::low_band::{effort_price, pink};
 use crate::correction::plain::Plain;
 use crate::dsp::{self, Grid};
@@ -27,7 +28,9 @@ pub(super) struct Link {
     pub speaker: usize,
     pub is_own: bool,
     band_hz: [f64; 2],
-    /// Makes a unit of effort about as loud on every speaker.
+    /// That of the speaker's fixed crossover.
+    high_pass: Option<HighPass>,
+    /// Makes a unit of effort about as loud on every speaker. It is 0 for a subwoofer that must keep the timing it was given.
     scale: f64,
     /// On the low band's bins: the plain path, and the band-pass through which the matrix adds to it.
     pub plain: Vec<Complex64>,
@@ -39,7 +42,11 @@ pub(super) struct Link {
 impl Link {
     /// The band-pass at any frequency.
     pub fn pass_at(&self, hz: f64) -> Complex64 {
-        self.scale * dsp::high_pass(4, self.band_hz[0], hz) * dsp::low_pass(8, self.band_hz[1], hz)
+        let crossover = self.high_pass.map_or(Complex64::ONE, |high_pass| high_pass.at(hz));
+        self.scale
+            * crossover
+            * dsp::high_pass(4, self.band_hz[0], hz)
+            * dsp::low_pass(8, self.band_hz[1], hz)
     }
 
     /// Ordered by input, with its own speaker first.
@@ -51,12 +58,19 @@ impl Link {
                 let filter = plain.paths[input].iter().find(|filter| filter.speaker == speaker);
                 let level_db =
                     context.sensitivities_db[goal.main] + goal.trim_db - context.sensitivities_db[speaker];
+                let stated = goals.overruled[speaker];
+                let keeps_timing = stated.delay.is_some() || stated.inverted.is_some();
                 let mut link = Self {
                     input,
                     speaker,
                     is_own: speaker == goal.main,
                     band_hz: context.band_of(goal, speaker),
-                    scale: dsp::gain(level_db.min(goals.preferences.max_boost_db)),
+                    high_pass: context.ceilings[speaker].high_pass,
+                    scale: if keeps_timing {
+                        0.0
+                    } else {
+                        dsp::gain(level_db.min(goals.preferences.max_boost_db))
+                    },
                     plain: filter.map_or(low.bins.zeros(), |filter| low.bins.thinned(&filter.bins)),
                     pass: Vec::new(),
                     whitening: Vec::new(),
@@ -99,10 +113,8 @@ impl Context<'_> {
         };
         let lowest_hz =
             if band.subwoofer { LOWEST_HZ.min(HIGH_PASS_OVER_EDGE * self.deepest_hz()) } else { LOWEST_HZ };
-        let own = self.goals.inputs.iter().find(|goal| goal.main == speaker);
-        let relieved_hz = own.and_then(|goal| goal.crossover_hz).map_or(0.0, |hz| hz / OVERLAP);
         [
-            (HIGH_PASS_OVER_EDGE * band.band_hz[0]).max(lowest_hz).max(relieved_hz).max(allowed_hz[0]),
+            (HIGH_PASS_OVER_EDGE * band.band_hz[0]).max(lowest_hz).max(allowed_hz[0]),
             cutoff_hz.min(band.band_hz[1]).min(allowed_hz[1]),
         ]
     }
@@ -112,6 +124,8 @@ impl Context<'_> {
         let is_subwoofer = |speaker: usize| self.survey.speakers[speaker].subwoofer;
         let helps = |&speaker: &usize| {
             let [low_hz, high_hz] = self.band_of(goal, speaker);
+            let own = self.goals.inputs.iter().find(|goal| goal.main == speaker);
+            let low_hz = own.and_then(|goal| goal.crossover_hz).map_or(low_hz, |hz| low_hz.max(hz / OVERLAP));
             speaker == goal.main
                 || is_subwoofer(speaker)
                 || (goal.kind == Kind::FullRange && high_hz > LEAST_WIDTH * low_hz)

@@ -2,7 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::aims::{Output, Programme, effort, output, programme, side, stray};
+use super::aims::{Output, Programme, effort, output, programme, side, skew, stray};
 use super::links::Link;
 use super::terms::{Boost, Decay, Mixture, Power, Travel};
 use crate::Complex64;
@@ -33,7 +33,7 @@ pub(in crate::correction) struct Bass<'a> {
     pub(super) effort: Power,
     /// For each link to another input's speaker.
     pub(super) strays: Vec<Option<Power>>,
-    /// For each pair.
+    /// Two for each pair.
     pub(super) sides: Vec<Mixture>,
 }
 
@@ -72,7 +72,11 @@ impl<'a> Bass<'a> {
             travel: Travel::new(&low.bins),
             effort: effort(context),
             strays: links.iter().map(|link| stray(context, link)).collect(),
-            sides: goals.pairs.iter().map(|&pair| side(context, &links, pair)).collect(),
+            sides: goals
+                .pairs
+                .iter()
+                .flat_map(|&pair| [side(context, &links, pair), skew(context, &links, pair)])
+                .collect(),
             links,
         }
     }

@@ -159,7 +159,7 @@ impl Boost {
     /// For those of `paths` that are `summed`, whose magnitudes are `gains`.
     pub fn add(
         &self,
-        weight: f64,
+        weight: impl Fn(usize) -> f64,
         paths: &Paths,
         summed: &[usize],
         ceiling: impl Fn(usize) -> f64,
@@ -169,6 +169,7 @@ impl Boost {
         for (bin, emphasis) in self.emphasis.iter().enumerate() {
             let excess = summed.iter().map(|&path| paths.gains[path][bin]).sum::<f64>() - ceiling(bin);
             if excess > 0.0 {
+                let weight = weight(bin);
                 cost += weight * emphasis * excess * excess;
                 for &path in summed {
                     slopes[path][bin] +=
@@ -327,7 +328,7 @@ mod tests {
     #[test]
     fn the_slope_of_boost_is_right() {
         let boost = Boost::new(&Bins::new(1000.0));
-        check(3, |paths, slopes| boost.add(0.7, paths, &[0, 2], |_| 1.5, slopes));
+        check(3, |paths, slopes| boost.add(|bin| 0.7 + 0.01 * bin as f64, paths, &[0, 2], |_| 1.5, slopes));
     }
 
     #[test]

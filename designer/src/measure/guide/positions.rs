@@ -26,6 +26,9 @@ const SOFA: [(&str, &str, [f32; 3]); 4] = [
     ("right-seat-front", "25 cm in front of the right seat, 10 cm higher", [25.0, -60.0, 10.0]),
 ];
 
+/// With a number, this names a seat that is measured once.
+const SEAT: &str = "seat";
+
 /// A place for the microphone.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -44,8 +47,12 @@ impl MicPosition {
     /// The position of this name, which need not be a suggested one.
     pub fn named(name: &str) -> Self {
         let known = PATTERN.iter().chain(&SOFA).find(|position| position.0 == name);
-        let place =
-            known.map_or("anywhere in the listening area that is not measured yet", |position| position.1);
+        let place = match (known, name.strip_prefix(SEAT).and_then(|number| number.parse::<usize>().ok())) {
+            (Some(position), _) => position.1,
+            (None, Some(1)) => "where the listener's head is in the main seat, at ear height",
+            (None, Some(_)) => "where the listener's head is in the next seat, at ear height",
+            (None, None) => "anywhere in the listening area that is not measured yet",
+        };
         Self { name: name.into(), place, offset_cm: known.map(|position| position.2), is_measured: false }
     }
 
@@ -66,6 +73,12 @@ impl MicPosition {
             .iter()
             .map(|position| position.0.into())
             .collect()
+    }
+
+    /// The names of one position in each of so many seats, the main one first.
+    #[doc(hidden)]
+    pub fn in_each_seat(seats: usize) -> Vec<String> {
+        (1..=seats).map(|number| format!("{SEAT}{number}")).collect()
     }
 
     pub(super) fn all(names: &[String]) -> Result<Vec<Self>> {

@@ -10,6 +10,53 @@ fn is_zero(value: &f64) -> bool {
     *value == 0.0
 }
 
+/// Where a correction has to hold.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Seats {
+    /// Also between the positions, where no microphone stood.
+    #[default]
+    Area,
+    /// Every seat was measured, so only where a head moves.
+    All,
+}
+
+impl Seats {
+    fn is_default(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+/// What the owner overrules of a subwoofer's alignment. The design chooses whatever is left out.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SubwooferSettings {
+    /// In ms, including that of its low-pass.
+    pub delay: Option<f64>,
+    /// Its gain from the first input, in dB.
+    pub trim: Option<f64>,
+    /// Whether its polarity is turned round.
+    pub inverted: Option<bool>,
+}
+
+impl SubwooferSettings {
+    /// What a delay may be.
+    #[doc(hidden)]
+    pub const DELAY_MS: [f64; 2] = [0.0, 250.0];
+    /// What a trim may be.
+    #[doc(hidden)]
+    pub const TRIM_DB: [f64; 2] = [-40.0, 12.0];
+
+    pub(crate) fn is_valid(&self) -> bool {
+        let is_within = |value: Option<f64>, [low, high]: [f64; 2]| {
+            value.is_none_or(|value| (low..=high).contains(&value))
+        };
+        is_within(self.delay, Self::DELAY_MS) && is_within(self.trim, Self::TRIM_DB)
+    }
+}
+
 /// Whatever is left out is the default. They are in Hz, dB and ms.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -47,9 +94,33 @@ pub struct DesignSettings {
     /// Fixed crossovers to the subwoofers, by a main speaker's name or `all`. One holds for both of a pair.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub crossover: BTreeMap<String, f64>,
+    /// Where the correction has to hold.
+    #[serde(skip_serializing_if = "Seats::is_default")]
+    pub seats: Seats,
+    /// What is overruled of each subwoofer, by its name.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub subwoofers: BTreeMap<String, SubwooferSettings>,
 }
 
 impl DesignSettings {
+    /// What is overruled of a subwoofer, by its name in any letter case.
+    #[doc(hidden)]
+    pub fn of_subwoofer(&self, name: &str) -> SubwooferSettings {
+        let found = self.subwoofers.iter().find(|(known, _)| known.to_lowercase() == name.to_lowercase());
+        found.map(|(_, stated)| *stated).unwrap_or_default()
+    }
+
+    /// Changes that. A subwoofer of which nothing is overruled leaves no entry.
+    #[doc(hidden)]
+    pub fn overrule_subwoofer(&mut self, name: &str, change: impl FnOnce(&mut SubwooferSettings)) {
+        let mut stated = self.of_subwoofer(name);
+        change(&mut stated);
+        self.subwoofers.retain(|known, _| known.to_lowercase() != name.to_lowercase());
+        if stated != SubwooferSettings::default() {
+            self.subwoofers.insert(name.into(), stated);
+        }
+    }
+
     /// A point's width in octaves.
     pub fn width_of(&self, point: usize) -> f64 {
         self.widths.get(point).copied().unwrap_or(1.0)

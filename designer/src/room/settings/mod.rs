@@ -9,6 +9,6 @@ mod ranges;
 mod repair;
 mod values;
 
-pub use design::DesignSettings;
+pub use design::{DesignSettings, Seats, SubwooferSettings};
 pub use notes::{note_channels, note_in_settings, stated_channels};
 pub use values::{PositionSettings, ROOM_VERSION, Settings, SpeakerSettings};

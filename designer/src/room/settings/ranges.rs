@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{DesignSettings, Settings};
+use super::{DesignSettings, Settings, SubwooferSettings};
 
 /// A value that cannot be used.
 pub(super) struct Fault {
@@ -73,6 +73,13 @@ impl Table<'_> {
         }
         for &hz in design.crossover.values() {
             self.within("crossover", Some(hz), 40.0, 200.0)?;
+        }
+        Table(&[self.0, &["subwoofers"]].concat()).distinct(&design.subwoofers)?;
+        for (name, stated) in &design.subwoofers {
+            let keys = [self.0, &["subwoofers", name]].concat();
+            let [delay_ms, trim_db] = [SubwooferSettings::DELAY_MS, SubwooferSettings::TRIM_DB];
+            Table(&keys).within("delay", stated.delay, delay_ms[0], delay_ms[1])?;
+            Table(&keys).within("trim", stated.trim, trim_db[0], trim_db[1])?;
         }
         self.band(design.band)?;
         self.within("bass", Some(design.bass), -24.0, 24.0)?;
