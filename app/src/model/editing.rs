@@ -33,6 +33,8 @@ pub enum RoomIntent {
     Install(usize),
     PlayLouder,
     LookAgain,
+    /// How much a position counts, where 1 is usual.
+    Weigh(String, f64),
     /// Designs the bass from the check of this name, or with none from the run's own takes.
     Refresh(Option<String>),
     RestoreRun(String),
@@ -103,7 +105,16 @@ impl Model {
         };
         let placed = room.placing().0;
         match intent {
-            RoomIntent::ChooseArea(area) => room.area = area,
+            RoomIntent::ChooseArea(area) => {
+                room.area = area;
+                let mut choices = room.choices().clone();
+                choices.seats = area.seats();
+                room.move_controls(choices);
+                self.store_controls();
+            }
+            RoomIntent::Weigh(position, weight) => {
+                self.edit(move |project| project.weigh_position(&position, weight));
+            }
             RoomIntent::SortTakes(map) => room.sorting = Some(map),
             RoomIntent::ForgetSorting => room.sorting = None,
             RoomIntent::MoveControls(choices) => room.move_controls(choices),

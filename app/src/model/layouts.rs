@@ -2,6 +2,7 @@
 
 use evenfield::measure::guide::MicPosition;
 use evenfield::project::Layout;
+use evenfield::room::Seats;
 
 /// Each usual layout's name and speakers.
 pub const LAYOUTS: [(&str, &str); 8] = [
@@ -34,18 +35,49 @@ pub fn name_of(layout: &Layout) -> Option<&'static str> {
 pub enum ListeningArea {
     Seat,
     Sofa,
+    /// So many, each with one position.
+    Seats(usize),
 }
 
 impl ListeningArea {
+    const USUAL_SEATS: [usize; 5] = [2, 3, 4, 6, 8];
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        [Self::Seat, Self::Sofa].into_iter().chain(Self::USUAL_SEATS.map(Self::Seats))
+    }
+
     /// By the names of the positions that a room has.
     pub fn of(positions: &[String]) -> Self {
-        if positions.iter().any(|name| name.ends_with("-seat")) { Self::Sofa } else { Self::Seat }
+        let last_seat = MicPosition::in_each_seat(8).iter().rposition(|seat| positions.contains(seat));
+        match last_seat {
+            Some(last) => Self::Seats((last + 1).max(2)),
+            None if positions.iter().any(|name| name.ends_with("-seat")) => Self::Sofa,
+            None => Self::Seat,
+        }
     }
 
     pub fn positions(self) -> Vec<String> {
         match self {
             Self::Seat => MicPosition::around_a_seat(7).unwrap_or_default(),
             Self::Sofa => MicPosition::over_a_sofa(),
+            Self::Seats(count) => MicPosition::in_each_seat(count),
         }
     }
+
+    /// Where the design has to hold.
+    pub fn seats(self) -> Seats {
+        if self == Self::Seat { Seats::Area } else { Seats::All }
+    }
+}
+
+/// Forward, left and up from the centre. Positions that do not say where they are stand in rows of up to four.
+pub fn offsets_cm(spots: &[MicPosition]) -> Vec<[f32; 3]> {
+    const SEAT_CM: f32 = 55.0;
+    let unplaced = spots.iter().filter(|spot| spot.offset_cm.is_none()).count();
+    let rows = unplaced.div_ceil(4).max(1);
+    let across = unplaced.div_ceil(rows).max(1);
+    let from_middle = |index: usize, count: usize| SEAT_CM * (0.5 * (count - 1) as f32 - index as f32);
+    let mut seats =
+        (0..).map(|seat: usize| [from_middle(seat / across, rows), from_middle(seat % across, across), 0.0]);
+    spots.iter().filter_map(|spot| spot.offset_cm.or_else(|| seats.next())).collect()
 }

@@ -80,8 +80,9 @@ pub struct Deck {
     transport: Transport,
     /// While no player runs.
     position_s: f64,
-    /// None once the user has asked for another, which may then play at once.
     source: Option<Source>,
+    /// The user has asked for another source, which may then play at once.
+    is_switch_asked: bool,
     /// The design that a programme was last asked of.
     designed: Option<Designed>,
     preparing: Option<Task<(Programme, RoomCache)>>,
@@ -104,6 +105,7 @@ impl Default for Deck {
             transport: Transport::Stopped,
             position_s: 0.0,
             source: None,
+            is_switch_asked: false,
             designed: None,
             preparing: None,
             cache: RoomCache::default(),
@@ -167,7 +169,7 @@ impl Deck {
     /// The user has asked for other speakers.
     pub(super) fn switch_source(&mut self, wake: &Wake) {
         self.restart(wake);
-        self.source = None;
+        self.is_switch_asked = true;
     }
 
     pub(super) fn has_device_open(&mut self) -> bool {
@@ -181,15 +183,18 @@ impl Deck {
 
     /// It never goes on by itself on other speakers, which may also be turned up further.
     fn follow(&mut self, wanted: &Source, wake: &Wake) {
+        let is_asked = std::mem::take(&mut self.is_switch_asked);
         match self.source.replace(wanted.clone()) {
-            Some(earlier) if earlier == *wanted => {}
+            Some(earlier) if earlier == *wanted || is_asked => {}
             Some(earlier) if earlier.has_speakers_of(wanted) => self.restart(wake),
-            Some(_) => {
+            _ => {
                 self.stop(wake);
                 self.cache = RoomCache::default();
-                self.controls.volume_db = self.controls.volume_db.min(Controls::default().volume_db);
+                self.controls.volume_db = match wanted.filters {
+                    Filters::Simulated(_) => Controls::at_the_ears().volume_db,
+                    _ => self.controls.volume_db.min(Controls::default().volume_db),
+                };
             }
-            None => {}
         }
     }
 

@@ -43,13 +43,13 @@ pub struct Plotting {
     /// What was last asked for, and of which design.
     asked: Option<(Graph, Designed)>,
     working: Option<Task<Option<Picture>>>,
-    picture: Option<Picture>,
+    picture: Option<(Graph, Picture)>,
 }
 
 impl Plotting {
-    /// The latest, which stays until the next is ready.
-    pub fn picture(&self) -> Option<&Picture> {
-        self.picture.as_ref()
+    /// The latest of that graph, which stays until that of a newer design is ready.
+    pub fn picture_of(&self, graph: Graph) -> Option<&Picture> {
+        self.picture.as_ref().filter(|(of, _)| *of == graph).map(|(_, picture)| picture)
     }
 
     pub fn is_working(&self) -> bool {
@@ -64,7 +64,7 @@ impl Plotting {
 
     pub(super) fn poll(&mut self) {
         if let Some(picture) = Task::poll(&mut self.working).pop() {
-            self.picture = picture.unwrap_or_default();
+            self.picture = self.asked.as_ref().map(|(graph, _)| *graph).zip(picture.unwrap_or_default());
         }
     }
 }

@@ -9,7 +9,7 @@ use evenfield::room::simulate::Shoebox;
 use evenfield::room::{Folder, Room};
 
 use super::config::Config;
-use super::folders;
+use super::{folders, layouts};
 
 /// The name of the example's folder.
 pub const EXAMPLE: &str = "Example";
@@ -65,9 +65,7 @@ pub fn example(config: &Config) -> Result<PathBuf> {
 
 impl Simulation {
     pub fn new(plan: &Plan, config: &Config) -> Result<Self> {
-        let offsets_cm: Vec<[f32; 3]> =
-            plan.spots().iter().map(|spot| spot.offset_cm.unwrap_or_default()).collect();
-        let shoebox = shoebox(plan.speakers(), &offsets_cm, config.simulated_rate);
+        let shoebox = shoebox(plan.speakers(), &layouts::offsets_cm(plan.spots()), config.simulated_rate);
         let output_of =
             |name: &String| Some(plan.outputs()[plan.speakers().iter().position(|known| known == name)?]);
         let outputs = shoebox.speakers.iter().filter_map(|(name, _)| output_of(name)).collect();

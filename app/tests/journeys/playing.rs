@@ -76,7 +76,8 @@ fn a_visitor_hears_the_example_from_one_click_and_the_player_stops_whenever_it_m
     let mut user = User::with_services(user::config(&scratch.path(""), RATE), services, user::SIZE);
     user.clicks("Hear an example");
     let peak = headphones.listen(&mut user);
-    assert!((1e-3..0.1).contains(&peak), "{peak}");
+    // Its first second, while it still rises, is loud enough to hear and far from clipping.
+    assert!((0.05..0.5).contains(&peak), "{peak}");
     user.drags("Bass handle", egui::vec2(0.0, -10.0));
     user.window.key_press(Key::C);
     user.rests();

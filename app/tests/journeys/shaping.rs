@@ -114,21 +114,45 @@ fn version_1_of_the_saved_choices_and_of_the_apps_memory_still_open() {
 }
 
 #[test]
-fn a_crossover_is_fixed_for_the_pair_and_given_back() {
+fn the_mains_are_protected_with_one_click_and_a_subwoofer_and_a_position_are_overruled() {
     let scratch = Scratch::default();
-    scratch.json(&format!("simulate -o room --positions 1 --subs 1 --rate {RATE}"));
+    scratch.json(&format!("simulate -o room --positions 2 --subs 1 --rate {RATE}"));
+    let settings = || evenfield::room::Settings::read(&scratch.path("room")).unwrap();
     let mut user = crate::start(&scratch);
     user.drops(&[scratch.path("room")]);
     user.sees("only where the microphone stood");
     user.clicks("Subwoofer");
-    user.sees("partly mono");
-    user.drags("Crossover of L", vec2(24.0, 0.0));
+    user.sees("Graph of L, R, Sub1");
+    assert!(!user.reads().contains("Crossover of L"), "a free crossover has no frequency");
+    user.clicks("Protect the mains");
+    user.replaces("Crossover of L", "90");
+    user.window.key_press(Key::Enter);
+    user.replaces("Trim of Sub1", "-3");
+    user.window.key_press(Key::Enter);
     user.rests();
-    let crossover = || evenfield::room::Settings::read(&scratch.path("room")).unwrap().design.crossover;
-    let hz = crossover()["L"];
-    assert!(hz > 75.0 && scratch.json("design room -o p.wav")["management"][1]["crossover_hz"] == hz);
-    assert_eq!(scratch.json("design room -o p.wav --crossover 55")["handovers"][0]["hz"], 55.0);
-    user.clicks("Choose for me");
+    let management = &scratch.json("design room -o p.wav")["management"];
+    assert!(management[1]["crossover_hz"] == 90.0 && management[2]["trim_db"] == -3.0, "{management}");
+    user.clicks_each(["Leave it free", "Set Sub1 for me"]);
     user.rests();
-    assert!(crossover().is_empty());
+    assert_eq!(settings().design, Default::default());
+
+    user.clicks_each(["Back", "Positions", "I have measured every seat"]);
+    user.chooses("Weight of p02", "Twice");
+    user.rests();
+    user.sees("for the measured seats");
+    assert_eq!(settings().positions["p02"].weight, Some(2.0));
+}
+
+#[test]
+fn an_owner_of_several_seats_is_led_to_each() {
+    let scratch = Scratch::default();
+    let mut user = crate::start(&scratch);
+    user.clicks("Try the simulated room");
+    user.chooses("Listening area", "We have 2 seats");
+    user.clicks_each(["Start the level check", "Go on"]);
+    user.measures(1..=2);
+    user.sees("The measuring is done");
+    let room = scratch.path(crate::ROOM);
+    assert_eq!(evenfield::room::Settings::read(&room).unwrap().design.seats, evenfield::room::Seats::All);
+    assert!(fs::read(room.join("L/seat1.wav")).unwrap() != fs::read(room.join("L/seat2.wav")).unwrap());
 }

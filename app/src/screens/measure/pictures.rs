@@ -94,9 +94,8 @@ pub fn seat(
     next: Option<usize>,
     chosen: Option<usize>,
 ) -> Option<usize> {
-    let half_cm =
-        spots.iter().filter_map(|spot| spot.offset_cm).map(|[_, left, _]| left.abs()).fold(30.0, f32::max)
-            + 24.0;
+    let offsets_cm = crate::model::layouts::offsets_cm(spots);
+    let half_cm = offsets_cm.iter().map(|[_, left, _]| left.abs()).fold(30.0, f32::max) + 24.0;
     let scale = (rect.width() / (2.0 * half_cm + 10.0)).min(rect.height() / 125.0);
     let painter = ui.painter().clone();
     let centre = rect.center() + vec2(0.0, 4.0 * scale);
@@ -118,7 +117,7 @@ pub fn seat(
     head(ui, centre, 9.0 * scale);
     let mut clicked = None;
     for (index, spot) in spots.iter().enumerate() {
-        let [forward, left, up] = spot.offset_cm.unwrap_or_default();
+        let [forward, left, up] = offsets_cm[index];
         let at = centre - scale * vec2(left, forward);
         let is_next = next == Some(index);
         let (fill, ink) = match (is_next, spot.is_measured) {

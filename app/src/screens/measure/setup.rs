@@ -85,10 +85,11 @@ impl SetUp {
                 }
             }
             let label = |area: ListeningArea| match area {
-                ListeningArea::Seat => "I listen in one seat",
-                ListeningArea::Sofa => "We listen on a sofa",
+                ListeningArea::Seat => "I listen in one seat".into(),
+                ListeningArea::Sofa => "We listen on a sofa".into(),
+                ListeningArea::Seats(count) => format!("We have {count} seats"),
             };
-            let areas = [ListeningArea::Seat, ListeningArea::Sofa].map(|area| (area, label(area).into()));
+            let areas = ListeningArea::all().map(|area| (area, label(area)));
             if let Some(area) = menu(ui, "Listening area", label(room.area()), 200.0, areas) {
                 intents.send(RoomIntent::ChooseArea(area));
             }

@@ -68,7 +68,7 @@ impl Default for Graphs {
 fn caption_of(graph: Graph) -> &'static str {
     match graph {
         Graph::Of(Plot::Speakers { stage: Stage::Before, .. }) => {
-            "The mean over the positions. Each speaker is drawn against its own target, and subwoofers against the first."
+            "The mean over the positions, each against its own target. Where there are subwoofers, each main is drawn with them through a plain crossover, and each subwoofer also alone."
         }
         Graph::Of(Plot::Speakers { .. }) => {
             "The mean over the positions, as predicted. Each includes the subwoofers that play for it."
@@ -179,7 +179,7 @@ impl Graphs {
         let decay = design.figures.as_ref().and_then(|figures| figures.decay.as_ref());
         let decay = decay.filter(|_| (self.kind, subject) == (Kind::Decay, Subject::Whole));
         let graph = self.graph(subject);
-        let picture = plotting.picture().filter(|_| decay.is_none());
+        let picture = plotting.picture_of(graph).filter(|_| decay.is_none());
         let has_many_lines = picture.is_some_and(|picture| picture.lines.len() > 5);
         row(ui, strip::top(&mut rect, 34.0), |ui| {
             if let Some((_, name)) = chosen {
@@ -206,7 +206,7 @@ impl Graphs {
                 chart::show(plot, picture, design, &mut self.zoom);
                 caption(ui, below, caption_of(graph));
             }
-            None if plotting.is_working() => {}
+            None if plotting.is_working() || !plotting.has_been_asked_for(graph, designed) => {}
             None => note(
                 plot,
                 "These measurements cannot show that. Under Sound, All figures says what to measure for it.",

@@ -33,7 +33,7 @@ fn shown(room: &OpenRoom) -> Vec<Shown> {
     };
     let of = |figure: Figure| {
         let Figure { name, meaning, unit, decimals, .. } = figure;
-        let before = figure.of(&figures.before)?;
+        let before = figure.of(&figures.compared())?;
         let after = figure.of(&figures.left_out.unwrap_or(figures.after))?;
         let colour = match figure.change(before, after) {
             _ if !room.is_designed() => SOFT,

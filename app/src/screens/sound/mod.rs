@@ -39,7 +39,11 @@ impl SoundTab {
         let (left, side) = columns(rect, rect.width() - SIDE_WIDTH - GAP);
         let (graph, tiles) = rows(left, left.height() - figures::HEIGHT - GAP);
         let mut choices = room.choices().clone();
-        self.response.show(ui, graph, room, &mut choices, intents);
+        if self.fold == Some(Fold::Speakers) && room.view().latest().is_some() {
+            speakers::feeds(ui, graph, room, model.plotting(), intents);
+        } else {
+            self.response.show(ui, graph, room, &mut choices, intents);
+        }
         figures::tiles(ui, tiles, room);
 
         let ui = &mut surface(ui, side);
@@ -79,7 +83,7 @@ impl SoundTab {
         ui.spacing_mut().item_spacing.y = 0.0;
         for (fold, value) in [
             (Fold::Speakers, speakers::summary(room, choices)),
-            (Fold::Positions, positions::summary(room)),
+            (Fold::Positions, positions::summary(room, choices)),
             (Fold::Limits, choices::summary_of_limits(choices)),
             (Fold::Figures, String::new()),
         ] {
@@ -108,7 +112,7 @@ impl SoundTab {
         });
         ui.add_space(4.0);
         match fold {
-            Fold::Speakers => speakers::show(ui, room, choices, intents),
+            Fold::Speakers => speakers::show(ui, room, choices),
             Fold::Positions => positions::show(ui, room, choices, intents),
             Fold::Limits => choices::limits(ui, room, choices, intents),
             Fold::Figures => figures::all(ui, room, intents),
@@ -152,8 +156,11 @@ fn undo_and_reset(ui: &mut Ui, room: &OpenRoom, choices: &mut DesignSettings, in
         }
     }
     from_the_right(ui, |ui| {
-        if ui.add_enabled_ui(*choices != DesignSettings::default(), |ui| quiet(ui, "Reset")).inner.clicked() {
-            *choices = DesignSettings::default();
+        // Which seats were measured is no matter of taste.
+        let mut usual = DesignSettings::default();
+        usual.seats = choices.seats;
+        if ui.add_enabled_ui(*choices != usual, |ui| quiet(ui, "Reset")).inner.clicked() {
+            *choices = usual;
         }
     });
 }

@@ -3,7 +3,7 @@
 use egui::{Rect, RichText, Ui, UiBuilder};
 use evenfield::project::Designed;
 use evenfield::report::{self, CENTRED_TO_HZ, verdict};
-use evenfield::room::DesignSettings;
+use evenfield::room::{DesignSettings, Seats};
 use evenfield_preset::Preset;
 use evenfield_preset::speaker::Colours;
 use evenfield_ui::theme::{ACCENT, HEADLINE, INK, SMALL, SOFT, WARNING, strong};
@@ -127,12 +127,15 @@ fn notes_under_the_graph(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
     let (basis, colour) = match figures.map(|figures| figures.left_out) {
         None => ("", SOFT),
         _ if !room.is_designed() => ("Stale: the figures are from before your last change.", WARNING),
+        _ if design.is_some_and(|design| design.seats == Seats::All) => {
+            ("The figures are for the measured seats; a little less holds as a head moves.", SOFT)
+        }
         Some(Some(_)) => ("The figures are tested where no microphone stood.", SOFT),
         Some(None) => ("The figures hold only where the microphone stood.", SOFT),
     };
     let has_several = design.is_some_and(|design| design.positions.len() > 1);
     let key = if has_several {
-        "Bold: after, as a mean. Faint: before. Shaded: all positions."
+        "Bold: the mean after. Faint: before. Shaded: all positions."
     } else {
         "Bold: after. Faint: before."
     };
