@@ -23,11 +23,15 @@ struct Band {
     blur_octaves: f64,
     /// What a step of 30 cm does in a lively small room. It stands in for the scatter of too few positions.
     assumed_scatter_db: f64,
+    /// The margin with too few positions. In the bass, one of them may lie in a null that no other has.
+    standard_errors: f64,
 }
 
-const BASS: Band = Band { hz: [40.0, 300.0], blur_octaves: 0.0, assumed_scatter_db: 2.5 };
+const BASS: Band =
+    Band { hz: [40.0, 300.0], blur_octaves: 0.0, assumed_scatter_db: 2.5, standard_errors: 2.0 };
 const SUBWOOFER: Band = Band { hz: SUBWOOFER_HZ, ..BASS };
-const TREBLE: Band = Band { hz: [300.0, 10_000.0], blur_octaves: 0.3, assumed_scatter_db: 1.0 };
+const TREBLE: Band =
+    Band { hz: [300.0, 10_000.0], blur_octaves: 0.3, assumed_scatter_db: 1.0, standard_errors: 1.4 };
 
 /// One speaker in both runs. Each pair has the earlier first.
 #[derive(Debug, Clone, Serialize)]
@@ -41,7 +45,7 @@ pub struct SpeakerChange {
     pub margin_db: f64,
     /// That band.
     pub band_hz: [f64; 2],
-    /// Whether the change is the larger, or its place, distance, level or reflections have changed.
+    /// Whether the change is the larger, or its place, distance, level or reflections or the room's modes have changed.
     pub has_changed: bool,
     /// Its mean over the positions, in sixths of an octave, against the main speakers' midrange.
     #[serde(skip)]
@@ -134,7 +138,9 @@ impl Curves {
         };
         let of_means = runs.iter().map(|rows| 1.0 / rows.len() as f64).sum::<f64>().sqrt();
         // Close positions are not independent, and a whole pattern may be set down elsewhere, so more of them help only so far.
-        let by_chance_db = self.widening * scatter_db(0).max(scatter_db(1)) * (1.4 * of_means).max(1.2);
+        let is_pattern = runs.iter().all(|rows| rows.len() >= ENOUGH_POSITIONS);
+        let scatters = if is_pattern { 1.2 } else { band.standard_errors * of_means };
+        let by_chance_db = self.widening * scatters * scatter_db(0).max(scatter_db(1));
         Distance { band_hz: band.hz, change_db: squared_distance(&means[0], &means[1]).sqrt(), by_chance_db }
     }
 

@@ -63,7 +63,7 @@ impl Microphone {
 
     /// How many times wider than usual a margin on a level has to be.
     pub fn widening(&self) -> f64 {
-        if self.placement == Placement::OtherSeat { 2.5 } else { 1.0 }
+        if self.placement == Placement::OtherSeat { 3.0 } else { 1.0 }
     }
 }
 

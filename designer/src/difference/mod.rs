@@ -85,7 +85,7 @@ impl Difference {
             let is_its_own = |change: &Change| {
                 change.speakers().contains(&speaker.name) && !matches!(change, Change::Inverted { .. })
             };
-            speaker.has_changed |= changes.iter().any(is_its_own);
+            speaker.has_changed |= modes_have_moved || changes.iter().any(is_its_own);
         }
         let nearest_position = earlier.room.positions[microphone.pairs[0].positions[0]].name.clone();
         Self { changes, speakers, hz: curves.grid.hz, margin_share, nearest_position }

@@ -218,7 +218,7 @@ impl Streams {
         let microphones = microphones.into();
         Ok(Self {
             _recording: recording,
-            guard: pipewire::Guard::of(input.node.iter().cloned().collect()),
+            guard: pipewire::Guard::of(input.node.clone().into_iter().collect()),
             input,
             recorded,
             microphones,

@@ -152,6 +152,11 @@ fn measure_design_and_verify(card: &str) {
     }
     let verified = desktop.measure("--verify p.wav --strict");
     assert!(verified["agrees"] == true && number(&verified, "/inputs/0/rms_db") < 0.2, "{verified}");
+    if card == SURROUND {
+        desktop.scratch.json("design room --install");
+        assert_eq!(desktop.measure("--verify --strict")["monitor"], 1);
+        assert_eq!(desktop.scratch.json("status")["monitors"][0]["verified"]["conclusion"], "holds");
+    }
 }
 
 /// The laptop's own speakers are the default.
