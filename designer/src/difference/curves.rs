@@ -12,8 +12,9 @@ const SUBWOOFER_HZ: [f64; 2] = [30.0, 120.0];
 const LEAD_S: f64 = 0.1;
 /// No smaller change counts, however alike the positions are.
 const LEAST_DB: f64 = 1.0;
-/// By chance, one speaker's response may change so many times more than another's.
-const UNEQUAL_RATIO: f64 = 3.0;
+/// By chance, one speaker's response may change so many times more than another's, and a figure so many times.
+const UNEQUAL_RATIO: f64 = 6.0;
+const FIGURES_RATIO: f64 = 3.0;
 
 /// A band in which responses are held against each other.
 #[derive(Clone, Copy)]
@@ -61,8 +62,8 @@ struct Distance {
 }
 
 /// A speaker that has changed much less than chance allows shows that the microphone was put back well.
-fn margin_share<'a>(distances: impl Iterator<Item = &'a Distance>) -> f64 {
-    distances.map(|known| UNEQUAL_RATIO * known.change_db / (known.by_chance_db + 1e-9)).fold(1.0, f64::min)
+fn margin_share<'a>(distances: impl Iterator<Item = &'a Distance>, ratio: f64) -> f64 {
+    distances.map(|known| ratio * known.change_db / (known.by_chance_db + 1e-9)).fold(1.0, f64::min)
 }
 
 pub(super) struct Curves {
@@ -173,7 +174,7 @@ impl Curves {
                 |&other: &usize| other != speaker && (both.is_main(other) || !both.is_main(speaker));
             let with_margin = |(band, &own): (usize, &Distance)| {
                 let others = speakers.clone().filter(vouches).filter_map(|other| distances[other].get(band));
-                (own, (margin_share(others) * own.by_chance_db).max(LEAST_DB))
+                (own, (margin_share(others, UNEQUAL_RATIO) * own.by_chance_db).max(LEAST_DB))
             };
             let standing = |(own, margin_db): &(Distance, f64)| own.change_db / margin_db;
             let bands = distances[speaker].iter().enumerate().map(with_margin);
@@ -188,6 +189,9 @@ impl Curves {
                 levels_db: [0, 1].map(|run| self.mean_db(both, run, speaker)),
             }
         };
-        (speakers.clone().map(change).collect(), margin_share(distances.iter().map(|bands| &bands[0])))
+        (
+            speakers.clone().map(change).collect(),
+            margin_share(distances.iter().map(|bands| &bands[0]), FIGURES_RATIO),
+        )
     }
 }

@@ -20,9 +20,9 @@ const PUT_BACK_METRES: f64 = 0.05;
 /// The least margins otherwise: for the two parts of a main speaker's response, and for a whole response.
 const PARTS_DB: f64 = 1.2;
 const WHOLE_DB: f64 = 2.2;
-/// For a main speaker that has moved, for the bass in a room whose modes have, and for a subwoofer that has.
+/// For a main speaker that has moved, for the bass in a room whose modes or decay have changed, and for a subwoofer that has moved.
 const MOVED_MAIN_DB: f64 = 2.5;
-const OTHER_MODES_DB: f64 = 5.0;
+const ANOTHER_ROOM_DB: f64 = 5.0;
 const MOVED_SUBWOOFER_DB: f64 = 10.0;
 
 /// Indexed `[run][position][speaker]`.
@@ -85,7 +85,7 @@ pub(super) fn changes(
     curves: &Curves,
     microphone: &Microphone,
     moved: &[bool],
-    modes_have_moved: bool,
+    is_another_room: bool,
 ) -> Vec<Change> {
     /// Reflections that lie further under the direct sound than this may be only noise.
     const LEAST_REFLECTED_DB: f64 = -20.0;
@@ -113,7 +113,7 @@ pub(super) fn changes(
         let least_db = match (both.is_main(speaker), has_parts(speaker)) {
             (true, _) if has_moved => MOVED_MAIN_DB,
             (false, _) if has_moved => MOVED_SUBWOOFER_DB,
-            (false, _) if modes_have_moved => OTHER_MODES_DB,
+            (false, _) if is_another_room => ANOTHER_ROOM_DB,
             (_, true) if is_put_back => LEAST_DB,
             (_, false) if !is_put_back => WHOLE_DB,
             _ => PARTS_DB,

@@ -61,13 +61,15 @@ impl Difference {
         let has_moved = |speaker: usize| changes.iter().any(|change| change.moves(both.name(speaker)));
         let moved: Vec<bool> = (0..both.speakers()).map(has_moved).collect();
         let modes_have_moved = changes.contains(&Change::Modes);
-        changes.extend(levels::changes(both, &curves, &microphone, &moved, modes_have_moved));
+        let decay = decay::change(both);
+        let is_another_room = modes_have_moved || decay.is_some();
+        changes.extend(levels::changes(both, &curves, &microphone, &moved, is_another_room));
         if let Some(bass) = bass.as_ref().filter(|_| is_near && both.allow(Claim::Distance)) {
             let distances = arrivals::changes(both, bass, &microphone, &moved, &changes);
             changes.extend(distances);
         }
         let bass_decay = || bass.as_ref().filter(|_| !modes_have_moved)?.decay_change(&moved);
-        changes.extend(decay::change(both).or_else(bass_decay));
+        changes.extend(decay.or_else(bass_decay));
         if is_near && both.allow(Claim::Reflection) && !modes_have_moved {
             let unmoved = both.mains().filter(|&speaker| !moved[speaker]);
             changes.extend(unmoved.flat_map(|speaker| reflections::changes(both, &microphone, speaker)));
