@@ -26,8 +26,8 @@ const LIMITER_S: f64 = 0.00125;
 const LOUDEST_BEATS: usize = 5;
 /// The highest peak in a quarter of an hour of such music is up to this much higher. A subwoofer plays none of the
 /// noise, so its peaks vary less.
-const MARGIN_DB: f64 = 1.7;
-const SUBWOOFER_MARGIN_DB: f64 = 1.3;
+const MARGIN_DB: f64 = 1.6;
+const SUBWOOFER_MARGIN_DB: f64 = 1.2;
 /// With little boost the peaks vary more. They get this much more margin, up to the headroom of a usual design.
 const MORE_MARGIN_DB: f64 = 0.5;
 const USUAL_HEADROOM_DB: f64 = 7.5;

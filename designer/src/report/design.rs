@@ -284,7 +284,8 @@ pub fn design_page(design: &Design) -> String {
     {
         let mut content = table(heading, rows.iter().cloned());
         if !design.handovers.is_empty() {
-            content += &format!("<div class=\"pair\">{}</div>", Chart::of(&plots::feeds(preset), &colours));
+            let feeds = Chart::of(&plots::feeds(preset), &colours);
+            content = format!("<div class=\"pair\"><div>{content}</div>{feeds}</div>");
         }
         body += &card("Speakers and bass", MANAGEMENT_NOTE, &content);
     }

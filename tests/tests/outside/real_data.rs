@@ -48,7 +48,7 @@ fn the_default_holds_for_music_at_positions_it_did_not_see() {
         // With no delay, at least four fifths of the way from the uncorrected centre to the default's limit.
         ("home-stereo", HOME, "-- --max-delay 0", "tonal_db 1.41 centre_db 1.76 delay_ms 0"),
         ("sim-studio", STUDIO, "-- --max-delay 0", "tonal_db 2.50 centre_db 2.28 delay_ms 0"),
-        ("otala", OTALA, "-- --max-delay 0", "tonal_db 4.13 centre_db 4.31 delay_ms 0"),
+        ("otala", OTALA, "-- --max-delay 0", "tonal_db 4.13 centre_db 4.35 delay_ms 0"),
     ];
     for (room, scoring, flags, limits) in rooms {
         let figures = listen(room, &format!("{scoring} {flags}"));

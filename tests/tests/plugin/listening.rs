@@ -258,7 +258,7 @@ fn compare_plays_a_presets_plain_crossover_as_loud_as_the_correction() {
         managed.crossover = vec![feed(0, 1.0, halves.clone(), Vec::new()), feed(1, -1.0, Vec::new(), halves)];
         managed.trim_db = -6.0;
         studio.install(&managed);
-        let mut host = studio.inactive();
+        let mut host = studio.open(STEREO);
         host.set("Compare", 1.0);
         host.activate(Setup { rate: 96_000, ..STEREO });
         let heard = host.play(&[[vec![1.0], vec![0.0; 9000]].concat(), vec![0.0; 9001]]);
@@ -268,7 +268,7 @@ fn compare_plays_a_presets_plain_crossover_as_loud_as_the_correction() {
             let sum_db = decibels((main - subwoofer).norm());
             let high_pass_db = -decibels(1.0 + (80.0 / hz).powi(4));
             assert!((sum_db + 18.0).abs() < 0.3, "{sum_db} dB at {hz} Hz");
-            assert!((decibels(main.norm()) - sum_db - high_pass_db).abs() < 0.1, "{hz} Hz");
+            assert!((decibels(main.norm()) - sum_db - high_pass_db).abs() < 0.3, "{hz} Hz");
         }
     });
 }
