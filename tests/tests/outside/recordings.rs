@@ -66,3 +66,24 @@ fn what_phones_record_gives_the_same_room() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_song_plays_with_large_cover_art_and_past_a_damaged_packet() {
+    use evenfield_preset::audio::Reader;
+    let scratch = Scratch::default();
+    scratch.write("song.wav", 44_100, &noise(1, 2, 5 * 44_100));
+    let ffmpeg = |arguments: &str| succeed(&mut scratch.command("ffmpeg", arguments, &[]));
+    ffmpeg("-f lavfi -i color=size=1500x1500,noise=alls=100 -frames:v 1 cover.png");
+    ffmpeg("-i song.wav -i cover.png -map 0 -map 1 -c:v copy song.mp3");
+    let mut bytes = std::fs::read(scratch.path("song.mp3")).unwrap();
+    assert!(bytes.len() > 2_000_000);
+    let middle = bytes.len() - 40_000;
+    bytes[middle..][..600].fill(0xff);
+    std::fs::write(scratch.path("song.mp3"), bytes).unwrap();
+
+    let mut reader = Reader::open_to_play(&scratch.path("song.mp3")).unwrap();
+    let mut channels = vec![Vec::new(); 2];
+    while reader.read_into(&mut channels).unwrap() > 0 {}
+    assert!(channels[0].len() > 4 * 44_100, "{} frames", channels[0].len());
+}

@@ -262,3 +262,18 @@ fn an_older_project_takes_its_buses_start_from_its_own_copy_of_set_1() {
         assert_eq!(gains(&mut *host, 4), [0.0, 0.0, 0.4, 0.4]);
     });
 }
+
+#[test]
+fn a_stored_start_of_the_bus_is_not_moved_by_set_1() {
+    in_both_formats(|studio| {
+        let mut on_outputs_5_and_6 = with_gain(0.5);
+        on_outputs_5_and_6.first_output = Some(4);
+        studio.install(&on_outputs_5_and_6);
+        let host = &mut *studio.inactive();
+        assert!(host.load(include_bytes!("../../fixtures/state-1-bus.json")));
+        host.activate(Setup { channels: 4, offline: true, ..STEREO });
+        let heard = host.play(&widened(vec![vec![1.0; 2000]; 2], 4));
+        let levels: Vec<f32> = heard.iter().map(|channel| (10.0 * channel[1999]).round()).collect();
+        assert_eq!(levels, [0.0, 0.0, 5.0, 5.0]);
+    });
+}
