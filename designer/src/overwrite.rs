@@ -5,7 +5,7 @@ use std::path::Path;
 use evenfield_preset::audio::{self, Audio, Reader};
 use evenfield_preset::foreign::Foreign;
 use evenfield_preset::recognise::{Format, Recognised, Wanted};
-use evenfield_preset::{atomic_write, response, text};
+use evenfield_preset::{atomic_write, home, monitors, response, text};
 
 use crate::problem::Problem;
 use crate::room::{self, Settings};
@@ -26,7 +26,7 @@ pub enum Writing {
     Sound,
 }
 
-/// Fails if writing to `path` would lose a take, a recording, a calibration or a room.toml.
+/// Fails if writing to `path` would lose a take, a recording, a calibration, a room.toml or somebody's filters.
 pub fn check(path: &Path, writing: Writing) -> Result<()> {
     match at_stake(path, writing) {
         Some(what) => Err(Problem::WouldBeLost { file: path.into(), what }.into()),
@@ -44,6 +44,10 @@ fn at_stake(path: &Path, writing: Writing) -> Option<&'static str> {
     }
     if path.file_name().is_some_and(|name| name.eq_ignore_ascii_case("room.toml")) || room::is_session(path) {
         return Some("part of a room");
+    }
+    let is_in_home = home::folder().canonicalize().is_ok_and(|home| home == atomic_write::folder_of(path));
+    if writing != Writing::Preset && is_in_home && monitors::set_of(path).is_some() {
+        return Some("a monitor set");
     }
     match audio::is_audio(path) {
         Ok(true) => audio_at_stake(path, writing).unwrap_or(Some(UNREADABLE)),
@@ -71,7 +75,12 @@ fn text_at_stake(path: &Path) -> Option<&'static str> {
     let file = Recognised::of_text(path, text, Wanted::Curve);
     let format = file.format();
     let holds_numbers = format.is_response() || matches!(format, Format::Curve | Format::AutoEq);
-    (holds_numbers || file.curve().is_ok()).then_some(MEASURED)
+    if holds_numbers || file.curve().is_ok() {
+        return Some(MEASURED);
+    }
+    let has_include = file.text().lines().any(|line| line.starts_with("Include:"));
+    (format.is_equaliser() || format.is_config() || has_include)
+        .then_some("an equaliser or a config from elsewhere")
 }
 
 fn audio_at_stake(path: &Path, writing: Writing) -> Result<Option<&'static str>> {

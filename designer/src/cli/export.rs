@@ -55,6 +55,21 @@ impl Export {
         Ok(vec![self.output.clone()])
     }
 
+    /// A plain export in the place of a kept one would lose the user's devices, and then be written over itself.
+    fn stop_keeping(&self) -> Result<()> {
+        let home = home::folder();
+        if !Studio::read(&home).exports.iter().any(|kept| kept.is_in(&self.output)) {
+            return Ok(());
+        }
+        if !self.force.force {
+            let file = self.output.display();
+            return Err(Error::Usage(format!(
+                "{file}: an export is kept up to date there; give --keep to go on with that, or --force to end it and write over it"
+            )));
+        }
+        KeptExport::end_file(&self.output, &home).map(drop)
+    }
+
     pub fn run(self) -> Result<Printed> {
         shared::refuse_same_file(&self.preset, &self.output)?;
         self.force.check(&self.output, Writing::Document)?;
@@ -70,6 +85,7 @@ impl Export {
         let files = if self.keep {
             self.start_keeping(format, rate)?
         } else {
+            self.stop_keeping()?;
             export(&preset, format, &self.output)?
         };
         let names: Vec<_> = files.iter().map(|file| file.to_string_lossy()).collect();

@@ -78,7 +78,7 @@ pub fn refuse_same_file(source: &Path, out: &Path) -> Result<()> {
 pub struct Force {
     /// Write even over a take, a recording, a calibration or room.toml
     #[arg(long)]
-    force: bool,
+    pub force: bool,
 }
 
 impl Force {

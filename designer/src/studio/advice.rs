@@ -118,7 +118,16 @@ impl Studio {
             Freshness::Damaged => Some(match named::file_of(self.home(), set, &Records::read(self.home())) {
                 Some(file) => advice(
                     "To install it again",
-                    &["import", &text_of(&file), "--monitor", &number, "--name", &set.name],
+                    &[
+                        "import",
+                        &text_of(&file),
+                        "--monitor",
+                        &number,
+                        "--first-output",
+                        &(set.first_output + 1).to_string(),
+                        "--name",
+                        &set.name,
+                    ],
                 ),
                 None => advice("To remove it", &["monitors", &number, "--remove"]),
             }),

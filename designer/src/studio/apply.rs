@@ -128,11 +128,19 @@ fn write(lock: &HomeLock, studio: &Studio, plan: Plan) -> Result<Applied> {
             for set in
                 plan.after.iter().flatten().filter(has_other_filters).filter(|set| is_update(set.index))
             {
-                named::restore(home, set, &records, &mut transaction)?;
+                named::follow(home, set, &records, &mut transaction)?;
             }
             undo::pop(home, &mut transaction)?;
         }
         _ => undo::push(home, &plan.doing, [&studio.slots, &plan.after], &mut transaction)?,
+    }
+    let is_moved = |set: &&MonitorSet| {
+        studio
+            .set(set.index)
+            .is_some_and(|before| undo::keeps_filters(before, set) && before.first_output != set.first_output)
+    };
+    for set in plan.after.iter().flatten().filter(is_moved) {
+        named::follow(home, set, &records, &mut transaction)?;
     }
     let mut after = plan.after.clone();
     write_sets(studio, &mut after, &mut transaction)?;

@@ -72,6 +72,12 @@ impl KeptExport {
         self.set.map_or(set.room.as_ref() == Some(&self.room), |index| index == set.index)
     }
 
+    #[doc(hidden)]
+    pub fn is_in(&self, file: &Path) -> bool {
+        std::path::absolute(file).is_ok_and(|file| file == self.file)
+            || canonical(file) == canonical(&self.file)
+    }
+
     pub(crate) fn is_of(&self, room: &Path) -> bool {
         self.set.is_none() && self.room == room
     }
@@ -143,13 +149,9 @@ impl KeptExport {
     /// Leaves the export in a file as it is from now on. False if that is not kept.
     #[doc(hidden)]
     pub fn end_file(file: &Path, home: &Path) -> Result<bool> {
-        let is_it = |kept: &Self| {
-            std::path::absolute(file).is_ok_and(|file| file == kept.file)
-                || canonical(file) == canonical(&kept.file)
-        };
         let lock = HomeLock::on(home)?;
-        let is_kept = read(home).iter().any(is_it);
-        edit_now(&lock, home, |exports| exports.retain(|kept| !is_it(kept))).map(|()| is_kept)
+        let is_kept = read(home).iter().any(|kept| kept.is_in(file));
+        edit_now(&lock, home, |exports| exports.retain(|kept| !kept.is_in(file))).map(|()| is_kept)
     }
 }
 

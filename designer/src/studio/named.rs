@@ -62,13 +62,16 @@ pub(super) fn file_of(home: &Path, set: &MonitorSet, records: &Records) -> Optio
         .find(|file| set.source().is_some() && records.source_of(file) == set.source())
 }
 
-/// When an update is undone, the named file goes back with it.
-pub(super) fn restore(
+/// When a set is moved or an update is undone, the named file goes with it.
+pub(super) fn follow(
     home: &Path,
     set: &MonitorSet,
     records: &Records,
     transaction: &mut Transaction,
 ) -> Result<()> {
-    let (Some(file), Some(preset)) = (file_of(home, set, records), named_preset(set)) else { return Ok(()) };
+    let (Some(file), Some(mut preset)) = (file_of(home, set, records), named_preset(set)) else {
+        return Ok(());
+    };
+    preset.first_output = preset.first_output.map(|_| set.first_output);
     write(transaction, &file, &preset.to_wav_bytes(&file)?)
 }

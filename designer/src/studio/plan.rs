@@ -244,6 +244,13 @@ impl Plan {
             {
                 rows.push(row(subject("Name"), before.name.clone(), after.name.clone(), false));
             }
+            if let Some((before, after)) = pair.both().filter(|(before, after)| before.device != after.device)
+            {
+                let name = |set: &MonitorSet| {
+                    set.device.as_ref().map_or("Not known".into(), |device| device.name.clone())
+                };
+                rows.push(row(subject("Device"), name(before), name(after), pair.is_moved()));
+            }
             if pair.has_other_filters() || pair.is_moved() {
                 rows.push(outputs_row(pair, subject("Outputs"), &all));
             }

@@ -7,33 +7,54 @@ use yaml_rust2::{Yaml, YamlEmitter, YamlLoader};
 use super::configs::Devices;
 use crate::{Error, Preset, Result, atomic_write, text};
 
-/// Of a config without its comments, which hold the preset's name.
-pub(super) fn digest_of(config: &str) -> u64 {
-    let lines: Vec<&str> = config.lines().filter(|line| !line.starts_with('#')).collect();
+fn digest_of(text: &str) -> u64 {
+    let lines: Vec<&str> = text.lines().filter(|line| !line.starts_with('#')).collect();
     crate::instances::digest(lines.concat().as_bytes())
+}
+
+/// Of a config without its comments, which hold the preset's name, and without CamillaDSP's devices, which are the user's.
+pub(super) fn digest_of_config(config: &str) -> u64 {
+    let mut is_in_devices = false;
+    let mut rest = String::new();
+    for line in config.lines() {
+        is_in_devices =
+            line.starts_with("devices:") || (is_in_devices && !line.starts_with(char::is_alphabetic));
+        if !is_in_devices {
+            rest += &format!("{line}\n");
+        }
+    }
+    digest_of(&rest)
 }
 
 /// Whether the user has edited the config in `out`, and the `new` one would add nothing to that. If it would, the new one is
 /// written beside it, and that is an error. `generated` is the digest of the config that they edited.
 pub(super) fn is_edited_but_still_right(out: &Path, new: &str, generated: Option<u64>) -> Result<bool> {
     let Ok(existing) = text::read(out) else { return Ok(false) };
-    let existing = digest_of(&existing);
-    if existing == digest_of(new) || Some(existing) == generated {
+    let (existing_digest, new_digest) = (digest_of_config(&existing), digest_of_config(new));
+    if existing_digest == new_digest || Some(existing_digest) == generated {
         return Ok(false);
     }
-    if generated == Some(digest_of(new)) {
+    // With this line in it, the user has already put their edits into the new one.
+    let mark = format!("# Evenfield's config {new_digest:016x}.");
+    if generated == Some(new_digest) || existing.contains(&mark) {
         return Ok(true);
     }
     let beside = out.with_added_extension("new");
-    let mark = format!("# Evenfield's config {:016x}.\n", digest_of(new));
-    // With that line in it, the user has already put their edits into the new one.
-    if text::read(out)?.contains(mark.trim_end()) {
-        return Ok(true);
-    }
-    atomic_write::write(&beside, (mark + new).as_bytes())?;
+    let has_comments = new.lines().any(|line| line.starts_with('#'));
+    let (text, fix) = if has_comments {
+        (
+            format!("{mark}\n{new}"),
+            format!("put your edits into {}, and rename that over it", beside.display()),
+        )
+    } else {
+        (
+            new.into(),
+            format!("rename {} over it, export it again, and then repeat your edits", beside.display()),
+        )
+    };
+    atomic_write::write(&beside, text.as_bytes())?;
     let problem = format!(
-        "you have edited it, and the preset now needs another config, so it was left as it is; put your edits into {}, and rename that over it",
-        beside.display()
+        "you have edited it, and the preset now needs another config, so it was left as it is; {fix}"
     );
     Err(Error::invalid(out, problem))
 }

@@ -59,7 +59,7 @@ pub fn export(preset: &Preset, format: Format, out: &Path) -> Result<Vec<PathBuf
     Ok(export_to(preset, format, None, out)?.0)
 }
 
-/// As [`export`], over an earlier export whose config the user may have edited, as its own steps say to. Those edits stay.
+/// As [`export`], over an earlier export whose config the user may have edited. Those edits stay.
 /// `generated` is what the last call for this file returned.
 #[doc(hidden)]
 pub fn export_again(
@@ -117,12 +117,14 @@ fn export_to(
         Format::Apo => configs::apo(preset, &wav, fallback),
         Format::PipeWire => configs::pipewire(preset, &absolute(&wav)?),
     };
-    let generated = edits::digest_of(&config);
-    let is_left_alone = match (earlier, format) {
-        (Some(earlier), Format::BruteFir | Format::PipeWire) => {
-            edits::is_edited_but_still_right(out, &config, earlier.generated)?
-        }
-        _ => false,
+    let generated = edits::digest_of_config(&config);
+    // With no digest, an edit cannot be told from an earlier release's config. Users were told to edit only these two.
+    let may_be_edited = |earlier: &Earlier| {
+        earlier.generated.is_some() || matches!(format, Format::BruteFir | Format::PipeWire)
+    };
+    let is_left_alone = match earlier.filter(may_be_edited) {
+        Some(earlier) => edits::is_edited_but_still_right(out, &config, earlier.generated)?,
+        None => false,
     };
     let mut written = Vec::new();
     let mut drafts = Vec::new();

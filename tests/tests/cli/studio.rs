@@ -183,3 +183,52 @@ fn a_kept_export_follows_its_set_and_keeps_the_users_devices() {
         assert!((20.0 * (peak() / before).log10() - f64::from(trim_db + 9)).abs() < 0.01);
     }
 }
+
+#[test]
+fn no_edit_of_a_kept_config_is_lost() {
+    let scratch = Scratch::default();
+    scratch.write("flat.wav", 8000, &[vec![0.5, 0.0], vec![0.5, 0.0]]);
+    scratch.json("import flat.wav --install");
+    let formats = ["apo", "brutefir", "camilladsp", "convolver", "jconvolver", "pipewire"];
+    let config = |format: &str| fs::read_to_string(scratch.path(&format!("{format}.cfg"))).unwrap();
+    for format in formats {
+        scratch.json(&format!("export home/current.wav --format {format} -o {format}.cfg --keep"));
+        fs::write(scratch.path(&format!("{format}.cfg")), config(format) + "title: mine\n").unwrap();
+    }
+    scratch.json("monitors 1 --trim -1");
+    // On other outputs, each needs another config.
+    let warnings = scratch.json("monitors 1 --first-output 3")["warnings"].to_string();
+    for format in formats {
+        assert!(
+            config(format).contains("mine") && warnings.contains(&format!("{format}.cfg.new")),
+            "{format}: {warnings}"
+        );
+    }
+
+    let merged = fs::read_to_string(scratch.path("jconvolver.cfg.new")).unwrap() + "title: mine\n";
+    fs::write(scratch.path("jconvolver.cfg"), &merged).unwrap();
+    scratch.json("export home/current.wav --format jconvolver -o jconvolver.cfg --keep");
+    assert_eq!(config("jconvolver"), merged);
+
+    scratch.refuses("export home/current.wav --format camilladsp -o camilladsp.cfg", 2, "--keep");
+    scratch.refuses("export flat.wav --format packed-wav -o home/current.wav", 2, "a monitor set");
+    for text in ["Include: other.txt\n", "Preamp: -6 dB\nFilter 1: ON PK Fc 100 Hz Gain 6 dB Q 1\n"] {
+        fs::write(scratch.path("config.txt"), text).unwrap();
+        scratch.refuses("export flat.wav --format apo -o config.txt", 2, "from elsewhere");
+    }
+}
+
+#[test]
+fn an_imported_set_comes_back_on_the_outputs_that_it_was_moved_to() {
+    let scratch = Scratch::default();
+    for name in ["mains", "phones"] {
+        scratch.write(&format!("{name}.wav"), 8000, &[vec![0.5, 0.0], vec![0.5, 0.0]]);
+    }
+    scratch.json("import mains.wav --install");
+    scratch.json("import phones.wav --monitor 2 --first-output 1");
+    let moved = scratch.json("monitors 2 --first-output 5 --trim -9 --name Nearfields");
+    assert_eq!(moved["change"]["rows"][1]["afterwards"], "5-6");
+    assert_eq!(scratch.json("import home/phones.wav --monitor 3")["change"]["rows"][0]["afterwards"], "5-6");
+    fs::write(scratch.path("home/current-2.wav"), "RIFF").unwrap();
+    follow_advice(&scratch, "damaged", "no_room");
+}

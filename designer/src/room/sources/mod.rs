@@ -223,6 +223,10 @@ fn in_folder(folder: &Path, in_session: &dyn Fn(&Path, &str) -> Result<Vec<Take>
         }
         levels[depth] = Some(files);
     }
+    if folder.join(super::run_list::KEPT).is_dir() {
+        let problem = "the run in use holds no impulse responses yet; measure the room, or put an earlier run back in use from its history";
+        return Err(Error::invalid(folder, problem));
+    }
     let unread =
         files_at(folder, 0)?.into_iter().find_map(|file| Some(Foreign::of(&file.path)?.refusal(&file.path)));
     Err(unread.unwrap_or_else(|| {
