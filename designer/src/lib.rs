@@ -26,16 +26,24 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Data flows one way: [`measure`] makes a [`room`], [`analysis`] describes it, [`design`] turns it
-//! into a preset through [`evenfield_solve`] or [`correction`], [`score`] judges the result and [`report`]
-//! shows it. Responses are indexed `[position][speaker][frame]`, and filters `[input][speaker][tap]`.
+//! | To | Start with |
+//! |---|---|
+//! | Make responses from a recorded sweep | [`measure::SweepSequence`] and [`measure::deconvolve`] |
+//! | Read a room, or simulate one | [`room::Room::load`] and [`room::simulate::Shoebox`] |
+//! | Describe it, and find what no filter can fix | [`analysis::Analysis`] and [`findings::of`] |
+//! | Design its correction, and judge that | [`design::design`] and [`score::Assessment`] |
+//! | See what has changed | [`compare::Comparison`] |
+//! | Write a report | [`report`] |
+//! | Hear a preset | [`render`], and [`project::install`] for the plugin |
+//! | Match pressures on plain arrays | The crate [`evenfield_solve`] |
 //!
-//! A program that keeps a room open, as the app does, uses a [`project::Project`].
+//! Responses are indexed `[position][speaker][frame]`, and filters `[input][speaker][tap]`.
 //!
 //! The `examples` folder has whole programs. The default feature `cli` builds the `evenfield` command, so a library's
 //! user turns it off.
 
 pub mod analysis;
+#[doc(hidden)]
 pub mod axis;
 mod checkup;
 pub mod compare;
@@ -48,9 +56,12 @@ mod error;
 pub mod findings;
 mod free_name;
 mod goal;
+#[doc(hidden)]
 pub mod insertion;
 pub mod measure;
+#[doc(hidden)]
 pub mod overwrite;
+#[doc(hidden)]
 pub mod play;
 pub mod problem;
 mod progress;
@@ -61,10 +72,13 @@ pub mod room;
 pub mod score;
 #[doc(hidden)]
 pub mod studio;
+#[doc(hidden)]
 pub mod system;
 mod transaction;
 
+#[doc(hidden)]
 pub use compat::solve;
+#[doc(hidden)]
 #[expect(deprecated, reason = "the old paths stay")]
 pub use compat::{advice, installation, keep};
 pub use error::{Error, Result};

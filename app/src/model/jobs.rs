@@ -7,13 +7,10 @@ use evenfield::overwrite::{self, Writing};
 use evenfield::report::design_page;
 use evenfield_preset::atomic_write;
 
-use super::Model;
 use super::storage::Storage;
 use super::task::Task;
+use super::{Model, Reaction};
 use crate::manual;
-
-/// What the model does with a job's result, on the window's thread.
-pub(super) type Reaction = Box<dyn FnOnce(&mut Model) + Send>;
 
 impl Model {
     /// Does `work` beside all else. If it fails the error is shown, and otherwise `then` gets its result.

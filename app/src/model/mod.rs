@@ -44,7 +44,6 @@ use evenfield::project::Event;
 pub use exporting::{Export, Exported};
 pub use guiding::Command;
 pub use intent::Intent;
-use jobs::Reaction;
 pub use library::{Entry, Library};
 pub use memory::{Devices, Memory};
 pub use opening::Arrival;
@@ -77,6 +76,9 @@ pub enum WindowRequest {
     Nothing,
     ComeToTheFront,
 }
+
+/// What the model does with a job's result, on the window's thread.
+type Reaction = Box<dyn FnOnce(&mut Model) + Send>;
 
 pub struct Model {
     config: Config,

@@ -20,6 +20,7 @@ mod survey;
 pub use curves::Curves;
 pub(crate) use drift::{BASS_FRAMES, BassResponse, Drift};
 pub(crate) use drivers::refuse_bare_drivers;
+#[doc(hidden)]
 pub use faults::{Trust, screen};
 pub(crate) use faults::{direct_sound, likeness};
 

@@ -1,7 +1,7 @@
 //! The default recipe, `--method room`: a correction that holds for music, where no microphone stood.
 //!
-//! There are three steps. [`tune`] chooses how far to go by leaving positions out, [`fit`] makes the filters for a
-//! tuning, and [`validate`] listens at the positions that were left out.
+//! There are three steps. `tune` chooses how far to go by leaving positions out, `fit` makes the filters for a
+//! tuning, and `validate` listens at the positions that were left out.
 //!
 //! In a fit, `plain` corrects each input alone: `crossover` hands its bass to the subwoofers, `equalise` undoes
 //! what the positions agree on, and `phase` tightens its direct sound. `bass` then designs all inputs together, on
@@ -45,6 +45,7 @@ pub use tuning::{MatrixTuning, Tuning};
 
 use crate::Progress;
 use crate::analysis::{Claim, Survey};
+#[doc(hidden)]
 #[expect(deprecated, reason = "the old path stays")]
 pub use crate::compat::Handover;
 use crate::dsp::{FilterSet, Spectra};

@@ -15,6 +15,7 @@ mod words;
 pub use cause::{Cause, Mode, Severity};
 use evidence::Evidence;
 pub use finding::Finding;
+#[doc(hidden)]
 pub use picture::{Line, Picture};
 
 use crate::analysis::{SpeakerBand, Support, screen};

@@ -1,10 +1,7 @@
-//! An open room: reading it, editing it, designing, and handing the design to the studio.
-//!
-//! No flag remembers what a file can be asked. A [`Project`] watches the room, and its caller draws its [`View`] and calls
-//! its methods. A change made through those is delivered at once if the room is installed, whatever the caller is doing.
-//! Any other change only makes the preset out of date.
-//!
-//! A program that designs once needs only [`install`], and [`Status`] says what plays.
+//! Installs presets for the plugin, and says what plays. A program that designs once needs only [`install`] and [`Status`].
+
+// The rest is the app's open room. A `Project` watches the room, and its caller draws its `View` and calls its methods. A
+// change made through those is delivered at once if the room is installed. Any other only makes the preset out of date.
 
 mod contents;
 mod delivery;
@@ -22,20 +19,30 @@ mod view;
 mod watcher;
 mod worker;
 
+#[doc(hidden)]
 pub use contents::Contents;
+#[doc(hidden)]
 pub use folders::{new_room, rename_room, room_of, while_closed};
+#[doc(hidden)]
 pub use handle::Project;
+#[doc(hidden)]
 pub use layout::Layout;
+#[doc(hidden)]
 pub use recognise::FileKind;
+#[doc(hidden)]
 pub use shared::Event;
 #[doc(hidden)]
 pub use shared::Event as News;
+#[doc(hidden)]
 pub use take_map::{MappedTake, TakeMap};
+#[doc(hidden)]
 pub use view::{Designed, View};
 
-pub use crate::compat::monitors::{Monitors, Others, install, install_as};
+#[doc(hidden)]
+pub use crate::compat::monitors::Monitors;
+pub use crate::compat::monitors::{Others, install, install_as};
+#[doc(hidden)]
 pub use crate::compat::standing::Standing;
-pub use crate::studio::{
-    Freshness, Headphones, Instance, KeptExport, Monitor, MonitorSet, Origin, Playback, Status,
-    call_window_of,
-};
+pub use crate::studio::{Freshness, Instance, Monitor, Origin, Playback, Status};
+#[doc(hidden)]
+pub use crate::studio::{Headphones, KeptExport, MonitorSet, call_window_of};

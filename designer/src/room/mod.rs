@@ -28,6 +28,7 @@ mod time_base;
 
 use std::path::{Path, PathBuf};
 
+#[doc(hidden)]
 pub use bus_order::is_subwoofer_name;
 pub(crate) use bus_order::{is_pair, is_speakers_folder};
 pub use catalogue::Understood;
@@ -36,23 +37,29 @@ pub use checks::Checks;
 use evenfield_preset::{Curve, Wiring};
 pub(crate) use fidelity::Fidelity;
 pub(crate) use folder::RECORDINGS;
+#[doc(hidden)]
 pub use folder::{Folder, refuse_to_overwrite};
 pub(crate) use harmonics::{Harmonics, Octave};
 pub use layout::Routing;
 pub use load::LoadOptions;
 pub(crate) use outputs::{RENDER_COMMENT, SWEEP_COMMENT, TAKE_COMMENT, is_made_by_evenfield};
 pub(crate) use recorded::is_recorded_sweep;
+#[doc(hidden)]
 pub use replaced::ReplacedTake;
 pub use runs::{Run, Runs};
+#[doc(hidden)]
 pub use save::check_names;
 
+#[doc(hidden)]
 pub use crate::compat::runs::{Set, Sets};
 pub use settings::{
     DesignSettings, PositionSettings, ROOM_VERSION, Seats, Settings, SpeakerSettings, SubwooferSettings,
-    note_channels, note_in_settings, stated_channels,
 };
+#[doc(hidden)]
+pub use settings::{note_channels, note_in_settings, stated_channels};
 pub(crate) use signature::Signature;
 pub(crate) use sources::{Timing, files_within_reach, take_files};
+#[doc(hidden)]
 pub use sources::{is_session, positions_in};
 pub(crate) use time_base::{RESPONSE_COMMENT, TimeBase};
 

@@ -10,10 +10,12 @@ mod spectrogram;
 mod tone;
 
 pub(crate) use comparison::Comparison;
+#[doc(hidden)]
 pub use decay_picture::DecayPicture;
 pub use figures::Figures;
 pub(crate) use figures::{Seat, late_share};
 pub(crate) use listening::{IMPULSE_S, Listening};
+#[doc(hidden)]
 pub use names::Figure;
 use rayon::prelude::*;
 pub(crate) use ringing::BassDecay;

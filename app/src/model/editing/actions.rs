@@ -1,57 +1,16 @@
-//! The user's changes to the open room.
-
-use std::path::PathBuf;
+//! How the model changes the open room.
 
 use evenfield::measure::placement::Tries;
-use evenfield::project::{Layout, Project, TakeMap};
-use evenfield::room::DesignSettings;
+use evenfield::project::Project;
 use evenfield::{Error, Result};
 
-use super::layouts::ListeningArea;
-use super::storage::Storage;
-use super::{Model, OpenRoom, folders};
-
-pub enum RoomIntent {
-    ChooseLayout(Layout),
-    ChooseArea(ListeningArea),
-    Plug {
-        speaker: String,
-        output: usize,
-    },
-    ChooseCalibration(Option<PathBuf>),
-    ChooseTarget(PathBuf),
-    SortTakes(TakeMap),
-    UseTakeMap,
-    ForgetSorting,
-    /// They are stored once no button of the pointer is down.
-    MoveControls(DesignSettings),
-    Undo,
-    Redo,
-    KeepVariant(&'static str),
-    DesignAgain,
-    /// As this monitor set, from 0.
-    Install(usize),
-    PlayLouder,
-    LookAgain,
-    /// How much a position counts, where 1 is usual.
-    Weigh(String, f64),
-    /// Designs the bass from the check of this name, or with none from the run's own takes.
-    Refresh(Option<String>),
-    RestoreRun(String),
-    NameRun {
-        run: String,
-        label: String,
-    },
-    RestoreTake(usize),
-    /// Chooses the speaker that places are tried for.
-    Place(usize),
-    NameTry(usize, String),
-    PutTriesAside,
-}
+use super::RoomIntent;
+use crate::model::storage::Storage;
+use crate::model::{Model, OpenRoom, folders};
 
 impl Model {
     /// Makes a change off the window's thread. `then` follows if it succeeds, and this room is still the open one.
-    pub(super) fn edit_then<T: Send + 'static>(
+    pub(in crate::model) fn edit_then<T: Send + 'static>(
         &mut self,
         edit: impl FnOnce(&Project) -> Result<T> + Send + 'static,
         then: impl FnOnce(&mut Self, T) + Send + 'static,
@@ -71,7 +30,7 @@ impl Model {
         );
     }
 
-    pub(super) fn edit(&mut self, edit: impl FnOnce(&Project) -> Result<()> + Send + 'static) {
+    pub(in crate::model) fn edit(&mut self, edit: impl FnOnce(&Project) -> Result<()> + Send + 'static) {
         self.edit_then(edit, |_, ()| {});
     }
 
@@ -80,7 +39,7 @@ impl Model {
     }
 
     /// Silences the session. Changes that are asked for afterwards wait for a take that is being saved.
-    pub(super) fn end_session(&mut self) {
+    pub(in crate::model) fn end_session(&mut self) {
         let Some(session) = self.room.as_mut().and_then(|room| room.session.take()) else { return };
         session.stop();
         let work = move |_: &mut Storage| {
@@ -91,13 +50,13 @@ impl Model {
     }
 
     /// Stores what was dragged. If that fails, the controls go back to what is stored.
-    pub(super) fn store_controls(&mut self) {
+    pub(in crate::model) fn store_controls(&mut self) {
         if let Some([from, to]) = self.room.as_mut().and_then(OpenRoom::take_drag) {
             self.edit(move |project| project.change_design(&from, &to));
         }
     }
 
-    pub(super) fn change_room(&mut self, intent: RoomIntent) {
+    pub(in crate::model) fn change_room(&mut self, intent: RoomIntent) {
         let Some(room) = &mut self.room else {
             let text = "that is a calibration or a house curve, and belongs to a room; open or measure one, and then choose it again";
             self.report::<()>(Err(Error::Usage(text.into())));

@@ -1,68 +1,18 @@
-//! The switch for all of the computer's sound. PipeWire is asked off the window's thread.
-
-use std::time::{Duration, Instant};
+//! How the model switches the computer's sound.
 
 use evenfield::Result;
-use evenfield::studio::Instance;
 use evenfield::system::{self, State};
 
-use super::task::{Activity, Task};
-use super::{Model, Page};
-
-struct Reading {
-    state: State,
-    double_correction: Option<String>,
-    at: Instant,
-}
-
-impl Reading {
-    fn of(state: State, instances: &[Instance]) -> Self {
-        Self { double_correction: state.double_correction(instances), state, at: Instant::now() }
-    }
-}
-
-#[derive(Default)]
-pub struct SystemSwitch {
-    known: Option<Reading>,
-    reading: Option<Task<Reading>>,
-    switching: Option<Task<Reading>>,
-}
-
-impl SystemSwitch {
-    pub const BETWEEN_LOOKS: Duration = Duration::from_secs(2);
-
-    /// None until it has been read.
-    pub fn state(&self) -> Option<&State> {
-        self.known.as_ref().map(|known| &known.state)
-    }
-
-    /// A warning, if a plugin's sound is corrected again.
-    pub fn double_correction(&self) -> Option<&str> {
-        self.known.as_ref()?.double_correction.as_deref()
-    }
-
-    pub fn is_switching(&self) -> bool {
-        self.switching.is_some()
-    }
-
-    pub(super) fn activity(&self) -> Option<Activity> {
-        self.switching.as_ref().map(Task::activity)
-    }
-
-    /// Waits, so that it is never left half switched.
-    pub(super) fn finish(&mut self) {
-        if let Some(task) = self.switching.take() {
-            task.finish();
-        }
-    }
-}
+use super::{Reading, SystemSwitch};
+use crate::model::task::Task;
+use crate::model::{Model, Page};
 
 impl Model {
     pub fn system(&self) -> &SystemSwitch {
         &self.system
     }
 
-    pub(super) fn poll_system(&mut self) {
+    pub(in crate::model) fn poll_system(&mut self) {
         let switch = &mut self.system;
         let news =
             Task::poll(&mut switch.reading).into_iter().chain(Task::poll(&mut switch.switching)).last();
@@ -102,7 +52,7 @@ impl Model {
     }
 
     /// On for a monitor set, or with none off.
-    pub(super) fn switch_system(&mut self, set: Option<usize>) {
+    pub(in crate::model) fn switch_system(&mut self, set: Option<usize>) {
         let home = self.config.home.clone();
         let has_device =
             set.and_then(|set| self.studio.studio().set(set)).is_some_and(|set| set.device.is_some());

@@ -1,33 +1,19 @@
-//! Opening and closing rooms.
+//! How the model opens and closes rooms.
 
 use std::path::{Path, PathBuf};
 
-use evenfield::Result;
 use evenfield::play::Song;
-use evenfield::project;
 use evenfield::studio::{self, Studio};
+use evenfield::{Result, project};
 use evenfield_preset::monitors;
 
-use super::storage::Storage;
-use super::{Model, OpenRoom, Page, PlayIntent, Plotting, RoomIntent, folders, simulation};
-
-/// What a room is opened for.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Arrival {
-    /// Whichever page suits it.
-    Usual,
-    At(Page),
-    /// It is installed as this set, while the studio stays in sight.
-    Update(usize),
-    /// Its bass is refreshed from the take with which this set was last verified.
-    Refresh(usize),
-    /// It plays as soon as it has been read.
-    Example,
-}
+use super::Arrival;
+use crate::model::storage::Storage;
+use crate::model::{Model, OpenRoom, Page, PlayIntent, Plotting, RoomIntent, folders, simulation};
 
 impl Model {
     /// `find` finds or makes the room's folder.
-    pub(super) fn open_folder(
+    pub(in crate::model) fn open_folder(
         &mut self,
         arrival: Arrival,
         find: impl FnOnce() -> Result<PathBuf> + Send + 'static,
@@ -55,12 +41,12 @@ impl Model {
         });
     }
 
-    pub(super) fn open(&mut self, paths: Vec<PathBuf>, arrival: Arrival) {
+    pub(in crate::model) fn open(&mut self, paths: Vec<PathBuf>, arrival: Arrival) {
         let rooms = self.config.rooms.clone();
         self.open_folder(arrival, move || project::room_of(&rooms, &paths));
     }
 
-    pub(super) fn hear_example(&mut self) {
+    pub(in crate::model) fn hear_example(&mut self) {
         let config = self.config.clone();
         self.in_background(
             "Making the example",
@@ -127,7 +113,7 @@ impl Model {
     }
 
     /// Files from elsewhere that are new here are first shown as they were read.
-    pub(super) fn finish_arriving(&mut self) {
+    pub(in crate::model) fn finish_arriving(&mut self) {
         let Some(room) = self.room.as_ref().filter(|room| room.view().is_read()) else { return };
         let Some(arrival) = self.arrival.take() else { return };
         let view = room.view();
@@ -142,7 +128,7 @@ impl Model {
     }
 
     /// Stores what is unsaved. What is still to be delivered goes on in the background.
-    pub(super) fn close_room(&mut self) {
+    pub(in crate::model) fn close_room(&mut self) {
         if self.room.is_none() {
             return;
         }

@@ -1,12 +1,13 @@
 //! The picture that the tab Room shows, which is worked out off the window's thread.
 
+mod actions;
+
 use evenfield::design::Design;
 use evenfield::findings::Picture;
 use evenfield::project::Designed;
 use evenfield::report::{self, Plot, Stage};
 use evenfield::room::Room;
 
-use super::Model;
 use super::task::Task;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -66,24 +67,5 @@ impl Plotting {
         if let Some(picture) = Task::poll(&mut self.working).pop() {
             self.picture = self.asked.as_ref().map(|(graph, _)| *graph).zip(picture.unwrap_or_default());
         }
-    }
-}
-
-impl Model {
-    pub fn plotting(&self) -> &Plotting {
-        &self.plotting
-    }
-
-    pub(super) fn plot(&mut self, graph: Graph) {
-        let Some(view) = self.room().map(|room| room.view().clone()) else { return };
-        self.plotting.asked = view.latest().map(|designed| (graph, designed.clone()));
-        self.plotting.working = Some(Task::start(&self.wake, "Drawing", move |reporter| {
-            reporter.send(
-                view.latest()
-                    .zip(view.room())
-                    .and_then(|(designed, room)| graph.picture(designed.design(), room)),
-            );
-            Ok(())
-        }));
     }
 }
