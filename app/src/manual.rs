@@ -15,7 +15,7 @@ macro_rules! pages {
 /// Each picture's path as the pages write it, and its bytes.
 macro_rules! pictures {
     ($($name:literal),* $(,)?) => {
-        &[$((concat!("images/", $name, ".png"), include_bytes!(concat!("../../docs/images/", $name, ".png")))),*]
+        &[$((concat!("images/", $name), include_bytes!(concat!("../../docs/images/", $name)))),*]
     };
 }
 
@@ -45,6 +45,7 @@ const PARTS: [(&str, &[(&str, &str)]); 2] = [
             "measuring",
             "rooms",
             "designing",
+            "sound-fields",
             "thresholds",
             "formats",
             "methods",
@@ -56,18 +57,21 @@ const PARTS: [(&str, &[(&str, &str)]); 2] = [
 ];
 
 const PICTURES: &[(&str, &[u8])] = pictures![
-    "app-decay",
-    "app-findings",
-    "app-history",
-    "app-measure",
-    "app-placement",
-    "app-set-up",
-    "app-sound",
-    "app-studio",
-    "app-verify",
-    "app-welcome",
-    "editor",
-    "report",
+    "app-decay.png",
+    "app-findings.png",
+    "app-history.png",
+    "app-measure.png",
+    "app-placement.png",
+    "app-set-up.png",
+    "app-sound.png",
+    "app-studio.png",
+    "app-verify.png",
+    "app-welcome.png",
+    "editor.png",
+    "field-ears.svg",
+    "field-wave.svg",
+    "field-zone.svg",
+    "report.png",
 ];
 
 /// All pages, one after another, beside a table of contents.
@@ -137,8 +141,9 @@ fn link(page: &str, destination: &str) -> String {
 
 /// An address that holds the picture itself.
 fn picture(path: &str) -> String {
+    let kind = if path.ends_with(".svg") { "svg+xml" } else { "png" };
     match PICTURES.iter().find(|(known, _)| *known == path) {
-        Some((_, bytes)) => format!("data:image/png;base64,{}", BASE64.encode(bytes)),
+        Some((_, bytes)) => format!("data:image/{kind};base64,{}", BASE64.encode(bytes)),
         None => path.into(),
     }
 }

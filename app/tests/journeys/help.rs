@@ -36,7 +36,8 @@ fn the_help_opens_the_whole_manual_as_one_file_in_which_every_link_leads_somewhe
     let pictures = values(&manual, "src");
     assert!(!pictures.is_empty());
     for picture in pictures {
-        // This is how a PNG file's signature begins.
-        assert!(picture.starts_with("data:image/png;base64,iVBORw0KGg"), "the manual lacks {picture}");
+        // This is how a PNG file and an SVG file begin.
+        let starts = ["data:image/png;base64,iVBORw0KGg", "data:image/svg+xml;base64,PHN2Z"];
+        assert!(starts.iter().any(|start| picture.starts_with(start)), "the manual lacks {picture}");
     }
 }
