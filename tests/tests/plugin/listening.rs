@@ -261,6 +261,8 @@ fn compare_plays_a_presets_plain_crossover_as_loud_as_the_correction() {
         let mut host = studio.open(STEREO);
         host.set("Compare", 1.0);
         host.activate(Setup { rate: 96_000, ..STEREO });
+        // The switch and the level have settled before the impulse.
+        host.play(&vec![vec![0.0; 96_000]; 2]);
         let heard = host.play(&[[vec![1.0], vec![0.0; 9000]].concat(), vec![0.0; 9001]]);
         for hz in [20.0_f64, 80.0, 200.0, 5000.0] {
             let [main, subwoofer] = [0, 1].map(|output| response_at(&heard[output], 96_000, hz));
