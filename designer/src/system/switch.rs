@@ -185,7 +185,14 @@ fn take_away(_turn: &Turn, config: Option<SystemConfig>) -> Result<()> {
         let server = Server::read()?;
         let stand_in = Setup::read().and_then(|setup| setup.stand_in);
         if server.chosen_sink().is_some_and(|id| id == CORRECTING_SINK || Some(id) == stand_in.as_deref()) {
-            server::choose_sink(config.as_ref().and_then(|config| config.chosen_before.as_deref()));
+            // The sound stays on the card. With no choice, the session manager would fall back on the last stand-in.
+            let before = config.as_ref().and_then(|config| config.chosen_before.clone());
+            let choice = card()?.map(|card| card.id).or(before.clone());
+            server::choose_sink(choice.as_deref());
+            if before.is_none() && choice.is_some() {
+                wait_until(PATIENCE, || Ok(!Server::read()?.is_correcting_by_default()))?;
+                server::choose_sink(None);
+            }
             wait_until(PATIENCE, || {
                 Ok(!Server::read()?.is_correcting_by_default() || server.sinks().is_empty())
             })?;
