@@ -306,6 +306,7 @@ impl DesignCommand {
         let out = &self.destination.output;
         let source = &self.room.room;
         let mut settings = Settings::read(source)?;
+        let drops_crossover = self.method() != Method::Room && !settings.design.crossover.is_empty();
         if self.method() != Method::Room {
             settings.design = DesignSettings::default();
         }
@@ -341,6 +342,9 @@ impl DesignCommand {
         let mut printed = summary(&design);
         for problem in design.side_effects.iter().filter(|_| self.destination.installs()) {
             printed.warn(problem.to_string());
+        }
+        if drops_crossover {
+            printed.warn("only --method room keeps the crossover in room.toml, so these filters send the mains deep bass".into());
         }
         if settings.design != DesignSettings::default() {
             printed.say_first("Going on from the design that room.toml keeps; flags overrule it.");

@@ -295,19 +295,15 @@ impl Problem {
                 [Remedy::SolverOption("if that matters, use --method time and allow less delay")],
             ),
             Self::HighBoost { boost_db } => Explanation::new(
-                format!(
-                    "the filters boost by {boost_db:.0} dB, which costs that much headroom and can overdrive a speaker"
-                ),
-                [Remedy::SolverOption(
-                    "start quietly, and for less boost regularise more, or leave out --unconstrained",
-                )],
+                format!("the filters boost by {boost_db:.0} dB, which can clip, or overdrive a speaker"),
+                [Remedy::SolverOption("start quietly, and for less boost regularise more")],
             ),
             Self::PreEcho { level_db } => Explanation::new(
                 format!(
                     "the filters have a pre-echo of {level_db:.0} dB above 500 Hz, which is heard before each attack"
                 ),
                 [Remedy::SolverOption(
-                    "allow less delay, or to correct a room leave out --unconstrained and any regulariser",
+                    "allow less delay, or to correct a room give no sound field, regulariser or --unconstrained",
                 )],
             ),
             Self::OptimiserFailed { cause } => manual(

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::change::Change;
+use super::origin::BuildKind;
 use super::outcome::sets_after;
 use super::set::{Matching, MonitorSet, Slots};
 use super::snapshot::{Studio, clashes, place_among};
@@ -36,7 +37,7 @@ pub struct Plan {
     pub(super) doing: String,
     pub rows: Vec<Row>,
     pub warnings: Vec<String>,
-    /// It moves sound to other outputs, takes a set or a match away, or raises a level by more than 3 dB.
+    /// It moves sound to other outputs, takes a set, a match or a set's flags away, or raises a level by more than 3 dB.
     pub needs_confirmation: bool,
     #[serde(skip)]
     pub change: Change,
@@ -82,6 +83,15 @@ impl<'a> Pair<'a> {
 
     fn rise_db(self) -> f64 {
         self.both().and_then(|(before, after)| Some(after.loudness_db? - before.loudness_db?)).unwrap_or(0.0)
+    }
+
+    /// Whether an update would take the place of a design that the command made with flags of its own.
+    fn loses_flags(self) -> bool {
+        let has_flags = |set: &MonitorSet| {
+            set.origin.as_ref().is_some_and(|origin| origin.kind == BuildKind::CustomFlags)
+        };
+        !self.is_displaced()
+            && self.both().is_some_and(|(before, after)| has_flags(before) && !has_flags(after))
     }
 
     fn loses_match(self) -> bool {
@@ -274,7 +284,12 @@ impl Plan {
         }
         let is_weighty =
             |pair: &Pair| pair.is_moved() || pair.is_displaced() || pair.rise_db() > MOST_UNASKED_RISE_DB;
-        let needs_confirmation = loses_match || changed.iter().any(is_weighty);
+        let loses_flags =
+            matches!(change, Change::Install(_)) && changed.iter().any(|pair| pair.loses_flags());
+        if loses_flags {
+            warnings.push("This drops the flags that the set was made with, such as a crossover, for the room's own choices.".into());
+        }
+        let needs_confirmation = loses_match || loses_flags || changed.iter().any(is_weighty);
         let (verb, doing, object) = name_of(studio, &change, &after);
         let (title, doing) = (format!("{verb} {object}"), format!("{doing} {object}"));
         Ok(Self { title, verb, doing, rows, warnings, needs_confirmation, change, after })

@@ -232,3 +232,22 @@ fn an_imported_set_comes_back_on_the_outputs_that_it_was_moved_to() {
     fs::write(scratch.path("home/current-2.wav"), "RIFF").unwrap();
     follow_advice(&scratch, "damaged", "no_room");
 }
+
+#[test]
+fn a_crossover_is_never_dropped_without_a_word() {
+    let scratch = Scratch::default();
+    scratch.json("simulate -o room --rate 8000 --positions 1 --decay 200 --subs 1");
+    scratch.json("design room --crossover 80 --install");
+    let change = &scratch.json("design room --install")["change"];
+    assert!(
+        change["needs_confirmation"] == true && change["warnings"].to_string().contains("flags"),
+        "{change}"
+    );
+
+    let fix = |settings: &mut evenfield::room::Settings| {
+        settings.design.crossover.insert("all".into(), 80.0);
+    };
+    evenfield::room::Settings::edit(&scratch.path("room"), fix).unwrap();
+    let warnings = scratch.json("design room --method frequency -o p.wav")["warnings"].to_string();
+    assert!(warnings.contains("crossover in room.toml"), "{warnings}");
+}
