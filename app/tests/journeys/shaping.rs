@@ -124,19 +124,25 @@ fn the_mains_are_protected_with_one_click_and_a_subwoofer_and_a_position_are_ove
     user.clicks("Subwoofer");
     user.sees("Graph of L, R, Sub1");
     assert!(!user.reads().contains("Crossover of L"), "a free crossover has no frequency");
+    user.rests();
     user.clicks("Protect the mains");
+    user.rests();
     user.replaces("Crossover of L", "90");
     user.window.key_press(Key::Enter);
+    user.rests();
     user.replaces("Trim of Sub1", "-3");
     user.window.key_press(Key::Enter);
     user.rests();
     let management = &scratch.json("design room -o p.wav")["management"];
     assert!(management[1]["crossover_hz"] == 90.0 && management[2]["trim_db"] == -3.0, "{management}");
-    user.clicks_each(["Leave it free", "Set Sub1 for me"]);
+    user.clicks("Leave it free");
+    user.rests();
+    user.clicks("Set Sub1 for me");
     user.rests();
     assert_eq!(settings().design, Default::default());
 
     user.clicks_each(["Back", "Positions", "I have measured every seat"]);
+    user.rests();
     user.chooses("Weight of p02", "Twice");
     user.rests();
     user.sees("for the measured seats");

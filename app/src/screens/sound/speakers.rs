@@ -102,11 +102,15 @@ pub fn show(ui: &mut Ui, room: &OpenRoom, choices: &mut DesignSettings) {
                 }
             });
         });
-        if is_subwoofer {
-            subwoofer(ui, setting, choices);
-        } else if setting.partner.is_none() {
-            crossover(ui, design, setting, choices);
-        }
+        // With an id of their own, the fields keep the focus when a new design changes what stands above them.
+        let id = egui::Id::unique(("settings of a speaker", &setting.speaker));
+        ui.scope_builder(egui::UiBuilder::new().scope_id(id), |ui| {
+            if is_subwoofer {
+                subwoofer(ui, setting, choices);
+            } else if setting.partner.is_none() {
+                crossover(ui, design, setting, choices);
+            }
+        });
     }
 }
 
