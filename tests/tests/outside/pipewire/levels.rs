@@ -390,12 +390,7 @@ fn an_earlier_releases_correction_is_taken_over_at_its_level() {
     on_both_stacks(|stack| {
         let mut listener = Listener::new(stack, 48_000, Speakers::Stereo);
         listener.install("Mains", -8.0, 1);
-        if let Some(old) = std::env::var_os("REAL_OLD") {
-            evenfield_tests::succeed(&mut listener.desktop.command(old, "system on"));
-        } else {
-            // TEMP
-            turn_on_version_1(&listener);
-        } // TEMP
+        turn_on_version_1(&listener);
         listener.play();
         listener.wait_for(-8.0);
         listener.desktop.run("wpctl", "set-volume @DEFAULT_AUDIO_SINK@ 0.3");
