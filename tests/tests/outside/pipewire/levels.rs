@@ -154,7 +154,10 @@ impl Listener {
         for (block, &db) in levels.iter().enumerate() {
             assert!(db < allowed_db + 1.0, "{what}: a jump at block {block} of {picture:?}");
             if !is_near_a_gap(block) {
-                allowed_db = allowed_db.min(db) + 12.0 * BLOCK_S;
+                allowed_db = allowed_db.min(db);
+            }
+            if db > SILENT_DB {
+                allowed_db += 12.0 * BLOCK_S;
             }
         }
         if self.speakers == Speakers::WithSubwoofer {
