@@ -13,7 +13,7 @@ mod compared;
 mod context;
 mod crossover;
 mod equalise;
-mod folds;
+pub(crate) mod folds;
 mod high_pass;
 mod lag;
 mod limit;

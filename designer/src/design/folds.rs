@@ -3,15 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::analysis::Survey;
-
-const MOST_FOLDS: usize = 5;
-const LEAST_PLACES: usize = 3;
-
-/// The weights to design from, and the positions to listen at.
-pub(super) struct Fold {
-    pub weights: Vec<f64>,
-    pub hidden: Vec<usize>,
-}
+pub(super) use crate::correction::folds::Fold;
+use crate::correction::folds::{LEAST_PLACES, deal};
 
 pub(super) struct Folds {
     /// Empty for fewer than three positions.
@@ -51,18 +44,4 @@ impl Folds {
         }
         Self { all: deal(&Vec::from_iter(zones.into_values().flatten()), weights), hide_seats: false }
     }
-}
-
-/// Each place is hidden once, and neighbours in the list by different folds.
-fn deal(places: &[Vec<usize>], weights: &[f64]) -> Vec<Fold> {
-    let count = places.len().min(MOST_FOLDS);
-    let fold = |first: usize| {
-        let hidden: Vec<usize> = places[first..].iter().step_by(count).flatten().copied().collect();
-        let mut weights = weights.to_vec();
-        for &position in &hidden {
-            weights[position] = 0.0;
-        }
-        Fold { weights, hidden }
-    };
-    (0..count).map(fold).collect()
 }
