@@ -27,7 +27,6 @@ const PARTS: [(&str, &[(&str, &str)]); 2] = [
             "app",
             "installing",
             "daws",
-            "listening",
             "system",
             "plugin",
             "monitors",
