@@ -1,7 +1,9 @@
-//! Where each part belongs on each system.
+//! Where each part belongs on each system. The app's place comes from [`home`], because the plugin has to find it too.
 
 use std::env::consts::{EXE_SUFFIX, OS};
 use std::path::{Path, PathBuf};
+
+use evenfield_preset::home;
 
 use crate::{Error, Result};
 
@@ -101,25 +103,21 @@ fn variable(name: &str) -> Option<PathBuf> {
 impl Places {
     /// The plugins' folders are those that the makers of VST3 and CLAP give.
     pub fn of(owner: Owner) -> Result<Self> {
+        let app = home::app_place(owner == Owner::System).ok_or(Error::NoHome)?;
         let places = match OS {
-            "windows" => Self::on_windows(owner),
-            "macos" => Self::on_macos(owner),
-            _ => Self::on_linux(owner),
+            "windows" => Self::on_windows(owner, app),
+            "macos" => Self::on_macos(owner, app),
+            _ => Self::on_linux(owner, app),
         };
         places.ok_or(Error::NoHome)
     }
 
-    fn on_windows(owner: Owner) -> Option<Self> {
-        let (programs, common, data) = match owner {
-            Owner::System => {
-                (variable("PROGRAMFILES")?, variable("COMMONPROGRAMFILES")?, variable("PROGRAMDATA"))
-            }
-            Owner::User => {
-                let programs = variable("LOCALAPPDATA")?.join("Programs");
-                (programs.clone(), programs.join("Common"), variable("APPDATA"))
-            }
+    fn on_windows(owner: Owner, app: PathBuf) -> Option<Self> {
+        let folder = app.parent()?.to_owned();
+        let (common, data) = match owner {
+            Owner::System => (variable("COMMONPROGRAMFILES")?, variable("PROGRAMDATA")),
+            Owner::User => (variable("LOCALAPPDATA")?.join("Programs").join("Common"), variable("APPDATA")),
         };
-        let folder = programs.join("Evenfield");
         let menu = data.map(|data| Menu {
             entry: data.join(r"Microsoft\Windows\Start Menu\Programs\Evenfield.lnk"),
             icon: folder.join("evenfield.ico"),
@@ -129,13 +127,13 @@ impl Places {
             plugins: plugins_in(&common.join("VST3"), &common.join("CLAP")),
             library: None,
             command: folder.join(command_name()),
-            app: folder.join(app_name()),
+            app,
             menu,
             record: folder.join(RECORD),
         })
     }
 
-    fn on_macos(owner: Owner) -> Option<Self> {
+    fn on_macos(owner: Owner, app: PathBuf) -> Option<Self> {
         let (root, local) = match owner {
             Owner::System => (PathBuf::from("/"), PathBuf::from("/usr/local")),
             Owner::User => (std::env::home_dir()?, std::env::home_dir()?.join(".local")),
@@ -146,13 +144,13 @@ impl Places {
             plugins: plugins_in(&plugins.join("VST3"), &plugins.join("CLAP")),
             library: None,
             command: local.join("bin").join(command_name()),
-            app: root.join("Applications").join(app_name()),
+            app,
             menu: None,
             record: root.join("Library/Application Support/org.evenfield.installer").join(RECORD),
         })
     }
 
-    fn on_linux(owner: Owner) -> Option<Self> {
+    fn on_linux(owner: Owner, app: PathBuf) -> Option<Self> {
         let (local, plugins, data_home) = match owner {
             Owner::System => {
                 let plugins = plugins_in("/usr/lib/vst3".as_ref(), "/usr/lib/clap".as_ref());
@@ -173,8 +171,8 @@ impl Places {
             owner,
             plugins,
             library: Some(local.join("lib/evenfield").join(LIBRARY)),
-            command: local.join("bin").join(command_name()),
-            app: local.join("bin").join(app_name()),
+            command: app.with_file_name(command_name()),
+            app,
             menu: Some(menu),
             // No variable moves it, so that every shell finds the same one.
             record: local.join("share/evenfield-installer").join(RECORD),
@@ -201,14 +199,5 @@ impl Places {
             nearest.is_some_and(|folder| tempfile::tempfile_in(folder).is_ok())
         };
         self.plugins.iter().chain([&self.command]).all(is_writable)
-    }
-}
-
-#[cfg(test)]
-#[test]
-fn the_app_goes_where_the_plugins_editor_looks_for_it() {
-    for owner in [Owner::User, Owner::System] {
-        let program = evenfield_preset::home::app_program(owner == Owner::System).unwrap();
-        assert!(program.starts_with(Places::of(owner).unwrap().app), "{program:?}");
     }
 }

@@ -55,19 +55,25 @@ impl Installed {
     }
 }
 
-/// The app's program where an installation puts it, for this user or for all.
-pub fn app_program(for_all: bool) -> Option<PathBuf> {
-    let variable = |name: &str| std::env::var_os(name).map(PathBuf::from);
+/// Where an installation puts the app, for this user or for all: its program, or on macOS its bundle.
+#[doc(hidden)]
+pub fn app_place(for_all: bool) -> Option<PathBuf> {
+    let variable = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let on_windows = |programs: PathBuf| programs.join("Evenfield").join("evenfield-app.exe");
     Some(match (std::env::consts::OS, for_all) {
-        ("windows", true) => variable("PROGRAMFILES")?.join("Evenfield").join("evenfield-app.exe"),
-        ("windows", false) => {
-            variable("LOCALAPPDATA")?.join("Programs").join("Evenfield").join("evenfield-app.exe")
-        }
-        ("macos", _) => (if for_all { PathBuf::from("/") } else { std::env::home_dir()? })
-            .join("Applications/Evenfield.app/Contents/MacOS/evenfield-app"),
+        ("windows", true) => on_windows(variable("PROGRAMFILES")?),
+        ("windows", false) => on_windows(variable("LOCALAPPDATA")?.join("Programs")),
+        ("macos", true) => "/Applications/Evenfield.app".into(),
+        ("macos", false) => std::env::home_dir()?.join("Applications/Evenfield.app"),
         (_, true) => "/usr/local/bin/evenfield-app".into(),
         (_, false) => std::env::home_dir()?.join(".local/bin/evenfield-app"),
     })
+}
+
+/// The app's program where an installation puts it, for this user or for all.
+pub fn app_program(for_all: bool) -> Option<PathBuf> {
+    let place = app_place(for_all)?;
+    Some(if cfg!(target_os = "macos") { place.join("Contents/MacOS/evenfield-app") } else { place })
 }
 
 /// The WAV files in `folder` other than the monitor sets' own, by name.

@@ -53,7 +53,8 @@ pub struct SystemConfig {
     pub plain_outputs: Vec<Option<usize>>,
 }
 
-/// The user's folder of settings.
+/// The user's folder of settings, by the rule of the shell command with which PipeWire starts the correction.
+/// `dirs::config_dir` follows another rule for a relative path, and on macOS and Windows.
 pub fn config_folder() -> PathBuf {
     let named = std::env::var_os("XDG_CONFIG_HOME").filter(|folder| !folder.is_empty());
     named.map_or_else(|| std::env::home_dir().unwrap_or_default().join(".config"), PathBuf::from)
