@@ -108,15 +108,9 @@ def cross_validate(
     bass_to: float,
     folds: int,
 ) -> score.Figures:
-    seen: list[score.Figures] = []
-
-    def observed(kept: list[int]) -> np.ndarray:
-        filters = design(kept)
-        hidden = set(range(len(room.positions))) - set(kept)
-        seen.extend(observe(room, mains, filters, position, band) for position in hidden)
-        return filters
-
-    figures = voice.cross_validate(room, mains, observed, band, bass_to, folds)
+    recorded, designs = score.recording(design, room)
+    figures = voice.cross_validate(room, mains, recorded, band, bass_to, folds)
+    seen = [observe(room, mains, filters, p, band) for hidden, filters in designs for p in hidden]
     return figures | {key: round(float(np.mean([one[key] for one in seen])), 2) for key in FIGURES}
 
 

@@ -92,13 +92,8 @@ def cross_validate(
     bass_to: float,
     folds: int,
 ) -> score.Figures:
-    designs = []
-
-    def remembered(kept: list[int]) -> np.ndarray:
-        designs.append(([p for p in range(len(room.positions)) if p not in kept], design(kept)))
-        return designs[-1][1]
-
-    figures = score.cross_validate(room, mains, remembered, band, bass_to, folds)
+    recorded, designs = score.recording(design, room)
+    figures = score.cross_validate(room, mains, recorded, band, bass_to, folds)
     centre, drift, tails, travels, losses = [], [], [], [], []
     strays: list[float] = []
     for hidden, filters in designs:

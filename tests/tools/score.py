@@ -42,6 +42,8 @@ Band = Sequence[float]
 Figures = dict[str, float]
 # From the positions that it may see, to filters as [input, speaker, tap].
 Design = Callable[[list[int]], np.ndarray]
+# The positions that were hidden from a design, and its filters.
+Fold = tuple[list[int], np.ndarray]
 
 
 @dataclass
@@ -132,6 +134,18 @@ def cross_validate(
         "delay_ms": field["delay"].max(),
     }
     return {key: round(float(value), 2) for key, value in figures.items()}
+
+
+def recording(design: Design, room: Room) -> tuple[Design, list[Fold]]:
+    """Wraps `design`, and returns with it the list to which each of its calls adds a fold."""
+    made: list[Fold] = []
+
+    def recorded(kept: list[int]) -> np.ndarray:
+        filters = design(kept)
+        made.append(([p for p in range(len(room.positions)) if p not in kept], filters))
+        return filters
+
+    return recorded, made
 
 
 def uncorrected(room: Room, mains: list[int]) -> Design:

@@ -74,6 +74,13 @@ def observe(
     }
 
 
+def rise_db(filters: np.ndarray, mains: list[int], rate: int) -> float:
+    """How much the main paths' best straight line rises over the four octaves from 500 Hz."""
+    upper = score.log_grid(500, 8000)
+    gains = [score.smoothed_db(filters[i, m], rate, upper) for i, m in enumerate(mains)]
+    return 4 * np.polyfit(np.log2(upper), np.mean(gains, axis=0), 1)[0]
+
+
 def cross_validate(
     room: score.Room,
     mains: list[int],
@@ -82,28 +89,12 @@ def cross_validate(
     bass_to: float,
     folds: int,
 ) -> score.Figures:
-    seen: list[score.Figures] = []
-    rises = []
-    upper = score.log_grid(500, 8000)
-
-    def observed(kept: list[int]) -> np.ndarray:
-        filters = design(kept)
-        seen.extend(
-            observe(room, mains, filters, p, band)
-            for p in range(len(room.positions))
-            if p not in kept
-        )
-        gains = np.mean(
-            [score.smoothed_db(filters[i, m], room.rate, upper) for i, m in enumerate(mains)],
-            axis=0,
-        )
-        rises.append(4 * np.polyfit(np.log2(upper), gains, 1)[0])
-        return filters
-
-    figures = listen.cross_validate(room, mains, observed, band, bass_to, folds)
+    recorded, designs = score.recording(design, room)
+    figures = listen.cross_validate(room, mains, recorded, band, bass_to, folds)
+    seen = [observe(room, mains, filters, p, band) for hidden, filters in designs for p in hidden]
     mean = {key: np.mean([one[key] for one in seen]) for key in seen[0]}
     more = {
-        "bright_db": np.mean(rises),
+        "bright_db": np.mean([rise_db(filters, mains, room.rate) for _, filters in designs]),
         "thin_db": mean["thin"],
         "pair_db": np.sqrt(mean["pair"]),
         "skew_deg": np.sqrt(mean["skew"]),
