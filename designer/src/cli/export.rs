@@ -58,7 +58,7 @@ impl Export {
     /// A plain export in the place of a kept one would lose the user's devices, and then be written over itself.
     fn stop_keeping(&self) -> Result<()> {
         let home = home::folder();
-        if !Studio::read(&home).exports.iter().any(|kept| kept.is_in(&self.output)) {
+        if !KeptExport::is_kept(&self.output, &home) {
             return Ok(());
         }
         if !self.force.force {

@@ -146,11 +146,17 @@ impl KeptExport {
         edit_now(&HomeLock::on(home)?, home, |exports| exports.retain(|kept| kept.room != room))
     }
 
+    /// Whether the export in a file is kept up to date.
+    #[doc(hidden)]
+    pub fn is_kept(file: &Path, home: &Path) -> bool {
+        read(home).iter().any(|kept| kept.is_in(file))
+    }
+
     /// Leaves the export in a file as it is from now on. False if that is not kept.
     #[doc(hidden)]
     pub fn end_file(file: &Path, home: &Path) -> Result<bool> {
         let lock = HomeLock::on(home)?;
-        let is_kept = read(home).iter().any(|kept| kept.is_in(file));
+        let is_kept = Self::is_kept(file, home);
         edit_now(&lock, home, |exports| exports.retain(|kept| !kept.is_in(file))).map(|()| is_kept)
     }
 }

@@ -85,6 +85,10 @@ impl<'a> Pair<'a> {
         self.both().and_then(|(before, after)| Some(after.loudness_db? - before.loudness_db?)).unwrap_or(0.0)
     }
 
+    fn needs_confirmation(self) -> bool {
+        self.is_moved() || self.is_displaced() || self.rise_db() > MOST_UNASKED_RISE_DB
+    }
+
     /// Whether an update would take the place of a design that the command made with flags of its own.
     fn loses_flags(self) -> bool {
         let has_flags = |set: &MonitorSet| {
@@ -236,6 +240,22 @@ fn new_overlaps(pairs: &[Pair]) -> Vec<String> {
     sentences
 }
 
+/// A sentence for each piece of the user's work that the change would discard. Any of them is a reason to ask first.
+fn losses(change: &Change, changed: &[Pair]) -> Vec<&'static str> {
+    let mut losses = Vec::new();
+    // A match is also lost if it is the other sets whose levels change.
+    if !matches!(change, Change::Undo)
+        && changed.iter().any(|pair| pair.loses_match())
+        && changed.iter().any(|pair| pair.rise_db() != 0.0)
+    {
+        losses.push("This takes the place of a match that was made by ear or with the microphone.");
+    }
+    if matches!(change, Change::Install(_)) && changed.iter().any(|pair| pair.loses_flags()) {
+        losses.push("This drops the flags that the set was made with, such as a crossover, for the room's own choices.");
+    }
+    losses
+}
+
 impl Plan {
     /// It reads the files that the change names, and writes nothing.
     pub fn new(studio: &Studio, change: Change) -> Result<Self> {
@@ -274,22 +294,9 @@ impl Plan {
 
         let mut warnings = new_overlaps(&pairs);
         warnings.extend(clashes(&after).into_iter().filter(|clash| !studio.clashes().contains(clash)));
-        // A match is also lost if it is the other sets whose levels change.
-        let loses_match = !matches!(change, Change::Undo)
-            && changed.iter().any(|pair| pair.loses_match())
-            && changed.iter().any(|pair| pair.rise_db() != 0.0);
-        if loses_match {
-            warnings
-                .push("This takes the place of a match that was made by ear or with the microphone.".into());
-        }
-        let is_weighty =
-            |pair: &Pair| pair.is_moved() || pair.is_displaced() || pair.rise_db() > MOST_UNASKED_RISE_DB;
-        let loses_flags =
-            matches!(change, Change::Install(_)) && changed.iter().any(|pair| pair.loses_flags());
-        if loses_flags {
-            warnings.push("This drops the flags that the set was made with, such as a crossover, for the room's own choices.".into());
-        }
-        let needs_confirmation = loses_match || loses_flags || changed.iter().any(is_weighty);
+        let losses = losses(&change, &changed);
+        let needs_confirmation = !losses.is_empty() || changed.iter().any(|pair| pair.needs_confirmation());
+        warnings.extend(losses.into_iter().map(String::from));
         let (verb, doing, object) = name_of(studio, &change, &after);
         let (title, doing) = (format!("{verb} {object}"), format!("{doing} {object}"));
         Ok(Self { title, verb, doing, rows, warnings, needs_confirmation, change, after })
