@@ -5,7 +5,7 @@ use std::path::Path;
 use evenfield_preset::audio::{self, Audio, Reader};
 use evenfield_preset::foreign::Foreign;
 use evenfield_preset::recognise::{Format, Recognised, Wanted};
-use evenfield_preset::{atomic_write, home, monitors, response, text};
+use evenfield_preset::{atomic_write, home, monitors, paths, response, text};
 
 use crate::problem::Problem;
 use crate::room::{self, Settings};
@@ -45,7 +45,7 @@ fn at_stake(path: &Path, writing: Writing) -> Option<&'static str> {
     if path.file_name().is_some_and(|name| name.eq_ignore_ascii_case("room.toml")) || room::is_session(path) {
         return Some("part of a room");
     }
-    let is_in_home = home::folder().canonicalize().is_ok_and(|home| home == atomic_write::folder_of(path));
+    let is_in_home = paths::are_same(&home::folder(), atomic_write::folder_of(path));
     if writing != Writing::Preset && is_in_home && monitors::set_of(path).is_some() {
         return Some("a monitor set");
     }

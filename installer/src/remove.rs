@@ -89,6 +89,5 @@ fn remove_part(part: Part, place: &Path, record: &Record, removed: &mut Removed)
 }
 
 fn is_running(program: &Path) -> bool {
-    let running = std::env::current_exe().and_then(fs::canonicalize);
-    running.is_ok_and(|running| program.canonicalize().is_ok_and(|program| program == running))
+    std::env::current_exe().is_ok_and(|running| evenfield_preset::paths::are_same(program, &running))
 }

@@ -25,6 +25,8 @@ pub mod instances;
 pub mod limits;
 mod loudness;
 pub mod monitors;
+#[doc(hidden)]
+pub mod paths;
 mod preset;
 #[doc(hidden)]
 pub mod recognise;

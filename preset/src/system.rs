@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Result, atomic_write};
+use crate::{Error, Result, atomic_write, paths};
 
 /// Version 1 was played by PipeWire's own convolver, and has no `mode`.
 pub const VERSION: u32 = 2;
@@ -78,8 +78,7 @@ impl SystemConfig {
 
     /// Whether it plays a set of this presets folder.
     pub fn is_of(&self, home: &Path) -> bool {
-        dunce::canonicalize(&self.home)
-            .is_ok_and(|own| dunce::canonicalize(home).is_ok_and(|home| home == own))
+        paths::are_same(&self.home, home)
     }
 
     pub fn write(&self) -> Result<()> {

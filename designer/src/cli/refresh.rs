@@ -5,14 +5,11 @@ use std::path::Path;
 use evenfield::Result;
 use evenfield::room::{Checks, Room};
 use evenfield::studio::{MonitorSet, Studio};
-use evenfield_preset::home;
+use evenfield_preset::{home, paths};
 
 /// The sets that were made from a room.
 pub fn sets_of<'a>(studio: &'a Studio, source: &Path) -> impl Iterator<Item = &'a MonitorSet> {
-    let source = source.canonicalize().ok();
-    studio.sets().filter(move |set| {
-        source.is_some() && set.room.as_ref().and_then(|room| room.canonicalize().ok()) == source
-    })
+    studio.sets().filter(move |set| set.room.as_ref().is_some_and(|room| paths::are_same(room, source)))
 }
 
 /// The flags that a set was made with from this room, so that a refresh of it keeps its target and its wiring.

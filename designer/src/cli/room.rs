@@ -7,6 +7,7 @@ use clap::Args;
 use evenfield::analysis::screen;
 use evenfield::room::{Room, Understood};
 use evenfield::{Error, Result};
+use evenfield_preset::paths;
 use serde_json::{Value, json};
 
 use super::console::Printed;
@@ -31,10 +32,7 @@ impl RoomCommand {
         let room = self.room.load()?;
         let mut printed = summary(&room);
         if let Some(folder) = &self.output {
-            if folder
-                .canonicalize()
-                .is_ok_and(|folder| self.room.room.canonicalize().is_ok_and(|source| source == folder))
-            {
+            if paths::are_same(folder, &self.room.room) {
                 return Err(Error::Usage(format!(
                     "{}: this is the room that is read; write to another folder",
                     folder.display()

@@ -4,11 +4,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use evenfield_preset::audio::Reader;
+use evenfield_preset::paths::canonical;
 use evenfield_preset::{atomic_write, text};
 
+use crate::free_name::first_free;
 use crate::problem::Problem;
 use crate::room::{self, Settings, check_names, is_session};
-use crate::studio::{Claim, canonical, follow_move};
+use crate::studio::{Claim, follow_move};
 use crate::transaction::LOCK_FILE;
 use crate::{Error, Result};
 
@@ -16,10 +18,8 @@ fn name_of(path: &Path) -> String {
     text::one_line(&path.file_name().unwrap_or(path.as_os_str()).to_string_lossy())
 }
 
-fn candidates(rooms: &Path, name: &str) -> impl Iterator<Item = PathBuf> {
-    (1..).map(move |number: usize| {
-        rooms.join(if number == 1 { name.into() } else { format!("{name} {number}") })
-    })
+fn numbered(rooms: &Path, name: &str, number: usize) -> PathBuf {
+    rooms.join(if number == 1 { name.into() } else { format!("{name} {number}") })
 }
 
 fn holds_only(folder: &Path, names: &[&str]) -> bool {
@@ -32,9 +32,10 @@ fn holds_only(folder: &Path, names: &[&str]) -> bool {
 /// A room with no takes in `rooms`, of this name or of the next that is free. One that was only set up is used again.
 pub fn new_room(rooms: &Path, name: &str) -> Result<PathBuf> {
     check_names(&[name.trim().into()])?;
-    let folder = candidates(rooms, name.trim())
-        .find(|folder| holds_only(folder, &["room.toml", LOCK_FILE]))
-        .unwrap_or_default();
+    let folder = first_free(
+        |number| numbered(rooms, name.trim(), number),
+        |folder| holds_only(folder, &["room.toml", LOCK_FILE]),
+    );
     Settings::edit(&folder, |_| {})?;
     Ok(folder)
 }
@@ -86,9 +87,10 @@ pub fn room_of(rooms: &Path, paths: &[PathBuf]) -> Result<PathBuf> {
         let is_given = |take: &PathBuf| files.iter().any(|file| place(folder, file) == *take);
         files.iter().all(is_there) && room::take_files(folder).unwrap_or_default().iter().all(is_given)
     };
-    let folder = candidates(rooms, &name)
-        .find(|folder| holds_only(folder, &[]) || holds_them(folder))
-        .unwrap_or_default();
+    let folder = first_free(
+        |number| numbered(rooms, &name, number),
+        |folder| holds_only(folder, &[]) || holds_them(folder),
+    );
     if !holds_only(&folder, &[]) {
         return Ok(folder);
     }
@@ -127,9 +129,8 @@ pub(super) fn keep_target(folder: &Path, file: &Path) -> Result<String> {
     let bytes = read(file)?;
     let stem = text::stem(file);
     let targets = folder.join("_targets");
-    let mut places = candidates(&targets, &stem).map(|path| path.with_added_extension(text::extension(file)));
-    let place =
-        places.find(|place| fs::read(place).ok().is_none_or(|kept| kept == bytes)).unwrap_or_default();
+    let place_of = |number| numbered(&targets, &stem, number).with_added_extension(text::extension(file));
+    let place = first_free(place_of, |place| fs::read(place).ok().is_none_or(|kept| kept == bytes));
     atomic_write::write(&place, &bytes)?;
     Ok(format!("_targets/{}", name_of(&place)))
 }

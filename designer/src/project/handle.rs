@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use evenfield_preset::paths;
+
 use super::contents::{History, Stored, Takes};
 use super::shared::{Event, Shared, State};
 use super::view::{Confirmation, DesignsWanted, PendingInstall, View};
@@ -56,7 +58,7 @@ impl Project {
         let claim = Claim::take(folder, &home).ok_or(Problem::OpenElsewhere { folder: folder.into() })?;
         let view = View {
             folder: folder.into(),
-            identity: studio::canonical(folder),
+            identity: paths::canonical(folder),
             stored,
             fault: None,
             takes: Takes::read(folder, None),

@@ -1,5 +1,6 @@
 //! Whose each take is, as a grid that can be corrected.
 
+use crate::free_name::first_free;
 use crate::room::{Settings, Understood};
 
 /// The position of a file that has a channel for each.
@@ -104,8 +105,8 @@ impl TakeMap {
 
     /// Adds a row, named by the first free number.
     pub fn add_position(&mut self) {
-        let name = (1..).map(|number: usize| number.to_string()).find(|name| !self.positions.contains(name));
-        self.positions.extend(name);
+        let name = first_free(|number| number.to_string(), |name| !self.positions.contains(name));
+        self.positions.push(name);
     }
 
     pub(super) fn store(&self, settings: &mut Settings) {

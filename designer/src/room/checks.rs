@@ -7,8 +7,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use evenfield_preset::paths;
+
 use super::folder::CHECKS;
-use super::runs::local_time;
+use super::runs::dated_name;
 use super::{Room, Settings};
 use crate::{Error, Result};
 
@@ -33,10 +35,7 @@ impl Checks<'_> {
 
     /// The name of the check in this folder, if it is one of them.
     pub fn name_of(self, folder: &Path) -> Option<String> {
-        let folder = folder.canonicalize().ok()?;
-        self.list()
-            .into_iter()
-            .find(|name| self.folder_of(name).canonicalize().is_ok_and(|own| own == folder))
+        self.list().into_iter().find(|name| paths::are_same(&self.folder_of(name), folder))
     }
 
     /// The check of this name, or of this number in the list, from 1.
@@ -57,10 +56,7 @@ impl Checks<'_> {
         if let Some(name) = self.name_of(&takes.source) {
             return Ok(name);
         }
-        let plain = local_time(SystemTime::now());
-        let numbered = (2..).map(|number: usize| format!("{plain}-{number:02}"));
-        let mut names = [plain.clone()].into_iter().chain(numbered);
-        let name = names.find(|name| !self.folder_of(name).exists()).unwrap_or_default();
+        let name = dated_name(SystemTime::now(), |name| !self.folder_of(name).exists());
         takes.clone().save_whole(&self.folder_of(&name), false)?;
         Ok(name)
     }

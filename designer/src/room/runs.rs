@@ -52,6 +52,13 @@ pub(super) fn local_time(time: SystemTime) -> String {
     time.to_zoned(jiff::tz::TimeZone::system()).strftime("%Y-%m-%d %H.%M").to_string()
 }
 
+/// The local time as a folder's name, with a number after it if that name is taken.
+pub(super) fn dated_name(time: SystemTime, is_free: impl Fn(&str) -> bool) -> String {
+    let plain = local_time(time);
+    let numbered = |number: usize| if number == 1 { plain.clone() } else { format!("{plain}-{number:02}") };
+    first_free(numbered, |name| is_free(name))
+}
+
 /// The calibration files that the settings name.
 fn calibrations(settings: &mut Settings) -> impl Iterator<Item = &mut Option<String>> {
     settings.positions.values_mut().map(|position| &mut position.mic_cal).chain([&mut settings.mic_cal])
@@ -131,10 +138,7 @@ impl Runs<'_> {
     }
 
     fn free_name(self, time: SystemTime, taken: &str) -> String {
-        let plain = local_time(time);
-        let numbered =
-            |number: usize| if number == 1 { plain.clone() } else { format!("{plain}-{number:02}") };
-        first_free(numbered, |name| name != taken && !self.0.join(kept(name)).exists())
+        dated_name(time, |name| name != taken && !self.0.join(kept(name)).exists())
     }
 
     /// A room that has had no other run is dated by its oldest take.

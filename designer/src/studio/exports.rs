@@ -4,11 +4,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use evenfield_preset::export::{Format, export_again};
+use evenfield_preset::paths::canonical;
 use evenfield_preset::{Preset, atomic_write};
 use serde::{Deserialize, Serialize};
 
 use super::lock::HomeLock;
-use super::origin::canonical;
 use super::set::MonitorSet;
 use crate::overwrite::{self, Writing};
 use crate::transaction::Transaction;

@@ -4,8 +4,7 @@ use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use evenfield_preset::instances::digest;
-
-use super::origin::canonical;
+use evenfield_preset::paths::canonical;
 
 fn lock_path(folder: &Path, home: &Path) -> PathBuf {
     home.join(".open").join(format!("{:016x}.lock", digest(canonical(folder).to_string_lossy().as_bytes())))

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use evenfield_preset::paths::canonical;
 use serde::{Deserialize, Serialize};
 
 use super::fingerprint::{self, Fingerprint};
@@ -42,11 +43,6 @@ pub struct Origin {
     /// The fresh takes that its bass is from: one of the run's checks, from the run's folder, or else a whole path.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) refresh: Option<PathBuf>,
-}
-
-/// A canonical path, as text that JSON can hold.
-pub(crate) fn canonical(path: &Path) -> PathBuf {
-    PathBuf::from(&*dunce::canonicalize(path).unwrap_or(path.into()).to_string_lossy())
 }
 
 impl Origin {

@@ -1,8 +1,8 @@
 //! Whether a file that the user has chosen may be pinned.
 
 use evenfield_playback::{Bus, BusFollower, CardOutput, Followed, Refusal};
-use evenfield_preset::Preset;
 use evenfield_preset::monitors::{self, COUNT, outputs_in_words};
+use evenfield_preset::{Preset, paths};
 
 use super::advice;
 use super::mailbox::{Question, Report};
@@ -41,9 +41,7 @@ impl HeldPin {
 
 /// The set whose file this is, or whose filters it holds.
 pub fn installed_as(file: &Followed, follower: &BusFollower) -> Option<usize> {
-    let canonical = |followed: &Followed| followed.path().canonicalize().ok();
-    let is_its_file =
-        |&set: &usize| canonical(file).is_some() && canonical(file) == canonical(&follower.sets[set]);
+    let is_its_file = |&set: &usize| paths::are_same(file.path(), follower.sets[set].path());
     if let Some(set) = monitors::set_of(file.path()).filter(is_its_file) {
         return Some(set);
     }

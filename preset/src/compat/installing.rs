@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use crate::home::{Installed, folder};
-use crate::{Error, Preset, Result, atomic_write, monitors, text};
+use crate::{Error, Preset, Result, atomic_write, monitors, paths, text};
 
 /// Writes the preset under the stem of `named_like` and as `current.wav`, and returns the former.
 pub fn install(preset: &Preset, named_like: &Path) -> Result<PathBuf> {
@@ -80,7 +80,7 @@ pub fn install_as_set(
     set: usize,
 ) -> Result<Installed> {
     let mut origins = origins(folder);
-    let source = PathBuf::from(&*dunce::canonicalize(source).unwrap_or(source.into()).to_string_lossy());
+    let source = paths::canonical(source);
     let plain = place_for(folder, named_like, set);
     let numbered = |number: usize| folder.join(format!("{} {number}.wav", text::stem(&plain)));
     let mut places = [plain.clone()].into_iter().chain((2..=origins.len() + 1).map(numbered));

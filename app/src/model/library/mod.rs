@@ -8,6 +8,7 @@ use evenfield::analysis::Curves;
 use evenfield::project::Layout;
 use evenfield::room::{Folder, LoadOptions, Room, Runs, Settings};
 use evenfield::studio::{Freshness, MonitorSet, Studio};
+use evenfield_preset::paths;
 
 use super::task::Task;
 use super::{folders, layouts, simulation};
@@ -69,7 +70,7 @@ impl Entry {
         let is_example =
             |folder: &PathBuf| *folder == rooms.join(simulation::EXAMPLE) && folders::is_simulated(folder);
         let entry = |folder: PathBuf| Self {
-            identity: PathBuf::from(&*dunce::canonicalize(&folder).unwrap_or_default().to_string_lossy()),
+            identity: paths::canonical(&folder),
             is_ours: folder.parent() == Some(rooms),
             folder,
             summary: None,
