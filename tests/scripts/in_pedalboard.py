@@ -59,9 +59,12 @@ def check_swap_and_state(bundle, signal, following):
     tone = np.vstack([second, second])
     heard = [plugin(tone, RATE, buffer_size=256, reset=False) for _ in range(2)][1:]
     current = install(following)
-    for _ in range(20):
+    deadline = time.monotonic() + 30
+    while np.abs(heard[-1] - heard[0]).max() <= 0.01 and time.monotonic() < deadline:
         time.sleep(0.1)
         heard.append(plugin(tone, RATE, buffer_size=256, reset=False))
+    # The fade and the rise end within these seconds of sound.
+    heard += [plugin(tone, RATE, buffer_size=256, reset=False) for _ in range(10)]
     assert np.abs(heard[-1] - heard[0]).max() > 0.01, "the new preset was not heard"
     assert np.abs(np.diff(np.hstack(heard), 2)).max() < 1e-3, "it clicked"
 

@@ -11,8 +11,21 @@ pub mod signal;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
+
+/// Waits for a condition, and returns false if it does not come to hold in half a minute.
+pub fn eventually(mut holds: impl FnMut() -> bool) -> bool {
+    let since = Instant::now();
+    while !holds() {
+        if since.elapsed() > Duration::from_secs(30) {
+            return false;
+        }
+        std::thread::sleep(Duration::from_millis(100));
+    }
+    true
+}
 
 pub fn release_folder() -> Option<PathBuf> {
     std::env::var_os("EVENFIELD_RELEASE").map(Into::into)

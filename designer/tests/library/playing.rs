@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use evenfield::design::{Options, design};
 use evenfield::play::{Controls, Outlet, Player, Programme, Queue, Song};
@@ -32,7 +32,9 @@ impl Tape {
     fn run(&self, frames: usize) -> Vec<Vec<f32>> {
         let start = self.frames();
         self.allowed.store(start + frames, Ordering::Relaxed);
+        let since = Instant::now();
         while !self.is_full() {
+            assert!(since.elapsed() < Duration::from_secs(60), "the player has stopped");
             std::thread::sleep(Duration::from_millis(2));
         }
         self.channels.lock().unwrap().iter().map(|channel| channel[start..].into()).collect()

@@ -13,10 +13,10 @@ use std::time::Duration;
 
 use evenfield_preset::{FilterPath, Preset};
 use evenfield_tests::signal::*;
-use evenfield_tests::{binary, number, succeed};
+use evenfield_tests::{binary, eventually, number, succeed};
 use serde_json::{Value, json};
 
-use self::desktop::{Desktop, Stack, eventually, on_both_stacks};
+use self::desktop::{Desktop, Stack, on_both_stacks};
 use crate::Running;
 
 const SURROUND: &str = "FL FR FC LFE RL RR";

@@ -27,14 +27,16 @@ fn a_real_room_is_designed_installed_and_heard_in_both_hosts() {
     host.play(&tone);
     let mut heard = host.play(&tone).remove(0);
     scratch.json("import next.wav -o second.wav --install");
-    for _ in 0..20 {
-        std::thread::sleep(std::time::Duration::from_millis(100));
-        heard.extend(host.play(&tone).remove(0));
-    }
-    assert!(
-        roughness(&heard) < 1e-3
-            && error_db(&[heard[20 * 48_000..].into()], &[heard[..48_000].into()]) > -20.0
-    );
+    let first = [heard.clone()];
+    let mut plays_another_preset = || {
+        let latest = host.play(&tone).remove(0);
+        heard.extend(&latest);
+        error_db(&[latest], &first) > -20.0
+    };
+    assert!(evenfield_tests::eventually(&mut plays_another_preset), "the new preset was not heard");
+    // The fade and the rise end within these seconds of sound.
+    assert!((0..5).all(|_| plays_another_preset()));
+    assert!(roughness(&heard) < 1e-3);
 
     scratch.json("import room.wav -o first.wav --install");
     let bundle = release_folder().expect("set EVENFIELD_RELEASE").join("bundled/Evenfield.vst3");

@@ -5,6 +5,7 @@ use std::ffi::{c_int, c_void};
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicIsize, AtomicUsize, Ordering::Relaxed};
 
+use evenfield_tests::eventually;
 use evenfield_tests::host::{MAX_BLOCK, PROCESSING, STEREO};
 use evenfield_tests::signal::{noise, peak};
 
@@ -63,7 +64,6 @@ fn bytes_in_use() -> isize {
 
 /// The threads that the plugin or nice-plug started. The test runner's are named after their tests.
 fn plugin_threads() -> usize {
-    std::thread::sleep(std::time::Duration::from_millis(100));
     let names = std::fs::read_dir("/proc/self/task")
         .unwrap()
         .filter_map(|task| std::fs::read_to_string(task.ok()?.path().join("comm")).ok());
@@ -81,13 +81,14 @@ fn open_and_close(rounds: usize) {
             hosts
         };
         let hosts = round();
-        assert!(plugin_threads() >= 20);
+        // A thread takes its name only once it runs.
+        assert!(eventually(|| plugin_threads() >= 20), "{} threads", plugin_threads());
         drop(hosts);
         let before = bytes_in_use();
         for _ in 0..rounds {
             round();
         }
-        assert_eq!(plugin_threads(), 0);
+        assert!(eventually(|| plugin_threads() == 0), "{} threads are left", plugin_threads());
         assert!(bytes_in_use() < before + 200_000, "{} bytes more", bytes_in_use() - before);
     });
 }

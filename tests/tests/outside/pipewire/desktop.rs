@@ -6,10 +6,9 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::FileExt;
 use std::path::PathBuf;
 use std::process::Command;
-use std::time::{Duration, Instant};
 
 use evenfield_tests::signal::deinterleave;
-use evenfield_tests::{Scratch, binary, pipewire_library, succeed, tool};
+use evenfield_tests::{Scratch, binary, eventually, pipewire_library, succeed, tool};
 use serde_json::Value;
 
 use crate::{Running, raw_floats};
@@ -31,18 +30,6 @@ pub fn on_both_stacks(test: impl Fn(Stack) + Sync) {
             thread.spawn_scoped(scope, move || test(stack)).unwrap();
         }
     });
-}
-
-/// False if it does not come to hold in half a minute.
-pub fn eventually(mut holds: impl FnMut() -> bool) -> bool {
-    let since = Instant::now();
-    while !holds() {
-        if since.elapsed() > Duration::from_secs(30) {
-            return false;
-        }
-        std::thread::sleep(Duration::from_millis(100));
-    }
-    true
 }
 
 /// Its server is ended with it.

@@ -6,9 +6,10 @@ use std::path::Path;
 use std::process::Stdio;
 
 use evenfield_preset::{FilterPath, Preset};
+use evenfield_tests::eventually;
 use evenfield_tests::signal::*;
 
-use super::desktop::{Desktop, Recorder, Stack, eventually, on_both_stacks};
+use super::desktop::{Desktop, Recorder, Stack, on_both_stacks};
 use crate::Running;
 
 const TONE_HZ: f64 = 500.0;
