@@ -103,6 +103,19 @@ impl Error {
                 )
         )
     }
+
+    /// Calls a device that is not there by the name that `name_of` has for its id.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_device_name(mut self, name_of: impl Fn(&str) -> Option<String>) -> Self {
+        if let Self::Problem(Problem::Device(DeviceError::NoDevice { wanted: Some(id), .. })) = &mut self
+            && let Some(name) = name_of(id)
+        {
+            *id = name;
+        }
+        self
+    }
+
     pub(crate) fn in_file(path: &std::path::Path, problem: impl Into<String>) -> Self {
         evenfield_preset::Error::invalid(path, problem).into()
     }

@@ -11,6 +11,7 @@ mod error;
 #[cfg(any(feature = "live", target_os = "macos", windows))]
 mod live;
 mod outputs;
+mod wanted;
 
 pub mod server;
 
@@ -19,3 +20,5 @@ pub use error::{Direction, Error, PERMISSION, Result};
 pub use live::{Choice, DeviceInfo, Opened, Output, OutputQueue, Streams, list, server_variable};
 #[doc(hidden)]
 pub use outputs::{find_output, name_of_output};
+#[doc(hidden)]
+pub use wanted::Wanted;

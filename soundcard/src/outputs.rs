@@ -1,7 +1,7 @@
 //! Outputs by id and by name, in any build.
 
 use crate::server::Server;
-use crate::{Direction, Error, Result};
+use crate::{Direction, Error, Result, Wanted};
 
 /// Each output's id and name.
 fn all() -> Result<Vec<(String, String)>> {
@@ -25,9 +25,8 @@ pub fn name_of_output(id: &str) -> Option<String> {
 /// outputs can be listed, it is taken for an id.
 pub fn find_output(wanted: &str) -> Result<(String, String)> {
     let all = all()?;
-    let holds = |text: &String| text.to_lowercase().contains(&wanted.to_lowercase());
     let exact = all.iter().find(|(id, _)| id == wanted);
-    let found: Vec<_> = all.iter().filter(|(id, name)| holds(id) || holds(name)).collect();
+    let found: Vec<_> = all.iter().filter(|(id, name)| Wanted::Typed(wanted).fits(id, &[id, name])).collect();
     match (exact, &found[..]) {
         (Some(only), _) | (None, &[only]) => Ok(only.clone()),
         _ if all.is_empty() => Ok((wanted.into(), wanted.into())),

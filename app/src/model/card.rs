@@ -47,9 +47,7 @@ pub fn open_output(
     outputs: usize,
     stop: Arc<AtomicBool>,
 ) -> Result<Outlet> {
-    let mut choice = Choice::default();
-    choice.output = device;
-    Outlet::on_device(&choice, rate, outputs, stop)
+    Outlet::on_device(&Choice::stored(None, device), rate, outputs, stop)
 }
 
 /// The equipment with so many outputs, and what was opened in words.
@@ -59,9 +57,7 @@ pub fn open(
     width: usize,
     stop: Arc<AtomicBool>,
 ) -> Result<(Box<dyn Equipment>, String)> {
-    let mut choice = Choice::default();
-    choice.input.clone_from(&devices.input);
-    choice.output.clone_from(&devices.output);
+    let mut choice = Choice::stored(devices.input.clone(), devices.output.clone());
     choice.buffer = devices.buffer_frames;
     let microphone = [devices.input_channel];
     let rig = if devices.external {

@@ -14,6 +14,13 @@ pub struct Offered {
     pub outputs: Vec<Device>,
 }
 
+impl Offered {
+    pub fn name_of(&self, id: &str) -> Option<&str> {
+        let device = self.outputs.iter().chain(&self.inputs).find(|device| device.id == id)?;
+        Some(&device.name)
+    }
+}
+
 impl Device {
     /// The one with this id, or with none the system's default.
     pub fn chosen<'a>(devices: &'a [Self], id: Option<&str>) -> Option<&'a Self> {

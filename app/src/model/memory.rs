@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 use evenfield_preset::atomic_write;
 use serde::{Deserialize, Serialize};
 
+use super::devices::Offered;
+
 const FILE: &str = "app.json";
 const LOCK: &str = ".app.lock";
 /// Keys are only ever added, so that earlier releases still read the file.
@@ -51,6 +53,8 @@ pub struct Memory {
     pub window_size: Option<[f32; 2]>,
     /// The calibration that was last chosen for each microphone, by [`Devices::microphone`].
     pub calibrations: BTreeMap<String, PathBuf>,
+    /// The name of each device that has been chosen, by its id, for when it is unplugged.
+    pub device_names: BTreeMap<String, String>,
 }
 
 impl Default for Memory {
@@ -63,6 +67,7 @@ impl Default for Memory {
             timer_s: None,
             window_size: None,
             calibrations: BTreeMap::new(),
+            device_names: BTreeMap::new(),
         }
     }
 }
@@ -136,11 +141,12 @@ impl Memory {
     fn take_changes(&mut self, [from, to]: [&Self; 2]) {
         macro_rules! where_changed {
             ($($field:ident),*) => {
-                let Self { recent: _, calibrations: _, $($field),* } = to;
+                let Self { recent: _, calibrations: _, device_names: _, $($field),* } = to;
                 $(if from.$field != *$field { self.$field.clone_from($field); })*
             };
         }
         where_changed!(devices, headphones, countdown_s, timer_s, window_size);
+        self.device_names.extend(to.device_names.clone());
 
         self.calibrations
             .retain(|key, _| to.calibrations.contains_key(key) || !from.calibrations.contains_key(key));
@@ -152,6 +158,15 @@ impl Memory {
             let was_opened = index == 0 && from.recent.first() != Some(folder);
             if was_opened || !from.recent.contains(folder) {
                 self.note_room(folder);
+            }
+        }
+    }
+
+    /// Remembers the names of the chosen devices that are plugged in.
+    pub fn note_device_names(&mut self, offered: &Offered) {
+        for id in [&self.devices.input, &self.devices.output, &self.headphones].into_iter().flatten() {
+            if let Some(name) = offered.name_of(id) {
+                self.device_names.insert(id.clone(), name.into());
             }
         }
     }

@@ -37,7 +37,8 @@ pub use card::prepare_sound;
 pub use comparing::{Comparing, Measured, Outcome};
 pub use config::Config;
 pub use details::Lines;
-pub use devices::{Device, Offered};
+pub use devices::Device;
+use devices::Offered;
 pub use editing::RoomIntent;
 use evenfield::Result;
 use evenfield::project::Event;
@@ -184,7 +185,11 @@ impl Model {
 
     /// Shows an error, if there is one.
     fn report<T>(&mut self, result: Result<T>) -> Option<T> {
-        result.inspect_err(|error| self.notify(Notice::Trouble(words::error(error)))).ok()
+        result.map_err(|error| self.notify(Notice::Trouble(self.error_in_words(error)))).ok()
+    }
+
+    fn error_in_words(&self, error: evenfield::Error) -> String {
+        words::error(&error.with_device_name(|id| self.device_name(id)))
     }
 
     fn say(&mut self, text: String) {
@@ -295,6 +300,7 @@ impl Model {
         if let Some(Ok(offered)) = Task::poll(&mut self.listing).pop() {
             self.offered = offered;
         }
+        self.memory.note_device_names(&self.offered);
         self.poll_jobs();
         self.poll_studio();
         self.plotting.poll();
@@ -312,8 +318,9 @@ impl Model {
 
     fn poll_project(&mut self) -> WindowRequest {
         let mut request = WindowRequest::Nothing;
-        let Some(room) = &mut self.room else { return request };
-        room.poll_session();
+        let Some(mut room) = self.room.take() else { return request };
+        room.poll_session(|error| self.error_in_words(error));
+        let room = self.room.insert(room);
         let is_design_verified = self.page == Page::Verify && room.view().own_set().is_none();
         room.project.show_designs(matches!(self.page, Page::Sound | Page::Room) || is_design_verified);
         room.refresh(self.storage.is_idle());

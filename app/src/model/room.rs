@@ -114,9 +114,9 @@ impl OpenRoom {
     }
 
     /// Takes in the session's news.
-    pub(super) fn poll_session(&mut self) {
+    pub(super) fn poll_session(&mut self, in_words: impl Fn(evenfield::Error) -> String) {
         let Some(session) = &mut self.session else { return };
-        for change in session.poll() {
+        for change in session.poll(in_words) {
             match change {
                 Change::TakeSaved => self.project.look_again(),
                 Change::Ranked(speaker, ranking) => self.placing = (speaker, ranking),

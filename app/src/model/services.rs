@@ -35,7 +35,7 @@ pub struct Services {
     pub trash: fn(&Path) -> Result<(), String>,
     /// Says how the computer's sound stands, given the presets folder.
     pub read_system: fn(&Path) -> State,
-    /// Corrects it with a set of the presets folder, on a device if one is named. With no set, it turns that off.
+    /// Corrects it with a set of the presets folder, on the device with this id if one is given. With no set, it turns that off.
     pub switch_system: fn(&Path, Option<usize>, Option<&str>) -> evenfield::Result<State>,
 }
 
@@ -52,7 +52,7 @@ impl Default for Services {
 
 fn switch_system(home: &Path, set: Option<usize>, device: Option<&str>) -> evenfield::Result<State> {
     match set {
-        Some(set) => system::on(home, set, device),
+        Some(set) => system::on_stored_device(home, set, device),
         None => system::off().map(|_| State::read()),
     }
 }

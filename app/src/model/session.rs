@@ -13,7 +13,6 @@ use evenfield::measure::verify::Verdict;
 use super::config::Config;
 use super::guiding::{Command, Guiding, News, Terms};
 use super::task::{Activity, Task, Wake};
-use crate::words;
 
 /// The time to move a speaker between tries that follow by themselves.
 const BETWEEN_TRIES_S: f64 = 6.0;
@@ -175,7 +174,7 @@ impl Session {
     }
 
     /// Takes in the news.
-    pub fn poll(&mut self) -> Vec<Change> {
+    pub fn poll(&mut self, in_words: impl Fn(Error) -> String) -> Vec<Change> {
         let state = &mut self.state;
         let mut changes = Vec::new();
         for news in Task::poll(&mut self.task) {
@@ -214,7 +213,7 @@ impl Session {
                     state.measuring = None;
                 }
                 Err(Error::Cancelled) => {}
-                Err(error) => state.trouble = Some(words::error(&error)),
+                Err(error) => state.trouble = Some(in_words(error)),
             }
         }
         state.activity.take_if(|_| self.task.is_none());

@@ -115,7 +115,7 @@ fn headphones(ui: &mut Ui, model: &Model, intents: &mut Intents) {
     let outputs = &model.offered().outputs;
     let devices = outputs.iter().map(|device| (Some(device.id.clone()), device.name.clone()));
     let choices = [(None, DEFAULT_DEVICE.into())].into_iter().chain(devices);
-    let shown = device_name(outputs, model.memory().headphones.as_deref());
+    let shown = device_name(model, model.memory().headphones.as_deref());
     if let Some(device) = menu(ui, "The headphones' device", shown, 162.0, choices) {
         intents.send(PlayIntent::ChooseHeadphones(device));
     }

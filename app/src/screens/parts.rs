@@ -12,7 +12,7 @@ use evenfield_preset::text::one_line;
 use evenfield_ui::theme::{self, ACCENT, BUTTON_HEIGHT, CLIP, GAP, INK, SOFT, WARNING, medium, strong};
 use evenfield_ui::widgets::{card, name_menu, row, shortened};
 
-use crate::model::Device;
+use crate::model::Model;
 
 /// Between the window's sides and its contents.
 pub const MARGIN: f32 = 20.0;
@@ -255,9 +255,8 @@ pub fn instance_colour(instance: &Instance) -> Color32 {
 }
 
 /// What the device with an id is called. With no id, that is the system's default.
-pub fn device_name(devices: &[Device], id: Option<&str>) -> String {
-    let known = devices.iter().find(|device| Some(device.id.as_str()) == id);
-    known.map(|device| device.name.as_str()).or(id).unwrap_or(DEFAULT_DEVICE).into()
+pub fn device_name(model: &Model, id: Option<&str>) -> String {
+    id.map_or(DEFAULT_DEVICE.into(), |id| model.device_name(id).unwrap_or_else(|| id.into()))
 }
 
 pub fn singles(values: &[f64]) -> Vec<f32> {

@@ -7,6 +7,8 @@ use std::time::Instant;
 use egui::Key;
 use evenfield::play::{Outlet, Queue};
 use evenfield_app::OpenOutput;
+use evenfield_preset::monitors::Device;
+use evenfield_preset::{FilterPath, Preset};
 use evenfield_tests::Scratch;
 
 use crate::user::{self, User};
@@ -164,6 +166,57 @@ fn a_click_on_a_card_plays_that_set_on_its_own_outputs_with_no_jump_and_removing
     user.finds("Play");
     user.rests();
     assert_eq!(blocks_of(4).len(), on_phones.len());
+}
+
+/// Installs a stereo set on the device "Studio interface", with a speaker for the left input only.
+fn with_a_left_speaker(scratch: &Scratch) {
+    let (file, names) = (scratch.path("home/current.wav"), Preset::channel_names(2));
+    let left = FilterPath { input: 0, output: 0, taps: vec![0.5] };
+    let mut preset = Preset::new(&file, RATE, names.clone(), names, vec![left]).unwrap();
+    preset.device = Some(Device { id: "usb-0001".into(), name: "Studio interface".into() });
+    preset.write(&file).unwrap();
+}
+
+#[test]
+fn the_player_names_a_channel_that_has_sound_and_no_speaker() {
+    let scratch = Scratch::default();
+    with_a_left_speaker(&scratch);
+    let noise = evenfield_tests::signal::noise(1, 2, 30 * RATE as usize);
+    scratch.write("left.wav", RATE, &[noise[0].clone(), vec![0.0; noise[0].len()]]);
+    scratch.write("both.wav", RATE, &noise);
+    let headphones = Headphones::default();
+    let mut services = user::services();
+    let device = headphones.clone();
+    services.open_output = OpenOutput(Arc::new(move |_, rate, _, _| Ok(device.open(rate))));
+    let mut user = User::with_services(user::config(&scratch.path(""), RATE), services, user::SIZE);
+    user.rests();
+
+    user.drops(&[scratch.path("left.wav")]);
+    assert!(headphones.listen(&mut user) > 0.0);
+    assert!(!user.reads().contains("no speaker"), "a silent channel is no loss");
+    user.drops(&[scratch.path("both.wav")]);
+    user.sees("both has sound on channel 2, which no speaker of this set plays.");
+}
+
+#[test]
+fn a_device_that_is_unplugged_is_called_by_its_name() {
+    let scratch = Scratch::default();
+    with_a_left_speaker(&scratch);
+    let mut services = user::services();
+    services.open_output = OpenOutput(Arc::new(|wanted, _, _, _| {
+        assert_eq!(wanted.as_deref(), Some("usb-0001"));
+        let direction = evenfield_soundcard::Direction::Output;
+        Err(evenfield_soundcard::Error::NoDevice { direction, wanted }.into())
+    }));
+    let mut user = User::with_services(user::config(&scratch.path(""), RATE), services, user::SIZE);
+    user.rests();
+    user.clicks("Play");
+    user.sees("There is no output device");
+    let screen = user.reads();
+    assert!(
+        screen.contains("no output device Studio interface.") && !screen.contains("usb-0001"),
+        "{screen}"
+    );
 }
 
 #[test]

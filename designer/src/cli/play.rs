@@ -35,7 +35,6 @@ pub struct Play {
 impl Play {
     pub fn run(self) -> Result<Printed> {
         let programme = Programme::of_file(&self.preset)?;
-        let mut choice = Choice::default();
         // A set of an earlier release has its device only in its room.
         let of_set = || {
             Studio::read(atomic_write::folder_of(&self.preset))
@@ -43,7 +42,12 @@ impl Play {
                 .device
                 .clone()
         };
-        choice.output = self.output.or_else(|| Some(programme.device().cloned().or_else(of_set)?.id));
+        let stored = if self.output.is_some() { None } else { programme.device().cloned().or_else(of_set) };
+        let mut choice = Choice::default();
+        match &stored {
+            Some(device) => choice = Choice::stored(None, Some(device.id.clone())),
+            None => choice.output = self.output,
+        }
         if let Some((name, value)) = choice.server_variable() {
             // SAFETY: the command has started no other thread that reads the environment.
             unsafe { std::env::set_var(name, value) };
@@ -52,7 +56,10 @@ impl Play {
         controls.volume_db = self.volume as f32;
         controls.is_looping = false;
         let is_interrupted = catch_interrupt()?;
-        let open = move |rate, outputs, stop| Outlet::on_device(&choice, rate, outputs, stop);
+        let open = move |rate, outputs, stop| {
+            Outlet::on_device(&choice, rate, outputs, stop)
+                .map_err(|error| error.with_device_name(|_| Some(stored.as_ref()?.name.clone())))
+        };
         let mut player = Player::start(Song::File(self.song.clone()), 0.0, programme, controls, open);
         while !is_interrupted.load(Ordering::Relaxed) && player.outcome().transpose()?.is_none() {
             std::thread::sleep(Duration::from_millis(20));

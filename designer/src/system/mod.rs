@@ -20,5 +20,5 @@ pub use files::KEEP_ARGUMENTS;
 pub use state::{INSTEAD, State};
 pub use supervisor::keep;
 #[doc(hidden)]
-pub use switch::carry_over;
+pub use switch::{carry_over, on_stored_device};
 pub use switch::{off, on};

@@ -5,7 +5,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use evenfield_preset::instances;
+use evenfield_preset::monitors::Device;
 use evenfield_preset::system::{Mode, SystemConfig, VERSION};
+use evenfield_soundcard::Wanted;
 use evenfield_soundcard::server::{self, CORRECTING_SINK, Node, Server, Volume};
 
 use super::chain::{self, PATIENCE, wait_until};
@@ -22,23 +24,21 @@ const LONGEST_RELEASE: Duration = Duration::from_secs(15);
 /// Where no engine has said how loud it played, the plain sound starts this far down.
 const UNKNOWN_RISE_DB: f64 = 40.0;
 
-/// The sink with this id, or else the only one whose name holds it.
-fn find_sink(sinks: &[Node], wanted: Option<&str>) -> Result<Node> {
-    let holds = |sink: &&Node, part: &str| {
-        [&sink.id, &sink.name].iter().any(|name| name.to_lowercase().contains(&part.to_lowercase()))
-    };
+/// The sink with this id, or else the only one that `wanted` fits. The error calls the set's `own` device by its name.
+fn find_sink(sinks: &[Node], wanted: Option<Wanted>, own: Option<&Device>) -> Result<Node> {
     let found: Vec<&Node> = match wanted {
-        Some(id) if sinks.iter().any(|sink| sink.id == id) => {
-            sinks.iter().filter(|sink| sink.id == id).collect()
+        Some(wanted) if sinks.iter().any(|sink| sink.id == wanted.text()) => {
+            sinks.iter().filter(|sink| sink.id == wanted.text()).collect()
         }
-        Some(part) => sinks.iter().filter(|sink| holds(sink, part)).collect(),
+        Some(wanted) => sinks.iter().filter(|sink| wanted.fits(&sink.id, &[&sink.id, &sink.name])).collect(),
         None => sinks.iter().filter(|sink| sink.is_default).collect(),
     };
+    let asked_for = wanted.map_or("the default output", Wanted::text);
     match found[..] {
         [only] => Ok(only.clone()),
         _ => Err(Error::Failed(format!(
             "{} is not one of the devices that are plugged in; plug in the one that was measured, or choose from {}",
-            wanted.unwrap_or("the default output"),
+            own.filter(|own| own.id == asked_for).map_or(asked_for, |own| &own.name),
             sinks.iter().map(|sink| &*sink.name).collect::<Vec<_>>().join(", ")
         ))),
     }
@@ -48,6 +48,16 @@ fn find_sink(sinks: &[Node], wanted: Option<&str>) -> Result<Node> {
 /// one that is named, or else the set's own, or else the one that is corrected already, or else the default. This program
 /// must [`keep`](super::keep) it when it is started with [`KEEP_ARGUMENTS`](super::KEEP_ARGUMENTS).
 pub fn on(home: &Path, set: usize, device: Option<&str>) -> Result<State> {
+    turn_on(home, set, device.map(Wanted::Typed))
+}
+
+/// As [`on`], for a device's id that was stored, which is never taken for part of a name.
+#[doc(hidden)]
+pub fn on_stored_device(home: &Path, set: usize, id: Option<&str>) -> Result<State> {
+    turn_on(home, set, id.map(Wanted::Stored))
+}
+
+fn turn_on(home: &Path, set: usize, device: Option<Wanted>) -> Result<State> {
     carry_over()?;
     if Server::read()?.sinks().is_empty() {
         return Err(Error::Failed(format!("this needs PipeWire, which is not running here; {INSTEAD}")));
@@ -60,10 +70,9 @@ pub fn on(home: &Path, set: usize, device: Option<&str>) -> Result<State> {
     let measured = set.device.as_ref().map(|device| device.id.clone());
     // What the user said of this device when it was last turned on still holds.
     let in_use = earlier.as_ref().filter(|earlier| measured.is_none() || earlier.measured == measured);
-    let card = find_sink(
-        &server.sinks(),
-        device.or(in_use.map(|earlier| &*earlier.device)).or(measured.as_deref()),
-    )?;
+    let stored = in_use.map(|earlier| &*earlier.device).or(measured.as_deref());
+    let wanted = device.or(stored.map(Wanted::Stored));
+    let card = find_sink(&server.sinks(), wanted, set.device.as_ref())?;
     layout::check(set, &card)?;
     files::library()?;
     let layout = Layout::new(Entrance::of(&server), layout::inputs_of(set).unwrap_or_default(), &card);

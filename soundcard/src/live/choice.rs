@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::layout::{self, Layout};
 use super::pipewire::{self, Node};
 use super::rate::EarlierRate;
-use crate::{Direction, Error, Result};
+use crate::{Direction, Error, Result, Wanted};
 
 /// The formats that are used, best first.
 const FORMATS: [SampleFormat; 4] =
@@ -48,6 +48,8 @@ pub struct Choice {
     pub output: Option<String>,
     /// The buffer to ask for, in frames, in place of 4096.
     pub buffer: Option<u32>,
+    /// Whether the devices are ids that were stored, which are never taken for part of a name.
+    pub(super) is_stored: bool,
 }
 
 /// A device as it was opened.
@@ -184,13 +186,13 @@ pub fn list(host: Option<&str>) -> Vec<DeviceInfo> {
     all.filter(|device| device.busy || device.inputs + device.outputs > 0).collect()
 }
 
-/// The device with this id, or else with the shortest name that holds `wanted`.
-fn find(host: &Host, wanted: &str, direction: Direction) -> Result<Device> {
-    let part = wanted.to_lowercase();
+/// The device with this id, or else the one with the shortest name among those that `wanted` fits.
+fn find(host: &Host, wanted: Wanted, direction: Direction) -> Result<Device> {
     let mut found: Vec<Device> = (host.devices().into_iter().flatten())
-        .filter(|device| id_of(device) == wanted || name_of(device).to_lowercase().contains(&part))
+        .filter(|device| wanted.fits(&id_of(device), &[&name_of(device)]))
         .filter(|device| direction.most_channels(device) > 0 || direction.is_busy(device))
         .collect();
+    let wanted = wanted.text();
     found.sort_by_cached_key(|device| {
         (id_of(device) != wanted, name_of(device).len(), direction.is_busy(device))
     });
@@ -207,6 +209,17 @@ fn find(host: &Host, wanted: &str, direction: Direction) -> Result<Device> {
 }
 
 impl Choice {
+    /// The devices with these ids, as a preset, a room or the app has stored them. If one is not there, opening fails.
+    #[doc(hidden)]
+    pub fn stored(input: Option<String>, output: Option<String>) -> Self {
+        Self { input, output, is_stored: true, ..Self::default() }
+    }
+
+    fn wanted(&self, direction: Direction) -> Option<Wanted<'_>> {
+        let text = if direction == Direction::Input { &self.input } else { &self.output }.as_deref()?;
+        Some(if self.is_stored { Wanted::Stored(text) } else { Wanted::Typed(text) })
+    }
+
     pub(super) fn host(&self) -> Result<Host> {
         keep_com_alive();
         let Some(name) = self.host.as_deref() else { return Ok(cpal::default_host()) };
@@ -247,20 +260,17 @@ impl Choice {
 
     /// PipeWire's device of the name that is asked for. ALSA's own ids, such as `default` and `hw:CARD=…`, are none.
     pub(super) fn named_node(&self, direction: Direction) -> Result<Option<Node>> {
-        let wanted = if direction == Direction::Input { &self.input } else { &self.output };
-        match wanted.as_deref().filter(|wanted| !layout::SERVERS.contains(wanted)) {
+        match self.wanted(direction).filter(|wanted| !layout::SERVERS.contains(&wanted.text())) {
             Some(wanted) => pipewire::find(wanted, direction),
             None => Ok(None),
         }
     }
 
     fn device(&self, host: &Host, direction: Direction) -> Result<Device> {
-        let default = match (direction, &self.input, &self.output) {
-            (Direction::Input, Some(wanted), _) | (Direction::Output, _, Some(wanted)) => {
-                return find(host, wanted, direction);
-            }
-            (Direction::Input, ..) => host.default_input_device(),
-            (Direction::Output, ..) => host.default_output_device(),
+        let default = match (self.wanted(direction), direction) {
+            (Some(wanted), _) => return find(host, wanted, direction),
+            (None, Direction::Input) => host.default_input_device(),
+            (None, Direction::Output) => host.default_output_device(),
         };
         default.ok_or(Error::NoDevice { direction, wanted: None })
     }
@@ -292,9 +302,8 @@ impl Choice {
         crate::apo::check()?;
         let named = if host.id().name() == "ALSA" { self.named_node(direction)? } else { None };
         let device = match named {
-            Some(_) => {
-                find(host, "pipewire", direction).or_else(|_| Self::default().device(host, direction))?
-            }
+            Some(_) => find(host, Wanted::Typed("pipewire"), direction)
+                .or_else(|_| Self::default().device(host, direction))?,
             None => self.device(host, direction)?,
         };
         let is_output = direction == Direction::Output;

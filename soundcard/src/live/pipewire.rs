@@ -1,4 +1,4 @@
-//! ALSA shows all of PipeWire's devices as one. This finds the one that is meant, and moves a stream to it.
+//! ALSA shows all of PipeWire's devices as one. This finds the one that is asked for, and moves a stream to it.
 
 use std::time::Duration;
 
@@ -6,7 +6,7 @@ use serde_json::Value;
 
 pub(super) use crate::server::Node;
 use crate::server::{self, Mirror, Server};
-use crate::{Direction, Error, Result};
+use crate::{Direction, Error, Result, Wanted};
 
 pub(super) fn nodes() -> Result<Vec<Node>> {
     Ok(Server::read()?.nodes())
@@ -16,17 +16,13 @@ pub(super) fn default_node(direction: Direction) -> Result<Option<Node>> {
     Ok(nodes()?.into_iter().find(|node| node.direction == direction && node.is_default))
 }
 
-/// The node with this id, or else with the shortest name or id that holds `wanted`.
-pub(super) fn find(wanted: &str, direction: Direction) -> Result<Option<Node>> {
-    let part = wanted.to_lowercase();
+/// The node with this id, or else the one with the shortest name among those that `wanted` fits.
+pub(super) fn find(wanted: Wanted, direction: Direction) -> Result<Option<Node>> {
     let mut found = nodes()?;
-    found.retain(|node| {
-        node.direction == direction
-            && [&node.name, &node.id].iter().any(|name| name.to_lowercase().contains(&part))
-    });
-    found.sort_by_key(|node| (node.id != wanted, node.name.len()));
+    found.retain(|node| node.direction == direction && wanted.fits(&node.id, &[&node.name, &node.id]));
+    found.sort_by_key(|node| (node.id != wanted.text(), node.name.len()));
     match &found[..] {
-        [best, twin, ..] if best.id != wanted && best.name == twin.name => Err(Error::SameName {
+        [best, twin, ..] if best.id != wanted.text() && best.name == twin.name => Err(Error::SameName {
             direction,
             name: best.name.clone(),
             ids: [best.id.clone(), twin.id.clone()],

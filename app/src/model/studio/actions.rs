@@ -27,10 +27,19 @@ impl Model {
         self.studio.asking.as_ref().or(proposal.map(|plan| &**plan))
     }
 
-    /// A room knows only its device's id, so the name is looked up among the devices that are plugged in.
+    /// A room knows only its device's id, so a better name than the set's own may be known.
     pub fn name_of(&self, device: &Device) -> String {
-        let offered = self.offered.outputs.iter().find(|offered| offered.id == device.id);
-        offered.map_or(&device.name, |offered| &offered.name).clone()
+        self.device_name(&device.id).unwrap_or_else(|| device.name.clone())
+    }
+
+    /// What the device with this id is called, or else was called when it was last seen.
+    pub fn device_name(&self, id: &str) -> Option<String> {
+        let remembered = || self.memory.device_names.get(id).map(String::as_str);
+        let of_a_set = || {
+            let mut devices = self.studio.studio().sets().filter_map(|set| set.device.as_ref());
+            devices.find(|device| device.id == id && device.name != id).map(|device| device.name.as_str())
+        };
+        self.offered.name_of(id).or_else(remembered).or_else(of_a_set).map(String::from)
     }
 
     pub(in crate::model) fn watch_the_studio(&mut self) {

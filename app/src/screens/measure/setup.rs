@@ -11,7 +11,7 @@ use evenfield_ui::widgets::{name_label, text_width};
 
 use super::{guide, pictures};
 use crate::model::layouts::{self, LAYOUTS, ListeningArea, SPEAKERS};
-use crate::model::{Command, Device, Devices, Intent, Model, Offered, OpenRoom, Page, RoomIntent, folders};
+use crate::model::{Command, Device, Devices, Intent, Model, OpenRoom, Page, RoomIntent, folders};
 use crate::screens::intents::Intents;
 use crate::screens::intents::Purpose;
 use crate::screens::parts::{
@@ -203,9 +203,10 @@ fn heading(ui: &mut Ui, text: &str) -> egui::Response {
     ui.colored_label(SOFT, text)
 }
 
-fn microphone_menus(ui: &mut Ui, devices: &mut Devices, offered: &Offered) {
+fn microphone_menus(ui: &mut Ui, devices: &mut Devices, model: &Model) {
+    let offered = model.offered();
     ui.horizontal(|ui| {
-        let shown = device_name(&offered.inputs, devices.input.as_deref());
+        let shown = device_name(model, devices.input.as_deref());
         if let Some(id) =
             menu(ui, "Microphone's device", shown, ui.available_width() - 88.0, choices(&offered.inputs))
         {
@@ -222,11 +223,11 @@ fn microphone_menus(ui: &mut Ui, devices: &mut Devices, offered: &Offered) {
     });
 }
 
-fn speakers_menu(ui: &mut Ui, devices: &mut Devices, offered: &Offered, is_simulated: bool) {
+fn speakers_menu(ui: &mut Ui, devices: &mut Devices, model: &Model, is_simulated: bool) {
     let (own, shown): (Vec<_>, String) = if is_simulated {
         (vec![(devices.output.clone(), "Simulated".into())], "Simulated".into())
     } else {
-        (choices(&offered.outputs).collect(), device_name(&offered.outputs, devices.output.as_deref()))
+        (choices(&model.offered().outputs).collect(), device_name(model, devices.output.as_deref()))
     };
     let shown = if devices.external { FROM_DAW.into() } else { shown };
     let outputs = own.into_iter().map(|(id, name)| (Some(id), name)).chain([(None, FROM_DAW.into())]);
@@ -257,7 +258,7 @@ fn equipment(ui: &mut Ui, model: &Model, room: &OpenRoom, intents: &mut Intents)
     let mut devices = model.memory().devices.clone();
     heading(ui, "Microphone");
     if !room.is_simulated() {
-        microphone_menus(ui, &mut devices, model.offered());
+        microphone_menus(ui, &mut devices, model);
     }
     if let Some(session) = room.session().filter(|session| session.is_alive()) {
         meter(ui, session.state().meter_db);
@@ -266,7 +267,7 @@ fn equipment(ui: &mut Ui, model: &Model, room: &OpenRoom, intents: &mut Intents)
     heading(ui, "Calibration");
     calibration(ui, room, intents);
     heading(ui, "Speakers");
-    speakers_menu(ui, &mut devices, model.offered(), room.is_simulated());
+    speakers_menu(ui, &mut devices, model, room.is_simulated());
     if !room.is_simulated() {
         heading(ui, "Buffer size").on_hover_text("Raise it if takes have dropouts");
         let label = |frames: Option<u32>| frames.map_or("Usual".into(), |frames| format!("{frames} frames"));
