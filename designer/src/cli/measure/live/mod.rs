@@ -32,7 +32,7 @@ pub fn run(arguments: &Measure) -> Result<Printed> {
     match (earlier, &mut result) {
         (Some(earlier), _) if Folder(folder).speakers().is_empty() => Runs(folder).restore(&earlier)?,
         (Some(_), Ok(printed)) => {
-            printed.say("The earlier set is kept. See what changed with:");
+            printed.say("The earlier run is kept. See what changed with:");
             printed.say(format!("  evenfield compare {}", quoted(folder)));
         }
         _ => {}

@@ -56,7 +56,7 @@ pub fn print(ranking: &Ranking, printed: &mut Printed) {
             format!("+{:.1} dB", tried.lift_db),
         ]
     });
-    let heading = ["place", "", "uneven by", "lift needed"].map(String::from).to_vec();
+    let heading = ["place", "", "uneven by", "boost needed"].map(String::from).to_vec();
     printed.table(&[heading].into_iter().chain(rows).collect::<Vec<_>>());
     printed.say("Once the speaker is where it will stay, measure the room with --again.");
     printed.add(json!(ranking));
