@@ -1,7 +1,8 @@
-//! The Evenfield app: a second front on the designer, with no acoustics of its own.
+//! The Evenfield app: a second front end for the designer, with no acoustics of its own.
 //!
-//! The library owns the studio and the open room, and `model` holds the rest of the state. Their work runs on other threads,
-//! which wake the window when they have news. Each of `screens` draws one page or part of one, and sends the model intents.
+//! The library owns the studio and the open room, and `model` holds the rest of the state. Their work runs on other
+//! threads, which wake the window when they have results. Each of `screens` draws one page or part of one, and sends
+//! the model intents.
 
 mod manual;
 mod model;
@@ -22,7 +23,7 @@ const DESIGN_SIZE: egui::Vec2 = egui::vec2(1280.0, 720.0);
 
 /// How much to magnify everything in a window of this size, so that text and spacing follow it.
 pub fn zoom_for(size: egui::Vec2) -> f32 {
-    // In steps, so that dragging an edge does not make the text shimmer.
+    // The zoom changes in steps, so that dragging an edge does not make the text shimmer.
     (20.0 * (size / DESIGN_SIZE).min_elem().clamp(0.7, 1.8)).floor() / 20.0
 }
 
@@ -39,12 +40,12 @@ pub struct App {
 }
 
 impl App {
-    /// At its first screen.
+    /// Makes the app, at its first screen.
     pub fn new(config: Config, context: &egui::Context) -> Self {
         Self::with_services(config, Services::default(), context)
     }
 
-    /// At its first screen, with something else in place of the system's sound card or trash.
+    /// Makes the app with something else in place of the system's sound card or trash.
     pub fn with_services(config: Config, services: Services, context: &egui::Context) -> Self {
         let context = context.clone();
         Self {
@@ -82,7 +83,7 @@ impl App {
         self.model.note_window_size(size.round().into());
     }
 
-    /// Takes in all news without drawing, as a hidden window must.
+    /// Handles the results of background work without drawing, as a hidden window must.
     pub fn poll(&mut self, context: &egui::Context) {
         self.survive(|app| {
             if app.model.poll() == WindowRequest::ComeToTheFront {
@@ -92,7 +93,7 @@ impl App {
         });
     }
 
-    /// Takes in all news, and draws one frame over all of `ui`.
+    /// Handles the results of background work, and draws one frame over all of `ui`.
     pub fn show(&mut self, ui: &mut egui::Ui) {
         self.poll(ui.ctx());
         self.survive(|app| {

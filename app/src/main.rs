@@ -51,7 +51,7 @@ fn main() -> ExitCode {
         Some(_) if arguments == evenfield::system::KEEP_ARGUMENTS => {
             return evenfield::system::keep().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
         }
-        // For the task that makes the bundle for macOS.
+        // This serves the task that makes the bundle for macOS.
         Some("--write-icon") if arguments.len() == 2 => {
             let written =
                 evenfield_installer::icon_for_macos().and_then(|icon| std::fs::write(&arguments[1], icon));
@@ -93,7 +93,7 @@ fn main() -> ExitCode {
     let run = || eframe::run_native("Evenfield", options, Box::new(start));
     let cause = match std::panic::catch_unwind(std::panic::AssertUnwindSafe(run)) {
         Ok(Ok(())) => return ExitCode::SUCCESS,
-        // The window library's own words name its source files.
+        // The window library's own message names its source files.
         Ok(Err(error)) => error.to_string().rsplit(": ").next().unwrap_or_default().to_string(),
         Err(_) => "a library of the window system is missing".into(),
     };

@@ -4,7 +4,7 @@ use evenfield::problem::{Explanation, Remedy};
 use evenfield_preset::Fix;
 use evenfield_preset::text::one_line;
 
-/// With a capital and a full stop. A file's name keeps its case.
+/// The text with a capital and a full stop. A file's name keeps its case.
 pub fn sentence(text: &str) -> String {
     let is_name = text.split(' ').next().is_some_and(|word| word.contains(['/', '\\', '.', '_']));
     let text = one_line(text);
@@ -15,7 +15,7 @@ pub fn sentence(text: &str) -> String {
 }
 
 /// What a remedy asks of someone at the window. None is left out: one that the app has no control for names the command.
-fn way_out(remedy: &Remedy) -> String {
+fn remedy_in_words(remedy: &Remedy) -> String {
     match remedy {
         Remedy::Manual(words) => words.as_str(),
         Remedy::EditSettings(words) | Remedy::File(Fix::Manual(words)) => words,
@@ -50,7 +50,7 @@ fn way_out(remedy: &Remedy) -> String {
 
 /// What was found and what to do, as a sentence each.
 pub fn explained(explanation: &Explanation) -> String {
-    let ways: Vec<String> = explanation.remedies.iter().map(way_out).collect();
+    let ways: Vec<String> = explanation.remedies.iter().map(remedy_in_words).collect();
     format!("{} {}", sentence(&explanation.found), sentence(&ways.join(", or "))).trim_end().into()
 }
 

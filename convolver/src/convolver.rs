@@ -1,4 +1,4 @@
-//! Plays one filter, and hands over to the next without a seam.
+//! Plays one filter, and hands over to the next with no click.
 
 use crate::Error;
 use crate::denormals::FlushDenormals;
@@ -10,7 +10,7 @@ use crate::plan::MAX_SIZE;
 /// The second filter, if there is one.
 enum Other {
     None,
-    /// Reading up on the input's history; not heard yet.
+    /// The new filter is processing the input's history, and is not heard yet.
     Waking {
         filter: Box<Filter>,
         fade_frames: usize,

@@ -34,7 +34,7 @@ fn join<S: Simd>(low: Vector<S>, high: Vector<S>, root: Vector<S>) -> [Vector<S>
 }
 
 impl Fft {
-    /// Of `tiles` tiles, a power of two, for a `rho` of length 1 and this angle.
+    /// A transform of `tiles` tiles, a power of two, for a `rho` of length 1 and this angle.
     pub fn new(tiles: usize, radians: f64) -> Self {
         let mut angles = vec![0.0, radians];
         (2..2 * tiles).for_each(|block| angles.push(angles[block / 2] / 2.0 + PI * (block % 2) as f64));
@@ -113,7 +113,7 @@ impl Fft {
         if FORWARD { tile } else { exchange::<S, BIT>(simd, tile) }
     }
 
-    /// Transforms `tiles`, which it spoils, and stores tile `t` at `spectrum[place(t)]`.
+    /// Transforms `tiles`, which it overwrites, and stores tile `t` at `spectrum[place(t)]`.
     #[inline(always)]
     pub fn forward<S: Simd>(
         &self,

@@ -74,7 +74,8 @@ impl From<evenfield_solve::Error> for Error {
 }
 
 impl Error {
-    /// What was found, and the ways out that each program words for itself. Where none does, the words say what to do too.
+    /// What was found, and the remedies that each program words for itself. Where none does, the words say what to do
+    /// too.
     pub fn explain(&self) -> Explanation {
         match self {
             Self::Problem(problem) => problem.explain(),

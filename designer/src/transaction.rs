@@ -124,7 +124,7 @@ fn recover(folder: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Keeps other writers out of a folder until it is dropped. Where locks do not work, it goes without.
+/// Keeps other writers out of a folder until it is dropped. Where locks do not work, writers are not kept out.
 pub(crate) struct Lock {
     folder: PathBuf,
     _file: Option<File>,

@@ -57,7 +57,7 @@ fn fix(cause: &io::Error) -> &'static str {
             "free some space on that disk"
         }
         ErrorKind::ReadOnlyFilesystem => "make that disk writable",
-        // Windows gives one error for a library that is loaded and for a want of rights.
+        // Windows gives one error for a library that is loaded and for missing rights.
         _ if cfg!(windows) => "close any DAW or Evenfield that has it open, or use an administrator's rights",
         ErrorKind::PermissionDenied => "check the folder's permissions, or use an administrator's rights",
         _ => "check the folder that holds it",

@@ -16,7 +16,7 @@ pub struct Removed {
     pub plugins: Vec<PathBuf>,
     /// The programs, the menu's entry and its icon.
     pub programs: Vec<PathBuf>,
-    /// The running program, which Windows does not let go.
+    /// The running program, which Windows does not allow to be deleted.
     pub left: Option<PathBuf>,
     /// What has one of Evenfield's places and was not installed by it, or was changed since.
     pub kept: Vec<PathBuf>,

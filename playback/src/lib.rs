@@ -6,9 +6,9 @@
 //! 4. Bypass is bit-exact while a set plays on the channels that its inputs came in on. Elsewhere it keeps the trim.
 //! 5. An input that has sound and that no speaker plays is reported.
 //!
-//! A follower reads the sets' files and gives a [`Lineup`], which says what each set comes to on a [`Bus`]. A [`Sender`]
-//! prepares that and leaves it in a [`Handoff`], from which the [`Engine`] on the audio thread takes it. A [`Renderer`]
-//! plays one set with no clock.
+//! A follower reads the sets' files and gives a [`PlacedSets`], which says what each set plays on a [`Bus`]. A
+//! [`Sender`] prepares that and leaves it in a [`Handoff`], from which the [`Engine`] on the audio thread takes it. A
+//! [`Renderer`] plays one set with no clock.
 //!
 //! It knows nothing of hosts, windows or rooms. Only Evenfield's own programs use it, so its interface is not promised.
 //! Sets, outputs and channels count from 0.
@@ -19,7 +19,7 @@ mod bus;
 mod engine;
 mod follow;
 mod handoff;
-mod lineup;
+mod placed_sets;
 mod placement;
 mod poller;
 mod program;
@@ -33,7 +33,7 @@ pub use bus::{Bus, MAX_CHANNELS, channels_in};
 pub use engine::{Controls, Engine, Pace, Ramp};
 pub use follow::{BusFollower, BusStart, CardFollower, Followed, Source, Stamp, Watch};
 pub use handoff::Handoff;
-pub use lineup::{Entry, Lineup, Sender};
+pub use placed_sets::{Entry, PlacedSets, Sender};
 pub use placement::Placement;
 pub use poller::Poller;
 pub use refusal::{OutOfReach, Refusal};

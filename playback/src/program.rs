@@ -1,7 +1,7 @@
 //! What one set plays, with every way of listening to it as outputs of one matrix.
 //!
-//! The convolver then crossfades all of them when the preset changes, and all are always warm. Those other than the
-//! correction are single taps, which cost next to nothing, or the short filters of a plain crossover.
+//! The convolver then crossfades all of them when the preset changes, and all always have the input's history. Those
+//! other than the correction are single taps, which cost next to nothing, or the short filters of a plain crossover.
 
 use std::borrow::Cow;
 

@@ -21,7 +21,7 @@ pub struct Renderer {
 }
 
 impl Renderer {
-    /// For audio with so many channels, which is convolved in calls of `block_frames`.
+    /// A renderer for audio with so many channels, which is convolved in calls of `block_frames`.
     pub fn new(set: &Set, input_channels: usize, block_frames: usize) -> Result<Self, Refusal> {
         let preset = &set.preset;
         let block_frames = block_frames.max(1);

@@ -9,7 +9,7 @@ use evenfield_preset::{Preset, atomic_write};
 /// One output of one sound card.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct CardOutput {
-    /// None if it is not known, and then it is taken to be whichever device is at hand.
+    /// None if it is not known, and then it is taken to be the device that is in use.
     pub device: Option<Device>,
     pub index: usize,
 }

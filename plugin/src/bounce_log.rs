@@ -13,7 +13,7 @@ const INTERVAL: Duration = Duration::from_secs(2);
 
 /// What a round has seen.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Sighting {
+pub enum Observation {
     Marked(Bounce),
     /// Audio that ran far faster than real time.
     Unmarked,
@@ -22,29 +22,31 @@ pub enum Sighting {
 #[derive(Default)]
 pub struct BounceLog {
     /// When the file was last read or written, and for which sighting.
-    last: Option<(Instant, Option<Sighting>)>,
+    last: Option<(Instant, Option<Observation>)>,
 }
 
 impl BounceLog {
     /// Call it only once the host has activated the plugin, so that one which merely scans it gets no record.
-    pub fn round(&mut self, instance: &Instance, sighting: Option<Sighting>) {
-        let is_due = self.last.is_none_or(|(at, last)| match sighting {
-            Some(_) => sighting != last || at.elapsed() > INTERVAL,
+    pub fn round(&mut self, instance: &Instance, observation: Option<Observation>) {
+        let is_due = self.last.is_none_or(|(at, last)| match observation {
+            Some(_) => observation != last || at.elapsed() > INTERVAL,
             None => instance.gauges.watched.is_up() && at.elapsed() > INTERVAL,
         });
         if !is_due {
             return;
         }
-        self.last = Some((Instant::now(), sighting));
+        self.last = Some((Instant::now(), observation));
         let link = &instance.link;
         let stored = HostRecord::read(&instance.home, link.host(), link.format());
         // A folder that cannot be written changes nothing that the editor knows.
         let known = instance.mailbox.host_record().clone().filter(|_| stored.is_new());
-        let must_write = stored.is_new() || sighting.is_some();
+        let must_write = stored.is_new() || observation.is_some();
         let mut record = known.unwrap_or(stored);
-        match sighting {
-            Some(Sighting::Marked(bounce)) => record.note_marked(bounces::now(), bounce == Bounce::Corrected),
-            Some(Sighting::Unmarked) => record.note_unmarked(bounces::now()),
+        match observation {
+            Some(Observation::Marked(bounce)) => {
+                record.note_marked(bounces::now(), bounce == Bounce::Corrected);
+            }
+            Some(Observation::Unmarked) => record.note_unmarked(bounces::now()),
             None => {}
         }
         if must_write {

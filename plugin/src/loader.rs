@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use evenfield_playback::Poller;
 use evenfield_preset::instances::Reporter;
 
-use crate::bounce_log::{BounceLog, Sighting};
+use crate::bounce_log::{BounceLog, Observation};
 use crate::instance::Instance;
 use crate::racing::Racing;
 use crate::status_file::status_of;
@@ -68,9 +68,10 @@ impl Loader {
         if has_raced {
             gauges.raced.store(true, Relaxed);
         }
-        let sighting = gauges.take_bounce().map(Sighting::Marked).or(has_raced.then_some(Sighting::Unmarked));
+        let observation =
+            gauges.take_bounce().map(Observation::Marked).or(has_raced.then_some(Observation::Unmarked));
         if self.instance.mailbox.report().bus.is_some() {
-            self.bounce_log.round(&self.instance, sighting);
+            self.bounce_log.round(&self.instance, observation);
         }
     }
 }

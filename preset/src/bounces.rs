@@ -32,7 +32,7 @@ pub struct HostRecord {
     pub unmarked_at: Option<u64>,
 }
 
-/// What a record comes to.
+/// The conclusion from a record.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Verdict {

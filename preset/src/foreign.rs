@@ -15,7 +15,7 @@ pub enum Foreign {
     Audyssey,
     /// A zip archive, as Roon takes its filters in.
     Zip,
-    /// One that Evenfield does not read: what it is, and the way out.
+    /// One that Evenfield does not read: what it is, and what to do.
     Unread(&'static str, &'static str),
     /// A SOFA file, as arrays of responses are published in.
     Sofa,
@@ -54,7 +54,7 @@ const UNREAD: [(&str, &str, &str); 15] = [
 ];
 
 impl Foreign {
-    /// By its first bytes, or else by its extension.
+    /// Tells a file's kind by its first bytes, or else by its extension.
     pub fn of(path: &Path) -> Option<Self> {
         let mut start = Vec::new();
         std::fs::File::open(path.is_file().then_some(path)?)

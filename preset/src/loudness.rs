@@ -34,7 +34,7 @@ impl Loudness {
         self.0.iter().sum::<f32>().max(1e-30)
     }
 
-    /// Against the input, in dB.
+    /// The loudness against the input, in dB.
     pub fn db(&self) -> f32 {
         10.0 * self.power().log10()
     }

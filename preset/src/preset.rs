@@ -209,7 +209,7 @@ impl Preset {
         )
     }
 
-    /// Refuses a preset that is past a limit or does not hang together.
+    /// Refuses a preset that is past a limit or is not consistent.
     pub fn check(&self, file: &Path) -> Result<()> {
         let inputs = self.inputs.len();
         let outputs = self.outputs.len();

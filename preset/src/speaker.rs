@@ -128,7 +128,7 @@ pub fn sort_by_role<T>(speakers: &mut [T], name: impl Fn(&T) -> &str) {
     });
 }
 
-/// How many colours the fronts have for speakers.
+/// How many colours the front ends have for speakers.
 #[doc(hidden)]
 pub const COLOURS: usize = 12;
 

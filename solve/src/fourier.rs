@@ -14,7 +14,7 @@ pub(crate) struct Fourier {
 }
 
 impl Fourier {
-    /// Of exactly `size` frames. The planner keeps its plans, since making one takes longer than using it.
+    /// A transform of exactly `size` frames. The planner keeps its plans, since making one takes longer than using it.
     pub fn new(size: usize) -> Self {
         thread_local!(static PLANNER: RefCell<RealFftPlanner<f64>> = RefCell::default());
         PLANNER.with_borrow_mut(|planner| Self {
@@ -23,7 +23,7 @@ impl Fourier {
         })
     }
 
-    /// Of a quick size with room for `frames`.
+    /// A transform of a quick size with room for `frames`.
     pub fn at_least(frames: usize) -> Self {
         Self::new(dsp::quick_size(frames))
     }

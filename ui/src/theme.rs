@@ -27,13 +27,13 @@ pub const BEFORE: Color32 = Color32::from_rgb(0xeb, 0x95, 0x58);
 pub const WARNING: Color32 = Color32::from_rgb(0xe8, 0xb6, 0x4c);
 /// What is wrong.
 pub const CLIP: Color32 = Color32::from_rgb(0xf0, 0x56, 0x56);
-/// Between panels.
+/// The space between panels.
 pub const GAP: f32 = 12.0;
-/// Between a panel's edge and its contents.
+/// The space between a panel's edge and its contents.
 pub const PADDING: f32 = 16.0;
-/// Of a panel's corners.
+/// The radius of a panel's corners.
 pub const CORNER: f32 = 12.0;
-/// Of a button.
+/// The height of a button.
 pub const BUTTON_HEIGHT: f32 = 32.0;
 
 /// The least size of text in the app, and its others.
@@ -89,13 +89,17 @@ pub fn apply(ui: &mut Ui) {
     visuals.widgets.noninteractive.fg_stroke.color = INK;
     visuals.widgets.noninteractive.bg_stroke = Stroke::new(1.0, RULE);
     let widgets = &mut visuals.widgets;
-    for (widget, lift) in [
+    for (widget, brightness) in [
         (&mut widgets.inactive, 1.0),
         (&mut widgets.hovered, 1.4),
         (&mut widgets.active, 1.7),
         (&mut widgets.open, 1.4),
     ] {
-        let fill = Color32::from_rgb((38.0 * lift) as u8, (44.0 * lift) as u8, (53.0 * lift) as u8);
+        let fill = Color32::from_rgb(
+            (38.0 * brightness) as u8,
+            (44.0 * brightness) as u8,
+            (53.0 * brightness) as u8,
+        );
         widget.bg_fill = fill;
         widget.weak_bg_fill = fill;
         widget.bg_stroke = Stroke::NONE;

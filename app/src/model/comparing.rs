@@ -18,7 +18,7 @@ pub struct Measured {
 }
 
 pub enum Outcome {
-    Awaited,
+    Pending,
     Stopped,
     Failed(String),
     Done(Box<Comparison>),
@@ -57,7 +57,7 @@ impl Comparing {
             reporter.send(Comparison::with_choices_of(&room, sides, &cancellation)?);
             Ok(())
         });
-        Self { sides, outcome: Outcome::Awaited, stop, task: Some(task) }
+        Self { sides, outcome: Outcome::Pending, stop, task: Some(task) }
     }
 
     pub fn sides(&self) -> &[Measured; 2] {

@@ -9,7 +9,7 @@ use evenfield_preset::recognise::Wanted;
 
 use super::{Arrival, Intent, Page, PlayIntent, RoomIntent, StudioIntent};
 
-/// By what a file says that it is, or else by what the page asks for. It reads the file.
+/// Decides what to do with a file by its contents, or else by what the page asks for. It reads the file.
 pub(super) fn intent_for(paths: Vec<PathBuf>, page: Page) -> Intent {
     let [file] = &paths[..] else { return Intent::Open(paths, Arrival::Usual) };
     // A short recording may be either, but hardly anybody drops a single response on a finished room.

@@ -41,7 +41,7 @@ pub enum Verifying {
 
 /// All that a session depends on. When any of it changes, the devices are opened afresh.
 #[derive(Clone, PartialEq)]
-pub struct Terms {
+pub struct SessionSetup {
     pub folder: PathBuf,
     pub is_simulated: bool,
     pub layout: Layout,
@@ -63,7 +63,7 @@ pub enum Command {
     StartNewRun,
 }
 
-pub(super) enum News {
+pub(super) enum GuideMessage {
     Planned(Vec<String>, Vec<MicPosition>),
     Opened(String, Option<Files>),
     Event(Event),
@@ -73,29 +73,29 @@ pub(super) enum News {
     Asking(Question, Vec<MicPosition>, Option<LevelCheck>),
 }
 
-fn plan_at(terms: &Terms, home: &Path, rate: Option<u32>) -> Result<Plan> {
+fn plan_at(setup: &SessionSetup, home: &Path, rate: Option<u32>) -> Result<Plan> {
     let mut request = Request::default();
-    request.external = terms.devices.external;
+    request.external = setup.devices.external;
     request.rate = rate;
-    if terms.is_simulated {
+    if setup.is_simulated {
         request.sweep.seconds = SIMULATED_SWEEP_S;
     }
-    match &terms.verifying {
+    match &setup.verifying {
         Some(Verifying::Set(set)) => return Studio::read(home).verifying(*set, request),
         Some(Verifying::Preset(preset)) => {
-            return Plan::verifying(&terms.folder, &terms.folder, Preset::clone(preset), request);
+            return Plan::verifying(&setup.folder, &setup.folder, Preset::clone(preset), request);
         }
         None => {}
     }
-    request.speakers = terms.layout.speakers().into();
-    request.outputs = terms.layout.outputs().into();
-    request.positions = terms.area.positions();
-    Plan::measuring(&terms.folder, request)
+    request.speakers = setup.layout.speakers().into();
+    request.outputs = setup.layout.outputs().into();
+    request.positions = setup.area.positions();
+    Plan::measuring(&setup.folder, request)
 }
 
 /// A take's curves as they are once the room has been read.
-fn calibrated(mut curves: Curves, terms: &Terms) -> Curves {
-    let Some(microphone) = terms.calibration.as_ref().and_then(|file| Curve::read(file).ok()) else {
+fn calibrated(mut curves: Curves, setup: &SessionSetup) -> Curves {
+    let Some(microphone) = setup.calibration.as_ref().and_then(|file| Curve::read(file).ok()) else {
         return curves;
     };
     let error_db = |hz: f32| (microphone.db_at(hz.into()) - microphone.db_at(1000.0)) as f32;
@@ -108,45 +108,45 @@ fn calibrated(mut curves: Curves, terms: &Terms) -> Curves {
 }
 
 pub(super) struct Guiding<'a> {
-    terms: &'a Terms,
+    setup: &'a SessionSetup,
     guide: Guide,
     simulation: Option<Simulation>,
     files: Option<Files>,
-    reporter: &'a Reporter<News>,
+    reporter: &'a Reporter<GuideMessage>,
 }
 
 impl<'a> Guiding<'a> {
     pub fn open(
-        terms: &'a Terms,
+        setup: &'a SessionSetup,
         config: &Config,
         checked: Option<LevelCheck>,
         stop: Arc<AtomicBool>,
-        reporter: &'a Reporter<News>,
+        reporter: &'a Reporter<GuideMessage>,
     ) -> Result<Self> {
-        let mut plan = plan_at(terms, &config.home, None)?;
-        reporter.send(News::Planned(plan.speakers().into(), plan.spots().into()));
-        let simulation = terms.is_simulated.then(|| Simulation::new(&plan, config)).transpose()?;
+        let mut plan = plan_at(setup, &config.home, None)?;
+        reporter.send(GuideMessage::Planned(plan.speakers().into(), plan.spots().into()));
+        let simulation = setup.is_simulated.then(|| Simulation::new(&plan, config)).transpose()?;
         let (equipment, opened) = match &simulation {
             Some(simulation) => (
                 Box::new(simulation.rig.clone()) as Box<dyn Equipment>,
                 "The microphone and the speakers are simulated. Nothing sounds.".into(),
             ),
-            None => card::open(&terms.devices, plan.rate(), plan.width(), stop.clone())?,
+            None => card::open(&setup.devices, plan.rate(), plan.width(), stop.clone())?,
         };
         // A room with no takes yet is measured at whatever rate the card is fixed to.
         if equipment.rate() != plan.rate()
-            && Folder(&terms.folder).rate().is_none()
-            && terms.verifying.is_none()
+            && Folder(&setup.folder).rate().is_none()
+            && setup.verifying.is_none()
         {
-            plan = plan_at(terms, &config.home, Some(equipment.rate()))?;
+            plan = plan_at(setup, &config.home, Some(equipment.rate()))?;
         }
-        let files = terms.devices.external.then(|| plan.write_files()).transpose()?;
-        reporter.send(News::Opened(opened, files.clone()));
+        let files = setup.devices.external.then(|| plan.write_files()).transpose()?;
+        reporter.send(GuideMessage::Opened(opened, files.clone()));
         let mut guide = Guide::new(plan, equipment, stop)?;
         if let Some(check) = checked {
             guide.resume(check);
         }
-        Ok(Self { terms, guide, simulation, files, reporter })
+        Ok(Self { setup, guide, simulation, files, reporter })
     }
 
     /// Until the session has gone, or a device. Each command comes with the seconds to step aside before its sound.
@@ -154,19 +154,23 @@ impl<'a> Guiding<'a> {
         loop {
             let guide = &mut self.guide;
             let spots = guide.plan().spots().into();
-            self.reporter.send(News::Asking(guide.question().clone(), spots, guide.level_check().cloned()));
+            self.reporter.send(GuideMessage::Asking(
+                guide.question().clone(),
+                spots,
+                guide.level_check().cloned(),
+            ));
             let (command, wait_s) = loop {
                 match inbox.recv_timeout(METER_EVERY) {
                     Ok(command) => break command,
                     Err(RecvTimeoutError::Timeout) => {
-                        self.reporter.send(News::Event(Event::Meter(guide.meter()?, None)));
+                        self.reporter.send(GuideMessage::Event(Event::Meter(guide.meter()?, None)));
                     }
                     Err(RecvTimeoutError::Disconnected) => return Ok(()),
                 }
             };
             // The level check needs the user's ears, and so no time to step aside.
             guide.set_wait(if guide.level_check().is_some() { wait_s } else { 0.0 });
-            match self.obey(command) {
+            match self.run_command(command) {
                 Err(error @ (Error::Unplugged | Error::Rerouted)) => return Err(error),
                 Err(error) => self.reporter.pass(Err(error)),
                 Ok(()) => {}
@@ -174,8 +178,8 @@ impl<'a> Guiding<'a> {
         }
     }
 
-    fn obey(&mut self, command: Command) -> Result<()> {
-        let Self { terms, guide, simulation, files, reporter } = self;
+    fn run_command(&mut self, command: Command) -> Result<()> {
+        let Self { setup, guide, simulation, files, reporter } = self;
         let tell = &mut |event: Event| {
             // In the simulation, somebody moves the microphone and presses play.
             if let (Event::Measuring(spot), Some(simulation)) = (&event, &simulation) {
@@ -187,26 +191,30 @@ impl<'a> Guiding<'a> {
             reporter.send(match event {
                 Event::Heard(spot, take) => {
                     let clear_db = take.sweeps.iter().map(|sweep| sweep.clear_db()).fold(f64::MAX, f64::min);
-                    News::Take(spot, calibrated(Curves::of(&take.responses[0], take.rate), terms), clear_db)
+                    GuideMessage::Take(
+                        spot,
+                        calibrated(Curves::of(&take.responses[0], take.rate), setup),
+                        clear_db,
+                    )
                 }
-                event => News::Event(event),
+                event => GuideMessage::Event(event),
             });
         };
         match command {
             Command::Sound(speaker) => {
-                reporter.send(News::Sounded(speaker, guide.sound(speaker, tell)?.is_some()));
+                reporter.send(GuideMessage::Sounded(speaker, guide.sound(speaker, tell)?.is_some()));
             }
             Command::SetKnob(speaker) => guide.set_knob(speaker, tell)?,
-            Command::StartNewRun => guide.start_new_set(tell)?,
+            Command::StartNewRun => guide.start_new_run(tell)?,
             Command::TryPlace(speaker) => {
                 let Some(name) = guide.plan().speakers().get(speaker).cloned() else { return Ok(()) };
-                let tries_so_far = || Tries::of(&terms.folder, &name).ranking().tries.len();
+                let tries_so_far = || Tries::of(&setup.folder, &name).ranking().tries.len();
                 let _moved = simulation
                     .as_ref()
                     .map(|simulation| simulation.moved(&name, tries_so_far()))
                     .transpose()?;
                 if let Some(ranking) = guide.try_place(speaker, tell)? {
-                    reporter.send(News::Ranked(speaker, ranking));
+                    reporter.send(GuideMessage::Ranked(speaker, ranking));
                 }
             }
             Command::Answer(answer) => {

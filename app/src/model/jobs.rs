@@ -27,7 +27,7 @@ impl Model {
         }));
     }
 
-    /// The same, after all earlier changes to rooms and to the studio.
+    /// Does `work` as [`Self::in_background`] does, but after all earlier changes to rooms and to the studio.
     pub(super) fn in_order<T: Send + 'static>(
         &mut self,
         what: Option<&'static str>,
@@ -101,7 +101,7 @@ impl Model {
         let Some(download) = self.config.download.clone() else { return };
         let work = move || {
             let mut installed = download.install_asking()?;
-            // Someone at the window needs no word on where to find the app or the command.
+            // Someone at the window need not be told where to find the app or the command.
             installed.app = None;
             installed.command = None;
             Ok([installed.warnings.clone(), installed.next_steps()].concat().join(" "))

@@ -1,4 +1,4 @@
-//! The usual sets of speakers, and how much of the room is listened in.
+//! The usual layouts of speakers, and how much of the room is listened in.
 
 use evenfield::measure::guide::MicPosition;
 use evenfield::project::Layout;
@@ -22,7 +22,7 @@ pub fn has(layout: &Layout, name: &str) -> bool {
     layout.speakers().iter().any(|known| known == name)
 }
 
-/// None for a layout of one's own.
+/// The name of a usual layout, or None for a custom one.
 pub fn name_of(layout: &Layout) -> Option<&'static str> {
     let is_it = |speakers: &str| {
         speakers.split(' ').count() == layout.speakers().len()
@@ -35,7 +35,7 @@ pub fn name_of(layout: &Layout) -> Option<&'static str> {
 pub enum ListeningArea {
     Seat,
     Sofa,
-    /// So many, each with one position.
+    /// This many seats, each with one position.
     Seats(usize),
 }
 
@@ -46,7 +46,7 @@ impl ListeningArea {
         [Self::Seat, Self::Sofa].into_iter().chain(Self::USUAL_SEATS.map(Self::Seats))
     }
 
-    /// By the names of the positions that a room has.
+    /// Tells the area from the names of the positions that a room has.
     pub fn of(positions: &[String]) -> Self {
         let last_seat = MicPosition::in_each_seat(8).iter().rposition(|seat| positions.contains(seat));
         match last_seat {
@@ -70,7 +70,8 @@ impl ListeningArea {
     }
 }
 
-/// Forward, left and up from the centre. Positions that do not say where they are stand in rows of up to four.
+/// Each position's offset forward, left and up from the centre. Positions that do not say where they are stand in rows
+/// of up to four.
 pub fn offsets_cm(spots: &[MicPosition]) -> Vec<[f32; 3]> {
     const SEAT_CM: f32 = 55.0;
     let unplaced = spots.iter().filter(|spot| spot.offset_cm.is_none()).count();

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use evenfield::measure::upright_twin;
 use evenfield::project::Project;
 
-use super::guiding::{Terms, Verifying};
-use super::session::Sequel;
+use super::guiding::{SessionSetup, Verifying};
+use super::session::FollowUp;
 use super::{Command, Comparing, Devices, Measured, Model, OpenRoom, Page, Session, folders};
 
 impl Model {
-    pub(super) fn command(&mut self, command: Command, wait_s: f64, sequel: Sequel) {
+    pub(super) fn command(&mut self, command: Command, wait_s: f64, follow_up: FollowUp) {
         if let Some(session) = self.room.as_mut().and_then(|room| room.session.as_mut()) {
-            session.command(command, wait_s, sequel);
+            session.command(command, wait_s, follow_up);
         }
     }
 
@@ -54,13 +54,13 @@ impl Model {
             let set = self.room().and_then(|room| room.view().own_set()).map(Verifying::Set);
             self.verifying = set.or_else(|| Some(Verifying::Preset(Arc::new(self.finished()?.0.preset))));
         }
-        let may_open = !self.is_storing() && !self.deck.has_device_open();
+        let may_open = !self.is_storing() && !self.player_state.has_device_open();
         let Some(room) = &mut self.room else { return };
         let is_measuring =
             matches!(self.page, Page::SetUp | Page::Takes | Page::Placement) && !room.is_imported();
         let is_needed = (is_measuring || self.verifying.is_some()) && room.view().fault().is_none();
         let settings = room.view().settings();
-        let terms = is_needed.then(|| Terms {
+        let setup = is_needed.then(|| SessionSetup {
             folder: room.view().folder().into(),
             is_simulated: room.is_simulated(),
             layout: room.view().layout().unwrap_or_default(),
@@ -69,14 +69,14 @@ impl Model {
             calibration: settings.beside(&settings.mic_cal),
             verifying: self.verifying.clone(),
         });
-        match (terms, &room.session) {
-            (Some(terms), session)
-                if may_open && session.as_ref().is_none_or(|session| *session.terms() != terms) =>
+        match (setup, &room.session) {
+            (Some(setup), session)
+                if may_open && session.as_ref().is_none_or(|session| *session.setup() != setup) =>
             {
-                let checked = room.level_check.clone().filter(|(devices, _)| *devices == terms.devices);
+                let checked = room.level_check.clone().filter(|(devices, _)| *devices == setup.devices);
                 let checked = checked.map(|(_, check)| check);
                 room.session =
-                    Some(Session::start(terms, &self.config, checked, &self.wake, room.session.take()));
+                    Some(Session::start(setup, &self.config, checked, &self.wake, room.session.take()));
             }
             // A take that is being saved is waited for, so that the room is then read with it.
             (None, Some(session)) if session.state().activity.is_some() => session.stop(),

@@ -16,7 +16,7 @@ const LOCK: &str = ".app.lock";
 const VERSION: u32 = 1;
 const MOST_RECENT: usize = 200;
 
-/// By id. None is the system's default.
+/// The chosen devices, by id. None is the system's default.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Devices {
@@ -40,7 +40,7 @@ impl Devices {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Memory {
-    /// The newest first. One whose drive is away stays, since that may be back next time.
+    /// The recent rooms, the newest first. One whose drive is away stays, since that may be back next time.
     pub recent: Vec<PathBuf>,
     pub devices: Devices,
     /// The device on which simulated rooms are heard.
@@ -49,7 +49,7 @@ pub struct Memory {
     pub countdown_s: f64,
     /// The time to move the microphone, if each take starts the next.
     pub timer_s: Option<f64>,
-    /// In the screen's own points.
+    /// The window's size, in the screen's own points.
     pub window_size: Option<[f32; 2]>,
     /// The calibration that was last chosen for each microphone, by [`Devices::microphone`].
     pub calibrations: BTreeMap<String, PathBuf>,

@@ -49,7 +49,7 @@ pub use library::{Entry, Library};
 pub use memory::{Devices, Memory};
 pub use opening::Arrival;
 pub use page::{Page, Tab};
-pub use playing::{Deck, PlayIntent};
+pub use playing::{PlayIntent, PlayerState};
 pub use plotting::{Graph, Plotting};
 pub use room::OpenRoom;
 pub use services::{OpenOutput, Services};
@@ -65,10 +65,10 @@ use crate::words;
 /// A line that stays until it is dismissed.
 #[derive(PartialEq)]
 pub enum Notice {
-    /// The next notice of any kind replaces it.
-    Said(String),
-    /// Others wait behind it.
-    Trouble(String),
+    /// Information. The next notice of any kind replaces it.
+    Info(String),
+    /// An error. It stays, and other notices wait behind it.
+    Error(String),
 }
 
 /// What the window itself is asked to do.
@@ -101,7 +101,7 @@ pub struct Model {
     plotting: Plotting,
     /// It is stored on closing, and not while it is being dragged.
     window_size: Option<[f32; 2]>,
-    deck: Deck,
+    player_state: PlayerState,
     system: SystemSwitch,
     jobs: Vec<Task<Reaction>>,
     storage: Queue<Reaction>,
@@ -130,7 +130,7 @@ impl Model {
             comparing: None,
             plotting: Plotting::default(),
             window_size: None,
-            deck: Deck::default(),
+            player_state: PlayerState::default(),
             system: SystemSwitch::default(),
             jobs: Vec::new(),
             wake,
@@ -185,7 +185,7 @@ impl Model {
 
     /// Shows an error, if there is one.
     fn report<T>(&mut self, result: Result<T>) -> Option<T> {
-        result.map_err(|error| self.notify(Notice::Trouble(self.error_in_words(error)))).ok()
+        result.map_err(|error| self.notify(Notice::Error(self.error_in_words(error)))).ok()
     }
 
     fn error_in_words(&self, error: evenfield::Error) -> String {
@@ -193,18 +193,18 @@ impl Model {
     }
 
     fn say(&mut self, text: String) {
-        self.notify(Notice::Said(text));
+        self.notify(Notice::Info(text));
     }
 
-    /// The newest is shown, and earlier troubles come back as it is dismissed.
+    /// The newest is shown, and earlier errors come back as it is dismissed.
     fn notify(&mut self, notice: Notice) {
-        self.notices.retain(|earlier| matches!(earlier, Notice::Trouble(_)) && *earlier != notice);
+        self.notices.retain(|earlier| matches!(earlier, Notice::Error(_)) && *earlier != notice);
         self.notices.push_front(notice);
     }
 
     pub fn close_after_a_bug(&mut self) {
         self.close_room();
-        self.notify(Notice::Trouble("Evenfield has a bug; please report it. Your room is saved.".into()));
+        self.notify(Notice::Error("Evenfield has a bug; please report it. Your room is saved.".into()));
     }
 
     pub fn can_go_to(&self, page: Page) -> bool {
@@ -268,7 +268,7 @@ impl Model {
 
     fn stop(&mut self) {
         self.arrival.take_if(|arrival| *arrival == Arrival::Example);
-        self.deck.stop(&self.wake);
+        self.player_state.stop(&self.wake);
         self.studio.stop_hearing();
         let Some(room) = &self.room else { return };
         if let Some(session) = &room.session {
@@ -295,7 +295,7 @@ impl Model {
             .or_else(|| self.jobs.first().map(Task::activity))
     }
 
-    /// Takes in all news. It needs no frame to be drawn.
+    /// Handles the results of background work. It needs no frame to be drawn.
     pub fn poll(&mut self) -> WindowRequest {
         if let Some(Ok(offered)) = Task::poll(&mut self.listing).pop() {
             self.offered = offered;
@@ -310,7 +310,7 @@ impl Model {
         }
         let request = self.poll_project();
         self.finish_arriving();
-        self.poll_deck();
+        self.poll_player();
         self.poll_system();
         self.open_or_close_devices();
         request
@@ -327,7 +327,7 @@ impl Model {
         for event in room.project.events() {
             match event {
                 Event::NotDelivered(why) => {
-                    self.notify(Notice::Trouble(format!("It was not installed. {}", words::explained(&why))));
+                    self.notify(Notice::Error(format!("It was not installed. {}", words::explained(&why))));
                 }
                 Event::OtherPresetKept(file) => {
                     let name = folders::name_of(&file);
@@ -345,11 +345,11 @@ impl Model {
 impl Drop for Model {
     fn drop(&mut self) {
         self.memory.window_size = self.window_size.or(self.memory.window_size);
-        self.deck.stop(&self.wake);
+        self.player_state.stop(&self.wake);
         self.close_room();
         self.let_go();
         self.system.finish();
-        for player in self.deck.take_closing() {
+        for player in self.player_state.take_closing() {
             player.finish();
         }
         for job in self.jobs.drain(..) {

@@ -1,4 +1,4 @@
-//! The room that is open: the library's project, and what the user has begun but not yet let go of.
+//! The room that is open: the library's project, and what the user has begun and is not stored yet.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -32,7 +32,7 @@ pub struct OpenRoom {
     pub(super) project: Arc<Project>,
     /// Its canonical path.
     pub(super) identity: PathBuf,
-    /// Taken once a frame, so that a frame shows one moment.
+    /// A snapshot that is taken once a frame, so that a frame shows one moment.
     view: View,
     is_simulated: bool,
     pub(super) area: ListeningArea,
@@ -42,7 +42,7 @@ pub struct OpenRoom {
     pub(super) placing: (usize, Ranking),
     /// What the controls say, from when one is moved until that is stored.
     unstored: Option<DesignSettings>,
-    /// What they said when the one that is held was taken hold of.
+    /// What they said when the present drag began.
     drag_start: Option<DesignSettings>,
     /// The takes as the user has sorted them so far.
     pub(super) sorting: Option<TakeMap>,
@@ -113,17 +113,17 @@ impl OpenRoom {
         self.session.as_ref()
     }
 
-    /// Takes in the session's news.
+    /// Handles the session's messages.
     pub(super) fn poll_session(&mut self, in_words: impl Fn(evenfield::Error) -> String) {
         let Some(session) = &mut self.session else { return };
         for change in session.poll(in_words) {
             match change {
-                Change::TakeSaved => self.project.look_again(),
+                Change::TakeSaved => self.project.rescan(),
                 Change::Ranked(speaker, ranking) => self.placing = (speaker, ranking),
             }
         }
         if session.state().question.is_some() {
-            let devices = &session.terms().devices;
+            let devices = &session.setup().devices;
             self.level_check = session.state().level_check.clone().map(|check| (devices.clone(), check));
         }
     }
@@ -132,7 +132,7 @@ impl OpenRoom {
         (self.placing.0, &self.placing.1)
     }
 
-    /// As the controls stand, also in the middle of a drag.
+    /// The choices that the controls show, also in the middle of a drag.
     pub fn choices(&self) -> &DesignSettings {
         self.unstored.as_ref().unwrap_or(&self.view.settings().design)
     }
@@ -142,7 +142,7 @@ impl OpenRoom {
         self.view.is_designed() && *self.choices() == self.view.settings().design
     }
 
-    /// As it is shown.
+    /// The map of takes that is shown.
     pub fn take_map(&self) -> Option<&TakeMap> {
         self.sorting.as_ref().or(self.view.take_map())
     }

@@ -33,7 +33,7 @@ pub struct Services {
     pub open_output: OpenOutput,
     /// Moves a folder to the trash.
     pub trash: fn(&Path) -> Result<(), String>,
-    /// Says how the computer's sound stands, given the presets folder.
+    /// Reads the state of the computer's sound, given the presets folder.
     pub read_system: fn(&Path) -> State,
     /// Corrects it with a set of the presets folder, on the device with this id if one is given. With no set, it turns that off.
     pub switch_system: fn(&Path, Option<usize>, Option<&str>) -> evenfield::Result<State>,

@@ -11,7 +11,7 @@ use evenfield::measure::placement::Ranking;
 use evenfield::measure::verify::Verdict;
 
 use super::config::Config;
-use super::guiding::{Command, Guiding, News, Terms};
+use super::guiding::{Command, GuideMessage, Guiding, SessionSetup};
 use super::task::{Activity, Task, Wake};
 
 /// The time to move a speaker between tries that follow by themselves.
@@ -19,7 +19,7 @@ const BETWEEN_TRIES_S: f64 = 6.0;
 
 /// What follows a command that has gone well.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Sequel {
+pub enum FollowUp {
     Nothing,
     /// The next position, after so many seconds to move the microphone.
     NextPosition(f64),
@@ -71,20 +71,20 @@ pub struct GuideState {
 }
 
 pub struct Session {
-    terms: Terms,
+    setup: SessionSetup,
     state: GuideState,
     commands: Sender<(Command, f64)>,
-    sequel: Sequel,
+    follow_up: FollowUp,
     /// Whether the latest command has brought a take or a try.
     has_gone_well: bool,
     stop: Arc<AtomicBool>,
-    task: Option<Task<News>>,
+    task: Option<Task<GuideMessage>>,
 }
 
 impl Session {
-    /// It opens the devices once an `earlier` session has let go of them.
+    /// It opens the devices once an `earlier` session has closed them.
     pub fn start(
-        terms: Terms,
+        setup: SessionSetup,
         config: &Config,
         checked: Option<LevelCheck>,
         wake: &Wake,
@@ -92,7 +92,7 @@ impl Session {
     ) -> Self {
         let (commands, inbox) = channel();
         let stop = Arc::new(AtomicBool::new(false));
-        let own = terms.clone();
+        let own = setup.clone();
         let config = config.clone();
         let flag = stop.clone();
         let earlier = earlier.and_then(Self::end);
@@ -103,17 +103,17 @@ impl Session {
             Guiding::open(&own, &config, checked, flag, reporter)?.run(&inbox)
         });
         Self {
-            terms,
+            setup,
             state: GuideState { activity: Some(task.activity()), meter_db: -120.0, ..GuideState::default() },
             commands,
-            sequel: Sequel::Nothing,
+            follow_up: FollowUp::Nothing,
             has_gone_well: false,
             stop,
             task: Some(task),
         }
     }
 
-    fn end(mut self) -> Option<Task<News>> {
+    fn end(mut self) -> Option<Task<GuideMessage>> {
         self.task.take()
     }
 
@@ -124,8 +124,8 @@ impl Session {
         }
     }
 
-    pub fn terms(&self) -> &Terms {
-        &self.terms
+    pub fn setup(&self) -> &SessionSetup {
+        &self.setup
     }
 
     pub fn state(&self) -> &GuideState {
@@ -141,9 +141,9 @@ impl Session {
     }
 
     /// Does nothing unless the guide is waiting. `wait_s` is the time to step aside.
-    pub fn command(&mut self, command: Command, wait_s: f64, sequel: Sequel) {
+    pub fn command(&mut self, command: Command, wait_s: f64, follow_up: FollowUp) {
         if self.is_waiting() {
-            self.sequel = sequel;
+            self.follow_up = follow_up;
             self.has_gone_well = false;
             self.stop.store(false, Ordering::Relaxed);
             self.state.trouble = None;
@@ -158,12 +158,12 @@ impl Session {
         if !self.has_gone_well || self.stop.load(Ordering::Relaxed) {
             return;
         }
-        match (self.sequel, &self.state.question) {
-            (Sequel::NextPosition(wait_s), Some(Question::Place(_))) => {
-                self.command(Command::Answer(Answer::Yes), wait_s, self.sequel);
+        match (self.follow_up, &self.state.question) {
+            (FollowUp::NextPosition(wait_s), Some(Question::Place(_))) => {
+                self.command(Command::Answer(Answer::Yes), wait_s, self.follow_up);
             }
-            (Sequel::NextTry(speaker), _) => {
-                self.command(Command::TryPlace(speaker), BETWEEN_TRIES_S, self.sequel);
+            (FollowUp::NextTry(speaker), _) => {
+                self.command(Command::TryPlace(speaker), BETWEEN_TRIES_S, self.follow_up);
             }
             _ => {}
         }
@@ -173,33 +173,33 @@ impl Session {
         self.stop.store(true, Ordering::Relaxed);
     }
 
-    /// Takes in the news.
+    /// Handles the messages from the guide's thread.
     pub fn poll(&mut self, in_words: impl Fn(Error) -> String) -> Vec<Change> {
         let state = &mut self.state;
         let mut changes = Vec::new();
-        for news in Task::poll(&mut self.task) {
-            match news {
-                Ok(News::Planned(speakers, spots)) => {
+        for message in Task::poll(&mut self.task) {
+            match message {
+                Ok(GuideMessage::Planned(speakers, spots)) => {
                     state.speakers = speakers;
                     state.spots = spots;
                 }
-                Ok(News::Opened(opened, files)) => {
+                Ok(GuideMessage::Opened(opened, files)) => {
                     state.opened = opened;
                     state.files = files;
                 }
-                Ok(News::Event(Event::Saved(spot))) => {
+                Ok(GuideMessage::Event(Event::Saved(spot))) => {
                     changes.push(Change::TakeSaved);
                     if let Some(take) = state.take.as_mut().filter(|take| take.spot == spot) {
                         take.is_saved = true;
                     }
                 }
-                Ok(News::Event(event)) => state.note(event, &self.terms),
-                Ok(News::Take(spot, curves, clear_db)) => {
+                Ok(GuideMessage::Event(event)) => state.note(event, &self.setup),
+                Ok(GuideMessage::Take(spot, curves, clear_db)) => {
                     state.take = Some(LatestTake { spot, curves, clear_db, is_saved: false });
                 }
-                Ok(News::Sounded(speaker, was_heard)) => state.sounded = Some((speaker, was_heard)),
-                Ok(News::Ranked(speaker, ranking)) => changes.push(Change::Ranked(speaker, ranking)),
-                Ok(News::Asking(question, spots, level_check)) => {
+                Ok(GuideMessage::Sounded(speaker, was_heard)) => state.sounded = Some((speaker, was_heard)),
+                Ok(GuideMessage::Ranked(speaker, ranking)) => changes.push(Change::Ranked(speaker, ranking)),
+                Ok(GuideMessage::Asking(question, spots, level_check)) => {
                     state.level_check = level_check;
                     state.knob = None;
                     // A take that is neither saved nor asked about has been passed over.
@@ -230,7 +230,7 @@ impl Drop for Session {
 }
 
 impl GuideState {
-    fn note(&mut self, event: Event, terms: &Terms) {
+    fn note(&mut self, event: Event, setup: &SessionSetup) {
         let what = match event {
             Event::Meter(peak, done) => {
                 // It falls slowly enough to be read.
@@ -267,7 +267,7 @@ impl GuideState {
             }
             Event::Measuring(_) => {
                 self.countdown_s = None;
-                if terms.devices.external { "Play the take now" } else { "Measuring. Keep still" }.into()
+                if setup.devices.external { "Play the take now" } else { "Measuring. Keep still" }.into()
             }
             Event::Chirp => "Heard the first chirp. Keep still".into(),
             _ => return,

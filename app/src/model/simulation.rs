@@ -78,7 +78,7 @@ impl Simulation {
         Ok(Self { rig, shoebox })
     }
 
-    /// Somebody carries a speaker up to a metre away. The first try is where it stands.
+    /// Moves a speaker by up to a metre away. The first try is where it stands.
     pub fn moved(&self, speaker: &str, tries_so_far: usize) -> Result<Moved> {
         let mut shoebox = self.shoebox.clone();
         shoebox.positions.truncate(1);

@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 
 use evenfield::{Error, Result};
 
-/// Has the window draw again.
+/// Asks the window to draw again.
 #[derive(Clone)]
 pub struct Wake(Arc<dyn Fn() + Send + Sync>);
 
@@ -33,32 +33,32 @@ pub fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(bug)
 }
 
-/// The task's own end.
+/// The worker's end of a task's channel.
 pub struct Reporter<T> {
-    news: Sender<Result<T>>,
+    sender: Sender<Result<T>>,
     listener: Weak<()>,
     wake: Wake,
 }
 
 impl<T> Reporter<T> {
-    pub fn send(&self, news: T) {
-        self.pass(Ok(news));
+    pub fn send(&self, message: T) {
+        self.pass(Ok(message));
     }
 
     /// False once the window's end has been dropped.
-    pub fn is_heard(&self) -> bool {
+    pub fn is_wanted(&self) -> bool {
         self.listener.strong_count() > 0
     }
 
-    pub fn pass(&self, news: Result<T>) {
-        drop(self.news.send(news));
+    pub fn pass(&self, message: Result<T>) {
+        drop(self.sender.send(message));
         self.wake.now();
     }
 }
 
-/// The window's end. If it is dropped, the work's news is never heard.
+/// The window's end. If it is dropped, the work's messages are discarded.
 pub struct Task<T> {
-    news: Receiver<Result<T>>,
+    receiver: Receiver<Result<T>>,
     _listening: Arc<()>,
     what: String,
     thread: JoinHandle<()>,
@@ -70,10 +70,10 @@ impl<T: Send + 'static> Task<T> {
         what: &str,
         work: impl FnOnce(&Reporter<T>) -> Result<()> + Send + 'static,
     ) -> Self {
-        let (sender, news) = channel();
+        let (sender, receiver) = channel();
         let wake = wake.clone();
         let listening = Arc::new(());
-        let reporter = Reporter { news: sender, listener: Arc::downgrade(&listening), wake: wake.clone() };
+        let reporter = Reporter { sender, listener: Arc::downgrade(&listening), wake: wake.clone() };
         let thread = std::thread::spawn(move || {
             if let Err(error) = without_panic(|| work(&reporter)) {
                 reporter.pass(Err(error));
@@ -81,17 +81,17 @@ impl<T: Send + 'static> Task<T> {
             drop(reporter);
             wake.now();
         });
-        Self { news, _listening: listening, what: what.into(), thread }
+        Self { receiver, _listening: listening, what: what.into(), thread }
     }
 }
 
 impl<T> Task<T> {
-    /// The news of a task, if there is one. It is cleared once it has ended.
+    /// The messages that a task has sent, if there is one. The slot is cleared once it has ended.
     pub fn poll(slot: &mut Option<Self>) -> Vec<Result<T>> {
         let mut all = Vec::new();
         while let Some(task) = slot {
-            match task.news.try_recv() {
-                Ok(news) => all.push(news),
+            match task.receiver.try_recv() {
+                Ok(message) => all.push(message),
                 Err(TryRecvError::Empty) => break,
                 Err(TryRecvError::Disconnected) => *slot = None,
             }
@@ -99,9 +99,9 @@ impl<T> Task<T> {
         all
     }
 
-    /// For a task that has no news.
+    /// Whether the thread has ended. This is for a task that sends no messages.
     pub fn has_ended(&self) -> bool {
-        matches!(self.news.try_recv(), Err(TryRecvError::Disconnected))
+        matches!(self.receiver.try_recv(), Err(TryRecvError::Disconnected))
     }
 
     pub fn activity(&self) -> Activity {

@@ -10,7 +10,7 @@ use evenfield_ui::widgets::{row, shortened};
 
 use super::intents::{Intents, Purpose};
 use super::parts::{DEFAULT_DEVICE, MARGIN, bar, device_name, from_the_right, menu, number, takes_space};
-use crate::model::{Deck, Intent, Model, Page, PlayIntent};
+use crate::model::{Intent, Model, Page, PlayIntent, PlayerState};
 
 pub const HEIGHT: f32 = 60.0;
 const FILL: Color32 = Color32::from_rgb(0x15, 0x18, 0x1d);
@@ -43,8 +43,8 @@ impl Footer {
     }
 
     fn player(&mut self, ui: &mut Ui, model: &Model, intents: &mut Intents) {
-        let deck = model.deck();
-        if deck.is_playing() {
+        let player_state = model.player_state();
+        if player_state.is_playing() {
             ui.ctx().request_repaint_after(Duration::from_millis(100));
         }
         let is_simulated =
@@ -55,10 +55,10 @@ impl Footer {
             _ => "It plays on this room's speakers".into(),
         };
         let hint = format!("Or press Space. {place}, and starts quietly.");
-        if play_button(ui, deck.is_playing()).on_hover_text(hint).clicked() | takes_space(ui) {
+        if play_button(ui, player_state.is_playing()).on_hover_text(hint).clicked() | takes_space(ui) {
             intents.send(PlayIntent::PlayOrPause);
         }
-        let name = one_line(&deck.name());
+        let name = one_line(&player_state.name());
         let song = Button::new(medium(shortened(ui, &name, BODY, 180.0))).frame_when_inactive(false);
         let song = named(ui.add(song), &format!("{name}. Open a song"));
         if song.on_hover_text("Click to open a song, or drop one on the window").clicked() {
@@ -67,24 +67,24 @@ impl Footer {
         let rest = ui.available_rect_before_wrap();
         let controls_width = if is_simulated { 620.0 } else { 450.0 };
         let (position, rest) = rest.split_left_right_at_x(rest.right() - controls_width);
-        row(ui, position, |ui| self.position(ui, deck, intents));
+        row(ui, position, |ui| self.position(ui, player_state, intents));
         row(ui, rest, |ui| {
             ui.add_space(8.0);
             if is_simulated {
                 headphones(ui, model, intents);
             }
-            controls(ui, deck, intents);
+            controls(ui, player_state, intents);
         });
     }
 
-    fn position(&mut self, ui: &mut Ui, deck: &Deck, intents: &mut Intents) {
+    fn position(&mut self, ui: &mut Ui, player_state: &PlayerState, intents: &mut Intents) {
         let held_s = self.seeking_s.take();
-        let mut seconds = held_s.unwrap_or(deck.position_s());
+        let mut seconds = held_s.unwrap_or(player_state.position_s());
         ui.add_sized(vec2(36.0, 20.0), egui::Label::new(RichText::new(clock(seconds)).color(SOFT)));
-        let range = 0.0..=deck.length_s().unwrap_or(0.0).max(seconds);
+        let range = 0.0..=player_state.length_s().unwrap_or(0.0).max(seconds);
         let width = ui.available_width();
         let track = |ui: &mut Ui| slider(ui, "Position in the song", &mut seconds, range, 1.0, width);
-        let track = ui.add_enabled_ui(deck.length_s().is_some(), track).inner;
+        let track = ui.add_enabled_ui(player_state.length_s().is_some(), track).inner;
         if track.is_pointer_button_down_on() {
             self.seeking_s = Some(seconds);
         } else if held_s.is_some() || track.changed() {
@@ -121,8 +121,8 @@ fn headphones(ui: &mut Ui, model: &Model, intents: &mut Intents) {
     }
 }
 
-fn controls(ui: &mut Ui, deck: &Deck, intents: &mut Intents) {
-    let mut controls = deck.controls();
+fn controls(ui: &mut Ui, player_state: &PlayerState, intents: &mut Intents) {
+    let mut controls = player_state.controls();
     let sides = [
         Segment {
             name: "Before: uncorrected, but matched in loudness and delay. Or press C.".into(),
@@ -147,14 +147,14 @@ fn controls(ui: &mut Ui, deck: &Deck, intents: &mut Intents) {
         }
         ui.checkbox(&mut controls.is_looping, "Start again at the end");
     });
-    if controls != deck.controls() {
+    if controls != player_state.controls() {
         intents.send(PlayIntent::Set(controls));
     }
 }
 
 /// It is red while there is something to stop.
 fn stop(ui: &mut Ui, model: &Model, intents: &mut Intents) {
-    let button = if model.activity().is_some() || model.deck().is_playing() {
+    let button = if model.activity().is_some() || model.player_state().is_playing() {
         Button::new(medium("Stop").color(BACKGROUND)).fill(CLIP)
     } else {
         Button::new(medium("Stop"))

@@ -1,4 +1,4 @@
-//! The top of the window: where you are, a room's tabs, how the room stands, and notices.
+//! The top of the window: where you are, a room's tabs, the room's status, and notices.
 
 use egui::{Align2, Area, Color32, Frame, Label, Order, Rect, RichText, Role, Sense, Ui, WidgetInfo, vec2};
 use evenfield::studio::{Change, Instance, Playback};
@@ -54,7 +54,7 @@ fn undo(ui: &mut Ui, model: &Model, intents: &mut Intents) {
     }
 }
 
-/// The way back to the studio, the room's name, and its tabs.
+/// Shows the link back to the studio, the room's name, and its tabs.
 fn way(ui: &mut Ui, model: &Model, room: &OpenRoom, intents: &mut Intents) {
     ui.spacing_mut().item_spacing.x = 2.0;
     if quiet(ui, "Studio").clicked() {
@@ -97,8 +97,8 @@ fn tab(ui: &mut Ui, name: &str, is_open: bool, is_chosen: bool) -> bool {
     response.clicked()
 }
 
-/// How the room stands in a few words, its colour, and the same in full.
-fn standing(model: &Model, room: &OpenRoom) -> (String, Color32, String) {
+/// The room's status in a few words, its colour, and the same in full.
+fn room_status(model: &Model, room: &OpenRoom) -> (String, Color32, String) {
     let view = room.view();
     let studio = model.studio().studio();
     let set = view.own_set().and_then(|set| studio.set(set));
@@ -121,12 +121,12 @@ fn standing(model: &Model, room: &OpenRoom) -> (String, Color32, String) {
     )
 }
 
-/// From right to left. Under Measure, the footer says what is going on.
+/// Shows the status, from right to left. Under Measure, the footer says what is going on.
 fn status(ui: &mut Ui, model: &Model, room: Option<&OpenRoom>) {
     let activity = model.activity().filter(|_| model.page().has_player());
     let (text, colour, in_full) = match (activity, room) {
         (Some(activity), _) => (activity.what.clone(), SOFT, activity.what),
-        (None, Some(room)) => standing(model, room),
+        (None, Some(room)) => room_status(model, room),
         (None, None) => return,
     };
     name_label(ui, &one_line(&text), INK, BODY, ui.available_width() - 30.0)
@@ -138,9 +138,9 @@ fn status(ui: &mut Ui, model: &Model, room: Option<&OpenRoom>) {
 fn shown_notice(model: &Model) -> Option<(String, Color32)> {
     let room = model.room().filter(|_| model.page() != Page::Studio);
     match (model.notice(), room.and_then(|room| room.view().fault())) {
-        (Some(Notice::Trouble(text)), _) => Some((text.clone(), WARNING)),
+        (Some(Notice::Error(text)), _) => Some((text.clone(), WARNING)),
         (_, Some(fault)) => Some((words::explained(fault), WARNING)),
-        (Some(Notice::Said(text)), None) => Some((text.clone(), ACCENT)),
+        (Some(Notice::Info(text)), None) => Some((text.clone(), ACCENT)),
         (None, None) => None,
     }
 }

@@ -9,7 +9,7 @@ pub enum Purpose {
     Folder,
     Calibration,
     Target,
-    /// As a new set, or in place of this one.
+    /// A filter for headphones, as a new set or in place of this one.
     Headphones(Option<usize>),
     Song,
     ExportFolder(Export),

@@ -14,9 +14,9 @@ use evenfield_ui::widgets::{card, name_menu, row, shortened};
 
 use crate::model::Model;
 
-/// Between the window's sides and its contents.
+/// The space between the window's sides and its contents.
 pub const MARGIN: f32 = 20.0;
-/// Of the panel beside a room's graph.
+/// The width of the panel beside a room's graph.
 pub const SIDE_WIDTH: f32 = 300.0;
 pub const DEFAULT_DEVICE: &str = "System default";
 /// The key under which a press of Space is passed on.
@@ -115,7 +115,7 @@ pub fn numbered(ui: &mut Ui, steps: impl IntoIterator<Item = impl AsRef<str>>) {
     }
 }
 
-/// Large enough to be read from the microphone's stand.
+/// Shows text large enough to be read from the microphone's stand.
 pub fn from_afar(ui: &mut Ui, text: impl AsRef<str>) {
     ui.add(Label::new(strong(one_line(text.as_ref())).size(theme::LARGE)).wrap());
 }
@@ -134,7 +134,7 @@ pub fn reserve_space(ui: &Ui, is_reserved: bool) {
     ui.data_mut(|data| data.insert_temp(egui::Id::unique(SPACE), is_pressed));
 }
 
-/// As wide as there is room, with its text at the left.
+/// A button as wide as there is room, with its text at the left.
 pub fn wide_button(ui: &mut Ui, text: &str, is_framed: bool) -> Response {
     let label = medium(text).color(if is_framed { INK } else { SOFT });
     let button = Button::new((label, Atom::grow())).frame_when_inactive(is_framed);

@@ -11,7 +11,7 @@ use evenfield::system::State;
 use evenfield_app::{App, Config, OpenOutput, Services};
 
 /// Only a hang takes this long.
-const PATIENCE: Duration = Duration::from_secs(300);
+const TIMEOUT: Duration = Duration::from_secs(300);
 pub const SYSTEM_SET: &str = "system-set.txt";
 pub const SIZE: [f32; 2] = [1280.0, 720.0];
 
@@ -115,7 +115,7 @@ impl User {
             if is_there(self) {
                 return;
             }
-            assert!(since.elapsed() < PATIENCE, "waited for {what:?}, and the screen says:\n{screen}");
+            assert!(since.elapsed() < TIMEOUT, "waited for {what:?}, and the screen says:\n{screen}");
             std::thread::sleep(Duration::from_millis(4));
         }
     }

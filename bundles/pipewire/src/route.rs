@@ -7,7 +7,7 @@ use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use evenfield_playback::{
-    Bus, CardFollower, Engine, Entry, Handoff, Lineup, Poller, Refusal, Sender, Watch, channels_in,
+    Bus, CardFollower, Engine, Entry, Handoff, PlacedSets, Poller, Refusal, Sender, Watch, channels_in,
 };
 use evenfield_preset::instances::{self, Reporter, Status};
 use evenfield_preset::monitors::{COUNT, Device};
@@ -46,7 +46,7 @@ impl Shape {
 #[derive(Default)]
 pub struct Link {
     handoff: Arc<Handoff>,
-    /// All that it has played.
+    /// The frames that it has played in all.
     pub frames: AtomicU64,
     pub has_failed: AtomicBool,
 }
@@ -73,12 +73,12 @@ impl Joined {
 
 struct Route {
     watch: Watch,
-    /// The last that could be read.
+    /// The last config that could be read.
     config: Option<SystemConfig>,
     followers: [Option<CardFollower>; COUNT],
     /// PipeWire has one at a time, or none.
     joined: Vec<Joined>,
-    /// Of the last instance. Until there has been one, a set is judged as on any card.
+    /// The shape of the last instance. Until there has been one, a set is judged as on any card.
     shape: Shape,
     level: f32,
     lost_inputs: u64,
@@ -138,14 +138,14 @@ pub fn leave(link: &Arc<Link>) {
 }
 
 /// Each input straight to the output that PipeWire would send it to.
-fn plain_sound(config: &SystemConfig, bus: Bus) -> Result<Lineup, Refusal> {
+fn plain_sound(config: &SystemConfig, bus: Bus) -> Result<PlacedSets, Refusal> {
     let pairs = config.plain_outputs.iter().take(bus.inputs).enumerate();
     let paths =
         pairs.filter_map(|(input, output)| Some(FilterPath { input, output: (*output)?, taps: vec![1.0] }));
     let [inputs, outputs] = [bus.inputs, (0..bus.outputs).filter(|&output| bus.is_live(output)).count()]
         .map(Preset::channel_names);
     let preset = Preset::new(Path::new("plain"), bus.rate, inputs, outputs, paths.collect());
-    Lineup::of_plain_sound(preset.map_err(|error| Refusal::Unusable { reason: error.to_string() })?, bus)
+    PlacedSets::of_plain_sound(preset.map_err(|error| Refusal::Unusable { reason: error.to_string() })?, bus)
 }
 
 impl Route {
@@ -155,15 +155,15 @@ impl Route {
         }
         self.note_progress();
         let Some(config) = self.config.clone() else {
-            let lineup = Lineup::silent(Refusal::Unusable { reason: "it has not been turned on".into() });
-            return self.send(|_| lineup.clone(), Mode::Muted);
+            let placed = PlacedSets::silent(Refusal::Unusable { reason: "it has not been turned on".into() });
+            return self.send(|_| placed.clone(), Mode::Muted);
         };
-        let lineup = self.follow(&config);
-        let entry = lineup.entry(0);
+        let placed = self.follow(&config);
+        let entry = placed.entry(0);
         let for_bus = |bus: Bus| match config.mode {
-            Mode::Correcting => lineup.clone(),
-            Mode::Muted => lineup.clone().muted(),
-            Mode::Releasing => plain_sound(&config, bus).unwrap_or_else(|_| Lineup::passing(None)),
+            Mode::Correcting => placed.clone(),
+            Mode::Muted => placed.clone().muted(),
+            Mode::Releasing => plain_sound(&config, bus).unwrap_or_else(|_| PlacedSets::passing(None)),
         };
         self.send(for_bus, config.mode);
         let status = self.status(&config, &entry);
@@ -191,26 +191,26 @@ impl Route {
         }
     }
 
-    fn follow(&mut self, config: &SystemConfig) -> Lineup {
+    fn follow(&mut self, config: &SystemConfig) -> PlacedSets {
         let follower =
             self.followers[config.set].get_or_insert_with(|| CardFollower::new(&config.home, config.set));
         let device = |id: &String| Device { id: id.clone(), name: id.clone() };
-        let lineup = follower.poll(self.shape.bus(), Some(&device(&config.device)));
+        let placed = follower.poll(self.shape.bus(), Some(&device(&config.device)));
         // The user has said that a set which was on that device is on this one.
-        match config.measured.as_ref().filter(|_| lineup.entry(0).is_silent()) {
-            Some(measured) => follower.lineup(self.shape.bus(), Some(&device(measured))),
-            None => lineup,
+        match config.measured.as_ref().filter(|_| placed.entry(0).is_silent()) {
+            Some(measured) => follower.place(self.shape.bus(), Some(&device(measured))),
+            None => placed,
         }
     }
 
-    fn send(&mut self, for_bus: impl Fn(Bus) -> Lineup, mode: Mode) {
+    fn send(&mut self, for_bus: impl Fn(Bus) -> PlacedSets, mode: Mode) {
         for joined in &mut self.joined {
             let is_releasing = mode == Mode::Releasing;
             if is_releasing && joined.released_at.is_some() {
                 continue;
             }
             if let Err(refusal) = joined.sender.send(&for_bus(joined.bus), joined.bus, false) {
-                drop(joined.sender.send(&Lineup::silent(refusal), joined.bus, false));
+                drop(joined.sender.send(&PlacedSets::silent(refusal), joined.bus, false));
             }
             joined.released_at = is_releasing.then_some(joined.last_played.0);
         }

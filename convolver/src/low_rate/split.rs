@@ -150,7 +150,7 @@ impl Splitter {
 
     fn split(&mut self, index: usize, sounding: &Sounding, tolerance: f64) -> Option<Split> {
         let (whole, span) = (self.body(sounding), &sounding.span);
-        // A path that stops dead has a body that is faded out before it can feel that.
+        // A path that stops dead has a body that is faded out before that end.
         for stop in [None, Some((span.end - 2 * LENGTH) / FACTOR - REACH)] {
             for (wait, samples) in FADES {
                 let (first, mut body) =

@@ -13,7 +13,7 @@ pub struct Curves {
 }
 
 impl Curves {
-    /// Of one response for each speaker.
+    /// The curves of one response for each speaker.
     pub fn of(responses: &[Vec<f32>], rate: u32) -> Self {
         let grid = Grid::for_rate(rate);
         let fourier = dsp::fourier_for(rate as usize);

@@ -36,7 +36,7 @@ impl Places {
         Self { positions: used.map(|position| vec![position]).collect(), close_likeness: None }
     }
 
-    /// By the first speaker that has a midrange, or else by the first of all.
+    /// Groups the positions by the first speaker that has a midrange, or else by the first of all.
     pub fn of(room: &Room, speakers: &[SpeakerBand]) -> Self {
         let distinct = Self::distinct(room);
         let used = distinct.positions.concat();

@@ -133,7 +133,7 @@ impl Need {
     }
 }
 
-/// What is left out for want of something. It displays as a sentence.
+/// What is left out because something is lacking. It displays as a sentence.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Omission {
@@ -188,7 +188,7 @@ fn bass_shares_db(response: &[f32], rate: u32) -> (f64, f64) {
 }
 
 impl Support {
-    /// Of a room that has been screened.
+    /// The support of a room that has been screened.
     pub fn of(room: &Room, speakers: &[SpeakerBand], trust: Trust) -> Self {
         Self::with_places(room, speakers, trust).0
     }

@@ -91,7 +91,7 @@ static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 /// From now on Ctrl-C, a request to terminate or a closed terminal only sets this flag, so that the job can end tidily.
 /// Another that comes later ends the program.
 pub fn catch_interrupt() -> Result<Arc<AtomicBool>> {
-    // A terminal that closes is heard of twice at once, from the system and from the shell.
+    // A terminal that closes is signalled twice at once, from the system and from the shell.
     const SAME_MOMENT: Duration = Duration::from_millis(500);
     let mut first: Option<Instant> = None;
     let interrupt = move || {

@@ -93,7 +93,7 @@ impl Destination {
     }
 }
 
-/// What a set that was just installed comes to among the others.
+/// Says how a set that was just installed relates to the others.
 fn say_of_sets(sets: &[MonitorSet], index: usize, printed: &mut Printed) {
     let Some(set) = sets.iter().find(|set| set.index == index) else { return };
     printed.say(format!("It is monitor set {}, on outputs {}.", index + 1, set.outputs_in_words()));

@@ -45,7 +45,7 @@ impl RoomCommand {
     }
 }
 
-/// What a room's takes come to, in one sentence.
+/// A summary of a room's takes, in one sentence.
 pub fn reading(room: &Room) -> String {
     let positions = match &room.position_names()[..] {
         [_] => "one position".into(),

@@ -2,6 +2,7 @@
 
 pub mod advice;
 pub mod installation;
+mod methods;
 pub(crate) mod monitors;
 pub(crate) mod runs;
 pub mod solve;

@@ -42,7 +42,7 @@ pub fn subwoofers(evidence: &Evidence) -> Vec<Finding> {
     subwoofers.iter().filter_map(judge).collect()
 }
 
-/// The two deepest.
+/// The two deepest dips.
 pub fn dips<'a>(names: impl Iterator<Item = &'a str>, figures: &Assessment) -> Vec<Finding> {
     let grid = Grid { hz: figures.hz.clone() };
     let mut dips: Vec<_> =

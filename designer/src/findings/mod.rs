@@ -22,7 +22,7 @@ use crate::analysis::{SpeakerBand, Support, screen};
 use crate::room::Room;
 use crate::score::Assessment;
 
-/// What a list of findings comes to, in one sentence. It is no grade.
+/// A summary of a list of findings, in one sentence. It is no grade.
 pub fn summary(findings: &[Finding]) -> String {
     let count = |severity| findings.iter().filter(|finding| finding.severity == severity).count();
     let things = |count| if count == 1 { "One thing".into() } else { format!("{count} things") };
@@ -34,7 +34,8 @@ pub fn summary(findings: &[Finding]) -> String {
     }
 }
 
-/// All but the dips, which only a design shows. The most severe comes first. A room that cannot be designed has none.
+/// A room's findings, all but the dips, which only a design shows. The most severe comes first. A room that cannot be
+/// designed has none.
 pub fn of(room: &Room) -> Vec<Finding> {
     let mut room = room.clone();
     let Ok(trust) = screen(&mut room) else { return Vec::new() };

@@ -1,4 +1,4 @@
-//! A chart as values, for any front to draw.
+//! A chart as values, for any front end to draw.
 
 use crate::axis::Axis;
 use crate::dsp::Grid;
@@ -15,7 +15,7 @@ pub struct Line {
     pub y: Vec<f64>,
 }
 
-/// A finding's evidence, for any front to draw.
+/// A finding's evidence, for any front end to draw.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Picture {

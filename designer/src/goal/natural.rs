@@ -31,7 +31,7 @@ pub(crate) struct Natural {
 impl Natural {
     pub const FLAT: Self = Self { tilt: 0.0, bass_db: 0.0 };
 
-    /// That of the main speakers together.
+    /// The natural target of the main speakers together.
     pub fn of(survey: &Survey, mains: &[usize]) -> Self {
         let grid = &survey.grid;
         let mut tilts = Vec::new();

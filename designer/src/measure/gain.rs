@@ -15,7 +15,7 @@ pub(super) const LEAST_LIKENESS: f64 = 0.3;
 /// The hiss is measured in blocks of this length, and compared over so many in a row.
 const BLOCK_S: f64 = 0.04;
 const BLOCKS: usize = 8;
-/// A compressor has let go this long after a sound, and the room has died away.
+/// A compressor has released this long after a sound, and the room has died away.
 const RELEASE_S: f64 = 0.7;
 /// A block is loud if it is this far above the quiet ones.
 const LOUD_DB: f64 = 20.0;

@@ -1,7 +1,7 @@
 //! The places that have been tried for a speaker, and which is best.
 //!
-//! They are ranked by how even the bass is at the seat. No figure from one position that was tried predicts what a
-//! whole design leaves well enough to rank by; docs/methods.md has the trial. The best of them is given beside the rank.
+//! They are ranked by how even the bass is at the seat. No figure from one position that was tried predicts the
+//! corrected result well enough to rank by; docs/methods.md has the trial. The best of them is given beside the rank.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -107,8 +107,8 @@ impl Ranking {
 }
 
 impl Try {
-    /// How it stands to the best, in a few words.
-    pub fn standing(&self) -> String {
+    /// How it compares with the best try, in a few words.
+    pub fn rank_in_words(&self) -> String {
         match self.behind_db {
             0.0 => "the best".into(),
             db if db < Ranking::TIE_DB => "as good as the best".into(),
@@ -125,7 +125,7 @@ pub struct Tries {
 }
 
 impl Tries {
-    /// There need be none yet.
+    /// The tries of a speaker in a room. There need be none yet.
     pub fn of(room: &Path, speaker: &str) -> Self {
         Self { speaker: speaker.into(), folder: room.join(PLACEMENT).join(speaker) }
     }

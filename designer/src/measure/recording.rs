@@ -22,7 +22,7 @@ pub(super) struct Arrival {
     pub gain: f64,
 }
 
-/// How the recorder's clock stood to the player's.
+/// The offset and the drift of the recorder's clock against the player's.
 #[derive(Clone, Copy)]
 pub(super) struct Clock {
     /// The frames from the start of the recording to that of the take, if there are marks to tell.
@@ -32,7 +32,7 @@ pub(super) struct Clock {
 }
 
 impl Clock {
-    /// By the take's marks if it has any, and otherwise by `drift_ppm`.
+    /// Finds the clock by the take's marks if it has any, and otherwise by `drift_ppm`.
     pub fn of(path: &Path, audio: &Audio, signal: &Signal, drift_ppm: Option<f64>) -> Result<Self> {
         let Some((mark, [first, last])) = &signal.marks else {
             return Ok(Self { latency: None, stretch: drift_ppm.map(|ppm| 1.0 + 1e-6 * ppm) });

@@ -4,7 +4,7 @@
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Controls {
-    /// Against the preset as it is, and never above 0.
+    /// The volume against the preset as it is, and never above 0.
     pub volume_db: f32,
     /// Whether the uncorrected sound plays, matched in loudness and delay.
     pub compare: bool,
@@ -13,14 +13,15 @@ pub struct Controls {
 }
 
 impl Default for Controls {
-    /// Quiet, since nothing is known of how far the speakers are turned up.
+    /// The default is quiet, since nothing is known of how far the speakers are turned up.
     fn default() -> Self {
         Self { volume_db: -20.0, compare: false, is_looping: true }
     }
 }
 
 impl Controls {
-    /// For a simulated room on headphones, where the built-in song is then a little quieter than a streaming service.
+    /// The controls for a simulated room on headphones, where the built-in song is then a little quieter than a
+    /// streaming service.
     #[doc(hidden)]
     pub fn at_the_ears() -> Self {
         Self { volume_db: -3.0, ..Self::default() }

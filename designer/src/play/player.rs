@@ -1,4 +1,4 @@
-//! The player's threads, and the handle that a front has on them.
+//! The player's threads, and the handle that the caller has on them.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel, sync_channel};
@@ -10,7 +10,7 @@ use evenfield_playback::{Handoff, Poller, channels_in};
 
 use super::controls::Controls;
 use super::output::Output;
-use super::programme::{BLOCK_FRAMES, Programme, Supply};
+use super::programme::{BLOCK_FRAMES, Programme, ProgrammeSender};
 use super::song::{Piece, Song, Stream};
 use crate::{Error, Result};
 
@@ -43,7 +43,7 @@ pub struct Outlet {
 
 /// What the sound is to do, once it has faded out.
 #[derive(Clone, Copy)]
-enum Turn {
+enum AfterFade {
     Seek(f64),
     End,
 }
@@ -51,7 +51,7 @@ enum Turn {
 #[derive(Default)]
 struct State {
     controls: Controls,
-    turn: Option<Turn>,
+    after_fade: Option<AfterFade>,
     at_s: f64,
 }
 
@@ -117,13 +117,13 @@ impl Player {
     /// Fades out, and goes on from a time.
     pub fn seek(&self, seconds: f64) {
         let mut state = self.shared.lock();
-        state.turn = Some(Turn::Seek(seconds));
+        state.after_fade = Some(AfterFade::Seek(seconds));
         state.at_s = seconds;
     }
 
     /// Fades out, and ends.
     pub fn pause(&self) {
-        self.shared.lock().turn = Some(Turn::End);
+        self.shared.lock().after_fade = Some(AfterFade::End);
     }
 
     /// Silences the device at once. Dropping does so too, but also waits for the device to close.
@@ -179,7 +179,8 @@ fn hold(
     shared: &Arc<Shared>,
 ) -> Result<()> {
     let Outlet { rate, mut queue, mut check } = outlet;
-    let mut supply = Supply::new(evenfield_playback::Sender::new(shared.handoff.clone()), first, rate)?;
+    let mut programmes =
+        ProgrammeSender::new(evenfield_playback::Sender::new(shared.handoff.clone()), first, rate)?;
     let output = Output::new(shared.handoff.clone(), first, rate, shared.lock().controls);
     let reading = |from_s: f64| Reading::start(song.clone(), first.inputs(), rate, from_s, shared.clone());
     std::thread::scope(|scope| {
@@ -188,8 +189,8 @@ fn hold(
             let mut checked_at = Instant::now();
             while !feeding.is_finished() {
                 match changes.recv_timeout(Poller::PAUSE) {
-                    Ok(programme) => supply.change_to(&changes.try_iter().last().unwrap_or(programme))?,
-                    Err(RecvTimeoutError::Timeout) => supply.poll()?,
+                    Ok(programme) => programmes.change_to(&changes.try_iter().last().unwrap_or(programme))?,
+                    Err(RecvTimeoutError::Timeout) => programmes.poll()?,
                     Err(RecvTimeoutError::Disconnected) => break,
                 }
                 shared.handoff.free_retired();
@@ -258,9 +259,9 @@ fn feed(
     let mut is_ringing_out = false;
     while !shared.is_stopped() {
         let mut state = shared.lock();
-        match state.turn.take_if(|_| output.is_silent()) {
-            Some(Turn::End) => break,
-            Some(Turn::Seek(seconds)) => {
+        match state.after_fade.take_if(|_| output.is_silent()) {
+            Some(AfterFade::End) => break,
+            Some(AfterFade::Seek(seconds)) => {
                 reading = start_reading(seconds);
                 output.forget();
                 played = usize::MAX;
@@ -269,7 +270,7 @@ fn feed(
             None => {}
         }
         let controls = state.controls;
-        let is_turning = state.turn.is_some();
+        let is_fading_out = state.after_fade.is_some();
         drop(state);
 
         let frames = piece.channels.first().map_or(0, Vec::len);
@@ -278,7 +279,7 @@ fn feed(
         } else if played < frames {
             let block = played..frames.min(played + BLOCK_FRAMES);
             let input: Vec<&[f32]> = piece.channels.iter().map(|channel| &channel[block.clone()]).collect();
-            queue.push(&output.play(&input, controls, if is_turning { 0.0 } else { 1.0 }));
+            queue.push(&output.play(&input, controls, if is_fading_out { 0.0 } else { 1.0 }));
             played = block.end;
         } else if is_ringing_out {
             shared.lock().at_s = 0.0;
@@ -294,7 +295,7 @@ fn feed(
             };
             played = 0;
             let mut state = shared.lock();
-            if state.turn.is_none() {
+            if state.after_fade.is_none() {
                 state.at_s = piece.at_s;
             }
         }

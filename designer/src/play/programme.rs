@@ -38,12 +38,12 @@ pub struct Programme {
 }
 
 impl Programme {
-    /// On the outputs that the preset states, with its trim.
+    /// A preset on the outputs that the preset states, with its trim.
     pub fn on_speakers(preset: Preset) -> Self {
         Self { preset, place: Place::Speakers, earlier_level: None }
     }
 
-    /// On headphones, through a room at the preset's rate that has its speakers, and a position for each ear.
+    /// A preset on headphones, through a room at the preset's rate that has its speakers, and a position for each ear.
     pub fn at_the_ears(mut preset: Preset, ears: Arc<Room>) -> Self {
         preset.first_output = None;
         preset.device = None;
@@ -156,16 +156,16 @@ fn stopped(reason: impl std::fmt::Display) -> Error {
 }
 
 /// Keeps the engine supplied with the newest programme.
-pub(super) struct Supply {
+pub(super) struct ProgrammeSender {
     sender: Sender,
     bus: Bus,
-    /// As the device was opened.
+    /// The number of outputs with which the device was opened.
     card_width: usize,
     device: Option<Device>,
     follower: Option<CardFollower>,
 }
 
-impl Supply {
+impl ProgrammeSender {
     pub fn new(sender: Sender, first: &Programme, rate: u32) -> Result<Self> {
         let (bus, card_width, device) = (first.bus(rate), first.card_width(), first.device().cloned());
         let mut supply = Self { sender, bus, card_width, device, follower: None };
@@ -196,11 +196,11 @@ impl Supply {
         let Some(follower) = &mut self.follower else { return Ok(()) };
         // The bus may be wider than the device, since it holds all of the inputs.
         let bus = Bus { dead: u64::MAX.checked_shl(self.card_width as u32).unwrap_or(0), ..self.bus };
-        let lineup = follower.poll(bus, self.device.as_ref());
-        let entry = lineup.entry(0);
+        let placed = follower.poll(bus, self.device.as_ref());
+        let entry = placed.entry(0);
         match &entry.refusal {
             Some(refusal) if entry.is_silent() => Err(stopped(refusal)),
-            _ => self.sender.send(&lineup, bus, false).map_err(stopped),
+            _ => self.sender.send(&placed, bus, false).map_err(stopped),
         }
     }
 }

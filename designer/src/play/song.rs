@@ -131,7 +131,7 @@ fn failed(error: impl std::fmt::Display) -> Error {
 }
 
 impl Stream {
-    /// For a preset with so many `inputs`, at `rate`.
+    /// Opens a song for a preset with so many `inputs`, at `rate`.
     pub fn open(song: &Song, inputs: usize, rate: u32) -> Result<Self> {
         let source = Source::open(song)?;
         let channels = source.channels();

@@ -18,7 +18,7 @@ fn manual(found: impl Into<String>, remedy: impl Into<String>) -> Explanation {
 }
 
 impl Problem {
-    /// What was found in words, and the ways out.
+    /// What was found in words, and the remedies.
     pub fn explain(&self) -> Explanation {
         match self {
             Self::SetAside { reason, takes } => {

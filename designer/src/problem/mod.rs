@@ -159,12 +159,12 @@ pub enum Problem {
 pub struct Explanation {
     /// What was found, with no flag or control in it.
     pub found: String,
-    /// The ways out, the best first.
+    /// The remedies, the best first.
     pub remedies: Vec<Remedy>,
 }
 
 impl Explanation {
-    /// An explanation with these ways out.
+    /// An explanation with these remedies.
     pub fn new(found: impl Into<String>, remedies: impl IntoIterator<Item = Remedy>) -> Self {
         Self { found: found.into(), remedies: remedies.into_iter().collect() }
     }
@@ -178,7 +178,7 @@ impl Explanation {
         }
     }
 
-    /// In words that name no flag or control.
+    /// The explanation in words that name no flag or control.
     pub(crate) fn in_plain_words(&self) -> String {
         self.worded_by(Remedy::in_plain_words)
     }

@@ -1,11 +1,11 @@
-//! The ways out of a problem, and how the command words each.
+//! The remedies for a problem, and how the command words each.
 
 use std::fmt;
 
 use evenfield_preset::Fix;
 use evenfield_soundcard::Direction;
 
-/// One way out of a problem. It displays in the command's terms, and another front end words it in its own.
+/// One remedy for a problem. It displays in the command's terms, and another front end words it in its own.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Remedy {
@@ -70,7 +70,7 @@ impl Remedy {
         Self::Manual(words.into())
     }
 
-    /// In words that name no flag or control.
+    /// The remedy in words that name no flag or control.
     pub(super) fn in_plain_words(&self) -> String {
         let words: &str = match self {
             Self::File(fix) => &fix.to_string(),

@@ -35,7 +35,7 @@ pub(super) struct Stored {
     pub digest: SettingsDigest,
     /// Whether there is a room.toml at all.
     exists: bool,
-    /// By room.toml and the speakers' folders.
+    /// The layout according to room.toml and the speakers' folders.
     pub layout: Option<Layout>,
 }
 
@@ -80,7 +80,7 @@ impl Takes {
     }
 }
 
-/// Whether a folder with no takes is meant as a room, whatever notes lie in it.
+/// Whether a folder with no takes has been set up as a room, whatever notes lie in it.
 fn is_set_up(folder: &Path) -> bool {
     Settings::is_in(folder) || folder.join("microphone.cal").exists()
 }
@@ -112,7 +112,7 @@ pub(super) struct Reading {
     pub room: std::result::Result<Room, Explanation>,
     /// By position.
     pub curves: BTreeMap<String, Curves>,
-    /// As the takes were read, or else as far as they can be guessed.
+    /// The map of the takes as they were read, or else as far as they can be guessed.
     pub map: TakeMap,
 }
 

@@ -12,8 +12,8 @@ use crate::Result;
 use crate::error::without_panic;
 use crate::studio::{self, Applied, Installation, Levels, Origin, Plan};
 
-/// The installation that is pending, if the room's files still give the design that is at hand. It is then pending no more,
-/// so that an edit during the writing makes another.
+/// The installation that is pending, if the room's files still give the present design. It is then pending no more, so
+/// that an edit during the writing makes another.
 fn take_installation(shared: &Shared) -> Option<(Installation, PendingInstall)> {
     let files = Files::of(shared);
     files.scan_settings();
@@ -52,45 +52,49 @@ fn take_installation(shared: &Shared) -> Option<(Installation, PendingInstall)> 
         follows_an_edit: !matches!(view.pending, PendingInstall::AsSet(_)),
         ..Installation::new(set, design.preset, origin, home::named_after(&view.folder))
     };
-    let sequel = if designed.is_whole() {
+    let follow_up = if designed.is_whole() {
         PendingInstall::None
     } else {
         PendingInstall::WholeDesign(fingerprint.design)
     };
-    Some((installation, sequel))
+    Some((installation, follow_up))
 }
 
 /// Installs what the user has agreed to, or else what is pending.
 pub(super) fn deliver(shared: &Shared) {
     let agreed = shared.lock().view.agreed.take();
-    if let Some(Proposal { plan, sequel }) = agreed {
-        return finish(shared, without_panic(|| plan.apply(&shared.studio.studio())), sequel);
+    if let Some(Proposal { plan, follow_up }) = agreed {
+        return finish(shared, without_panic(|| plan.apply(&shared.studio.studio())), follow_up);
     }
-    let Some((installation, sequel)) = take_installation(shared) else { return };
+    let Some((installation, follow_up)) = take_installation(shared) else { return };
     let studio = shared.studio.studio();
     if shared.lock().view.confirmation == Confirmation::NotAsked {
-        return finish(shared, without_panic(|| studio::apply(studio.home(), installation.into())), sequel);
+        return finish(
+            shared,
+            without_panic(|| studio::apply(studio.home(), installation.into())),
+            follow_up,
+        );
     }
     match without_panic(|| Plan::new(&studio, installation.into())) {
         Ok(plan) if plan.needs_confirmation => {
             let view = &mut shared.lock().view;
             // After a further edit, the user is asked about that design.
             if view.pending == PendingInstall::None {
-                view.proposal = Some(Proposal { plan: Arc::new(plan), sequel });
+                view.proposal = Some(Proposal { plan: Arc::new(plan), follow_up });
             }
         }
-        planned => finish(shared, planned.and_then(|plan| without_panic(|| plan.apply(&studio))), sequel),
+        planned => finish(shared, planned.and_then(|plan| without_panic(|| plan.apply(&studio))), follow_up),
     }
 }
 
-/// `sequel` is what is pending once this has succeeded.
-fn finish(shared: &Shared, applied: Result<Applied>, sequel: PendingInstall) {
+/// `follow_up` is what is pending once this has succeeded.
+fn finish(shared: &Shared, applied: Result<Applied>, follow_up: PendingInstall) {
     shared.studio.refresh();
     let mut state = shared.lock();
     match applied {
         Ok(applied) => {
             if state.view.pending == PendingInstall::None {
-                state.view.pending = sequel;
+                state.view.pending = follow_up;
                 Arc::make_mut(&mut state.view.edits).way_back = None;
             }
             state

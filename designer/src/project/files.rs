@@ -19,9 +19,9 @@ pub(super) struct Files<'a> {
 }
 
 impl<'a> Files<'a> {
-    /// Waits for any other thread that is at the files.
+    /// Waits for any other thread that is reading or writing the files.
     pub fn of(shared: &'a Shared) -> Self {
-        let turn = shared.turn_at_the_files();
+        let turn = shared.lock_files();
         Self { shared, folder: shared.lock().view.folder.clone(), _turn: turn }
     }
 

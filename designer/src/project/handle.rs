@@ -36,8 +36,8 @@ impl Project {
         )
     }
 
-    /// As [`open`](Self::open), in a studio that is being watched already. An installation that needs the user's word waits
-    /// as the view's [`proposal`](View::proposal).
+    /// As [`open`](Self::open), in a studio that is being watched already. An installation that needs confirmation
+    /// waits as the view's [`proposal`](View::proposal).
     #[doc(hidden)]
     pub fn open_asking(
         folder: &Path,
@@ -125,7 +125,7 @@ impl Project {
     }
 
     /// Reads the files now, and not only in a moment.
-    pub fn look_again(&self) {
+    pub fn rescan(&self) {
         let mut state = self.shared.lock();
         state.view.scans_asked += 1;
         self.shared.announce(state);

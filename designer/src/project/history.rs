@@ -45,7 +45,7 @@ pub(super) enum Edit {
     Wiring(Box<[Wired; 2]>),
     Loudness([Option<f64>; 2]),
     Refresh([Option<String>; 2]),
-    /// Of the position with this name.
+    /// The weight of the position with this name.
     Weight(String, [Option<f64>; 2]),
 }
 

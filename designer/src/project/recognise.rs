@@ -25,7 +25,7 @@ pub enum FileKind {
 }
 
 impl FileKind {
-    /// By its contents, and for a curve by its name and header too.
+    /// Tells a file's kind by its contents, and for a curve by its name and header too.
     pub fn of(file: &Path) -> Self {
         Self::when_wanted(file, Wanted::Anything)
     }

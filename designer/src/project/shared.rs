@@ -73,18 +73,18 @@ impl Shared {
         state
     }
 
-    pub fn turn_at_the_files(&self) -> MutexGuard<'_, ()> {
+    pub fn lock_files(&self) -> MutexGuard<'_, ()> {
         self.files.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Lets go of the state, and tells the threads and the caller that it has changed.
+    /// Unlocks the state, and tells the threads and the caller that it has changed.
     pub fn announce(&self, state: MutexGuard<State>) {
         drop(state);
         self.changed.notify_all();
         (self.wake)();
     }
 
-    /// Until the next announcement, or for `at_most`.
+    /// Waits until the next announcement, or for `at_most`.
     pub fn wait<'a>(&self, state: MutexGuard<'a, State>, at_most: Duration) -> MutexGuard<'a, State> {
         self.with_latest_studio(
             self.changed.wait_timeout(state, at_most).unwrap_or_else(PoisonError::into_inner).0,

@@ -41,7 +41,7 @@ impl TakeMap {
         self.takes.push(MappedTake { take: take.into(), cell, reason });
     }
 
-    /// As a room was read, with its speakers in this order.
+    /// The map as a room was read, with its speakers in this order.
     pub(super) fn of_takes(speakers: Vec<String>, takes: &[Understood]) -> Self {
         let mut map = Self { speakers, ..Self::default() };
         for take in takes {
@@ -50,7 +50,7 @@ impl TakeMap {
         map
     }
 
-    /// As room.toml, or a guess at it, maps them.
+    /// The map that room.toml, or a guess at it, gives.
     pub(super) fn of_settings(settings: &Settings) -> Self {
         let mut map = Self::default();
         for (take, cell) in &settings.takes {
@@ -79,7 +79,7 @@ impl TakeMap {
         self.takes.iter().position(|take| take.cell == Some(cell))
     }
 
-    /// Puts a take, or none, in a cell. The one that was there goes where that came from.
+    /// Puts a take, or none, in a cell. If the cell is in use, the two takes swap.
     pub fn put(&mut self, cell: [usize; 2], take: Option<usize>) {
         let from = take.and_then(|take| self.takes[take].cell);
         if let Some(there) = self.at(cell) {
@@ -90,7 +90,7 @@ impl TakeMap {
         }
     }
 
-    /// Names a column. One that had that name gets the other's.
+    /// Names a column. If another column has that name, the two swap names.
     pub fn rename(&mut self, column: usize, name: &str) {
         match self.speakers.iter().position(|known| known == name) {
             Some(other) => self.speakers.swap(column, other),

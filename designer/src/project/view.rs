@@ -75,7 +75,7 @@ pub(super) enum Confirmation {
 pub(super) struct Proposal {
     pub plan: Arc<Plan>,
     /// What is pending after it.
-    pub sequel: PendingInstall,
+    pub follow_up: PendingInstall,
 }
 
 /// Whether designs are made.
@@ -101,15 +101,15 @@ pub struct View {
     pub(super) folder: PathBuf,
     /// Its canonical path, as it was when it was opened.
     pub(super) identity: PathBuf,
-    /// From the last reading that succeeded.
+    /// The settings from the last reading that succeeded.
     pub(super) stored: Stored,
-    /// Why the latest did not.
+    /// Why the latest reading failed.
     pub(super) fault: Option<Explanation>,
     pub(super) takes: Takes,
     pub(super) history: Arc<History>,
     pub(super) studio: Arc<Studio>,
     pub(super) reading: Option<Arc<Reading>>,
-    /// The most recently wanted first.
+    /// The cached designs, the most recently wanted first.
     pub(super) designs: Vec<Designed>,
     /// A design's key, and why it failed.
     pub(super) failure: Option<(u64, Explanation)>,
@@ -298,7 +298,7 @@ impl View {
         self.studio.sets().cloned().collect()
     }
 
-    /// How this room's monitor set stands to the room as it is known here. None if no set is made from it.
+    /// Whether this room's monitor set is up to date with the room as it is known here. None if no set is made from it.
     pub fn freshness(&self) -> Option<Freshness> {
         let room = match self.takes.contents {
             _ if self.fault.is_some() => RoomNow::Unreadable,

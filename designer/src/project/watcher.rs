@@ -7,7 +7,7 @@ use super::shared::{Event, Shared};
 use crate::studio::Claim;
 
 const BETWEEN_SCANS: Duration = Duration::from_millis(400);
-/// In a large folder, it rests this many times as long as it scanned.
+/// In a large folder, it pauses this many times as long as it scanned.
 const REST_RATIO: u32 = 20;
 const LONGEST_REST: Duration = Duration::from_secs(5);
 

@@ -22,15 +22,15 @@ use crate::{Error, Progress, Result};
 const MOST_KEPT: usize = 6;
 const UNTIL_WOKEN: Duration = Duration::from_secs(3600);
 /// A pending installation waits this long for a room that cannot be read, as while an editor saves its room.toml.
-const PATIENCE: Duration = Duration::from_secs(10);
+const UNREADABLE_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// Drops a pending installation that cannot succeed, so that nothing claims to be on its way, and says why.
-fn drop_hopeless_install(state: &mut State) {
+fn drop_impossible_install(state: &mut State) {
     let view = &mut state.view;
     let is_held = view.fault.is_some() && view.pending != PendingInstall::None;
     state.held_since = is_held.then(|| state.held_since.unwrap_or_else(Instant::now));
     let is_hopeless = match state.held_since {
-        Some(since) => state.is_closing || since.elapsed() >= PATIENCE,
+        Some(since) => state.is_closing || since.elapsed() >= UNREADABLE_TIMEOUT,
         None => view.is_read() && (view.room().is_none() || view.design_failure().is_some()),
     };
     if is_hopeless && std::mem::replace(&mut view.pending, PendingInstall::None) != PendingInstall::None {
@@ -64,7 +64,7 @@ pub(super) fn run(shared: &Shared) {
     let mut state = shared.lock();
     loop {
         let pending = state.view.pending;
-        drop_hopeless_install(&mut state);
+        drop_impossible_install(&mut state);
         let burst_left = state.quiet_until.saturating_duration_since(Instant::now());
         state = match due(&state) {
             None if state.is_closing => return,
@@ -72,7 +72,7 @@ pub(super) fn run(shared: &Shared) {
                 shared.announce(state);
                 shared.lock()
             }
-            None if state.held_since.is_some() => shared.wait(state, PATIENCE),
+            None if state.held_since.is_some() => shared.wait(state, UNREADABLE_TIMEOUT),
             None => shared.wait(state, UNTIL_WOKEN),
             Some(_) if !burst_left.is_zero() && !state.is_closing => shared.wait(state, burst_left),
             Some(work) => {

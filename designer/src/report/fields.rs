@@ -1,4 +1,4 @@
-//! What the papers' methods have to say: where they work, and how near each sound field comes to its target.
+//! What the papers' methods report: where they work, and how near each sound field comes to its target.
 
 use super::field_map;
 use super::html::{card, escape, table};

@@ -1,4 +1,4 @@
-//! A design's curves as pictures for any front to draw. The report and the app show the same ones.
+//! A design's curves as pictures for any front end to draw. The report and the app show the same ones.
 
 use evenfield_preset::{FilterPath, Preset};
 

@@ -32,8 +32,8 @@ pub(crate) struct BassDecay {
 }
 
 impl BassDecay {
-    /// From a spectrum whose bins are `bin_hz` apart, with its direct sound at `arrival` in frames of the bass. None if
-    /// `band_hz` holds no bass.
+    /// Makes it from a spectrum whose bins are `bin_hz` apart, with its direct sound at `arrival` in frames of the
+    /// bass. None if `band_hz` holds no bass.
     pub fn new(
         survey: &Survey,
         spectrum: &[Complex64],
@@ -112,7 +112,7 @@ pub(super) struct Ringing {
 }
 
 impl Ringing {
-    /// From what is heard on the survey's bins, as measured and in the warmer room.
+    /// Works them out from what is heard on the survey's bins, as measured and in the warmer room.
     pub fn of(survey: &Survey, spectra: [&[Complex64]; 2], arrival: f64, band_hz: [f64; 2]) -> Option<Self> {
         let [measured, warm] =
             spectra.map(|bins| BassDecay::new(survey, bins, survey.bin_hz(), arrival, band_hz));

@@ -17,7 +17,7 @@ const WINDOW_FALL: usize = 170;
 pub(super) struct Spectrogram(Vec<Vec<f64>>);
 
 impl Spectrogram {
-    /// Of a spectrum on the survey's bins, whose direct sound comes at the frame `arrival`.
+    /// The spectrogram of a spectrum on the survey's bins, whose direct sound comes at the frame `arrival`.
     pub fn of(survey: &Survey, spectrum: &[Complex64], arrival: usize) -> Self {
         let low = survey.bass_fourier();
         let short = dsp::fourier(512);

@@ -1,4 +1,4 @@
-//! How each set stands, in the words that both `status` and the app use, and the command that puts it right.
+//! Each set's status, in the words that both `status` and the app use, and the command that puts it right.
 
 use std::path::Path;
 
@@ -14,7 +14,7 @@ use super::snapshot::Studio;
 pub struct Advice {
     /// As in `To update it`.
     pub purpose: &'static str,
-    /// Those of `evenfield`.
+    /// The arguments of `evenfield`.
     pub arguments: Vec<String>,
 }
 
@@ -33,14 +33,14 @@ pub fn shell_word(text: &str) -> String {
 }
 
 impl Advice {
-    /// As it can be pasted into a shell.
+    /// The command as it can be pasted into a shell.
     pub fn command(&self) -> String {
         self.arguments.iter().fold("evenfield".into(), |line, word| format!("{line} {}", shell_word(word)))
     }
 }
 
 impl Freshness {
-    /// In a few words.
+    /// The status in a few words.
     #[doc(hidden)]
     pub fn label(self) -> &'static str {
         match self {
@@ -65,7 +65,7 @@ impl Studio {
         self.exports.iter().find(|kept| kept.follows(set) && kept.failure.is_some())
     }
 
-    /// How a set stands, in sentences.
+    /// A set's status, in sentences.
     pub fn describe(&self, set: &MonitorSet) -> String {
         let name = &set.name;
         let room = set.room.as_deref().map(text_of).unwrap_or_default();

@@ -24,14 +24,14 @@ pub struct KeptExport {
     room: PathBuf,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     set: Option<usize>,
-    /// As the command names it.
+    /// The format, as the command names it.
     pub(super) format: String,
     pub(super) rate: u32,
     /// The config. Its filters lie beside it.
     pub file: PathBuf,
     /// Why it could not be written the last time, if it could not.
     pub failure: Option<String>,
-    /// Of the config as it was last generated, by which the user's own edits are noticed.
+    /// The digest of the config as it was last generated, by which the user's own edits are noticed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     digest: Option<u64>,
 }
@@ -92,7 +92,7 @@ impl KeptExport {
     }
 
     fn update(&mut self, set: &MonitorSet) -> Result<()> {
-        // A folder that has gone may be on a drive that is away.
+        // A folder that has gone may be on a drive that is not mounted.
         if !atomic_write::folder_of(&self.file).is_dir() {
             return Err(Error::in_file(&self.file, "its folder has gone; choose it again"));
         }

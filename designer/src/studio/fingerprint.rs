@@ -20,11 +20,11 @@ use crate::room::{self, Checks, DesignSettings, Settings};
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Fingerprint {
     pub takes: u64,
-    /// With the calibrations, any refresh, and all of room.toml that reading the room depends on.
+    /// Also covers the calibrations, any refresh, and all of room.toml that reading the room depends on.
     pub room: u64,
-    /// With the design's choices and the target's file.
+    /// Also covers the design's choices and the target's file.
     pub design: u64,
-    /// With the loudness.
+    /// Also covers the loudness.
     pub preset: u64,
 }
 
@@ -45,7 +45,7 @@ pub(super) fn of_file(path: &Path) -> u64 {
     joined(pieces)
 }
 
-/// Of take files in `source`, with their names there.
+/// The digest of take files in `source`, with their names there.
 fn of_takes(source: &Path, files: &[PathBuf]) -> u64 {
     let name = |file: &Path| file.strip_prefix(source).unwrap_or(file).to_string_lossy().replace('\\', "/");
     joined(files.iter().flat_map(|file| [digest(name(file).as_bytes()), of_file(file)]))
@@ -91,7 +91,7 @@ impl SettingsDigest {
 }
 
 impl Fingerprint {
-    /// Of a room as its files are now.
+    /// The fingerprint of a room as its files are now.
     pub fn of(source: &Path) -> Result<Self> {
         let takes = of_takes(source, &room::take_files(source)?);
         Ok(SettingsDigest::of(&Settings::read(source)?).with_takes(takes))
@@ -101,7 +101,7 @@ impl Fingerprint {
 /// The takes' part of a fingerprint, with what tells whether it still holds.
 #[derive(Debug, PartialEq)]
 pub(crate) struct TakesDigest {
-    /// Of every file that could be a take.
+    /// The stamp of every file that could be a take.
     stamps: Vec<(PathBuf, Option<Stamp>)>,
     pub files: Vec<PathBuf>,
     pub digest: u64,

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::fingerprint::Fingerprint;
 use super::origin::{BuildKind, Origin};
 
-/// How an installed preset stands to its room.
+/// Whether an installed preset is up to date with its room, and if not, why.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -44,7 +44,7 @@ impl Freshness {
         matches!(self, Self::UpToDate | Self::NoRoom | Self::OtherChoices)
     }
 
-    /// Of a preset that was made from a room.
+    /// The freshness of a preset that was made from a room.
     pub(super) fn of(origin: &Origin, room: RoomNow) -> Self {
         match (room, origin.kind) {
             (RoomNow::Unreadable, _) => Self::RoomMissing,

@@ -26,7 +26,7 @@ pub enum Playback {
     OtherSet,
     /// It follows another file.
     Pinned,
-    /// It refuses it, for want of channels.
+    /// It refuses it, because the bus has too few channels.
     TooNarrow,
     /// It refuses it for another reason.
     Refused,
@@ -62,7 +62,7 @@ pub struct Instance {
     pub problem: Option<String>,
     /// Whether the preset that it has loaded has the name of the one that it should have.
     #[serde(skip)]
-    has_namesake: bool,
+    has_same_name: bool,
     /// Its inputs that have sound and that no speaker plays, from 1.
     lost_inputs: Vec<usize>,
     /// Where its bus starts, if it has said.
@@ -96,7 +96,7 @@ impl Instance {
         };
         Self {
             monitor: status.set.map(|set| set.saturating_add(1)),
-            has_namesake: status.pinned.is_none()
+            has_same_name: status.pinned.is_none()
                 && status.preset.as_ref() == current.map(|current| &current.name),
             lost_inputs: status.lost_inputs.iter().map(|input| input.saturating_add(1)).collect(),
             start: status.first_output.map(|index| CardOutput { device: status.device, index }),
@@ -159,7 +159,7 @@ impl fmt::Display for Instance {
         let host = &self.host;
         let problem = self.problem.as_deref().unwrap_or_default();
         let instead = match &self.preset {
-            Some(_) if self.has_namesake => "It has the earlier version instead".into(),
+            Some(_) if self.has_same_name => "It has the earlier version instead".into(),
             Some(name) => format!("It has {name} instead"),
             None if self.monitor.is_some() => "It is silent".into(),
             None => "The sound passes uncorrected".into(),

@@ -123,14 +123,14 @@ fn install(slots: &mut Slots, installation: &Installation) -> Result<()> {
                 keep_match(&mut set, earlier, slots, installation.levels);
             }
         }
-        None => match_newcomer(&mut set, slots, installation.levels),
+        None => match_new_set(&mut set, slots, installation.levels),
     }
     slots[*index] = Some(set);
     Ok(())
 }
 
-/// How much louder than a set, or than the first if that one is empty, a room's preset would play in its place. `own_db` is
-/// the preset's loudness. This is only for a button's label: the plan has the last word.
+/// How much louder than a set, or than the first if that one is empty, a room's preset would play in its place.
+/// `own_db` is the preset's loudness. This is only for a button's label: the plan decides.
 pub(crate) fn rise_on_installing_db(studio: &Studio, index: usize, room: &Path, own_db: f64) -> Option<f64> {
     let has_others = studio.sets().any(|set| set.index != index);
     Some(match studio.slots.get(index)? {
@@ -165,8 +165,8 @@ fn stated_device(preset: &Preset, room: Option<&Path>, neighbour: Option<&Monito
     preset.device.clone().or_else(of_room)
 }
 
-/// A preset that states no outputs, with each speaker where the `earlier` set has its like: the speaker of that name, or
-/// else the one in that place. With another number of speakers, only the first output can be kept.
+/// A preset that states no outputs, with each speaker where the `earlier` set has its counterpart: the speaker of that
+/// name, or else the one in that place. With another number of speakers, only the first output can be kept.
 fn on_speakers_of(preset: &Arc<Preset>, earlier: &MonitorSet) -> Arc<Preset> {
     let used: Vec<usize> = preset.used_outputs().collect();
     let in_order: Vec<usize> = earlier.outputs().iter().map(|output| output - earlier.first_output).collect();
@@ -202,7 +202,7 @@ fn others(slots: &mut Slots) -> impl Iterator<Item = &mut MonitorSet> {
 }
 
 /// A new set is no louder than the first of the others.
-fn match_newcomer(set: &mut MonitorSet, slots: &mut Slots, levels: Levels) {
+fn match_new_set(set: &mut MonitorSet, slots: &mut Slots, levels: Levels) {
     set.set_trim(0.0);
     let others_db = others(slots).find_map(|other| other.loudness_db);
     let Some(louder_db) = set.loudness_db.zip(others_db).map(|(own_db, others_db)| own_db - others_db) else {
@@ -223,8 +223,8 @@ fn keeps_match(installation: &Installation, earlier: &MonitorSet) -> bool {
     installation.levels == Levels::KeepMatched || (is_matched && has_same_takes)
 }
 
-/// Leaves an updated set as loud against the others as it was. Its own trim gives way first. If it needs more headroom than
-/// that, all are turned down, and if it gives headroom back, all may get that.
+/// Leaves an updated set as loud against the others as it was. Its own trim is used up first. If it needs more headroom
+/// than that, all are turned down, and if it gives headroom back, all may get that.
 fn keep_match(set: &mut MonitorSet, earlier: &MonitorSet, slots: &mut Slots, levels: Levels) {
     let Some(louder_db) = set.loudness_db.zip(earlier.loudness_db).map(|(new_db, old_db)| new_db - old_db)
     else {

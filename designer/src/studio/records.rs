@@ -43,7 +43,7 @@ pub(super) struct LastWritten {
 #[serde(default)]
 pub(super) struct Records {
     version: u32,
-    /// Of the sets' present files.
+    /// The origins of the sets' present files.
     presets: Vec<Record>,
     /// By the sets' numbers, from 1.
     sets: BTreeMap<String, LastWritten>,

@@ -56,7 +56,7 @@ pub struct MonitorSet {
     pub first_output: usize,
     /// How far it is turned down.
     pub trim_db: f64,
-    /// Against the input, with the trim, as far as its preset tells. None if its file is no preset.
+    /// Its loudness against the input, with the trim, as far as its preset tells. None if its file is no preset.
     pub loudness_db: Option<f64>,
     #[doc(hidden)]
     pub device: Option<Device>,
@@ -68,7 +68,7 @@ pub struct MonitorSet {
     /// Its last check with the microphone, unless its room has been measured again or refreshed since.
     #[doc(hidden)]
     pub verified: Option<Verified>,
-    /// Of its file as that was last whole.
+    /// The digest of its file as that was last whole.
     pub(crate) digest: u64,
     /// None if it was put there by hand.
     pub(crate) origin: Option<Origin>,
@@ -78,7 +78,7 @@ pub struct MonitorSet {
     pub(super) has_failed_export: bool,
 }
 
-/// By index.
+/// The sets by index, with None for an empty one.
 pub(super) type Slots = [Option<MonitorSet>; COUNT];
 
 /// A trim as it is stored.
@@ -171,7 +171,7 @@ impl MonitorSet {
         self.first_output = first_output;
     }
 
-    /// How it stands if its room's files are as given. A set with no room ignores them.
+    /// Its freshness if its room's files are as given. A set with no room ignores them.
     pub(crate) fn freshness_with(&self, room: RoomNow) -> Freshness {
         let of_room = match self.origin.as_ref().filter(|_| self.room.is_some()) {
             _ if self.filters().is_none() => return Freshness::Damaged,

@@ -30,7 +30,7 @@ pub struct Studio {
     home: PathBuf,
     /// The sets as their files and the records have them, and those files' stamps.
     stored: (Slots, Vec<Option<Stamp>>),
-    /// By room. They are kept so that unchanged takes are not read again.
+    /// The takes' digests by room. They are kept so that unchanged takes are not read again.
     takes: BTreeMap<PathBuf, Arc<TakesDigest>>,
     pub(super) slots: Slots,
     /// The running plugins.
@@ -47,7 +47,7 @@ pub struct Studio {
 }
 
 impl Studio {
-    /// Of the presets folder `home`. It changes nothing, except that it takes back a change that was interrupted.
+    /// Reads the presets folder `home`. It changes nothing, except that it takes back a change that was interrupted.
     pub fn read(home: &Path) -> Self {
         Self { home: home.into(), ..Self::default() }.read_again()
     }
@@ -121,7 +121,7 @@ impl Studio {
         &self.home
     }
 
-    /// In order.
+    /// The sets that are not empty, in order.
     pub fn sets(&self) -> impl Iterator<Item = &MonitorSet> + Clone {
         self.slots.iter().flatten()
     }

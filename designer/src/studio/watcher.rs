@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use super::snapshot::Studio;
 
 const BETWEEN_SCANS: Duration = Duration::from_millis(300);
-/// With large rooms, it rests this many times as long as it read.
+/// With large rooms, it pauses this many times as long as it read.
 const REST_RATIO: u32 = 20;
 const LONGEST_REST: Duration = Duration::from_secs(5);
 
@@ -59,7 +59,7 @@ impl Watcher {
                 rest = (REST_RATIO * started.elapsed()).clamp(BETWEEN_SCANS, LONGEST_REST);
             }
         };
-        // With no thread to be had, it is still read after each change of our own.
+        // If no thread can be started, it is still read after each change of our own.
         drop(std::thread::Builder::new().name("studio".into()).spawn(run));
         Self { shared, _alive: alive }
     }

@@ -16,7 +16,7 @@ use super::layout::{Entrance, Layout};
 use crate::{Error, Result};
 
 /// How long PipeWire gets for anything.
-pub(super) const PATIENCE: Duration = Duration::from_secs(10);
+pub(super) const TIMEOUT: Duration = Duration::from_secs(10);
 
 /// Waits until something holds. False if it does not in time.
 pub(super) fn wait_until(at_most: Duration, mut is_done: impl FnMut() -> Result<bool>) -> Result<bool> {
@@ -125,7 +125,7 @@ pub(super) fn start(layout: &Layout, from_level_db: Option<i32>) -> Result<()> {
             server.filters(&layout.key()).iter().any(|new| !earlier.contains(new)) && is_linked(&server)
         })?)
     };
-    if wait_until(PATIENCE, has_come)? {
+    if wait_until(TIMEOUT, has_come)? {
         return Ok(());
     }
     Err(Error::Failed(format!(
@@ -154,7 +154,7 @@ pub(super) fn end(ending: &[c_int]) {
         // SAFETY: sending a signal touches no memory.
         unsafe { libc::kill(process, libc::SIGKILL) };
     }
-    drop(wait_until(PATIENCE, || Ok(!processes().iter().any(|process| ending.contains(process)))));
+    drop(wait_until(TIMEOUT, || Ok(!processes().iter().any(|process| ending.contains(process)))));
 }
 
 /// What the LADSPA library in a chain says that it plays.

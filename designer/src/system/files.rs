@@ -53,18 +53,18 @@ impl Setup {
 }
 
 /// Held by whoever turns it on or off, or changes the chain. It is on a folder that stays when ours goes.
-pub(super) struct Turn {
+pub(super) struct SwitchLock {
     _lock: File,
 }
 
-impl Turn {
+impl SwitchLock {
     fn open() -> Result<File> {
         let place = config_folder();
         let opened = fs::create_dir_all(&place).and_then(|()| File::open(&place));
         Ok(opened.map_err(evenfield_preset::Error::writing(&place))?)
     }
 
-    /// Where locks do not work, it goes without.
+    /// Where locks do not work, it goes on without one.
     pub fn wait() -> Result<Self> {
         let lock = Self::open()?;
         drop(lock.lock());

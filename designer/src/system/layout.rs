@@ -13,7 +13,7 @@ use crate::{Error, Result};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Entrance {
-    /// WirePlumber 0.5 sends all that is meant for the card through it.
+    /// WirePlumber 0.5 sends all that is addressed to the card through it.
     SmartFilter,
     /// Programs play into a sink of ours, which has the volume.
     LastingSink,

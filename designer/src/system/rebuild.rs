@@ -8,8 +8,8 @@ use evenfield_preset::instances;
 use evenfield_preset::system::{Mode, SystemConfig, VERSION};
 use evenfield_soundcard::server::{self, CORRECTING_SINK, Node, Server, Volume};
 
-use super::chain::{self, PATIENCE, wait_until};
-use super::files::{self, Setup, Turn};
+use super::chain::{self, TIMEOUT, wait_until};
+use super::files::{self, Setup, SwitchLock};
 use super::layout::{Entrance, Layout};
 use super::volume;
 use crate::{Error, Result};
@@ -30,7 +30,7 @@ pub(super) fn create_sink(layout: &Layout, volume_name: &str) -> Result<Node> {
     let find = || {
         Ok::<_, Error>(Server::read()?.own_sinks().into_iter().find(|sink| !earlier.contains(&sink.number)))
     };
-    wait_until(PATIENCE, || Ok(find()?.is_some()))?;
+    wait_until(TIMEOUT, || Ok(find()?.is_some()))?;
     std::thread::sleep(SETTLING);
     find()?.ok_or_else(|| {
         Error::Failed("PipeWire did not make a sink; check that its modules are installed".into())
@@ -42,7 +42,7 @@ fn end_earlier(config: &mut SystemConfig, processes: &[i32], sinks: &[Node]) -> 
     if config.version < VERSION {
         config.version = VERSION;
         config.write()?;
-        wait_until(PATIENCE, || Ok(!files::is_supervised()))?;
+        wait_until(TIMEOUT, || Ok(!files::is_supervised()))?;
     }
     chain::end(processes);
     let server = Server::read()?;
@@ -53,7 +53,12 @@ fn end_earlier(config: &mut SystemConfig, processes: &[i32], sinks: &[Node]) -> 
 }
 
 /// `config` is what is to play. `volume` is for a lasting sink, if there is none whose volume could be taken.
-pub(super) fn rebuild(_turn: &Turn, mut config: SystemConfig, layout: &Layout, volume: Volume) -> Result<()> {
+pub(super) fn rebuild(
+    _switch_lock: &SwitchLock,
+    mut config: SystemConfig,
+    layout: &Layout,
+    volume: Volume,
+) -> Result<()> {
     let server = Server::read()?;
     let (processes, mut sinks) = (chain::processes(), server.own_sinks());
     let earlier = Setup::read();
@@ -70,7 +75,7 @@ pub(super) fn rebuild(_turn: &Turn, mut config: SystemConfig, layout: &Layout, v
     let level_db = if is_another_card { Some(-60) } else { report().and_then(|status| status.level_db) };
     config.write()?;
     if report().is_some() {
-        wait_until(PATIENCE, || Ok(report().is_none_or(|status| status.mode == instances::Mode::Inactive)))?;
+        wait_until(TIMEOUT, || Ok(report().is_none_or(|status| status.mode == instances::Mode::Inactive)))?;
         std::thread::sleep(SETTLING);
     }
 

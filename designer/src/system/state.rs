@@ -19,7 +19,7 @@ pub const INSTEAD: &str = match std::env::consts::OS.as_bytes() {
     _ => "install PipeWire with its tools, or export for CamillaDSP",
 };
 
-/// How things stand. It displays as a sentence without its full stop.
+/// The state of the correction. It displays as a sentence without its full stop.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[serde(tag = "state", rename_all = "snake_case")]
 #[non_exhaustive]

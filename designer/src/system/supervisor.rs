@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use evenfield_preset::system::{Mode, SystemConfig, VERSION};
 use evenfield_soundcard::server::{self, CORRECTING_SINK, Mirror, Node, Server, Volume};
 
-use super::files::{self, Setup, Turn};
+use super::files::{self, Setup, SwitchLock};
 use super::layout::{self, Entrance, Layout};
 use super::rebuild::rebuild;
 use super::{chain, switch};
@@ -25,7 +25,7 @@ pub fn keep() -> Result<()> {
     }
     // When PipeWire is restarted, the last supervisor soon ends, or else goes on with the new server.
     let mut lock = None;
-    let has_taken_over = chain::wait_until(chain::PATIENCE, || {
+    let has_taken_over = chain::wait_until(chain::TIMEOUT, || {
         lock = files::try_to_supervise()?;
         Ok(lock.is_some())
     })?;
@@ -35,7 +35,7 @@ pub fn keep() -> Result<()> {
     let mut supervisor =
         Supervisor { mirror: None, studio: None, session_since: None, next_try: Instant::now() };
     // PipeWire starts this before it listens.
-    chain::wait_until(chain::PATIENCE, || Ok(Server::is_running()))?;
+    chain::wait_until(chain::TIMEOUT, || Ok(Server::is_running()))?;
     for round in 0_u32.. {
         let Some(config) = SystemConfig::read() else { return Ok(()) };
         let has_changed = match supervisor.mirror.as_mut().map(Mirror::update) {
@@ -87,11 +87,11 @@ impl Supervisor {
         if self.task(&server, config).is_none() {
             return Ok(());
         }
-        // Whoever has the turn may be in the middle of this very change, so it is judged afresh once they are done.
-        let Some(turn) = Turn::try_take() else { return Ok(()) };
+        // Whoever holds the lock may be in the middle of this very change, so it is judged afresh once they are done.
+        let Some(switch_lock) = SwitchLock::try_take() else { return Ok(()) };
         let (server, Some(config)) = (Server::read()?, SystemConfig::read()) else { return Ok(()) };
         match (self.task(&server, &config), Setup::read()) {
-            (Some(Task::CarryOver), _) => switch::carry_over_in(&turn).map(drop),
+            (Some(Task::CarryOver), _) => switch::carry_over_in(&switch_lock).map(drop),
             (Some(Task::Rebuild(layout)), setup) => {
                 let noted = setup.and_then(|setup| setup.volume);
                 // The session manager should have restored it, but may not have saved it before the last logout.
@@ -100,7 +100,7 @@ impl Supervisor {
                 {
                     server::set_volume(sink.number, sink.volume, sink.volume.lower_of(noted))?;
                 }
-                rebuild(&turn, config, &layout, noted.unwrap_or(Volume::FULL))
+                rebuild(&switch_lock, config, &layout, noted.unwrap_or(Volume::FULL))
             }
             (Some(Task::StandIn(id)), Some(setup)) => {
                 setup.with_stand_in(Some(id.clone())).write()?;
@@ -130,7 +130,7 @@ impl Supervisor {
         if config.version < VERSION {
             return card.map(|_| Task::CarryOver);
         }
-        // Whoever is turning it off has the last word.
+        // Nothing is repaired while it is being turned off.
         let setup = Setup::read().filter(|_| config.mode != Mode::Releasing)?;
         let mut layout = self.layout_for(config, &setup.layout, card.as_ref());
         if session_age > BETWEEN_TRIES || server.has_smart_filters() {

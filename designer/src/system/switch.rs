@@ -10,8 +10,8 @@ use evenfield_preset::system::{Mode, SystemConfig, VERSION};
 use evenfield_soundcard::Wanted;
 use evenfield_soundcard::server::{self, CORRECTING_SINK, Node, Server, Volume};
 
-use super::chain::{self, PATIENCE, wait_until};
-use super::files::{self, Setup, Turn};
+use super::chain::{self, TIMEOUT, wait_until};
+use super::files::{self, Setup, SwitchLock};
 use super::layout::{self, Entrance, Layout};
 use super::rebuild::{create_sink, rebuild};
 use super::state::{INSTEAD, State};
@@ -62,7 +62,7 @@ fn turn_on(home: &Path, set: usize, device: Option<Wanted>) -> Result<State> {
     if Server::read()?.sinks().is_empty() {
         return Err(Error::Failed(format!("this needs PipeWire, which is not running here; {INSTEAD}")));
     }
-    let turn = Turn::wait()?;
+    let switch_lock = SwitchLock::wait()?;
     let server = Server::read()?;
     let studio = Studio::read(home);
     let set = studio.filled(set)?;
@@ -91,10 +91,10 @@ fn turn_on(home: &Path, set: usize, device: Option<Wanted>) -> Result<State> {
     let volume =
         Setup::read().and_then(|setup| setup.volume).filter(|_| earlier.is_some()).unwrap_or(Volume::FULL);
     let started =
-        if is_running { Ok(config.write()?) } else { rebuild(&turn, config.clone(), &layout, volume) };
+        if is_running { Ok(config.write()?) } else { rebuild(&switch_lock, config.clone(), &layout, volume) };
     if let Err(error) = started.and_then(|()| files::start_supervisor()) {
         if earlier.is_none() {
-            drop(take_away(&turn, None));
+            drop(take_away(&switch_lock, None));
         }
         return Err(error);
     }
@@ -103,7 +103,7 @@ fn turn_on(home: &Path, set: usize, device: Option<Wanted>) -> Result<State> {
         && card.is_default
         && server::choose_sink(Some(CORRECTING_SINK))
     {
-        wait_until(PATIENCE, || Ok(Server::read()?.is_correcting_by_default()))?;
+        wait_until(TIMEOUT, || Ok(Server::read()?.is_correcting_by_default()))?;
     }
     let has_followed = |report: instances::Status| {
         report.set == Some(config.set) && report.mode != instances::Mode::Inactive
@@ -118,11 +118,11 @@ pub fn carry_over() -> Result<()> {
     if SystemConfig::read().is_none_or(|config| config.version == VERSION) {
         return Ok(());
     }
-    if carry_over_in(&Turn::wait()?)? { files::start_supervisor() } else { Ok(()) }
+    if carry_over_in(&SwitchLock::wait()?)? { files::start_supervisor() } else { Ok(()) }
 }
 
 /// Returns whether it did.
-pub(super) fn carry_over_in(turn: &Turn) -> Result<bool> {
+pub(super) fn carry_over_in(switch_lock: &SwitchLock) -> Result<bool> {
     let Some(config) = SystemConfig::read().filter(|config| config.version < VERSION) else {
         return Ok(false);
     };
@@ -140,7 +140,7 @@ pub(super) fn carry_over_in(turn: &Turn) -> Result<bool> {
         let name = format!("Evenfield: {} on {}", set.map_or("", |set| &set.name), card.name);
         create_sink(&layout, &name)?;
     }
-    rebuild(turn, config, &layout, Volume::FULL).map(|()| true)
+    rebuild(switch_lock, config, &layout, Volume::FULL).map(|()| true)
 }
 
 /// Puts everything back as it was. The sound rises slowly by the filter's headroom, and the card is left with the volume
@@ -149,12 +149,12 @@ pub fn off() -> Result<bool> {
     if !SystemConfig::file().exists() && !files::starter().exists() {
         return Ok(false);
     }
-    let turn = Turn::wait()?;
+    let switch_lock = SwitchLock::wait()?;
     // If that fails, the earlier release's chain is taken away like one that has no engine.
-    drop(carry_over_in(&turn));
+    drop(carry_over_in(&switch_lock));
     let config = SystemConfig::read();
     let was_on = config.is_some() || files::starter().exists();
-    take_away(&turn, config).map(|()| was_on)
+    take_away(&switch_lock, config).map(|()| was_on)
 }
 
 /// Has the engine rise to the plain sound. False if there is none, or it does not say that it has.
@@ -168,7 +168,7 @@ fn release(config: &SystemConfig) -> Result<bool> {
     })
 }
 
-fn take_away(_turn: &Turn, config: Option<SystemConfig>) -> Result<()> {
+fn take_away(_switch_lock: &SwitchLock, config: Option<SystemConfig>) -> Result<()> {
     let card = || {
         Ok::<_, Error>(
             Server::read()?
@@ -199,17 +199,17 @@ fn take_away(_turn: &Turn, config: Option<SystemConfig>) -> Result<()> {
             let choice = card()?.map(|card| card.id).or(before.clone());
             server::choose_sink(choice.as_deref());
             if before.is_none() && choice.is_some() {
-                wait_until(PATIENCE, || Ok(!Server::read()?.is_correcting_by_default()))?;
+                wait_until(TIMEOUT, || Ok(!Server::read()?.is_correcting_by_default()))?;
                 server::choose_sink(None);
             }
-            wait_until(PATIENCE, || {
+            wait_until(TIMEOUT, || {
                 Ok(!Server::read()?.is_correcting_by_default() || server.sinks().is_empty())
             })?;
         }
         for file in [files::starter(), SystemConfig::file()].into_iter().filter(|file| file.exists()) {
             fs::remove_file(&file).map_err(evenfield_preset::Error::writing(&file))?;
         }
-        wait_until(PATIENCE, || Ok(!files::is_supervised()))?;
+        wait_until(TIMEOUT, || Ok(!files::is_supervised()))?;
         chain::end(&chain::processes());
         for sink in Server::read()?.correcting_sinks() {
             server::destroy(sink);

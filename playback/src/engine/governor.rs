@@ -1,7 +1,7 @@
 //! The one place that keeps the level from jumping up, whatever the cause.
 //!
-//! It does not listen to the music. It knows how loud each channel is meant to be against its input, lets that fall at
-//! once, and holds a rise to a ceiling that climbs steadily.
+//! It does not measure the signal. It knows each channel's nominal level against its input, lets that fall at once, and
+//! holds a rise to a ceiling that climbs steadily.
 
 use crate::bus::MAX_CHANNELS;
 
@@ -42,7 +42,7 @@ impl Governor {
         }
     }
 
-    /// Whether a channel that is meant to stay at `level` plays as it is.
+    /// Whether a channel whose nominal level stays at `level` plays as it is.
     pub fn admits(&mut self, channel: usize, level: f32) -> bool {
         let is_admitted = level <= self.levels[channel].max(FLOOR);
         if is_admitted {

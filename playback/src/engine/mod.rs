@@ -48,7 +48,7 @@ impl Engine {
         };
     }
 
-    /// That of the program that plays.
+    /// The latency of the program that plays.
     pub fn latency_frames(&self) -> u32 {
         self.processor.as_ref().map_or(0, Processor::latency_frames)
     }

@@ -30,9 +30,9 @@ pub struct Processor {
     bus: Bus,
     switcher: Switcher,
     chosen_set: usize,
-    /// Of the program that plays, or is fading in.
+    /// The facts of the program that plays, or is fading in.
     facts: Facts,
-    /// Of the program that is fading out.
+    /// The facts of the program that is fading out.
     earlier: Facts,
     /// One chunk of the inputs, and of the program's outputs. They never outgrow their capacity.
     inputs: Vec<Vec<f32>>,

@@ -6,7 +6,7 @@ use evenfield_preset::monitors::{self, COUNT};
 
 use super::followed::Followed;
 use crate::bus::Bus;
-use crate::lineup::{Entry, Lineup, Sound};
+use crate::placed_sets::{Entry, PlacedSets, Sound};
 use crate::placement::{Patch, Placement};
 use crate::refusal::Refusal;
 use crate::set::{CardOutput, Set};
@@ -50,7 +50,7 @@ pub struct BusFollower {
 }
 
 impl BusFollower {
-    /// Of the presets folder `home`. Nothing is read yet.
+    /// Follows the presets folder `home`. Nothing is read yet.
     pub fn new(home: &Path) -> Self {
         let sets = std::array::from_fn(|set| Followed::new(monitors::file(home, set)));
         Self { sets, pinned: None, start: BusStart::Unknown }
@@ -67,37 +67,37 @@ impl BusFollower {
             || (has_any && matches!(self.start, BusStart::Chosen(_)))
     }
 
-    /// What the sets come to, whether or not a file is pinned.
-    pub fn lineup_of_sets(&mut self, bus: Bus) -> Lineup {
+    /// The sets as they are placed on the bus, whether or not a file is pinned.
+    pub fn place_sets(&mut self, bus: Bus) -> PlacedSets {
         if self.has_several() { self.several(bus) } else { self.lone(bus) }
     }
 
-    /// What a file comes to if it is pinned.
-    pub fn lineup_of_file(file: &mut Followed, bus: Bus) -> Lineup {
-        Lineup::of_one(or_passing(file, bus, |set| Placement::at_first_channel(set, bus)))
+    /// A file as it is placed on the bus if it is pinned.
+    pub fn place_file(file: &mut Followed, bus: Bus) -> PlacedSets {
+        PlacedSets::of_one(or_passing(file, bus, |set| Placement::at_first_channel(set, bus)))
     }
 
-    fn lone(&mut self, bus: Bus) -> Lineup {
+    fn lone(&mut self, bus: Bus) -> PlacedSets {
         let place = |set: &Set| {
             let first = CardOutput::first_of(&set.preset);
             Patch { bus, start: self.start.output().unwrap_or(&first) }.alone(set, &first)
         };
-        // A newcomer has no preset yet, and that is no fault.
-        let mut lineup = if self.sets[0].is_present() {
-            Lineup::of_one(or_passing(&mut self.sets[0], bus, place))
+        // A new user has no preset yet, and that is no fault.
+        let mut placed = if self.sets[0].is_present() {
+            PlacedSets::of_one(or_passing(&mut self.sets[0], bus, place))
         } else {
-            Lineup::passing(None)
+            PlacedSets::passing(None)
         };
-        if let Some(first) = &lineup.entry(0).first {
+        if let Some(first) = &placed.entry(0).first {
             self.start.learn(first);
         }
         for set in (1..COUNT).filter(|&set| self.sets[set].is_gone()) {
-            lineup.entries[set] = Some(Entry::silent(Refusal::Removed { set }));
+            placed.entries[set] = Some(Entry::silent(Refusal::Removed { set }));
         }
-        lineup
+        placed
     }
 
-    fn several(&mut self, bus: Bus) -> Lineup {
+    fn several(&mut self, bus: Bus) -> PlacedSets {
         let mut entries: [Entry; COUNT] =
             std::array::from_fn(|set| self.sets[set].choose_as_set(set, bus.rate));
         let set_1 = entries[0].set.as_ref().map(|set| CardOutput::first_of(&set.preset));
@@ -123,15 +123,15 @@ impl BusFollower {
             };
             entry.placed(placement)
         };
-        let mut lineup = Lineup { entries: entries.map(|entry| Some(place(entry))), default: 0 };
+        let mut placed = PlacedSets { entries: entries.map(|entry| Some(place(entry))), default: 0 };
         // A single preset plays whichever empty set is chosen, in any slot.
         if let [only] = (0..COUNT).filter(|&set| self.sets[set].is_present()).collect::<Vec<_>>()[..] {
-            lineup.default = only;
+            placed.default = only;
             for set in (0..COUNT).filter(|&set| self.sets[set].is_empty()) {
-                lineup.entries[set] = None;
+                placed.entries[set] = None;
             }
         }
-        lineup
+        placed
     }
 }
 

@@ -6,7 +6,7 @@ use evenfield_preset::monitors::{self, Device};
 
 use super::followed::Followed;
 use crate::bus::Bus;
-use crate::lineup::{Entry, Lineup};
+use crate::placed_sets::{Entry, PlacedSets};
 use crate::placement::Patch;
 use crate::refusal::Refusal;
 use crate::set::CardOutput;
@@ -20,25 +20,25 @@ pub struct CardFollower {
 }
 
 impl CardFollower {
-    /// Of a set in the presets folder `home`. Nothing is read yet.
+    /// Follows a set in the presets folder `home`. Nothing is read yet.
     pub fn new(home: &Path, set: usize) -> Self {
         let follow = |set: usize| Followed::new(monitors::file(home, set));
         Self { set, file: follow(set), set_1: (set > 0).then(|| follow(0)) }
     }
 
-    /// Reads whatever has changed, and says what the set comes to. `device` is the one that the bus leads to.
-    pub fn poll(&mut self, bus: Bus, device: Option<&Device>) -> Lineup {
+    /// Reads whatever has changed, and places the set on the bus. `device` is the one that the bus leads to.
+    pub fn poll(&mut self, bus: Bus, device: Option<&Device>) -> PlacedSets {
         for file in [&mut self.file].into_iter().chain(&mut self.set_1) {
             file.poll();
             file.read_if_due();
         }
-        self.lineup(bus, device)
+        self.place(bus, device)
     }
 
-    /// What the set comes to, as its file was last read.
-    pub fn lineup(&mut self, bus: Bus, device: Option<&Device>) -> Lineup {
+    /// Places the set on the bus, as its file was last read.
+    pub fn place(&mut self, bus: Bus, device: Option<&Device>) -> PlacedSets {
         let mut entry = self.file.choose_as_set(self.set, bus.rate);
-        let Some(set) = entry.set.clone() else { return Lineup::of_one(entry) };
+        let Some(set) = entry.set.clone() else { return PlacedSets::of_one(entry) };
         entry.first = match &mut self.set_1 {
             None => Some(CardOutput::first_of(&set.preset)),
             Some(set_1) => CardOutput::first_of_further(&set.preset, first_of_set_1(set_1).as_ref()),
@@ -48,7 +48,7 @@ impl CardFollower {
             Some(first) => Patch { bus, start: &start }.among(&set, first, u64::MAX),
             None => Err(Refusal::UnknownOutputs { name: set.preset.name.clone() }),
         };
-        Lineup::of_one(Entry::placed(entry, placement))
+        PlacedSets::of_one(Entry::placed(entry, placement))
     }
 }
 

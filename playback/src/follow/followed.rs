@@ -1,6 +1,6 @@
 //! One file of filters, which is read again whenever it has changed, and the one rule for what plays of it.
 //!
-//! The file wins whenever it can play. Otherwise the last good filters do, whether they came from the file or from a
+//! The file plays whenever it can. Otherwise the last good filters play, whether they came from the file or from a
 //! project. Nothing here records a decision: the choice is worked out afresh from these values and the bus, so the
 //! order in which they arrived cannot matter, and a source is dropped only for one that has played.
 
@@ -10,7 +10,7 @@ use evenfield_preset::{Error, monitors};
 
 use super::source::Source;
 use super::watch::Watch;
-use crate::lineup::Entry;
+use crate::placed_sets::Entry;
 use crate::refusal::Refusal;
 use crate::set::Set;
 
@@ -123,7 +123,7 @@ impl Followed {
         self.has_changed |= self.watch.as_mut().is_some_and(Watch::is_due);
     }
 
-    /// Has the file read at the next chance, changed or not.
+    /// Makes the next poll read the file, changed or not.
     pub fn forget_reading(&mut self) {
         self.watch = None;
     }
@@ -189,8 +189,8 @@ impl Followed {
         }
     }
 
-    /// As one of several sets. Whether it fits depends on where it is placed, and if it does not, its earlier version must
-    /// not play in its stead.
+    /// As one of several sets. Whether it fits depends on where it is placed, and if it does not, its earlier version
+    /// must not play instead.
     pub(super) fn choose_as_set(&mut self, set: usize, rate: u32) -> Entry {
         if self.is_present() {
             self.choose(2, rate, |_| Ok(()))

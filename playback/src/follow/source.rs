@@ -1,4 +1,4 @@
-//! The contents of a file of filters, and the set that they come to at a rate.
+//! The contents of a file of filters, and the set that they give at a rate.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

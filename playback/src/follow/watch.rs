@@ -1,4 +1,4 @@
-//! Notices when a file has changed and come to rest.
+//! Notices when a file has changed and is no longer being written.
 //!
 //! It polls the file's metadata. Unlike the systems' notifications, that also works for a folder that
 //! does not exist yet or is replaced, through links, and on network drives, and costs no descriptor.
@@ -35,14 +35,14 @@ impl Stamp {
 
 pub struct Watch {
     path: PathBuf,
-    /// As of the last poll, and as of the last reading.
+    /// The file's stamp at the last poll, and at the last reading.
     seen: Option<Stamp>,
     read: Option<Stamp>,
     again_at: Option<Instant>,
 }
 
 impl Watch {
-    /// For a file that is about to be read.
+    /// Watches a file that is about to be read.
     pub fn new(path: PathBuf) -> Self {
         let mut watch = Self { path, seen: None, read: None, again_at: None };
         watch.mark_read();

@@ -14,7 +14,7 @@ pub const HEIGHT: f32 = 90.0;
 const NAME_WIDTH: f32 = 84.0;
 const NUMBER_WIDTH: f32 = 68.0;
 const KNOB_RADIUS: f32 = 7.0;
-/// A click goes no further up than this, so that a stray one cannot startle.
+/// A click goes no further up than this, so that a stray one cannot make it suddenly loud.
 const MOST_RISE_DB: f32 = 6.0;
 
 /// `tone_db` is what the shelves do to the loudness. The rarer switches are shown under More, and while they are on.
@@ -80,8 +80,8 @@ pub fn show(
     commands.extend(holds(false));
 }
 
-/// A fader that moves as far as it is dragged, or to a click, and is reset by a double click. Returns whether it
-/// was just taken hold of, or let go.
+/// A fader that moves as far as it is dragged, or to a click, and is reset by a double click. Returns whether a drag
+/// has just begun or ended.
 fn fader(ui: &mut Ui, rect: Rect, name: &str, db: &mut f32, range: RangeInclusive<f32>) -> Option<bool> {
     let name_width = if name.len() > 6 { NAME_WIDTH } else { 0.6 * NAME_WIDTH };
     let track =

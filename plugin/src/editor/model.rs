@@ -34,7 +34,7 @@ pub struct Model {
 pub enum Action {
     /// Changed a parameter.
     Set(Controls),
-    /// Took hold of the gain, or let go of it.
+    /// Began or ended a drag of the gain.
     HoldGain(bool),
     /// Chose a file, or with `None` the current preset.
     Follow(Option<PathBuf>),
@@ -102,25 +102,25 @@ pub struct Screen {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Command {
-    /// To what a [`Model`] shows.
+    /// An action on what a [`Model`] shows.
     Act(Action),
     /// Moved Bass or Treble.
     SetTone(Tone),
-    /// Took hold of one of them, or let go of it.
+    /// Began or ended a drag of one of them.
     Hold(Fader, bool),
     /// Asked to play a file whatever its gain.
     Insist,
     /// Dismissed the warning of an unmarked export.
     DismissRace,
-    /// Dismissed the word that there is no file dialog.
+    /// Dismissed the notice that there is no file dialog.
     DismissNoDialog,
-    /// Dismissed the word that a file could not be opened.
+    /// Dismissed the notice that a file could not be opened.
     DismissProblem,
     /// Said that the speakers are wired as the preset has them.
     ConfirmWiring,
     /// Asked for the app, at the room of the preset that plays.
     OpenApp,
-    /// Dismissed the word that there is no app.
+    /// Dismissed the notice that there is no app.
     DismissNoApp,
     /// Chose a monitor set, from 0.
     ChooseSet(usize),
@@ -165,7 +165,7 @@ impl Screen {
     }
 
     /// What is really playing, and why.
-    pub(super) fn status_line(&self) -> (Mood, String) {
+    pub(super) fn status_line(&self) -> (LineKind, String) {
         let Some(passing) = self.failed_passing else {
             return self
                 .sets()
@@ -174,35 +174,35 @@ impl Screen {
         let sound =
             if passing { "audio passes uncorrected" } else { "it is silent, to protect your speakers" };
         (
-            Mood::Trouble,
+            LineKind::Trouble,
             format!(
                 "Evenfield has met a bug, and {sound}. Remove the plugin and insert it again, and please report this."
             ),
         )
     }
 
-    fn line_of_sets(&self, monitors: &Monitors) -> (Mood, String) {
+    fn line_of_sets(&self, monitors: &Monitors) -> (LineKind, String) {
         let Model { status, controls, bouncing, .. } = &self.model;
         let chosen = monitors.sets.iter().find(|set| set.index == monitors.chosen);
         let outputs = outputs_in_words(chosen.map_or(&[], |set| &set.outputs));
-        let (mood, line) = match (&status.preset, &status.problem) {
+        let (kind, line) = match (&status.preset, &status.problem) {
             _ if *bouncing && !controls.correct_renders => {
-                (Mood::Idle, "Bouncing: audio passes untouched.".into())
+                (LineKind::Idle, "Bouncing: audio passes untouched.".into())
             }
             (None, problem) => (
-                Mood::Trouble,
+                LineKind::Trouble,
                 format!("Silent here: {}.", problem.as_deref().unwrap_or("the set cannot play")),
             ),
             (Some(preset), None) if controls.bypass && preset.bypass != Bypass::Filter => (
-                Mood::Idle,
+                LineKind::Idle,
                 format!("Bypassed: the input goes straight to {}. Outputs {outputs}.", preset.name),
             ),
             _ => {
-                let (mood, line) = self.model.status_line();
-                (mood, format!("{line} Outputs {outputs}."))
+                let (kind, line) = self.model.status_line();
+                (kind, format!("{line} Outputs {outputs}."))
             }
         };
-        (mood, evenfield_preset::text::one_line(&line))
+        (kind, evenfield_preset::text::one_line(&line))
     }
 
     pub(super) fn notices(&self) -> Vec<Notice> {
@@ -299,49 +299,49 @@ impl Screen {
 
 /// How the status line is coloured.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Mood {
+pub(super) enum LineKind {
     Correcting,
     Idle,
     Trouble,
 }
 
 impl Model {
-    fn status_line(&self) -> (Mood, String) {
+    fn status_line(&self) -> (LineKind, String) {
         let Self { status, controls, .. } = self;
-        let (mood, mut line) = match &status.preset {
-            _ if status.channels == 0 => (Mood::Idle, "Waiting for the host to start audio.".into()),
+        let (kind, mut line) = match &status.preset {
+            _ if status.channels == 0 => (LineKind::Idle, "Waiting for the host to start audio.".into()),
             None if controls.gain_db < 0.0 && !controls.bypass => {
-                (Mood::Idle, "No correction: audio passes, turned down by Output Gain.".into())
+                (LineKind::Idle, "No correction: audio passes, turned down by Output Gain.".into())
             }
-            None => (Mood::Idle, "No correction: audio passes untouched.".into()),
+            None => (LineKind::Idle, "No correction: audio passes untouched.".into()),
             Some(_) if self.bouncing && !controls.correct_renders => {
-                (Mood::Idle, "Bouncing: audio passes untouched.".into())
+                (LineKind::Idle, "Bouncing: audio passes untouched.".into())
             }
             Some(preset) if preset.bypass == Bypass::Filter && (controls.bypass || controls.compare) => (
-                Mood::Correcting,
+                LineKind::Correcting,
                 format!(
                     "Still playing {}: it is a crossover, and stays on to protect the drivers.",
                     preset.name
                 ),
             ),
             Some(preset) if controls.bypass && preset.bypass == Bypass::Mains => {
-                (Mood::Idle, "Bypassed: each input goes straight to its main speaker.".into())
+                (LineKind::Idle, "Bypassed: each input goes straight to its main speaker.".into())
             }
-            Some(_) if controls.bypass => (Mood::Idle, "Bypassed: audio passes untouched.".into()),
+            Some(_) if controls.bypass => (LineKind::Idle, "Bypassed: audio passes untouched.".into()),
             Some(preset) if controls.compare && !preset.crossover.is_empty() => {
-                (Mood::Idle, "Comparing: a plain crossover, matched in loudness and delay.".into())
+                (LineKind::Idle, "Comparing: a plain crossover, matched in loudness and delay.".into())
             }
             Some(_) if controls.compare => {
-                (Mood::Idle, "Comparing: uncorrected, matched in loudness and delay.".into())
+                (LineKind::Idle, "Comparing: uncorrected, matched in loudness and delay.".into())
             }
             Some(preset) if status.from_project => {
-                (Mood::Correcting, format!("Playing the project's stored copy of {}.", preset.name))
+                (LineKind::Correcting, format!("Playing the project's stored copy of {}.", preset.name))
             }
             Some(preset) if status.problem.is_some() => {
-                (Mood::Correcting, format!("Still playing {}, the last good filter.", preset.name))
+                (LineKind::Correcting, format!("Still playing {}, the last good filter.", preset.name))
             }
             Some(preset) => (
-                Mood::Correcting,
+                LineKind::Correcting,
                 format!("Playing {} at {} kHz.", preset.name, f64::from(preset.rate) / 1000.0),
             ),
         };
@@ -352,6 +352,9 @@ impl Model {
             line += " It is over 16 MiB, so the project stores only its path.";
         }
         line.extend(status.problem.as_ref().map(|problem| format!(" Problem: {problem}.")));
-        (if status.problem.is_some() { Mood::Trouble } else { mood }, evenfield_preset::text::one_line(&line))
+        (
+            if status.problem.is_some() { LineKind::Trouble } else { kind },
+            evenfield_preset::text::one_line(&line),
+        )
     }
 }

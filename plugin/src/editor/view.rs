@@ -8,7 +8,7 @@ use evenfield_preset::text::one_line;
 
 use super::header::Header;
 use super::levels::Levels;
-use super::model::{Action, Command, Model, Mood, Notice, Screen};
+use super::model::{Action, Command, LineKind, Model, Notice, Screen};
 use super::plots::Plotted;
 use super::theme::{self, ACCENT, BACKGROUND, GAP, INK, SOFT, WARNING};
 use super::widgets::{card, row};
@@ -223,12 +223,12 @@ fn show_notice(ui: &mut Ui, rect: Rect, notice: Notice, commands: &mut Vec<Comma
 }
 
 fn status_line(ui: &mut Ui, screen: &Screen, commands: &mut Vec<Command>) {
-    let (mood, line) = screen.status_line();
+    let (kind, line) = screen.status_line();
     let (light, _) = ui.allocate_exact_size(vec2(14.0, 14.0), Sense::hover());
-    let [light_colour, text_colour] = match mood {
-        Mood::Correcting => [ACCENT, INK],
-        Mood::Idle => [SOFT, INK],
-        Mood::Trouble => [WARNING; 2],
+    let [light_colour, text_colour] = match kind {
+        LineKind::Correcting => [ACCENT, INK],
+        LineKind::Idle => [SOFT, INK],
+        LineKind::Trouble => [WARNING; 2],
     };
     ui.painter().circle_filled(light.center(), 4.0, light_colour);
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {

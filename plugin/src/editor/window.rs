@@ -163,7 +163,7 @@ impl Window {
         }
     }
 
-    fn obey(&mut self, setter: &ParamSetter, report: &Report, parent: &Frame, command: Command) {
+    fn run_command(&mut self, setter: &ParamSetter, report: &Report, parent: &Frame, command: Command) {
         let params = self.params.clone();
         match command {
             Command::Act(Action::Set(controls)) => self.set(setter, controls),
@@ -268,10 +268,10 @@ impl Window {
         let screen = self.screen(&report);
         let setter = host.param_setter();
         for command in self.opening.view.show_screen(ui, &screen) {
-            self.obey(&setter, &report, parent, command);
+            self.run_command(&setter, &report, parent, command);
         }
         while let Some(set) = self.mailbox.sets_to_choose.pop() {
-            self.obey(&setter, &report, parent, Command::ChooseSet(set));
+            self.run_command(&setter, &report, parent, Command::ChooseSet(set));
         }
         self.poll_dialog();
         // The key that ends the typing is used too.
@@ -290,7 +290,7 @@ impl NiceEguiApp for Window {
         host: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
-        // Kept with the window rather than here, so that they are let go when the window closes.
+        // Kept with the window rather than here, so that they are dropped when the window closes.
         context.data_mut(|data| data.insert_temp(egui::Id::NULL, host));
         // What was asked for before the window last closed is no longer wanted.
         while self.mailbox.sets_to_choose.pop().is_some() {}

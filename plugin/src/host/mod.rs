@@ -1,4 +1,4 @@
-//! The entry points of both formats. They wrap nice-plug's, to mend what it tells hosts and learns from them.
+//! The entry points of both formats. They wrap nice-plug's, to correct what it tells hosts and learns from them.
 
 mod block;
 pub mod clap;

@@ -5,7 +5,7 @@ use evenfield_preset::home::plugin_for;
 
 use crate::variant::MULTI_OUT_CHANNELS;
 
-/// For one of several monitor sets.
+/// The advice for one of several monitor sets.
 pub fn for_set(refusal: &Refusal) -> String {
     let advice = match refusal {
         Refusal::Empty { .. } | Refusal::Removed { .. } => "choose another set".into(),
@@ -17,7 +17,7 @@ pub fn for_set(refusal: &Refusal) -> String {
     format!("{refusal}; {advice}")
 }
 
-/// For the only set, or a pinned file.
+/// The advice for the only set, or a pinned file.
 pub fn for_lone_preset(refusal: &Refusal) -> String {
     match refusal {
         Refusal::OutOfReach(reach) if has_moved(reach) => {

@@ -35,7 +35,7 @@ impl Listing {
         }
     }
 
-    /// Against the input, by file.
+    /// The loudness against the input, by file.
     pub fn loudness_db(&self) -> BTreeMap<PathBuf, f32> {
         self.known.iter().filter_map(|(path, (_, db))| Some((path.clone(), (*db)?))).collect()
     }

@@ -55,7 +55,7 @@ pub struct MonitorSet {
     pub name: String,
     /// The sound card's outputs that it is on, from 0.
     pub outputs: Vec<usize>,
-    /// Against the input, with its trim.
+    /// Its loudness against the input, with its trim.
     pub loudness_db: f32,
     /// Whether it can play on this bus.
     pub is_reached: bool,
@@ -85,11 +85,11 @@ pub struct Monitors {
 
 #[derive(Clone, Default)]
 pub struct Report {
-    /// Of the chosen set.
+    /// The status of the chosen set.
     pub status: Status,
     /// None with a lone preset.
     pub monitors: Option<Monitors>,
-    /// Of the presets in the user's folder, as far as they have been read.
+    /// The loudness of the presets in the user's folder, as far as they have been read.
     pub loudness_db: BTreeMap<PathBuf, f32>,
     /// The digest of the file that the problem is about, if it is only that its gain is implausible.
     pub too_loud: Option<u64>,
@@ -102,7 +102,7 @@ pub struct Report {
     pub newer: Option<Offer>,
     /// None before the first activation.
     pub bus: Option<Bus>,
-    /// Of the file that plays.
+    /// The digest of the file that plays.
     pub digest: Option<u64>,
     /// Why the file that is followed does not play.
     pub refusal: Option<(Cause, String)>,
@@ -116,7 +116,7 @@ pub struct Report {
 pub enum Request {
     /// Follow this file, or with `None` the current preset.
     Follow(Option<PathBuf>),
-    /// Let go of the pinned file, as soon as this set is the chosen one.
+    /// Unpin the file, as soon as this set is the chosen one.
     UnpinFor(usize),
     /// Pin the file that was made for other outputs.
     ConfirmPin,

@@ -1,4 +1,4 @@
-//! Has the sets followed, answers the editor's requests, and says what plays. The loader and the host's main thread take
+//! Follows the sets, answers the editor's requests, and says what plays. The loader and the host's main thread take
 //! turns at it.
 
 mod advice;
@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use evenfield_playback::{Bus, BusFollower, BusStart, CardOutput, Followed, Handoff, Lineup, Sender};
+use evenfield_playback::{Bus, BusFollower, BusStart, CardOutput, Followed, Handoff, PlacedSets, Sender};
 use listing::Listing;
 pub use mailbox::{Mailbox, MonitorSet, Monitors, Question, Report, Request, Status};
 use newer::Newer;
@@ -139,22 +139,23 @@ impl Library {
         }
         let report = match self.bus {
             Some(bus) => {
-                let sets = self.follower.lineup_of_sets(bus);
+                let sets = self.follower.place_sets(bus);
                 let played = self.send(&sets, bus);
                 self.report(&sets, &played)
             }
-            None => self.report(&Lineup::passing(None), &Lineup::passing(None)),
+            None => self.report(&PlacedSets::passing(None), &PlacedSets::passing(None)),
         };
         *self.mailbox.report() = report;
     }
 
     /// Sends the sets, or the pinned file in their place, and returns what was sent.
-    fn send(&mut self, sets: &Lineup, bus: Bus) -> Lineup {
-        let pinned = self.follower.pinned.as_mut().map(|file| BusFollower::lineup_of_file(file, bus));
-        let lineup = pinned.unwrap_or_else(|| sets.clone());
-        let Err(refusal) = self.sender.send(&lineup, bus, self.report_delay) else { return lineup };
+    fn send(&mut self, sets: &PlacedSets, bus: Bus) -> PlacedSets {
+        let pinned = self.follower.pinned.as_mut().map(|file| BusFollower::place_file(file, bus));
+        let placed = pinned.unwrap_or_else(|| sets.clone());
+        let Err(refusal) = self.sender.send(&placed, bus, self.report_delay) else { return placed };
         let may_pass = self.follower.pinned.is_some() || !self.follower.has_several();
-        let fallback = if may_pass { Lineup::passing(Some(refusal)) } else { Lineup::silent(refusal) };
+        let fallback =
+            if may_pass { PlacedSets::passing(Some(refusal)) } else { PlacedSets::silent(refusal) };
         drop(self.sender.send(&fallback, bus, self.report_delay));
         fallback
     }
@@ -188,7 +189,7 @@ impl Library {
                 self.follower.start = BusStart::Chosen(CardOutput { device, index });
             }
             Request::StartBusAtSet(set) => {
-                let first = self.bus.and_then(|bus| self.follower.lineup_of_sets(bus).entry(set).first);
+                let first = self.bus.and_then(|bus| self.follower.place_sets(bus).entry(set).first);
                 self.follower.start = first.map_or(self.follower.start.clone(), BusStart::Chosen);
             }
         }
@@ -211,7 +212,7 @@ impl Library {
         }
     }
 
-    fn report(&self, sets: &Lineup, played: &Lineup) -> Report {
+    fn report(&self, sets: &PlacedSets, played: &PlacedSets) -> Report {
         let mut report = reports::of(&self.follower, sets, played, self.chosen_set);
         if let Some(held) = &self.held_pin {
             held.tell(&mut report);

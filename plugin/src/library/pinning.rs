@@ -61,7 +61,7 @@ pub fn obstacle(
     confirmation: Confirmation,
 ) -> Option<Obstacle> {
     let refusal = match bus {
-        Some(bus) => BusFollower::lineup_of_file(file, bus).entry(0).refusal,
+        Some(bus) => BusFollower::place_file(file, bus).entry(0).refusal,
         None => file.unusable(),
     };
     if let Some(refusal) = refusal {

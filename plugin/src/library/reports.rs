@@ -1,13 +1,13 @@
-//! Says what a lineup plays, for the editor and the status file.
+//! Says what the placed sets play, for the editor and the status file.
 
-use evenfield_playback::{BusFollower, BusStart, Lineup, Refusal};
+use evenfield_playback::{BusFollower, BusStart, PlacedSets, Refusal};
 use evenfield_preset::monitors::{COUNT, outputs_in_words};
 
 use super::advice;
 use super::mailbox::{MonitorSet, Monitors, Question, Report, Status};
 
-/// `played` is the pinned file's lineup, or else that of the `sets`. `chosen` is the Monitor parameter.
-pub fn of(follower: &BusFollower, sets: &Lineup, played: &Lineup, chosen: usize) -> Report {
+/// `played` is the pinned file as it is placed, or else the `sets`. `chosen` is the Monitor parameter.
+pub fn of(follower: &BusFollower, sets: &PlacedSets, played: &PlacedSets, chosen: usize) -> Report {
     let entry = played.entry(chosen);
     let file = follower.pinned.as_ref().unwrap_or(&follower.sets[played.playing(chosen)]);
     let is_lone = follower.pinned.is_some() || !follower.has_several();
@@ -40,7 +40,7 @@ pub fn of(follower: &BusFollower, sets: &Lineup, played: &Lineup, chosen: usize)
     }
 }
 
-fn monitors(follower: &BusFollower, sets: &Lineup, chosen: usize) -> Monitors {
+fn monitors(follower: &BusFollower, sets: &PlacedSets, chosen: usize) -> Monitors {
     let start = follower.start.output();
     let listed = |index: usize| {
         let entry = sets.entry(index);

@@ -40,7 +40,7 @@ impl Rig {
         );
     }
 
-    /// Enough rounds for a change to be seen and to come to rest.
+    /// Enough rounds for a change to be seen and to be read.
     fn settle(&mut self) -> Report {
         for _ in 0..3 {
             self.library.poll(false, false);

@@ -189,7 +189,7 @@ pub(super) fn apo(preset: &Preset, wav: &str, fallback: Fallback) -> String {
         )
     });
     let channels = joined(&scratch, " ", |(channel, _)| channel.clone());
-    // A device may fall back to stereo, and the mains would then lose the bass that is meant for a subwoofer.
+    // A device may fall back to stereo, and the mains would then lose the bass that goes to a subwoofer.
     let wide = if preset.width() > 2 {
         format!(" and outputChannelCount >= {}", preset.width())
     } else {

@@ -12,7 +12,8 @@ fn digest_of(text: &str) -> u64 {
     crate::instances::digest(lines.concat().as_bytes())
 }
 
-/// Of a config without its comments, which hold the preset's name, and without CamillaDSP's devices, which are the user's.
+/// The digest of a config without its comments, which hold the preset's name, and without CamillaDSP's devices, which
+/// are the user's.
 pub(super) fn digest_of_config(config: &str) -> u64 {
     let mut is_in_devices = false;
     let mut rest = String::new();

@@ -51,7 +51,7 @@ pub(super) fn read(path: &Path, text: &str, rate: Option<u32>) -> Result<(Signal
             Error::at_line(path, line, format!("{} cannot be read; write it like b0=0.9994", excerpt(&value)))
         })?);
     }
-    // miniDSP negates a1 and a2, and the textbooks do not. Almost any filter is stable only as it was meant.
+    // miniDSP negates a1 and a2, and the textbooks do not. Almost any filter is stable only with the right signs.
     let with_sign = |sign: f64| {
         let biquad = |&(line, [b0, b1, b2, a0, a1, a2]): &(usize, [Option<f64>; 6])| {
             let stable = || Biquad::new([b0?, b1?, b2?], [a0.unwrap_or(1.0), sign * a1?, sign * a2?]);

@@ -9,7 +9,7 @@ use super::section::Biquad;
 use crate::speaker::Role;
 use crate::{Curve, Error, Result, limits};
 
-/// For equalisers, which have no rate of their own.
+/// The rate for equalisers, which have no rate of their own.
 pub(super) const USUAL_RATE: u32 = 48_000;
 /// Each graphic equaliser that cannot be added to another takes a long convolution.
 const MOST_GRAPHIC_STAGES: usize = 64;

@@ -125,7 +125,7 @@ impl Recognised {
         CurveClues::of(&self.path, &self.text)
     }
 
-    /// The error for a file that is not what was wanted. Each way out works for this very file.
+    /// The error for a file that is not what was wanted. Each remedy works for this very file.
     pub fn refusal(&self) -> Error {
         let path = &self.path;
         let found = format!("this is {}, and not {}", self.format.description(), self.wanted.description());

@@ -36,7 +36,7 @@ fn by_signature(text: &str) -> Option<Format> {
     signatures.into_iter().find(|(test, _)| test(text)).map(|(_, format)| format)
 }
 
-/// The evidence for each other format. Of several that are certain, the first is meant.
+/// The evidence for each other format. Of several that are certain, the first is taken.
 fn candidates(path: &Path, text: &str, table: Option<&Table>) -> Vec<(Format, Evidence)> {
     let layout = table.and_then(Layout::of);
     let of_curve = table.map_or(Absent, |table| CurveColumns::of(table).evidence());

@@ -38,7 +38,7 @@ pub(crate) fn opens_breakpoints(line: &str) -> bool {
     unpadded(line).eq_ignore_ascii_case("breakpoints")
 }
 
-/// The lines that are meant as points, each with its number.
+/// The lines that should hold points, each with its number.
 fn point_lines(text: &str) -> Vec<(usize, &str)> {
     if let Some((number, line)) = text::lines(text).find(|(_, line)| is_graphic_eq(line)) {
         let points = line.split_once(':').map_or("", |(_, points)| points).split(';');

@@ -1,6 +1,6 @@
 //! Rows of numbers, with any of the usual separators, decimal marks and grouping.
 
-/// Whether a line is meant as data rather than as a title or a comment.
+/// Whether a line looks like data rather than as a title or a comment.
 pub(crate) fn starts_like_number(line: &str) -> bool {
     let rest = line.trim_start_matches(['"', '\'', ' ', '\t', ';', '|', '+', '-', '.', ',']);
     let commented = line.starts_with(';') && !line[1..].contains(';');

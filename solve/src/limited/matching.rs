@@ -19,10 +19,10 @@ use crate::{Complex64, frequency};
 
 const ROUNDS: usize = 30;
 /// The rounds after these only settle the limits.
-const LIFTING_ROUNDS: usize = 12;
+const BOOSTING_ROUNDS: usize = 12;
 /// The share of the lacking level that a round adds to `p`, and the most in all. More fills dips with ringing.
-const LIFT_STEP: f64 = 0.5;
-const MOST_LIFT_DB: f64 = 6.0;
+const BOOST_STEP: f64 = 0.5;
+const MOST_BOOST_DB: f64 = 6.0;
 /// Each round's conjugate gradients go on from the last round's solution, to this tolerance.
 const TOLERANCE: f64 = 1e-5;
 
@@ -61,7 +61,7 @@ struct State<'a> {
     of_wanted: Vec<Spectrum>,
     of_base: Vec<Spectrum>,
     /// On the grid.
-    lift_db: Vec<f64>,
+    boost_db: Vec<f64>,
     wanted_db: Vec<f64>,
     /// The weighted error of playing nothing.
     energy: f64,
@@ -96,7 +96,7 @@ impl<'a> State<'a> {
             equations,
             of_wanted: correlations(problem, input, wanted),
             of_base: correlations(problem, input, |position| problem.hear(input, &base, position)),
-            lift_db: vec![0.0; wanted_db.len()],
+            boost_db: vec![0.0; wanted_db.len()],
             wanted_db,
             energy: weighted_energy(problem, wanted),
             filters,
@@ -107,13 +107,13 @@ impl<'a> State<'a> {
     fn solve(&mut self, anchors: &[Spectrum]) -> Vec<Spectrum> {
         let problem = self.problem;
         let fourier = problem.fourier();
-        let lift = fourier.minimum_phase(&problem.at_bins(|hz| Grid::at(&self.lift_db, hz)));
+        let boost = fourier.minimum_phase(&problem.at_bins(|hz| Grid::at(&self.boost_db, hz)));
         let stiffness = problem.stiffness();
         let right_side = |index: usize| {
             let link = &self.input.links[index];
             let at = |bin: usize| {
                 let pull = stiffness[bin] * link.pass[bin].conj() * (anchors[index][bin] - link.base[bin]);
-                lift[bin] * self.of_wanted[index][bin] - self.of_base[index][bin] + pull
+                boost[bin] * self.of_wanted[index][bin] - self.of_base[index][bin] + pull
             };
             fourier.inverse((0..problem.bins()).map(at).collect())
         };
@@ -143,14 +143,14 @@ impl<'a> State<'a> {
         self.input.paths(&fourier, &self.filters)
     }
 
-    fn lift(&mut self, paths: &[Spectrum]) {
+    fn boost(&mut self, paths: &[Spectrum]) {
         let problem = self.problem;
         let heard_db = mean_levels_db(problem, |position| problem.hear(self.input, paths, position));
         let [low_hz, high_hz] = self.input.band_hz;
         for (at, &hz) in grid(problem).hz.iter().enumerate() {
-            let most_db = MOST_LIFT_DB * dsp::inside([low_hz, high_hz.min(problem.top_hz)], hz);
-            let lifted_db = self.lift_db[at] + LIFT_STEP * (self.wanted_db[at] - heard_db[at]);
-            self.lift_db[at] = lifted_db.max(-most_db).min(most_db);
+            let most_db = MOST_BOOST_DB * dsp::inside([low_hz, high_hz.min(problem.top_hz)], hz);
+            let lifted_db = self.boost_db[at] + BOOST_STEP * (self.wanted_db[at] - heard_db[at]);
+            self.boost_db[at] = lifted_db.max(-most_db).min(most_db);
         }
     }
 
@@ -249,8 +249,8 @@ pub fn match_pressures(problem: &Problem, domain: Domain) -> (Additions, Vec<Mat
     for round in 0..rounds {
         let advance = |(state, anchors): (&mut State, &Vec<Spectrum>)| {
             let paths = state.solve(anchors);
-            if round < LIFTING_ROUNDS {
-                state.lift(&paths);
+            if round < BOOSTING_ROUNDS {
+                state.boost(&paths);
             }
             paths
         };

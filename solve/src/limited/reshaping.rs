@@ -30,7 +30,7 @@ pub struct Reshaped {
     /// With the base filters alone.
     pub nprq_before_db: f64,
     pub nprq_after_db: f64,
-    /// Of all inputs together.
+    /// The cost of all inputs together.
     pub cost: f64,
     pub evaluations: usize,
 }

@@ -136,7 +136,7 @@ pub(super) struct Guard {
 }
 
 impl Guard {
-    /// Of streams that have been attached to these nodes.
+    /// Watches streams that have been attached to these nodes.
     pub fn of(nodes: Vec<Node>) -> Self {
         let mirror = if nodes.is_empty() { None } else { Mirror::start().ok() };
         Self { nodes, mirror, is_lost: false }

@@ -56,7 +56,7 @@ pub(crate) fn move_stream(stream: u64, serial: u64) {
     ])));
 }
 
-/// Links two ports behind the session manager's back.
+/// Links two ports without the session manager.
 #[cfg(any(feature = "live", target_os = "macos", windows))]
 pub(crate) fn link(output_port: u64, input_port: u64) {
     drop(run(tool("pw-link").args([output_port, input_port].map(|port| port.to_string()))));

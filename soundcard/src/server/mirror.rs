@@ -8,7 +8,7 @@ use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use serde_json::Value;
 
 use super::state::Server;
-use super::tools::{PATIENCE, failure, tool};
+use super::tools::{TIMEOUT, failure, tool};
 use crate::Result;
 
 /// It ends its `pw-dump` when it is dropped.
@@ -41,7 +41,7 @@ impl Mirror {
         let mut mirror = Self { process, changes, objects: BTreeMap::new() };
         while !mirror.objects.values().any(|object| object["type"] == "PipeWire:Interface:Core") {
             let objects =
-                mirror.changes.recv_timeout(PATIENCE).map_err(|_| failure(&command, "gets no answer"))?;
+                mirror.changes.recv_timeout(TIMEOUT).map_err(|_| failure(&command, "gets no answer"))?;
             mirror.take_in(objects);
         }
         Ok(mirror)

@@ -19,7 +19,7 @@ pub(super) const CHOSEN_SINK: &str = "default.configured.audio.sink";
 /// A node's volume.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Volume {
-    /// That of its quietest channel. A desktop shows the cube root.
+    /// The gain of its quietest channel. A desktop shows the cube root.
     pub gain: f64,
     /// The gain is kept meanwhile.
     pub is_muted: bool,

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use crate::{Error, Result};
 
-pub(super) const PATIENCE: Duration = Duration::from_secs(5);
+pub(super) const TIMEOUT: Duration = Duration::from_secs(5);
 
 pub(super) fn tool(name: &str) -> Command {
     let mut command = Command::new(name);
@@ -30,7 +30,7 @@ pub(super) fn run(command: &mut Command) -> Result<String> {
         drop(output.map(|mut output| output.read_to_end(&mut bytes)));
         sender.send(bytes)
     });
-    let bytes = printed.recv_timeout(PATIENCE);
+    let bytes = printed.recv_timeout(TIMEOUT);
     if bytes.is_err() {
         drop(child.kill());
     }

@@ -1,4 +1,4 @@
-//! Less usual files: each is read, or named with a way out that works.
+//! Less usual files: each is read, or named with a remedy that works.
 
 use std::fmt::Write;
 use std::fs;

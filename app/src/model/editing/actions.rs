@@ -77,7 +77,7 @@ impl Model {
             RoomIntent::SortTakes(map) => room.sorting = Some(map),
             RoomIntent::ForgetSorting => room.sorting = None,
             RoomIntent::MoveControls(choices) => room.move_controls(choices),
-            RoomIntent::LookAgain => room.project.look_again(),
+            RoomIntent::LookAgain => room.project.rescan(),
             RoomIntent::UseTakeMap => self.use_take_map(),
             RoomIntent::ChooseLayout(layout) => self.edit(move |project| project.choose_layout(&layout)),
             RoomIntent::Plug { speaker, output } => self.edit(move |project| project.plug(&speaker, output)),

@@ -27,7 +27,7 @@ pub enum RoomIntent {
     Redo,
     KeepVariant(&'static str),
     DesignAgain,
-    /// As this monitor set, from 0.
+    /// Installs the room as this monitor set, from 0.
     Install(usize),
     PlayLouder,
     LookAgain,

@@ -4,7 +4,7 @@ use evenfield::measure::guide::Answer;
 use evenfield::project;
 
 use super::Intent;
-use crate::model::session::Sequel;
+use crate::model::session::FollowUp;
 use crate::model::{Arrival, Command, Model, Notice, Page, dropping, folders};
 
 impl Model {
@@ -12,7 +12,7 @@ impl Model {
         let rooms = self.config.rooms.clone();
         match intent {
             Intent::GoTo(page) => {
-                self.notices.retain(|notice| matches!(notice, Notice::Trouble(_)));
+                self.notices.retain(|notice| matches!(notice, Notice::Error(_)));
                 self.go_to(page);
             }
             Intent::RenameRoom(folder, name) => self.rename_room(folder, name),
@@ -54,22 +54,22 @@ impl Model {
             Intent::KeepExport(export, folder) => self.keep_export(export, &folder),
             Intent::EndKeptExport(file) => self.end_kept_export(file),
             Intent::Reconnect => self.reconnect(),
-            Intent::Guide(command @ Command::TryPlace(_)) => self.command(command, 0.0, Sequel::Nothing),
+            Intent::Guide(command @ Command::TryPlace(_)) => self.command(command, 0.0, FollowUp::Nothing),
             Intent::Guide(command) => {
-                let sequel = self.memory.timer_s.map_or(Sequel::Nothing, Sequel::NextPosition);
-                self.command(command, self.memory.countdown_s, sequel);
+                let follow_up = self.memory.timer_s.map_or(FollowUp::Nothing, FollowUp::NextPosition);
+                self.command(command, self.memory.countdown_s, follow_up);
             }
             Intent::KeepTrying(speaker) => {
-                self.command(Command::TryPlace(speaker), 0.0, Sequel::NextTry(speaker));
+                self.command(Command::TryPlace(speaker), 0.0, FollowUp::NextTry(speaker));
             }
             Intent::ConfirmLevel => {
                 if self.page == Page::SetUp {
                     self.act(Intent::GoTo(Page::Takes));
                 }
-                self.command(Command::Answer(Answer::Yes), 0.0, Sequel::Nothing);
+                self.command(Command::Answer(Answer::Yes), 0.0, FollowUp::Nothing);
             }
             Intent::DenyLevel => {
-                self.command(Command::Answer(Answer::No), 0.0, Sequel::Nothing);
+                self.command(Command::Answer(Answer::No), 0.0, FollowUp::Nothing);
                 self.say("Choose the output that each speaker is really on. Sound each one to find out, and then check again.".into());
             }
             Intent::CheckLevelAgain => self.check_level_again(),

@@ -15,17 +15,17 @@ pub enum Intent {
     RemoveRoom(PathBuf),
     Plot(Graph),
     Play(PlayIntent),
-    /// On for a monitor set, or with none off.
+    /// Corrects the computer's sound with a monitor set, or with none turns that off.
     SwitchSystem(Option<usize>),
-    /// A room's folder, or measurements.
+    /// Opens a room's folder, or measurements.
     Open(Vec<PathBuf>, Arrival),
-    /// Files of any kind.
+    /// Files of any kind were dropped on the window.
     Drop(Vec<PathBuf>),
     InstallEvenfield,
     DeclineInstallation,
 
     DismissNotice,
-    /// All sound and all designing.
+    /// Stops all sound and all designing.
     Stop,
     Reveal(PathBuf),
     ListDevices,
@@ -40,13 +40,13 @@ pub enum Intent {
     OpenReport,
     OpenManual,
     Export(Export),
-    /// In this folder.
+    /// Keeps an export up to date in this folder.
     KeepExport(Export, PathBuf),
     /// Writes the kept export in this file no more.
     EndKeptExport(PathBuf),
     /// Open the devices again after a failure.
     Reconnect,
-    /// To the guide, which ignores it unless it is waiting.
+    /// A command for the guide, which ignores it unless it is waiting.
     Guide(Command),
     /// Each sound of the level check came from the speaker that was named.
     ConfirmLevel,

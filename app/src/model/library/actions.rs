@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use evenfield::{Error, project};
 
-use super::{Entry, Library, News, Summary};
+use super::{Entry, Library, LibraryMessage, Summary};
 use crate::model::storage::Storage;
 use crate::model::task::Task;
 use crate::model::{Model, folders};
@@ -19,10 +19,10 @@ impl Model {
         self.library.reading = Some(Task::start(&self.wake, "Reading the rooms", move |reporter| {
             let entries = Entry::all(recent, &rooms);
             let folders: Vec<PathBuf> = entries.iter().map(|entry| entry.folder.clone()).collect();
-            reporter.send(News::Listed(entries));
-            for folder in folders.into_iter().take_while(|_| reporter.is_heard()) {
+            reporter.send(LibraryMessage::Listed(entries));
+            for folder in folders.into_iter().take_while(|_| reporter.is_wanted()) {
                 let summary = Summary::of(&folder);
-                reporter.send(News::Read(folder, summary));
+                reporter.send(LibraryMessage::Read(folder, summary));
             }
             Ok(())
         }));

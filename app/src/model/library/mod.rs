@@ -13,11 +13,11 @@ use evenfield_preset::paths;
 use super::task::Task;
 use super::{folders, layouts, simulation};
 
-/// What a room's takes come to.
+/// A summary of a room's takes.
 pub struct Summary {
     /// Its layout, positions and date, or why there are none.
     pub words: String,
-    /// At its first position, with the speakers' names.
+    /// The responses at its first position, with the speakers' names.
     pub curves: Option<(Curves, Vec<String>)>,
 }
 
@@ -50,7 +50,7 @@ impl Summary {
 
 pub struct Entry {
     pub folder: PathBuf,
-    /// As the studio names a set's room.
+    /// Its canonical path, by which the studio names a set's room.
     identity: PathBuf,
     /// Whether it lies in the app's own folder of rooms. Any other may hold much besides a room.
     pub is_ours: bool,
@@ -89,7 +89,7 @@ impl Entry {
     }
 }
 
-enum News {
+enum LibraryMessage {
     Listed(Vec<Entry>),
     Read(PathBuf, Summary),
 }
@@ -97,7 +97,7 @@ enum News {
 #[derive(Default)]
 pub struct Library {
     entries: Vec<Entry>,
-    reading: Option<Task<News>>,
+    reading: Option<Task<LibraryMessage>>,
 }
 
 impl Library {
@@ -110,10 +110,10 @@ impl Library {
     }
 
     pub(super) fn poll(&mut self) {
-        for news in Task::poll(&mut self.reading).into_iter().flatten() {
-            match news {
-                News::Listed(entries) => self.entries = entries,
-                News::Read(folder, summary) => {
+        for message in Task::poll(&mut self.reading).into_iter().flatten() {
+            match message {
+                LibraryMessage::Listed(entries) => self.entries = entries,
+                LibraryMessage::Read(folder, summary) => {
                     if let Some(entry) = self.entries.iter_mut().find(|entry| entry.folder == folder) {
                         entry.summary = Some(summary);
                     }

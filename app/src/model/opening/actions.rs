@@ -55,7 +55,7 @@ impl Model {
         );
     }
 
-    /// As the plugin's editor asks for it. A set that has no room is shown in the studio.
+    /// Opens a preset's room, as the plugin's editor asks. A set that has no room is shown in the studio.
     pub fn open_room_of(&mut self, preset: &Path) {
         let preset = preset.to_owned();
         let work = move |_: &mut Storage| {

@@ -1,4 +1,4 @@
-//! The player: the song that is at hand, what it plays through, and keeping that in step with the design.
+//! The player: the loaded song, what it plays through, and keeping that in step with the design.
 
 mod actions;
 
@@ -16,7 +16,7 @@ use super::simulation;
 use super::task::{Task, Wake};
 
 pub enum PlayIntent {
-    /// Makes it the song at hand, and plays it.
+    /// Loads a song, and plays it.
     Load(Song),
     PlayOrPause,
     Seek(f64),
@@ -27,7 +27,7 @@ pub enum PlayIntent {
 
 #[derive(Clone, PartialEq)]
 enum Filters {
-    /// An installed set's, as its file has them.
+    /// An installed set's filters, as its file has them.
     Installed(usize),
     /// The open room's design. It has the outputs and the trim of the room's set, if there is one.
     Design { room: PathBuf, set: Option<usize> },
@@ -59,27 +59,27 @@ impl Source {
 enum Transport {
     #[default]
     Stopped,
-    /// Until its programme is ready.
-    Awaited,
+    /// Play was pressed, and the programme is not ready yet.
+    Preparing,
     Playing(Player),
 }
 
 /// What is kept from one programme of a room to the next.
 #[derive(Clone, Default)]
 struct RoomCache {
-    /// Against the uncorrected sound. It only falls, so that all designs compare fairly.
+    /// The loudness against the uncorrected sound. It only falls, so that all designs compare fairly.
     loudness_db: Option<f64>,
     ears: Option<Arc<Room>>,
 }
 
-pub struct Deck {
+pub struct PlayerState {
     song: Song,
     /// None until it is known.
     length_s: Option<f64>,
     measuring: Option<Task<f64>>,
     controls: Controls,
     transport: Transport,
-    /// While no player runs.
+    /// The place in the song while no player runs.
     position_s: f64,
     source: Option<Source>,
     /// The user has asked for another source, which may then play at once.
@@ -96,7 +96,7 @@ pub struct Deck {
     closing: Vec<Task<()>>,
 }
 
-impl Default for Deck {
+impl Default for PlayerState {
     fn default() -> Self {
         Self {
             song: Song::BuiltIn,
@@ -117,7 +117,7 @@ impl Default for Deck {
     }
 }
 
-impl Deck {
+impl PlayerState {
     pub fn name(&self) -> String {
         self.song.name()
     }
@@ -130,7 +130,7 @@ impl Deck {
         self.controls
     }
 
-    /// Also while it waits for a design.
+    /// Whether a song plays, or waits for a design to play through.
     pub fn is_playing(&self) -> bool {
         !matches!(self.transport, Transport::Stopped)
     }
@@ -159,11 +159,11 @@ impl Deck {
     fn restart(&mut self, wake: &Wake) {
         let level = match &self.transport {
             Transport::Stopped => return,
-            Transport::Awaited => self.earlier_level,
+            Transport::Preparing => self.earlier_level,
             Transport::Playing(player) => player.reached_level().or(self.earlier_level),
         };
         self.stop(wake);
-        self.transport = Transport::Awaited;
+        self.transport = Transport::Preparing;
         self.earlier_level = level;
     }
 
@@ -200,7 +200,7 @@ impl Deck {
     }
 
     fn start(&mut self, wake: &Wake) {
-        self.transport = Transport::Awaited;
+        self.transport = Transport::Preparing;
         if self.length_s.is_none() {
             let song = self.song.clone();
             let measure = move |reporter: &super::task::Reporter<f64>| {
@@ -230,7 +230,7 @@ fn programme_of(
     Ok((Programme::on_speakers(placed_like(preset, set.as_ref())), cache))
 }
 
-/// Whether a room's set has its design, or is about to. A change that waits for the user's word is not heard meanwhile.
+/// Whether a room's set has its design, or is about to. A change that waits for confirmation is not heard meanwhile.
 fn is_followed_by_its_set(view: &View) -> bool {
     let is_current = matches!(view.freshness(), Some(Freshness::UpToDate | Freshness::ExportFailed));
     is_current || view.is_delivering() || view.proposal().is_some()

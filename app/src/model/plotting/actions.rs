@@ -1,4 +1,4 @@
-//! How the model has graphs worked out.
+//! How the model requests graphs.
 
 use super::{Graph, Plotting};
 use crate::model::Model;

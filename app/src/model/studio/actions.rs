@@ -21,7 +21,8 @@ impl Model {
         &self.studio
     }
 
-    /// The change that waits for the user's word, whether it was asked for in the studio or follows from an edit of a room.
+    /// The change that waits for confirmation, whether it was asked for in the studio or follows from an edit of a
+    /// room.
     pub fn question(&self) -> Option<&Plan> {
         let proposal = self.room().and_then(|room| room.view().proposal()).filter(|_| !self.is_storing());
         self.studio.asking.as_ref().or(proposal.map(|plan| &**plan))
@@ -78,7 +79,7 @@ impl Model {
         match intent {
             StudioIntent::Choose(set) => {
                 if self.studio.chosen().is_some_and(|chosen| chosen.index != set) {
-                    self.deck.switch_source(&self.wake);
+                    self.player_state.switch_source(&self.wake);
                 }
                 self.studio.choose(set);
             }
@@ -149,7 +150,7 @@ impl Model {
             self.say(sentences.join(" "));
         }
         for failure in export_failures {
-            self.notify(Notice::Trouble(words::sentence(&format!(
+            self.notify(Notice::Error(words::sentence(&format!(
                 "an export could not be updated: {failure}"
             ))));
         }
@@ -181,8 +182,8 @@ impl Model {
         devices.output = set.device.as_ref().map(|device| device.id.clone()).or(devices.output);
         let first_output = set.first_output;
         let what = format!("Playing noise on {}, from quiet", set.name);
-        self.deck.stop(&self.wake);
-        let players = self.deck.take_closing();
+        self.player_state.stop(&self.wake);
+        let players = self.player_state.take_closing();
         self.studio.stop = Arc::default();
         let stop = self.studio.stop.clone();
         self.studio.hearing = Some(Task::start(&self.wake, &what, move |reporter| {

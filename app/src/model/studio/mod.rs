@@ -56,12 +56,12 @@ struct Heard {
 pub struct StudioState {
     /// None until the presets folder has first been read.
     watcher: Option<Watcher>,
-    /// Taken once a frame, so that a frame shows one moment.
+    /// A snapshot that is taken once a frame, so that a frame shows one moment.
     studio: Arc<Studio>,
     details: BTreeMap<usize, SetDetails>,
     reading: Option<Task<BTreeMap<usize, SetDetails>>>,
     chosen: Option<usize>,
-    /// A change that waits for the user's word.
+    /// A change that waits for confirmation.
     asking: Option<Plan>,
     headphones: Option<NewHeadphones>,
     heard: BTreeMap<usize, Heard>,
@@ -106,7 +106,7 @@ impl StudioState {
         self.reading.is_some()
     }
 
-    /// Of the noise that a set is heard by.
+    /// The progress of measuring a set's loudness.
     pub fn activity(&self) -> Option<Activity> {
         self.hearing.as_ref().map(Task::activity)
     }

@@ -14,9 +14,9 @@ impl Model {
 
     pub(in crate::model) fn poll_system(&mut self) {
         let switch = &mut self.system;
-        let news =
+        let latest =
             Task::poll(&mut switch.reading).into_iter().chain(Task::poll(&mut switch.switching)).last();
-        if let Some(reading) = news.and_then(|news| self.report(news)) {
+        if let Some(reading) = latest.and_then(|latest| self.report(latest)) {
             self.system.known = Some(reading);
         }
         let is_shown = self.page == Page::Studio && self.studio.chosen().is_some();
@@ -51,7 +51,7 @@ impl Model {
         });
     }
 
-    /// On for a monitor set, or with none off.
+    /// Corrects the computer's sound with a monitor set, or with none turns that off.
     pub(in crate::model) fn switch_system(&mut self, set: Option<usize>) {
         let home = self.config.home.clone();
         let has_device =

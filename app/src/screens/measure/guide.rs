@@ -65,7 +65,7 @@ fn right_speakers(ui: &mut Ui, session: &Session, level: &Level, intents: &mut I
         );
         return;
     }
-    if session.terms().is_simulated {
+    if session.setup().is_simulated {
         headline(ui, "The simulated microphone heard every speaker");
         buttons(ui, [("Go on", Intent::ConfirmLevel), again], intents);
     } else {
@@ -90,8 +90,8 @@ fn where_to(ui: &mut Ui, spots: &[MicPosition], index: usize) {
 
 fn ask(ui: &mut Ui, session: &Session, question: &Question, intents: &mut Intents) {
     let state = session.state();
-    let terms = session.terms();
-    let is_measuring = terms.verifying.is_none();
+    let setup = session.setup();
+    let is_measuring = setup.verifying.is_none();
     let skip = is_measuring.then(|| ("Skip this position", answer(Answer::Skip)));
     let repeat = ("Repeat it", answer(Answer::Again));
     let on_space = match question {
@@ -122,7 +122,7 @@ fn ask(ui: &mut Ui, session: &Session, question: &Question, intents: &mut Intent
         }
         &Question::Place(index) => {
             where_to(ui, &state.spots, index);
-            let (label, then) = if terms.devices.external {
+            let (label, then) = if setup.devices.external {
                 ("Listen for the take", "Or press Space. Then play the take from its start.")
             } else {
                 ("Measure here", "Or press Space.")
@@ -132,7 +132,7 @@ fn ask(ui: &mut Ui, session: &Session, question: &Question, intents: &mut Intent
         }
         Question::Doubtful(spot, doubts) => {
             headline(ui, format!("The take at {} is doubtful", state.spots[*spot].name));
-            let new_run = (is_measuring && doubts.iter().any(Doubt::calls_for_a_new_set))
+            let new_run = (is_measuring && doubts.iter().any(Doubt::calls_for_a_new_run))
                 .then(|| ("Start a new run with it", Command::StartNewRun.into()));
             let keep = ("Keep it anyway", answer(Answer::Keep));
             buttons(ui, [Some(repeat), new_run, Some(keep), skip].into_iter().flatten(), intents);

@@ -90,7 +90,7 @@ impl Placement {
                 }
                 let colour = if tried.behind_db < Ranking::TIE_DB { ACCENT } else { INK };
                 let uneven = format!("Its bass is uneven by {:.1} dB", tried.uneven_db);
-                ui.colored_label(colour, tried.standing()).on_hover_text(uneven);
+                ui.colored_label(colour, tried.rank_in_words()).on_hover_text(uneven);
                 ui.label(RichText::new(format!("boost needed {:.1} dB", tried.lift_db)).color(SOFT));
             });
         }
@@ -101,7 +101,7 @@ fn instruct(ui: &mut Ui, room: &OpenRoom, session: &Session, speaker: usize, int
     let state = session.state();
     let speakers = session.state().speakers.clone();
     let Some(name) = speakers.get(speaker) else { return };
-    if session.terms().devices.external {
+    if session.setup().devices.external {
         note(
             ui,
             "This needs Evenfield to play the sweeps itself. Choose your speakers' device under Set up.",
@@ -112,7 +112,8 @@ fn instruct(ui: &mut Ui, room: &OpenRoom, session: &Session, speaker: usize, int
         guide::show(ui, session, intents);
         return;
     }
-    let latest = room.placing().1.latest().map(|latest| format!("{} is {}", latest.name, latest.standing()));
+    let latest =
+        room.placing().1.latest().map(|latest| format!("{} is {}", latest.name, latest.rank_in_words()));
     match (state.countdown_s, &state.activity) {
         (Some(seconds), _) => from_afar(ui, format!("Move {name}. Next sweep in {:.0}", seconds.ceil())),
         (_, Some(_)) => from_afar(ui, format!("Sweeping {name}. Keep quiet")),

@@ -25,7 +25,7 @@ pub struct Verifying {
 
 impl Verifying {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, room: &OpenRoom, intents: &mut Intents) {
-        let Some(session) = room.session().filter(|session| session.terms().verifying.is_some()) else {
+        let Some(session) = room.session().filter(|session| session.setup().verifying.is_some()) else {
             return panel(ui, rect, "Verify", |ui| note(ui, WHAT_IT_DOES));
         };
         let state = session.state();

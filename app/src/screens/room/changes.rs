@@ -46,7 +46,7 @@ impl Changes {
         headline(inside, "What changed");
         ScrollArea::vertical().id_salt("changes").auto_shrink(false).show(inside, |ui| {
             match comparing.outcome() {
-                Outcome::Awaited => note(ui, "Both are being designed with this room's choices."),
+                Outcome::Pending => note(ui, "Both are being designed with this room's choices."),
                 Outcome::Failed(why) => coloured(ui, why, WARNING),
                 Outcome::Done(comparison) => result(ui, comparison),
                 Outcome::Stopped => {

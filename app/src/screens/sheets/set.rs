@@ -1,4 +1,4 @@
-//! One set: how it stands, its filter, its name, and where it is plugged in.
+//! One set: its status, its filter, its name, and where it is plugged in.
 
 use egui::Ui;
 use evenfield::studio::{Change, Edit, MonitorSet};

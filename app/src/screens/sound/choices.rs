@@ -27,7 +27,7 @@ pub struct Control<'a> {
 }
 
 impl Control<'_> {
-    /// In one row. Returns the new value, if it was moved.
+    /// Shows the control in one row. Returns the new value, if it was moved.
     pub fn show(&self, ui: &mut Ui, name_width: f32, value: f64) -> Option<f64> {
         let mut moved = value;
         ui.horizontal(|ui| {

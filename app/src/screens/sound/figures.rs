@@ -1,4 +1,4 @@
-//! What the design comes to, in figures and in plain words.
+//! The design's result, in figures and in plain words.
 
 use std::cmp::Ordering;
 

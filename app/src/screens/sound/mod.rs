@@ -156,7 +156,7 @@ fn undo_and_reset(ui: &mut Ui, room: &OpenRoom, choices: &mut DesignSettings, in
         }
     }
     from_the_right(ui, |ui| {
-        // Which seats were measured is no matter of taste.
+        // Which seats were measured is a fact of the room, and not a choice of sound.
         let mut usual = DesignSettings::default();
         usual.seats = choices.seats;
         if ui.add_enabled_ui(*choices != usual, |ui| quiet(ui, "Reset")).inner.clicked() {

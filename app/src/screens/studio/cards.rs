@@ -29,7 +29,7 @@ const RANGE_DB: [f32; 2] = [-15.0, 15.0];
 
 #[derive(Default)]
 pub struct Cards {
-    /// A set whose trim is being dragged or stored, and where that stands.
+    /// A set whose trim is being dragged or stored, and its present value.
     trimming: Option<(usize, f64)>,
 }
 
@@ -82,7 +82,7 @@ impl Cards {
         };
         let is_curve_clicked = curve(inside, rest.shrink2(vec2(0.0, 4.0)), model, set);
         row(inside, state, |ui| {
-            let (text, colour) = standing(set);
+            let (text, colour) = set_status(set);
             let verified = set.verified.as_ref().map_or(String::new(), |verified| format!(" {verified}"));
             light(ui, colour);
             name_label(ui, &text, INK, BODY, ui.available_width())
@@ -139,8 +139,8 @@ fn summary(model: &Model, set: &MonitorSet) -> String {
     format!("{kind}, outputs {}", model.studio().studio().place_of(set))
 }
 
-/// What is wrong with its files comes first, and then what the microphone last found.
-fn standing(set: &MonitorSet) -> (String, egui::Color32) {
+/// A set's status and its colour. A fault in its files comes first, and then what the microphone last found.
+fn set_status(set: &MonitorSet) -> (String, egui::Color32) {
     let is_current = matches!(set.freshness, Freshness::UpToDate | Freshness::OtherChoices);
     match set.verified.as_ref().filter(|_| is_current) {
         Some(verified) if verified.conclusion != Conclusion::Holds => {

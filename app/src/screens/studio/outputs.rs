@@ -46,7 +46,7 @@ fn by_device(studio: &Studio) -> Vec<Vec<&MonitorSet>> {
     groups
 }
 
-/// Up to each device's last output that is used. The unused ones give way if one row does not hold all.
+/// The tiles up to each device's last output that is used. The unused ones are left out if one row does not hold all.
 fn tiles<'a>(devices: &[Vec<&'a MonitorSet>]) -> Vec<Tile<'a>> {
     let mut tiles = Vec::new();
     for sets in devices {

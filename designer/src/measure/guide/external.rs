@@ -17,7 +17,7 @@ use crate::{Result, dsp};
 /// Its leading underscore keeps it from being taken for a speaker.
 const FOLDER: &str = "_play";
 /// How long to wait for somebody to press play.
-const PATIENCE_S: f64 = 300.0;
+const TIMEOUT_S: f64 = 300.0;
 /// The latest sound is searched this often, and this far back.
 const HOP_S: f64 = 0.5;
 const WINDOW_S: f64 = 1.5;
@@ -150,7 +150,7 @@ impl Guide {
                 }
                 dropped_s += frames as f64 / f64::from(rate);
             }
-            now_s < chirps_s.last().map_or(PATIENCE_S, |last_s| last_s + apart_s + 2.0 * WINDOW_S)
+            now_s < chirps_s.last().map_or(TIMEOUT_S, |last_s| last_s + apart_s + 2.0 * WINDOW_S)
         })?;
         Ok(first_s.map(|_| heard).ok_or(if chirps_s.is_empty() {
             Failure::NoChirp

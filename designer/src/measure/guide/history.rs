@@ -1,4 +1,4 @@
-//! Holds a new take against its speakers' names and the room's earlier takes.
+//! Compares a new take with its speakers' names and the room's earlier takes.
 
 use std::path::Path;
 

@@ -129,7 +129,7 @@ impl Guide {
 
     /// Keeps the room's takes as an earlier run, and makes the doubtful take the first of a new one. With no such take
     /// it does nothing.
-    pub fn start_new_set(&mut self, tell: &mut dyn FnMut(Event)) -> Result<()> {
+    pub fn start_new_run(&mut self, tell: &mut dyn FnMut(Event)) -> Result<()> {
         let (&Question::Doubtful(position, _), Some(take), None) =
             (&self.question, self.doubtful.clone(), &self.plan.verification)
         else {

@@ -285,7 +285,7 @@ fn louder(db: f64) -> &'static str {
 
 impl Doubt {
     /// Whether it means that the room is no longer the one that the other takes are of.
-    pub fn calls_for_a_new_set(&self) -> bool {
+    pub fn calls_for_a_new_run(&self) -> bool {
         matches!(self, Self::Moved(_) | Self::LevelChanged(..) | Self::AllDifferent)
     }
 

@@ -12,7 +12,7 @@ use super::reading::{AVERAGE, Place, Reading, TREATED};
 use super::vocabulary::PLACEHOLDER;
 use super::words::{Mention, Name};
 
-/// How much of what follows "Sub" tells one subwoofer from another. Where two fit equally, the earlier is meant.
+/// How much of what follows "Sub" tells one subwoofer from another. Where two fit equally, the earlier is taken.
 #[derive(Clone, Copy)]
 enum SubwooferTag {
     /// All that is joined to it, as in `Sub1.5`, or else a number, a letter or a side beside it.

@@ -35,13 +35,13 @@ impl Timing {
     );
     pub const LEVEL_ONLY: Self = Self::Lost("holds only levels, with no phase");
 
-    /// From a statement of whether a reference was used.
+    /// The timing from a statement of whether a reference was used.
     pub fn stated(referenced: Option<bool>) -> Self {
         referenced.map_or(Self::Unknown, |used| if used { Self::Stated } else { Self::NO_REFERENCE })
     }
 }
 
-/// From what REW gives as a measurement's source or format.
+/// The origin from what REW gives as a measurement's source or format.
 pub(super) fn origin_of(source: &str) -> Origin {
     const AVERAGES: [&str; 6] = ["vector av", "rms av", "db av", "rms + phase", "db + phase", "average of"];
     let source = source.trim().to_lowercase();
@@ -56,7 +56,7 @@ pub(super) fn origin_of(source: &str) -> Origin {
     }
 }
 
-/// From the header of one of REW's exports.
+/// The origin from the header of one of REW's exports.
 pub(super) fn origin_in_header(text: &str) -> Origin {
     let stated =
         text.lines().take(60).filter_map(|line| line.trim_start_matches(['*', ' ', '"']).split_once(':'));
@@ -146,7 +146,7 @@ impl Measurement {
         !self.calibrations.is_empty()
     }
 
-    /// The most frames that it comes to.
+    /// The most frames that its impulse response can have.
     pub fn frames(&self, rate: u32) -> usize {
         match &self.stored {
             Stored::Samples(samples) => samples.len(),

@@ -118,7 +118,7 @@ fn files_at(folder: &Path, depth: usize) -> Result<Vec<Listed>> {
 pub(super) fn takes(source: &Path) -> Result<Vec<Take>> {
     let mut takes = if source.is_dir() { in_folder(source, &in_session)? } else { in_file(source)? };
     limits::POSITIONS.check(source, takes.len() / limits::SPEAKERS.max)?;
-    // A session may hold one name many times, and a label must say which is meant.
+    // A session may hold one name many times, and a label must tell them apart.
     let mut seen = std::collections::BTreeMap::new();
     for take in takes.iter_mut().filter(|take| take.is_in_session) {
         let count = seen.entry(take.label.clone()).and_modify(|count| *count += 1).or_insert(1);

@@ -1,4 +1,4 @@
-//! Measuring on the second day: repeats, things that have moved, and new sets.
+//! Measuring on the second day: repeats, things that have moved, and new runs.
 
 use evenfield::measure::guide::Doubt;
 use evenfield::measure::placement::Tries;

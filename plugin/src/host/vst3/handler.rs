@@ -54,7 +54,7 @@ impl Handler {
         host.run_loop = host.run_loop.take().or(run_loop);
     }
 
-    /// Takes the host's handler, or with `None` lets go of the host. The host does this on its UI thread.
+    /// Takes the host's handler, or with `None` releases the host. The host does this on its UI thread.
     pub fn connect(this: &ComWrapper<Self>, handler: Option<ComPtr<IComponentHandler>>) {
         *locked(&this.ui_thread) = thread::current().id();
         this.offer_context(handler.as_ref().and_then(ComPtr::cast));
@@ -68,7 +68,7 @@ impl Handler {
         if let Some((run_loop, timer)) =
             run_loop.zip(this.as_com_ref::<ITimerHandler>()).filter(|_| wanted != was_timing)
         {
-            // SAFETY: both objects are alive, and the component disconnects before it lets go of this one.
+            // SAFETY: both objects are alive, and the component disconnects before it releases this one.
             unsafe {
                 if wanted {
                     run_loop.registerTimer(timer.as_ptr(), TIMER_MS)

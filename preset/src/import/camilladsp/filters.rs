@@ -5,7 +5,7 @@ use yaml_rust2::Yaml;
 use super::yaml::{flag, index, is_absent, number};
 use crate::import::section::{Biquad, Family, Pass, Section, Shape, Width};
 
-/// That of a `Gain` filter, or of a mixer's source.
+/// The gain of a `Gain` filter, or of a mixer's source.
 pub(super) fn gain(of: &Yaml) -> Option<f64> {
     let stated = if is_absent(&of["gain"]) { None } else { Some(number(&of["gain"])?) };
     let gain = match of["scale"].as_str().unwrap_or("db") {

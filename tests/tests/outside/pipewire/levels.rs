@@ -145,7 +145,7 @@ impl Listener {
             gaps == Gaps::Allowed || lowest_db > levels[0].min(level_db) - 1.0,
             "{what}: a gap in {picture:?}"
         );
-        // What comes back after a silence may be as loud as what went before it, or as loud as it is meant to be.
+        // What comes back after a silence may be as loud as what went before it, or at its nominal level.
         let is_near_a_gap = |block: usize| {
             levels[block.saturating_sub(25)..(block + 25).min(levels.len())]
                 .iter()

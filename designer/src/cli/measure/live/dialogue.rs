@@ -135,7 +135,7 @@ fn ask(guide: &Guide, prompt: &Prompt, is_external: bool, tries: usize) -> Resul
             } else {
                 Answer::Keep
             };
-            if doubts.iter().any(Doubt::calls_for_a_new_set) && plan.preset().is_none() {
+            if doubts.iter().any(Doubt::calls_for_a_new_run) && plan.preset().is_none() {
                 say("  For a new run, type q and Enter, and run this with --again.");
             }
             let text = "Press Enter to repeat the take, or k and Enter to keep it.";

@@ -1,4 +1,4 @@
-//! `evenfield measure` in a build that can use a sound card: a front on the library's guide.
+//! `evenfield measure` in a build that can use a sound card: a front end for the library's guide.
 
 mod devices;
 mod dialogue;
@@ -24,7 +24,7 @@ pub fn run(arguments: &Measure) -> Result<Printed> {
     let Some(folder) = arguments.room.as_deref().filter(|_| !arguments.list) else {
         return Ok(devices::list(arguments.host.as_deref()));
     };
-    if !arguments.starts_a_set(folder) {
+    if !arguments.starts_a_run(folder) {
         return measure(arguments, folder);
     }
     let earlier = Runs(folder).start_new()?;
@@ -153,7 +153,7 @@ fn open(
 
 impl Measure {
     /// `--force` repeats positions that are named, unless their rate would not fit the others'.
-    fn starts_a_set(&self, folder: &Path) -> bool {
+    fn starts_a_run(&self, folder: &Path) -> bool {
         let are_named =
             self.positions.iter().any(|name| name.parse::<usize>().is_err()) || self.positions.len() > 1;
         let is_other_rate = self.take.rate.is_some_and(|rate| Some(rate) != Folder(folder).rate());

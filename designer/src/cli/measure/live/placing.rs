@@ -42,7 +42,7 @@ pub fn hold(guide: &mut Guide, prompt: &Prompt, room: &Path, speaker: usize, cou
         {
             say(&format!("  It is kept as {}: {error}", latest.name));
         }
-        say(&format!("  That is {}.", latest.standing()));
+        say(&format!("  That is {}.", latest.rank_in_words()));
     }
     Ok(())
 }
@@ -51,7 +51,7 @@ pub fn print(ranking: &Ranking, printed: &mut Printed) {
     let rows = ranking.tries.iter().map(|tried| {
         vec![
             tried.name.clone(),
-            tried.standing(),
+            tried.rank_in_words(),
             format!("{:.1} dB", tried.uneven_db),
             format!("+{:.1} dB", tried.lift_db),
         ]

@@ -11,7 +11,7 @@ use std::time::Duration;
 use x11rb::protocol::present::ConnectionExt;
 use x11rb::protocol::xproto::Window;
 
-const PATIENCE: Duration = Duration::from_millis(200);
+const TIMEOUT: Duration = Duration::from_millis(200);
 const FIRST_SERIAL: u32 = 0;
 
 /// Asks until it is dropped.
@@ -21,7 +21,7 @@ impl FirstFrame {
     pub fn ask_for(window: Window) -> Self {
         let (stop, stopped) = channel();
         let ask = move || {
-            while stopped.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+            while stopped.recv_timeout(TIMEOUT) == Err(RecvTimeoutError::Timeout) {
                 let (connection, _) = x11rb::connect(None).ok()?;
                 connection.present_notify_msc(window, FIRST_SERIAL, 0, 0, 0).ok()?.check().ok()?;
             }

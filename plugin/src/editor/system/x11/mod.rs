@@ -15,7 +15,7 @@ pub fn can_open() -> bool {
     true
 }
 
-/// Its parts are kept with the window's context, so that they are let go when it closes.
+/// Its parts are kept with the window's context, so that they are dropped when it closes.
 pub struct Helper;
 
 impl Helper {

@@ -1,4 +1,4 @@
-//! What each monitor set comes to on a bus, and how that gets to the audio thread.
+//! What each monitor set plays on a bus, and how that gets to the audio thread.
 
 use std::sync::Arc;
 
@@ -23,12 +23,12 @@ pub(crate) enum Sound {
     Placed(Placement),
 }
 
-/// What a set or a pinned file comes to.
+/// What plays for one set, or for a pinned file.
 #[derive(Debug, Clone, Default)]
 pub struct Entry {
     /// The last good filters, whether or not the bus reaches their speakers.
     pub set: Option<Set>,
-    /// Of the file that they are from.
+    /// The digest of the file that they are from.
     pub digest: Option<u64>,
     /// They are the copy that a project brought along.
     pub is_stored_copy: bool,
@@ -83,13 +83,13 @@ impl Entry {
 
 /// What plays for each set that can be chosen.
 #[derive(Debug, Clone)]
-pub struct Lineup {
-    /// By set. One that is None plays the `default` set's entry, which is always there.
+pub struct PlacedSets {
+    /// An entry for each set. One that is None plays the `default` set's entry, which is always there.
     pub(crate) entries: [Option<Entry>; COUNT],
     pub(crate) default: usize,
 }
 
-impl Lineup {
+impl PlacedSets {
     /// The same whichever set is chosen.
     pub(crate) fn of_one(entry: Entry) -> Self {
         let mut entries: [Option<Entry>; COUNT] = Default::default();
@@ -134,7 +134,7 @@ impl Lineup {
     }
 }
 
-/// All that a lineup's programs depend on.
+/// All that the programs of the placed sets depend on.
 #[derive(Clone, Copy, PartialEq)]
 struct Key {
     entries: [Option<(Option<u64>, Sound)>; COUNT],
@@ -156,21 +156,21 @@ impl Sender {
         Self { handoff, sent: None, bypass_db: [0.0; COUNT] }
     }
 
-    /// Sends a lineup, unless it was the last one sent. If it `is_aligned`, every set is made as late as the latest and
-    /// that is the latency, so that no switch changes it.
-    pub fn send(&mut self, lineup: &Lineup, bus: Bus, is_aligned: bool) -> Result<(), Refusal> {
+    /// Sends the sets, unless they were the last ones sent. With `is_aligned`, every set is made as late as the latest
+    /// and that is the latency, so that no switch changes it.
+    pub fn send(&mut self, placed: &PlacedSets, bus: Bus, is_aligned: bool) -> Result<(), Refusal> {
         let entries =
-            lineup.entries.each_ref().map(|entry| entry.as_ref().map(|entry| (entry.digest, entry.sound)));
-        let key = Some(Key { entries, default: lineup.default, bus, is_aligned });
+            placed.entries.each_ref().map(|entry| entry.as_ref().map(|entry| (entry.digest, entry.sound)));
+        let key = Some(Key { entries, default: placed.default, bus, is_aligned });
         if key == self.sent {
             return Ok(());
         }
-        let heard = lineup.entries.iter().flatten().filter_map(Entry::heard);
+        let heard = placed.entries.iter().flatten().filter_map(Entry::heard);
         let latency_frames =
             heard.map(|set| set.preset.delay_frames).max().filter(|_| is_aligned).unwrap_or(0);
         let mut programs =
-            Programs { of_set: std::array::from_fn(|set| lineup.playing(set)), ..Programs::default() };
-        for (set, entry) in lineup.entries.iter().enumerate() {
+            Programs { of_set: std::array::from_fn(|set| placed.playing(set)), ..Programs::default() };
+        for (set, entry) in placed.entries.iter().enumerate() {
             let Some(entry) = entry else { continue };
             let routes = entry.routes();
             self.bypass_db[set] = routes.as_ref().map_or(0.0, Routes::bypass_db);
@@ -194,7 +194,7 @@ impl Sender {
         Ok(())
     }
 
-    /// How loud Bypass is against the input for one set of the last lineup, in dB.
+    /// How loud Bypass is against the input for one of the sets that were sent last, in dB.
     pub fn bypass_db(&self, set: usize) -> f32 {
         self.bypass_db[set]
     }
