@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-pub use realfft::num_complex::Complex64;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+pub use evenfield_fft::num_complex::Complex64;
+use evenfield_fft::{ComplexToReal, RealToComplex, plan_real};
 
 /// Transforms of one size. A spectrum has the bins from 0 Hz to the Nyquist frequency.
 #[derive(Clone)]
@@ -15,11 +15,8 @@ pub struct Fourier {
 impl Fourier {
     /// Plans transforms of `size` samples.
     pub fn new(size: usize) -> Self {
-        let mut planner = RealFftPlanner::new();
-        Self {
-            forward: planner.plan_fft_forward(size.max(2)),
-            inverse: planner.plan_fft_inverse(size.max(2)),
-        }
+        let (forward, inverse) = plan_real(size.max(2));
+        Self { forward, inverse }
     }
 
     /// The number of samples.

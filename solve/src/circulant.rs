@@ -5,19 +5,19 @@
 
 use std::sync::Arc;
 
+use evenfield_fft::num_complex::Complex;
+use evenfield_fft::num_traits::{AsPrimitive, Float};
+use evenfield_fft::{ComplexToReal, RealToComplex, Sample, plan_real};
 use faer::linalg::solvers::DenseSolveCore;
 use faer::{ColRef, Mat, Side};
 use rayon::prelude::*;
-use realfft::num_complex::Complex;
-use realfft::num_traits::{AsPrimitive, Float};
-use realfft::{ComplexToReal, FftNum, RealFftPlanner, RealToComplex};
 
 use crate::Complex64;
 
 const LANES: usize = 16;
 
 /// f32 or f64.
-pub(crate) trait Real: FftNum + Float + Default + AsPrimitive<f64> {
+pub(crate) trait Real: Sample + Float + Default + AsPrimitive<f64> {
     fn of(value: f64) -> Self {
         Self::from_f64(value).unwrap_or_default()
     }
@@ -107,9 +107,7 @@ impl<T: Real> pulp::WithSimd for Product<'_, T> {
 
 impl<T: Real> Circulant<T> {
     fn of(size: usize, speakers: usize, entries: Vec<Bins<T>>, scale: f64) -> Self {
-        let mut planner = RealFftPlanner::new();
-        let forward = planner.plan_fft_forward(size);
-        let inverse = planner.plan_fft_inverse(size);
+        let (forward, inverse) = plan_real(size);
         Self { forward, inverse, speakers, entries, scale }
     }
 

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use evenfield_fft::{ComplexToReal, RealPlanner, RealToComplex, Sample};
 
 use crate::{Complex64, dsp};
 
@@ -16,11 +16,9 @@ pub(crate) struct Fourier {
 impl Fourier {
     /// A transform of exactly `size` frames. The planner keeps its plans, since making one takes longer than using it.
     pub fn new(size: usize) -> Self {
-        thread_local!(static PLANNER: RefCell<RealFftPlanner<f64>> = RefCell::default());
-        PLANNER.with_borrow_mut(|planner| Self {
-            to_bins: planner.plan_fft_forward(size.max(2)),
-            to_frames: planner.plan_fft_inverse(size.max(2)),
-        })
+        thread_local!(static PLANNER: RefCell<RealPlanner<f64>> = RefCell::new(f64::planner()));
+        let (to_bins, to_frames) = PLANNER.with_borrow_mut(|planner| f64::plan(planner, size.max(2)));
+        Self { to_bins, to_frames }
     }
 
     /// A transform of a quick size with room for `frames`.

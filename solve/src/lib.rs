@@ -67,6 +67,6 @@ pub mod time;
 mod toeplitz;
 
 pub use error::{Error, Result};
+pub use evenfield_fft::num_complex::Complex64;
 pub use plant::Plant;
-pub use realfft::num_complex::Complex64;
 pub use svd::Svd;

@@ -2,8 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use realfft::RealFftPlanner;
-pub use realfft::num_complex::Complex64;
+pub use evenfield_fft::num_complex::Complex64;
+use evenfield_fft::plan_real;
 
 pub fn noise(seed: u64, channels: usize, frames: usize) -> Vec<Vec<f32>> {
     let mut rng = fastrand::Rng::with_seed(seed);
@@ -29,7 +29,7 @@ pub fn deinterleave(samples: &[f32], channels: usize) -> Vec<Vec<f32>> {
 }
 
 pub fn spectrum(signal: &[f32], size: usize) -> Vec<Complex64> {
-    let plan = RealFftPlanner::new().plan_fft_forward(size);
+    let (plan, _) = plan_real::<f64>(size);
     let mut padded = plan.make_input_vec();
     let mut bins = plan.make_output_vec();
     for (slot, &sample) in padded.iter_mut().zip(signal) {
@@ -41,7 +41,7 @@ pub fn spectrum(signal: &[f32], size: usize) -> Vec<Complex64> {
 
 /// The first `frames` of the signal with these bins, in a period of `size`.
 pub fn from_spectrum(mut bins: Vec<Complex64>, size: usize, frames: usize) -> Vec<f32> {
-    let plan = RealFftPlanner::new().plan_fft_inverse(size);
+    let (_, plan) = plan_real::<f64>(size);
     bins.resize(size / 2 + 1, Complex64::ZERO);
     bins[0].im = 0.0;
     bins[size / 2].im = 0.0;

@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
+use evenfield_fft::{ComplexPlanner, FftDirection};
 use num_complex::Complex32;
-use rustfft::FftPlanner;
 
 use super::spline::{self, FACTOR, LENGTH};
 use crate::kernel::Kernel;
@@ -128,7 +128,7 @@ struct Splitter {
     /// Down and up again.
     round_trip: Vec<f64>,
     undroop: Vec<f64>,
-    planner: FftPlanner<f32>,
+    planner: ComplexPlanner,
 }
 
 /// Weights that rise smoothly to just under 1, in `samples - 1` steps.
@@ -144,7 +144,7 @@ impl Splitter {
             spline: spline::taps(1),
             round_trip: spline::taps(2),
             undroop: spline::undroop(3, REACH),
-            planner: FftPlanner::new(),
+            planner: ComplexPlanner::default(),
         }
     }
 
@@ -232,7 +232,7 @@ impl Splitter {
         let mut bins: Vec<Complex32> = taps.iter().map(|tap| ((tap / unit) as f32).into()).collect();
         let size = bins.len().next_power_of_two();
         bins.resize(size, Complex32::ZERO);
-        self.planner.plan_fft_forward(size).process(&mut bins);
+        self.planner.plan(size, FftDirection::Forward).process(&mut bins);
         let power = |bin: usize| f64::from(bins[bin].norm_sqr()) * weight(bin as f64 / size as f64).powi(2);
         (0..=size / 2).map(power).fold(0.0, f64::max).sqrt()
     }

@@ -1,7 +1,7 @@
 //! The room as it may be on other days, for which the ringing is designed.
 
+use evenfield_fft::num_complex::Complex32;
 use rayon::prelude::*;
-use rustfft::num_complex::Complex32;
 
 use crate::analysis::{BASS_FRAMES, BassResponse, Drift, Survey};
 use crate::dsp;

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use evenfield_preset::audio::{self, Audio, Reader};
 use evenfield_preset::{limits, text};
 use rubato::audioadapter_buffers::direct::SequentialSliceOfVecs;
-use rubato::{Fft, FixedSync, Resampler};
+use rubato::{Async, FixedAsync, Resampler, SincInterpolationParameters};
 
 use crate::{Error, Result};
 
@@ -119,7 +119,7 @@ pub(super) struct Stream {
     song: Song,
     source: Source,
     inputs: usize,
-    resampler: Option<Fft<f32>>,
+    resampler: Option<Async<f32>>,
     /// Read, and not yet handed on.
     waiting: Vec<Vec<f32>>,
     read_frames: usize,
@@ -145,7 +145,9 @@ impl Stream {
         }
         let resampler = (source.rate() != rate)
             .then(|| {
-                Fft::new(source.rate() as usize, rate as usize, RESAMPLED_FRAMES, channels, FixedSync::Input)
+                let ratio = f64::from(rate) / f64::from(source.rate());
+                let sinc = SincInterpolationParameters::default();
+                Async::new_sinc(ratio, 1.0, &sinc, RESAMPLED_FRAMES, channels, FixedAsync::Input)
             })
             .transpose()
             .map_err(failed)?;
@@ -220,7 +222,7 @@ impl Stream {
     }
 }
 
-fn resampled(resampler: &mut Fft<f32>, channels: &[Vec<f32>]) -> Result<Vec<Vec<f32>>> {
+fn resampled(resampler: &mut Async<f32>, channels: &[Vec<f32>]) -> Result<Vec<Vec<f32>>> {
     let most = resampler.output_frames_max();
     let mut result = vec![vec![0.0; most]; channels.len()];
     let input = SequentialSliceOfVecs::new(channels, channels.len(), channels[0].len()).map_err(failed)?;

@@ -64,5 +64,5 @@ pub(super) fn omissions(omitted: &[crate::analysis::Omission]) -> String {
 
 /// The local date, as in 2026-12-24.
 pub(super) fn today() -> String {
-    jiff::Zoned::now().date().to_string()
+    jiff::ZonedDateTime::now().date().to_string()
 }

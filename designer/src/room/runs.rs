@@ -49,7 +49,7 @@ pub struct Runs<'a>(pub &'a Path);
 
 pub(super) fn local_time(time: SystemTime) -> String {
     let time = jiff::Timestamp::try_from(time).unwrap_or_default();
-    time.to_zoned(jiff::tz::TimeZone::system()).strftime("%Y-%m-%d %H.%M").to_string()
+    time.to_zoned_datetime(jiff::tz::TimeZone::system()).strftime("%Y-%m-%d %H.%M").to_string()
 }
 
 /// The local time as a folder's name, with a number after it if that name is taken.

@@ -35,7 +35,8 @@ impl Verified {
 
     /// The local date, as in `2026-12-24`.
     pub fn date(&self) -> String {
-        let local = |time: jiff::Timestamp| time.to_zoned(jiff::tz::TimeZone::system()).date().to_string();
+        let local =
+            |time: jiff::Timestamp| time.to_zoned_datetime(jiff::tz::TimeZone::system()).date().to_string();
         self.at.parse().map_or(self.at.clone(), local)
     }
 }

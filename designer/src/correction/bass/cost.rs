@@ -1,6 +1,6 @@
 //! The bass's cost and its gradient. Its unit is the square of a level's error in nepers.
 
-use rustfft::num_complex::Complex32;
+use evenfield_fft::num_complex::Complex32;
 
 use super::links::Link;
 use super::problem::Bass;

@@ -16,8 +16,8 @@
 use std::f64::consts::LN_10;
 use std::sync::{Arc, LazyLock};
 
-use rustfft::num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
+use evenfield_fft::num_complex::Complex32;
+use evenfield_fft::{ComplexPlanner, Fft, FftDirection};
 
 use super::terms::Band;
 use crate::correction::low_band::{Bins, SIZE};
@@ -39,8 +39,8 @@ const BELOW_EDGE: f64 = 0.85;
 type Reals = [f32; BINS];
 
 static TRANSFORMS: LazyLock<[Arc<dyn Fft<f32>>; 2]> = LazyLock::new(|| {
-    let mut planner = FftPlanner::new();
-    [planner.plan_fft_forward(BINS), planner.plan_fft_inverse(BINS)]
+    let mut planner = ComplexPlanner::default();
+    [FftDirection::Forward, FftDirection::Inverse].map(|direction| planner.plan(BINS, direction))
 });
 
 /// What is left of a sound at each of the times. They hold the scale that a pair of transforms needs.
