@@ -25,6 +25,7 @@ mod side_effects;
 mod solved;
 mod splice;
 mod subwoofers;
+mod variation;
 mod zone;
 
 use std::borrow::Cow;

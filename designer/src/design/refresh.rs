@@ -119,7 +119,7 @@ pub(super) fn design(
         }
         design.turn_down_to(loudness_db);
         design.findings = findings_of(full.findings, &fresh.room);
-        // Its bass is the same at every position, which says nothing of how they were measured.
+        // These are about how the positions were measured, which the spliced responses no longer show.
         (design.problems, design.warnings, design.caveats) = (full.problems, full.warnings, full.caveats);
     }
     design

@@ -1,11 +1,14 @@
 //! `design --refresh`: the bass from one fresh take, and the rest from the full run.
 
 use std::fs;
+use std::ops::Range;
 
 use evenfield_preset::Preset;
 use evenfield_tests::Scratch;
 use evenfield_tests::signal::*;
 use serde_json::json;
+
+use crate::ears::mean;
 
 const SPEAKERS: &str = "--speaker L=0.9,2.9,1.2 --speaker R=0.8,1.3,1.2 --decay 300";
 
@@ -17,6 +20,44 @@ fn changed_room() -> Scratch {
         "simulate -o fresh --rate 11025 --size 5.6,4.1,2.6 --position 3.05,2.0,1.2 {SPEAKERS}"
     ));
     scratch
+}
+
+/// The spread of centred bass's level over some whole frequencies, at a position of the room `unseen`.
+fn uneven_db(scratch: &Scratch, preset: &Preset, position: &str, band_hz: Range<u32>) -> f64 {
+    let read = |name: &String| scratch.read(&format!("unseen/{name}/{position}.wav")).remove(0);
+    let speakers: Vec<Vec<f32>> = preset.outputs.iter().map(read).collect();
+    let heard = |hz: f64| {
+        let paths = preset.paths.iter();
+        paths
+            .map(|path| response_at(&path.taps, 8000, hz) * response_at(&speakers[path.output], 8000, hz))
+            .sum::<Complex64>()
+    };
+    let levels_db: Vec<f64> = band_hz.map(|hz| decibels(heard(hz.into()).norm())).collect();
+    let mean_db = mean(&levels_db);
+    mean(&levels_db.iter().map(|db| (db - mean_db).powi(2)).collect::<Vec<f64>>()).sqrt()
+}
+
+#[test]
+fn a_refresh_recovers_most_of_what_a_new_run_does_after_the_subwoofer_has_moved() {
+    const MOVED: &str = "--speaker Sub=1.6,3.8,0.3";
+    let scratch = Scratch::default();
+    for (room, flags) in [
+        ("room", "--speaker Sub=0.3,3.8,0.3 --positions 5 --spread 0.5".to_owned()),
+        ("again", format!("{MOVED} --positions 5 --spread 0.5")),
+        ("fresh", format!("{MOVED} --position 3.05,2.0,1.2")),
+        ("unseen", format!("{MOVED} --position 2.85,2.15,1.15 --position 3.2,1.85,1.3")),
+    ] {
+        scratch.json(&format!("simulate -o {room} --rate 8000 {SPEAKERS} {flags}"));
+    }
+    let [old_db, refreshed_db, new_db] = ["room", "room --refresh fresh", "again"].map(|source| {
+        scratch.json(&format!("design {source} -o p.wav"));
+        let preset = Preset::read(&scratch.path("p.wav")).unwrap();
+        mean(&["p01", "p02"].map(|position| uneven_db(&scratch, &preset, position, 30..120)))
+    });
+    assert!(
+        old_db > new_db + 0.5 && old_db - refreshed_db > 0.6 * (old_db - new_db),
+        "{old_db} {refreshed_db} {new_db}"
+    );
 }
 
 #[test]
@@ -36,19 +77,8 @@ fn a_refresh_evens_the_new_bass_and_keeps_the_rest() {
 
     let [old, new] = ["old.wav", "new.wav"].map(|name| Preset::read(&scratch.path(name)).unwrap());
     assert!((new.match_gain_db - old.match_gain_db).abs() < 0.4 && new.delay_frames == old.delay_frames);
-    let speakers = ["L", "R"].map(|name| scratch.read(&format!("unseen/{name}/p01.wav")).remove(0));
-    let uneven_db = |preset: &Preset| {
-        let heard = |hz: f64| {
-            let paths = preset.paths.iter();
-            paths
-                .map(|path| response_at(&path.taps, 8000, hz) * response_at(&speakers[path.output], 8000, hz))
-                .sum::<Complex64>()
-        };
-        let levels_db: Vec<f64> = (50..150).map(|hz| decibels(heard(hz.into()).norm())).collect();
-        let mean_db = levels_db.iter().sum::<f64>() / 100.0;
-        (levels_db.iter().map(|db| (db - mean_db).powi(2)).sum::<f64>() / 100.0).sqrt()
-    };
-    assert!(uneven_db(&new) < 0.7 * uneven_db(&old), "{} {}", uneven_db(&new), uneven_db(&old));
+    let [old_db, new_db] = [&old, &new].map(|preset| uneven_db(&scratch, preset, "p01", 50..150));
+    assert!(new_db < 0.7 * old_db, "{new_db} {old_db}");
     for hz in [700.0, 1200.0, 2500.0] {
         let [old, new] = [&old, &new].map(|preset| response_at(&preset.path(0, 0).unwrap().taps, 8000, hz));
         assert!(decibels((new / old).norm()).abs() < 0.7, "{hz} Hz: {old} {new}");
