@@ -36,7 +36,7 @@ fn the_default_holds_for_music_at_positions_it_did_not_see() {
             "otala",
             OTALA,
             "",
-            "ring_db -31.5 warm_ring_db -31.5 tonal_db 3.90 bass_db 5.00 centre_db 4.30 late_db -11.2 travel_db 1.5 bright_db 1.5 thin_db 0.9 pair_db 1.35 skew_deg 13 smear_deg 73 pre_db -42",
+            "ring_db -31.5 warm_ring_db -31.5 tonal_db 3.76 bass_db 4.81 centre_db 4.20 late_db -11.2 travel_db 1.5 bright_db 1.5 thin_db 0.9 pair_db 1.35 skew_deg 13 smear_deg 73 pre_db -42",
         ),
         (
             "home-stereo",
@@ -48,7 +48,7 @@ fn the_default_holds_for_music_at_positions_it_did_not_see() {
         // With no delay, at least four fifths of the way from the uncorrected centre to the default's limit.
         ("home-stereo", HOME, "-- --max-delay 0", "tonal_db 1.41 centre_db 1.76 delay_ms 0"),
         ("sim-studio", STUDIO, "-- --max-delay 0", "tonal_db 2.50 centre_db 2.28 delay_ms 0"),
-        ("otala", OTALA, "-- --max-delay 0", "tonal_db 4.13 centre_db 4.35 delay_ms 0"),
+        ("otala", OTALA, "-- --max-delay 0", "tonal_db 4.13 centre_db 4.31 delay_ms 0"),
     ];
     for (room, scoring, flags, limits) in rooms {
         let figures = listen(room, &format!("{scoring} {flags}"));

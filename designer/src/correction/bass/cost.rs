@@ -16,8 +16,6 @@ const RINGING_WEIGHT: f64 = 0.004;
 /// With this, a tenth of the bass coming late costs as much as 1.4 dB of error in its level. Without it the ringing
 /// would be bought by delaying the bass.
 const DECAY_WEIGHT: f64 = 0.28;
-/// A mode's decay is the same at every seat, so it is still worth effort where levels are not trusted.
-const DECAY_WEIGHT_PER_LAMBDA: f64 = 0.15;
 /// These are limits rather than aims, so they are stiff. What they let through is cut off afterwards.
 const BOOST_WEIGHT: f64 = 5.0;
 const TRAVEL_WEIGHT: f64 = 0.3;
@@ -45,7 +43,7 @@ impl Bass<'_> {
         let mut slopes = vec![self.context.low.bins.zeros(); self.links.len()];
         let mut cost = self.driven_cost(&paths, &mut slopes);
         for (position, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight > 0.0) {
-            cost += self.heard_cost(position, weight, lambda, &paths, &mut slopes);
+            cost += self.heard_cost(position, weight, &paths, &mut slopes);
         }
         cost += self.ringing_cost(weights, &paths, &mut slopes);
         let mut gradient = Vec::with_capacity(filters.len());
@@ -66,16 +64,8 @@ impl Bass<'_> {
     }
 
     /// The level and the decay of every programme at one position.
-    fn heard_cost(
-        &self,
-        position: usize,
-        weight: f64,
-        lambda: f64,
-        paths: &Paths,
-        slopes: &mut [Vec<Complex64>],
-    ) -> f64 {
+    fn heard_cost(&self, position: usize, weight: f64, paths: &Paths, slopes: &mut [Vec<Complex64>]) -> f64 {
         let low = self.context.low;
-        let decay_weight = DECAY_WEIGHT + DECAY_WEIGHT_PER_LAMBDA * lambda;
         let mut cost = 0.0;
         let mut input_slopes = vec![low.bins.zeros(); self.path_ceilings.len()];
         for (programme, heard) in
@@ -86,7 +76,7 @@ impl Bass<'_> {
             let mut slope = low.bins.zeros();
             cost += programme.level.add(weight * LEVEL_WEIGHT, &heard, &aim.powers, &mut slope);
             cost += programme.floor.add(weight * FLOOR_WEIGHT, &heard, &aim.least_powers, &mut slope);
-            cost += self.decay.add(weight * decay_weight, &heard, &aim.window, &mut slope);
+            cost += self.decay.add(weight * DECAY_WEIGHT, &heard, &aim.window, &mut slope);
             for &input in &programme.mix.inputs {
                 dsp::add(&mut input_slopes[input], &slope);
             }
