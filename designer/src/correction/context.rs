@@ -50,6 +50,18 @@ pub(super) enum Timing {
     AsOne,
 }
 
+/// How several subwoofers share the main speakers' bass in the plain crossover.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Arrangement {
+    pub timing: Timing,
+    /// A subwoofer that gets little of it, as it drives modes that the others do not. The matrix may still use it.
+    pub lowered: Option<usize>,
+}
+
+impl Arrangement {
+    pub const USUAL: Self = Self { timing: Timing::Each, lowered: None };
+}
+
 /// What every step works from, whichever positions it may look at.
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
@@ -61,7 +73,7 @@ pub(super) struct Context<'a> {
     pub taps: usize,
     pub matrix_top_hz: f64,
     pub seats: Seats,
-    pub timing: Timing,
+    pub arrangement: Arrangement,
     /// For each speaker: its limit, and its level in the core of its band.
     pub ceilings: &'a [Ceiling],
     pub sensitivities_db: &'a [f64],
@@ -113,7 +125,7 @@ impl Precomputed {
             taps: self.recipe.taps.unwrap_or(dsp::frames_in(0.6, survey.rate).next_power_of_two()),
             matrix_top_hz: self.recipe.matrix_top_hz,
             seats: self.recipe.seats,
-            timing: Timing::Each,
+            arrangement: Arrangement::USUAL,
             ceilings: &self.ceilings,
             sensitivities_db: &self.sensitivities_db,
             optimiser_failure: &self.optimiser_failure,
@@ -135,6 +147,11 @@ impl Context<'_> {
     /// Whether the subwoofers play more than their own inputs.
     pub fn manages_bass(&self) -> bool {
         self.goals.inputs.iter().any(|goal| self.hands_over(goal))
+    }
+
+    /// Whether a subwoofer gets little of the main speakers' bass. One that the owner has set never does.
+    pub fn is_lowered(&self, speaker: usize) -> bool {
+        self.arrangement.lowered == Some(speaker) && !self.goals.overruled[speaker].is_stated()
     }
 
     /// The lowest note whose level is corrected. Only a band that the user gives goes deeper than music does.

@@ -28,6 +28,8 @@ const GUARD_ORDER: usize = 8;
 const PROTECTIVE: f64 = 0.5;
 /// The LFE has no other speaker, so it comes first, for up to this share of a subwoofer's gain.
 const LFE_PRIORITY: f64 = 0.8;
+/// The level of a lowered subwoofer against the others.
+const LOWERED_DB: f64 = -18.0;
 /// Where the subwoofers' level is set, or over this ratio for ones that start higher.
 const LEAST_LEVEL_WIDTH: f64 = 1.5;
 const LEVEL_HZ: [f64; 2] = [30.0, 70.0];
@@ -53,6 +55,7 @@ pub(crate) struct SubwooferSend {
     /// How much of that the owner has added. It goes on the finished filters, or they would undo it.
     pub added_db: f64,
     pub is_fixed: bool,
+    pub is_lowered: bool,
     pub is_inverted: bool,
     pub low_pass_hz: f64,
     pub subsonic_hz: f64,
@@ -174,7 +177,13 @@ impl<'a> Crossover<'a> {
         crossover
     }
 
-    /// An input's send with each subwoofer that it uses as loud as the others.
+    /// What makes a subwoofer as loud as the others, unless it is lowered. The LFE needs the headroom of them all.
+    fn unit_gain(&self, goal: &Goal, speaker: usize) -> f64 {
+        let is_lowered = goal.kind == Kind::FullRange && self.context.is_lowered(speaker);
+        dsp::gain(if is_lowered { LOWERED_DB } else { 0.0 } - self.context.sensitivities_db[speaker])
+    }
+
+    /// An input's send, before its level is set.
     fn unit_send(&self, goal: &Goal) -> Send {
         let Context { survey, goals, .. } = *self.context;
         let (shared, low_pass) = match goal.kind {
@@ -191,7 +200,7 @@ impl<'a> Crossover<'a> {
         };
         let gain = |timing: &SubwooferTiming| {
             let used = shared || timing.speaker == goal.main;
-            if used { dsp::gain(-self.context.sensitivities_db[timing.speaker]) } else { 0.0 }
+            if used { self.unit_gain(goal, timing.speaker) } else { 0.0 }
         };
         Send { low_pass, gains: self.timings.iter().map(gain).collect() }
     }
@@ -222,7 +231,7 @@ impl<'a> Crossover<'a> {
             let early_s = (survey.arrival_frame(leader.main) - survey.arrival_frame(speaker)) / rate;
             (leader_s + early_s - own_s).max(0.0) + LAG_REACH_S
         };
-        if self.context.timing == Timing::AsOne {
+        if self.context.arrangement.timing == Timing::AsOne {
             return self.time_as_one(leaders[0], &playing, weights, reach_s(self.timings[0].speaker));
         }
         for index in 0..self.timings.len() {
@@ -247,7 +256,7 @@ impl<'a> Crossover<'a> {
                 self.timings[index].sign = sign;
                 self.timings[index].lag_s = own_s + late_s;
             }
-            let scale = scale * dsp::gain(-self.context.sensitivities_db[speaker]);
+            let scale = scale * self.unit_gain(leader, speaker);
             let path = low.bins.sample(|hz| scale * self.edges(leaders[0], index, hz));
             for (position, sum) in playing.iter_mut().enumerate().chain(deep.iter_mut().enumerate()) {
                 dsp::add_product(sum, low.responses.at(position, speaker), &path);
@@ -370,6 +379,7 @@ impl<'a> Crossover<'a> {
                 gain_db,
                 added_db: gain_db - chosen_db,
                 is_fixed: goal.kind == Kind::Lfe || goal.crossover_hz.is_some(),
+                is_lowered: self.context.is_lowered(timing.speaker),
                 is_inverted: timing.sign < 0.0,
                 low_pass_hz: send.low_pass?.hz,
                 subsonic_hz: timing.subsonic_hz,

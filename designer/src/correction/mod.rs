@@ -30,7 +30,7 @@ use bass::Bass;
 pub(crate) use bass::Solution;
 pub(crate) use compared::Compared;
 pub(crate) use context::Recipe;
-use context::{Context, Precomputed, Timing};
+use context::{Arrangement, Context, Precomputed};
 pub use crossover::CrossoverPoint;
 pub(crate) use crossover::plain_crossover_hz;
 use folds::Fold;
@@ -110,7 +110,7 @@ pub(crate) fn correct(
     // It is kept wherever a matrix may be chosen, so that a change of taste cannot move the sound in time.
     let needs_delay = context.allows_matrix() || tuning.phase || (has_subwoofers && context.manages_bass());
     let goals = if needs_delay { goals.clone() } else { goals.without_spare_delay() };
-    let context = Context { goals: &goals, timing: tuning.timing, ..context };
+    let context = Context { goals: &goals, arrangement: tuning.arrangement, ..context };
     progress.begin("Designing the filters", tuning.stages + trials.len());
     let (correction, (left_out, compared)) = rayon::join(
         || fit(&context, direct_sounds, tuning, start.filter(|_| known.is_some())),
@@ -142,7 +142,7 @@ fn tune(
         validated,
         phase: true,
         phase_groups,
-        timing: Timing::Each,
+        arrangement: Arrangement::USUAL,
         stages: stages.len(),
     };
     // Where every seat was measured, how the bass does at a seat that is left out is the wrong question.

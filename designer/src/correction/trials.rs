@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::bass::{Bass, HeldOutScore, Solution};
-use super::context::{Context, Timing};
+use super::context::{Arrangement, Context, Timing};
 use super::folds::Fold;
 use super::phase::DirectSounds;
 use super::plain::Plain;
@@ -12,6 +12,10 @@ use super::tuning::Tuning;
 
 /// Seats that the plain correction leaves with less error than this are served by timing each subwoofer.
 const FAR_SEATS_DB: f64 = 4.0;
+/// Among more subwoofers than this, no single one matters enough to be worth trials of its own.
+const MOST_TO_LOWER: usize = 4;
+/// A subwoofer is lowered only for this much less error, since the others then work harder.
+const CLEAR_GAIN_DB: f64 = 0.05;
 
 /// A design that does not see some positions, with its matrix after no stage, one, two and so on.
 pub(super) struct Trial {
@@ -31,7 +35,7 @@ struct Round {
 
 impl Round {
     fn new(context: &Context, direct_sounds: Option<&DirectSounds>, folds: &[Fold], tuning: Tuning) -> Self {
-        let context = &Context { timing: tuning.timing, ..*context };
+        let context = &Context { arrangement: tuning.arrangement, ..*context };
         let stages = stages::of(context);
         context.progress.begin("Trying the bass at left-out positions", folds.len() * stages.len());
         let plain = |fold: &Fold| {
@@ -68,11 +72,32 @@ impl Round {
     }
 
     fn cost_db(&self) -> f64 {
-        self.results[self.tuning.stages].cost_db()
+        let handicap_db = if self.tuning.arrangement.lowered.is_some() { CLEAR_GAIN_DB } else { 0.0 };
+        self.results[self.tuning.stages].cost_db() + handicap_db
     }
 }
 
-/// The tuning with the stages and the timing of the subwoofers that do best at left-out positions, and its trials.
+/// What may serve far seats better than the usual arrangement. Lowering a subwoofer comes close to the design without it,
+/// so that adding one does not make the result clearly worse.
+fn other_arrangements(context: &Context) -> Vec<Arrangement> {
+    let speakers = &context.survey.speakers;
+    let subwoofers: Vec<usize> = (0..speakers.len()).filter(|&speaker| speakers[speaker].subwoofer).collect();
+    if subwoofers.len() < 2 || context.goals.full_range().next().is_none() {
+        return Vec::new();
+    }
+    let mut arrangements = vec![Arrangement { timing: Timing::AsOne, lowered: None }];
+    if subwoofers.len() <= MOST_TO_LOWER {
+        for &speaker in subwoofers.iter().filter(|&&speaker| !context.goals.overruled[speaker].is_stated()) {
+            arrangements.push(Arrangement { timing: Timing::Each, lowered: Some(speaker) });
+            if subwoofers.len() > 2 {
+                arrangements.push(Arrangement { timing: Timing::AsOne, lowered: Some(speaker) });
+            }
+        }
+    }
+    arrangements
+}
+
+/// The tuning with the stages and the arrangement of the subwoofers that do best at left-out positions, and its trials.
 pub(super) fn run(
     context: &Context,
     direct_sounds: Option<&DirectSounds>,
@@ -83,14 +108,13 @@ pub(super) fn run(
         let trials = folds.into_iter().map(|fold| Trial { fold, plain: None, solutions: Vec::new() });
         return (tuning, trials.collect());
     }
-    let round = |timing: Timing| Round::new(context, direct_sounds, &folds, Tuning { timing, ..tuning });
-    let mut best = round(Timing::Each);
-    let subwoofers = context.survey.speakers.iter().filter(|speaker| speaker.subwoofer).count();
-    let has_mains = context.goals.full_range().next().is_some();
-    if subwoofers > 1 && has_mains && best.results[0].error_db > FAR_SEATS_DB {
-        let as_one = round(Timing::AsOne);
-        if as_one.cost_db() < best.cost_db() {
-            best = as_one;
+    let round = |arrangement| Round::new(context, direct_sounds, &folds, Tuning { arrangement, ..tuning });
+    let mut best = round(Arrangement::USUAL);
+    if best.results[0].error_db > FAR_SEATS_DB {
+        for other in other_arrangements(context).into_iter().map(round) {
+            if other.cost_db() < best.cost_db() {
+                best = other;
+            }
         }
     }
     (best.tuning, best.trials)

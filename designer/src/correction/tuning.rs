@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::context::{Context, Timing};
+use super::context::{Arrangement, Context};
 use super::equalise::Distances;
 use super::folds::Fold;
 use super::phase::Groups;
@@ -26,7 +26,7 @@ pub struct Tuning {
     #[serde(skip)]
     pub(super) phase_groups: Groups,
     #[serde(skip)]
-    pub(super) timing: Timing,
+    pub(super) arrangement: Arrangement,
     /// The strength that the natural target would get, which the phase goes by.
     #[serde(skip)]
     pub(super) natural_strength: f64,

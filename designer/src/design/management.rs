@@ -34,6 +34,8 @@ pub struct SpeakerSetting {
     pub trim_db: f64,
     /// Whether its polarity is turned round.
     pub inverted: bool,
+    /// Whether it is a subwoofer that gets little of the main speakers' bass, as seats that were left out did better so.
+    pub lowered: bool,
     /// Where a main speaker hands over to the subwoofers, or where a subwoofer's low-pass is for the first input.
     pub crossover_hz: Option<f64>,
     /// Whether that is fixed. If not, it is only where the design starts from, and says nothing of what the speaker is fed.
@@ -172,6 +174,7 @@ pub(super) fn settings(survey: &Survey, correction: &Correction) -> Vec<SpeakerS
         delay_ms: 1000.0 * goal.delay_frames as f64 / f64::from(survey.rate),
         trim_db: goal.trim_db,
         inverted: false,
+        lowered: false,
         crossover_hz: correction
             .handovers
             .iter()
@@ -192,6 +195,7 @@ pub(super) fn settings(survey: &Survey, correction: &Correction) -> Vec<SpeakerS
         delay_ms: 1000.0 * send.delay_s,
         trim_db: send.gain_db,
         inverted: send.is_inverted,
+        lowered: send.is_lowered,
         crossover_hz: Some(send.low_pass_hz),
         fixed: send.is_fixed,
         deep_bass_db: None,

@@ -121,6 +121,12 @@ pub fn bass_notes(design: &Design) -> Vec<String> {
     if !fixed.is_empty() {
         notes.push(format!("Crossover to the subwoofer{plural}: {}.", fixed.join(", ")));
     }
+    for setting in design.management.iter().filter(|setting| setting.lowered) {
+        notes.push(format!(
+            "{} gets less of the bass than it could play, as that was more even at the seats that were left out.",
+            setting.speaker
+        ));
+    }
     let free = design.management.iter().filter(|setting| setting.crossover_hz.is_some() && !setting.fixed);
     let fed = free.filter_map(|main| Some((&main.speaker, main.deep_bass_db?)));
     if let Some((speaker, db)) = fed.max_by(|a, b| a.1.total_cmp(&b.1)) {

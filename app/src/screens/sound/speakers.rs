@@ -95,7 +95,7 @@ pub fn show(ui: &mut Ui, room: &OpenRoom, choices: &mut DesignSettings) {
                         SOFT,
                         format!("{:.1} ms, {:+.1} dB{polarity}", setting.delay_ms, setting.trim_db),
                     );
-                } else if choices.of_subwoofer(&setting.speaker) != SubwooferSettings::default()
+                } else if choices.of_subwoofer(&setting.speaker).is_stated()
                     && named(quiet(ui, "Set it for me"), &format!("Set {} for me", setting.speaker)).clicked()
                 {
                     choices.overrule_subwoofer(&setting.speaker, |own| *own = SubwooferSettings::default());

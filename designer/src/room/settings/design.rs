@@ -49,6 +49,12 @@ impl SubwooferSettings {
     #[doc(hidden)]
     pub const TRIM_DB: [f64; 2] = [-40.0, 12.0];
 
+    /// Whether anything is overruled.
+    #[doc(hidden)]
+    pub fn is_stated(&self) -> bool {
+        *self != Self::default()
+    }
+
     pub(crate) fn is_valid(&self) -> bool {
         let is_within = |value: Option<f64>, [low, high]: [f64; 2]| {
             value.is_none_or(|value| (low..=high).contains(&value))
@@ -116,7 +122,7 @@ impl DesignSettings {
         let mut stated = self.of_subwoofer(name);
         change(&mut stated);
         self.subwoofers.retain(|known, _| known.to_lowercase() != name.to_lowercase());
-        if stated != SubwooferSettings::default() {
+        if stated.is_stated() {
             self.subwoofers.insert(name.into(), stated);
         }
     }
