@@ -1,6 +1,7 @@
 //! The recipe without its matrix and its phase, for other methods to build on.
 
 use super::budget::path_ceiling;
+use super::compared::Compared;
 use super::context::{Context, Precomputed, Recipe};
 use super::phase::Groups;
 use super::plain::Plain;
@@ -36,6 +37,11 @@ impl<'a> Smooth<'a> {
     pub fn design(&self, weights: &[f64]) -> (Spectra, Vec<f64>) {
         let plain = Plain::new(&self.context(), None, weights, self.strength, Groups::NONE);
         (plain.paths, plain.levels.iter().map(|levels| levels.level_db).collect())
+    }
+
+    /// The plain crossover that Compare plays. None if no main speaker hands its bass to a subwoofer.
+    pub fn compared(&self) -> Option<Compared> {
+        Compared::new(&self.context())
     }
 
     /// An input's own speaker, and then those that may help it.

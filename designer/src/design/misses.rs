@@ -8,6 +8,7 @@ use crate::analysis::Survey;
 use crate::axis::hertz;
 use crate::dsp;
 use crate::goal::{Goal, Goals, MIDRANGE_HZ};
+use crate::room::SubwooferSettings;
 use crate::score::{Assessment, Comparison};
 
 /// The result is held against the target in octaves from here up.
@@ -19,6 +20,8 @@ const NEAR_EDGE: f64 = 1.2;
 const TOP_OCTAVE_HZ: f64 = 10_000.0;
 /// Cone travel limits the boost below this.
 const TRAVEL_HZ: f64 = 80.0;
+/// A subwoofer is heard below this.
+const SUBWOOFER_HZ: f64 = 160.0;
 
 /// Why the target is not reached.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -31,6 +34,8 @@ pub enum MissReason {
     SpeakerEnds,
     /// The correction fades out in the top octave.
     TopOctave,
+    /// The owner has stated a subwoofer's delay, trim or polarity.
+    StatedSubwoofer,
     /// The limit on boost is reached.
     BoostLimit,
     /// The limits on boost and on cone travel hold the deep bass back.
@@ -61,6 +66,7 @@ impl fmt::Display for Miss {
             MissReason::TopOctave => {
                 "the correction fades out in the top octave, where microphones and their aim differ more than speakers do"
             }
+            MissReason::StatedSubwoofer => "a subwoofer's delay, trim or polarity is set by hand",
             MissReason::BoostLimit => "it would take more than the limit on boost",
             MissReason::TravelLimit => "it would take more boost or cone travel than is allowed",
             MissReason::FewPositions => "with so few positions it is corrected only in part",
@@ -133,6 +139,8 @@ fn in_octave(
         MissReason::OutsideBand
     } else if middle_hz > TOP_OCTAVE_HZ && !(is_short && ends_early) {
         MissReason::TopOctave
+    } else if middle_hz < SUBWOOFER_HZ && goals.overruled.iter().any(SubwooferSettings::is_stated) {
+        MissReason::StatedSubwoofer
     } else if is_at_edge {
         MissReason::SpeakerEnds
     } else if is_short && middle_hz < TRAVEL_HZ {

@@ -102,7 +102,7 @@ pub struct Alignment {
     pub phase: bool,
 }
 
-/// What the recipe has to say. The other methods fill in only the last two.
+/// What the recipe has to say. The other methods fill in only the last three.
 #[derive(Default)]
 pub(super) struct RecipeNotes {
     pub tuning: Option<Tuning>,

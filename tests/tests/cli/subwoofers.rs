@@ -145,6 +145,8 @@ fn what_the_owner_states_of_a_subwoofer_is_what_it_plays() {
     std::fs::write(scratch.path("room/room.toml"), format!("[design.subwoofers.Sub1]\ntrim = {trim_db}\n"))
         .unwrap();
     assert!((level_db(filters) - level_db(design(&scratch, "").1) - 4.0).abs() < 0.05);
+    let misses = &scratch.json(&format!("design room -o p.wav --sub-trim Sub1={}", trim_db - 8.0))["misses"];
+    assert!(misses[0]["reason"] == "stated_subwoofer" && number(misses, "/0/off_db") < -2.0, "{misses}");
     scratch.refuses("design room -o p.wav --sub-trim L=-3", 2, "no subwoofer; choose from Sub1");
     std::fs::write(scratch.path("room/room.toml"), "[design.subwoofers.Sub1]\ntrim = 40\n").unwrap();
     scratch.refuses("design room -o p.wav", 1, "room.toml:2");
@@ -165,4 +167,9 @@ fn before_is_the_plain_crossover_but_keeps_its_meaning_in_json() {
     assert!(mean(&deep.collect::<Vec<_>>()) > -6.0, "{:?}", curves.before_db);
     let was = format!("where it was {:.1} dB", number(&result, "/figures/crossover/centre_db"));
     assert!(printed(&scratch, "").contains(&was));
+
+    let by_matching = scratch.json("design room -o q.wav --method frequency --max-delay 10");
+    let [own, others] = [&result, &by_matching].map(|design| number(design, "/figures/crossover/centre_db"));
+    assert!((own - others).abs() < 0.3, "{own} and {others} dB");
+    assert!(!evenfield_preset::Preset::read(&scratch.path("q.wav")).unwrap().crossover.is_empty());
 }

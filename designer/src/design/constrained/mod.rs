@@ -130,6 +130,7 @@ pub(super) fn design(
     let left_out: Vec<Seat> = trials.iter().filter(|_| folds.hide_seats).flat_map(listen).collect();
     let matching = matches(room, &bass, &problem, &solution, &trials, &spectra);
     let constrained = Constrained { band_hz: top_hz.map(|top_hz| [bass.low_hz(), top_hz]) };
+    let compared = bass.smooth.compared();
     drop(trials);
 
     room.warn_of_all(goals.unmet.clone());
@@ -147,7 +148,7 @@ pub(super) fn design(
             speakers,
             context: Some(Context { survey, goals }),
         },
-        notes: RecipeNotes { left_out, spectra: Some(spectra), ..RecipeNotes::default() },
+        notes: RecipeNotes { left_out, compared, spectra: Some(spectra), ..RecipeNotes::default() },
         matching,
         reshaping: solution.reshaped.iter().map(reshaping).collect(),
         constrained: Some(constrained),
