@@ -1,9 +1,10 @@
 //! Signals, and measurements on them that share no code with the product.
 
+use std::cell::RefCell;
 use std::f64::consts::TAU;
 
 pub use evenfield_fft::num_complex::Complex64;
-use evenfield_fft::plan_real;
+use evenfield_fft::{RealPlanner, RealPlans, Sample};
 
 pub fn noise(seed: u64, channels: usize, frames: usize) -> Vec<Vec<f32>> {
     let mut rng = fastrand::Rng::with_seed(seed);
@@ -28,8 +29,14 @@ pub fn deinterleave(samples: &[f32], channels: usize) -> Vec<Vec<f32>> {
     (0..channels).map(|channel| samples.iter().skip(channel).step_by(channels).copied().collect()).collect()
 }
 
+/// Making a plan takes longer than using it, so they are kept.
+fn plans(size: usize) -> RealPlans<f64> {
+    thread_local!(static PLANNER: RefCell<RealPlanner<f64>> = RefCell::new(f64::planner()));
+    PLANNER.with_borrow_mut(|planner| f64::plan(planner, size))
+}
+
 pub fn spectrum(signal: &[f32], size: usize) -> Vec<Complex64> {
-    let (plan, _) = plan_real::<f64>(size);
+    let (plan, _) = plans(size);
     let mut padded = plan.make_input_vec();
     let mut bins = plan.make_output_vec();
     for (slot, &sample) in padded.iter_mut().zip(signal) {
@@ -41,7 +48,7 @@ pub fn spectrum(signal: &[f32], size: usize) -> Vec<Complex64> {
 
 /// The first `frames` of the signal with these bins, in a period of `size`.
 pub fn from_spectrum(mut bins: Vec<Complex64>, size: usize, frames: usize) -> Vec<f32> {
-    let (_, plan) = plan_real::<f64>(size);
+    let (_, plan) = plans(size);
     bins.resize(size / 2 + 1, Complex64::ZERO);
     bins[0].im = 0.0;
     bins[size / 2].im = 0.0;

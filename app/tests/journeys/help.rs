@@ -29,7 +29,7 @@ fn the_help_opens_the_whole_manual_as_one_file_in_which_every_link_leads_somewhe
         }
     }
     let links = values(&manual, "href");
-    assert!(links.contains(&"#plugin.bounces"));
+    assert!(links.contains(&"#checking.what-is-noticed") && links.contains(&"#subwoofers.the-crossover"));
     for link in links.into_iter().filter(|link| !link.starts_with("https://")) {
         assert!(link.strip_prefix('#').is_some_and(|place| places.contains(place)), "{link} leads nowhere");
     }

@@ -116,7 +116,9 @@ impl User {
                 return;
             }
             assert!(since.elapsed() < TIMEOUT, "waited for {what:?}, and the screen says:\n{screen}");
-            std::thread::sleep(Duration::from_millis(4));
+            // Frames are slow unoptimised, so a long wait draws fewer of them and leaves the processor to the work.
+            let pause = if self.app().is_busy() { since.elapsed() / 3 } else { Duration::ZERO };
+            std::thread::sleep(pause.clamp(Duration::from_millis(4), Duration::from_millis(150)));
         }
     }
 
