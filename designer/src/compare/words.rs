@@ -1,4 +1,4 @@
-//! A comparison in words, the same for every front.
+//! A comparison in words, the same for the command and the app.
 
 use super::changes::{Comparison, FigureChange, Movement, Trend};
 use super::holding::Holding;

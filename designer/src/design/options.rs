@@ -223,7 +223,7 @@ impl Options {
         self.conflict().map_or(Ok(()), |conflict| Err(Error::Usage(conflict.to_string())))
     }
 
-    /// The first thing that [`Self::check`] refuses, for a front to word in its own terms.
+    /// The first thing that [`Self::check`] refuses, for the caller to word in its own terms.
     #[doc(hidden)]
     pub fn conflict(&self) -> Option<Conflict> {
         let method = self.method;

@@ -176,10 +176,10 @@ impl Curves {
                 let others = speakers.clone().filter(vouches).filter_map(|other| distances[other].get(band));
                 (own, (margin_share(others, UNEQUAL_RATIO) * own.by_chance_db).max(LEAST_DB))
             };
-            let standing = |(own, margin_db): &(Distance, f64)| own.change_db / margin_db;
+            let over_margin = |(own, margin_db): &(Distance, f64)| own.change_db / margin_db;
             let bands = distances[speaker].iter().enumerate().map(with_margin);
             let (own, margin_db) =
-                bands.max_by(|a, b| standing(a).total_cmp(&standing(b))).unwrap_or_default();
+                bands.max_by(|a, b| over_margin(a).total_cmp(&over_margin(b))).unwrap_or_default();
             SpeakerChange {
                 name: both.name(speaker).into(),
                 change_db: own.change_db,
