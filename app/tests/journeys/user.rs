@@ -117,7 +117,8 @@ impl User {
             }
             assert!(since.elapsed() < TIMEOUT, "waited for {what:?}, and the screen says:\n{screen}");
             // Frames are slow unoptimised, so a long wait draws fewer of them and leaves the processor to the work.
-            let pause = if self.app().is_busy() { since.elapsed() / 3 } else { Duration::ZERO };
+            let is_sparing = cfg!(debug_assertions) && self.app().is_busy();
+            let pause = if is_sparing { since.elapsed() / 3 } else { Duration::ZERO };
             std::thread::sleep(pause.clamp(Duration::from_millis(4), Duration::from_millis(150)));
         }
     }
