@@ -106,6 +106,7 @@ unsafe extern "C" fn instantiate(descriptor: *const Descriptor, rate: c_ulong) -
     // SAFETY: the host passes one of our descriptors.
     let descriptor = unsafe { &*descriptor };
     let inputs = descriptor.implementation_data.addr();
+    #[cfg_attr(windows, expect(clippy::unnecessary_cast, reason = "a C long has 32 bits there"))]
     let shape = Shape { inputs, outputs: descriptor.port_count as usize - inputs, rate: rate as u32 };
     catch_unwind(|| Box::into_raw(Box::new(Instance::new(shape))).cast()).unwrap_or(std::ptr::null_mut())
 }
