@@ -34,8 +34,6 @@ pub enum MissReason {
     SpeakerEnds,
     /// The correction fades out in the top octave.
     TopOctave,
-    /// The owner has stated a subwoofer's delay, trim or polarity.
-    StatedSubwoofer,
     /// The limit on boost is reached.
     BoostLimit,
     /// The limits on boost and on cone travel hold the deep bass back.
@@ -44,6 +42,8 @@ pub enum MissReason {
     FewPositions,
     /// The positions do not agree on the error.
     PositionsDisagree,
+    /// The owner has stated a subwoofer's delay, trim or polarity.
+    StatedSubwoofer,
 }
 
 /// A range in which the result stays clearly off the target. It displays as a sentence.
