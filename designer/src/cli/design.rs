@@ -282,21 +282,28 @@ impl DesignCommand {
             .chain(&self.lambda_curve)
             .chain(&self.room.mic_cal)
             .chain(&self.room.coordinates);
-        Ok(origin.overruled(files).with_flags([&flags::that_shape_the_design::<Self>(), inherited].concat()))
+        Ok(origin.overruled(files).with_flags([inherited, &flags::that_shape_the_design::<Self>()].concat()))
     }
 
-    /// A refresh that is given no choices of its own has those of the set that it replaces.
+    /// A refresh has the choices of the set that it refreshes, under its own flags.
     pub fn run(self) -> Result<Printed> {
-        if self.refresh.is_some()
-            && self.destination.installs()
-            && flags::that_shape_the_design::<Self>().is_empty()
-        {
-            let inherited = refresh::installed_flags(&self.room.room, self.destination.set());
-            if let Some(command) = flags::with_more::<Self>(&inherited) {
-                return command.run_with(&inherited);
-            }
+        if self.refresh.is_none() {
+            return self.run_with(&[]);
         }
-        self.run_with(&[])
+        let installed = refresh::installed_flags(&self.room.room, self.destination.set());
+        let inherited = flags::not_overruled(&installed, &flags::that_shape_the_design::<Self>());
+        if inherited.is_empty() {
+            return self.run_with(&[]);
+        }
+        let words = inherited.join(" ");
+        let command = flags::with_more::<Self>(&inherited).map_err(|_| {
+            Error::Usage(format!(
+                "the installed set was made with {words}, which does not go with these flags; design it anew first"
+            ))
+        })?;
+        let mut printed = command.run_with(&inherited)?;
+        printed.say_first(&format!("Keeping the installed set's {words}; flags overrule it."));
+        Ok(printed)
     }
 
     fn run_with(self, inherited: &[String]) -> Result<Printed> {

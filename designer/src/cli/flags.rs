@@ -9,6 +9,9 @@ use clap::parser::ValueSource;
 const NOT_OF_THE_DESIGN: [&str; 8] =
     ["refresh", "output", "install", "monitor", "name", "force", "report", "json"];
 
+/// These hold a value for each subwoofer, so one that is given again overrules only the subwoofers that it names.
+const OF_EACH_SUBWOOFER: [&str; 3] = ["sub-delay", "sub-trim", "sub-polarity"];
+
 /// A value that names a file is given so that it is found from any folder.
 fn found_from_anywhere(value: &std::ffi::OsStr, is_a_path: bool) -> String {
     let absolute = std::path::absolute(value).ok().filter(|_| is_a_path && Path::new(value).is_file());
@@ -19,10 +22,25 @@ fn own_words() -> impl Iterator<Item = std::ffi::OsString> {
     std::env::args_os().skip_while(|word| word != "design").filter(|word| word != "--json")
 }
 
-/// The arguments of this call with more flags, if they can all be read together.
-pub fn with_more<A: Args>(flags: &[String]) -> Option<A> {
+/// The arguments of this call after more flags.
+pub fn with_more<A: Args>(flags: &[String]) -> Result<A, clap::Error> {
     let words = own_words().take(1).chain(flags.iter().map(Into::into)).chain(own_words().skip(1));
-    A::from_arg_matches(&A::augment_args(clap::Command::new("design")).try_get_matches_from(words).ok()?).ok()
+    A::from_arg_matches(&A::augment_args(clap::Command::new("design")).try_get_matches_from(words)?)
+}
+
+/// What a word such as `--target=warm` chooses. None for a value that stands alone.
+fn choice_of(word: &str) -> Option<&str> {
+    let long = word.strip_prefix("--")?.split('=').next()?;
+    Some(long.strip_prefix("no-").unwrap_or(long))
+}
+
+/// The `earlier` flags, without those that the `later` ones give again.
+pub fn not_overruled(earlier: &[String], later: &[String]) -> Vec<String> {
+    let is_overruled = |choice: &str| {
+        !OF_EACH_SUBWOOFER.contains(&choice) && later.iter().any(|word| choice_of(word) == Some(choice))
+    };
+    let flags = earlier.chunk_by(|_, next| choice_of(next).is_none());
+    flags.filter(|words| !choice_of(&words[0]).is_some_and(is_overruled)).flatten().cloned().collect()
 }
 
 /// `A` are the command's arguments.

@@ -12,11 +12,12 @@ pub fn sets_of<'a>(studio: &'a Studio, source: &Path) -> impl Iterator<Item = &'
     studio.sets().filter(move |set| set.room.as_ref().is_some_and(|room| paths::are_same(room, source)))
 }
 
-/// The flags that a set was made with from this room, so that a refresh of it keeps its target and its wiring.
+/// The flags that a set was made with from this room, so that a refresh of it keeps its target and its wiring. If that set
+/// is not of this room, they are those of the first that is.
 pub fn installed_flags(source: &Path, index: usize) -> Vec<String> {
     let studio = Studio::read(&home::folder());
     let own = sets_of(&studio, source).find(|set| set.index == index);
-    own.map_or(Vec::new(), MonitorSet::flags_beside_a_refresh)
+    own.or_else(|| sets_of(&studio, source).next()).map_or(Vec::new(), MonitorSet::flags_beside_a_refresh)
 }
 
 /// Keeps the fresh takes in the room's history, and has every later design take its bass from them.
