@@ -92,19 +92,19 @@ impl Checkup {
         let holding = match Holding::of(&self.preset, &self.room, &take) {
             Err(Error::Problem(Problem::SilentSpeaker { source, speaker })) if source == take.source => {
                 let position = &take.positions[0].name;
-                let cause = Some(Cause::Silent { speaker });
+                let causes = vec![Cause::Silent { speaker }];
                 return Ok(Verdict::new(
                     position,
                     self.agreements(&take, position)?,
                     Conclusion::Fault,
-                    cause,
+                    causes,
                 ));
             }
             holding => holding?,
         };
         let position = &holding.nearest_position;
         let mut verdict =
-            Verdict::new(position, self.agreements(&take, position)?, holding.conclusion, holding.cause);
+            Verdict::new(position, self.agreements(&take, position)?, holding.conclusion, holding.causes);
         verdict.changes = holding.changes.iter().map(ToString::to_string).collect();
         verdict.bass = Some(holding.bass);
         if self.keeps_the_take {

@@ -62,8 +62,10 @@ impl Compare {
         printed.table(&comparison.rows());
         for speaker in &comparison.speakers {
             let [low, high] = speaker.band_hz.map(hertz);
+            let has_other_change = speaker.has_changed && speaker.change_db <= speaker.margin_db;
+            let alone = if has_other_change { " That alone would not count as a change." } else { "" };
             printed.say(format!(
-                "{} differs by {:.1} dB from {low} to {high}, where moving the microphone may give {:.1}.",
+                "{} differs by {:.1} dB from {low} to {high}, where moving the microphone may give {:.1}.{alone}",
                 speaker.name, speaker.change_db, speaker.margin_db
             ));
         }

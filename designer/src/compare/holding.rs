@@ -17,7 +17,6 @@ use crate::score::Figures;
 const MAIN_LEVEL_DB: f64 = 1.5;
 const SUBWOOFER_LEVEL_DB: f64 = 2.0;
 const DISTANCE_CM: f64 = 10.0;
-const SILENT_DB: f64 = -20.0;
 /// In a room that has changed, the correction may lose this much evenness, and this much of what it did for the ringing.
 const LOST_EVENNESS_DB: f64 = 0.7;
 const LOST_RING_DB: f64 = 4.0;
@@ -29,8 +28,8 @@ const RING_HARM_DB: f64 = 2.0;
 #[doc(hidden)]
 pub struct Holding {
     pub conclusion: Conclusion,
-    /// If the conclusion is that one speaker or cable is at fault.
-    pub cause: Option<Cause>,
+    /// The speakers or cables that are at fault, the most telling first.
+    pub causes: Vec<Cause>,
     /// Then and now.
     pub bass: [BassFigures; 2],
     pub changes: Vec<Change>,
@@ -96,13 +95,28 @@ fn is_of_the_bass(change: &Change) -> bool {
 }
 
 impl Evidence<'_> {
+    fn is_of_a_main(&self, change: &Change) -> bool {
+        change.speakers().iter().any(|name| self.mains.contains(&name))
+    }
+
+    /// Each fault once, though several changes may show it.
+    fn causes(&self) -> Vec<Cause> {
+        let mut causes = Vec::new();
+        for cause in self.changes.iter().filter_map(|change| self.cause(change)) {
+            if !causes.contains(&cause) {
+                causes.push(cause);
+            }
+        }
+        causes
+    }
+
     /// The fault that a change is, if it is one speaker's and it matters.
     fn cause(&self, change: &Change) -> Option<Cause> {
-        let is_main = change.speakers().iter().any(|name| self.mains.contains(&name));
+        let is_main = self.is_of_a_main(change);
         match change.clone() {
             Change::Swapped { speakers } => Some(Cause::Swapped { speakers }),
             Change::Inverted { speaker } => Some(Cause::Inverted { speaker }),
-            Change::Level { speaker, louder_db } if louder_db < SILENT_DB => Some(Cause::Silent { speaker }),
+            Change::Level { speaker, .. } if change.is_silence() => Some(Cause::Silent { speaker }),
             Change::Level { speaker, louder_db } => {
                 let most_db = if is_main { MAIN_LEVEL_DB } else { SUBWOOFER_LEVEL_DB };
                 (louder_db.abs() > most_db).then(|| Cause::Level { speaker, louder_db: louder_db.round() })
@@ -126,12 +140,10 @@ impl Evidence<'_> {
 
     /// Whether designing the bass again would leave a change uncorrected, or build a wrong cable into the filters.
     fn is_beyond_a_refresh(&self, change: &Change) -> bool {
+        let is_main = self.is_of_a_main(change);
         match change {
-            Change::Swapped { .. } => true,
-            Change::Inverted { speaker } | Change::Moved { speaker } | Change::Distance { speaker, .. } => {
-                self.mains.contains(&speaker)
-            }
-            Change::Level { louder_db, .. } => *louder_db < SILENT_DB,
+            _ if change.is_miswiring(is_main) => true,
+            Change::Moved { .. } | Change::Distance { .. } => is_main,
             change => is_treble_tone(change) && self.cause(change).is_some(),
         }
     }
@@ -155,15 +167,15 @@ impl Holding {
         };
         let [tone_then_db, tone_now_db] = figures.map(|[_, with]| with.tonal_db);
         let tone_fails = changes.iter().any(is_treble_tone) && tone_now_db > tone_then_db + LOST_EVENNESS_DB;
-        let cause = changes.iter().find_map(|change| evidence.cause(change));
-        let conclusion = match cause {
+        let causes = evidence.causes();
+        let conclusion = match causes.first() {
             Some(_) => Conclusion::Fault,
             None if evidence.bass_fails || tone_fails => Conclusion::RoomChanged,
             None if !has_other_bass && then.shows_harm() => Conclusion::PresetUnfit,
             None => Conclusion::Holds,
         };
-        let can_refresh = (evidence.bass_fails || cause.is_some())
+        let can_refresh = (evidence.bass_fails || !causes.is_empty())
             && !changes.iter().any(|change| evidence.is_beyond_a_refresh(change));
-        Ok(Self { conclusion, cause, bass: [then, now], changes, nearest_position, can_refresh })
+        Ok(Self { conclusion, causes, bass: [then, now], changes, nearest_position, can_refresh })
     }
 }

@@ -6,7 +6,7 @@ use crate::analysis::Need;
 use crate::design::Design;
 use crate::difference::{Change, ENOUGH_POSITIONS};
 use crate::findings::Severity;
-use crate::measure::verify::Conclusion;
+use crate::measure::verify::{Cause, Conclusion};
 
 fn listed(names: &[&str]) -> String {
     match names {
@@ -98,10 +98,12 @@ pub(super) fn correction(holding: Option<&Holding>) -> String {
         return "The earlier correction no longer holds, since it feeds a speaker that is gone.".into();
     };
     let now = holding.bass[1];
-    match (holding.conclusion, &holding.cause) {
-        (_, Some(cause)) => format!("The earlier correction no longer holds. It sounds as if {cause}."),
-        (Conclusion::Holds, _) => format!("The earlier correction still holds: with it {now}."),
-        (Conclusion::PresetUnfit, _) => {
+    match holding.conclusion {
+        Conclusion::Fault => {
+            format!("The earlier correction no longer holds. {}", Cause::in_sentences(&holding.causes))
+        }
+        Conclusion::Holds => format!("The earlier correction still holds: with it {now}."),
+        Conclusion::PresetUnfit => {
             format!("The earlier correction does more harm than good: with it {now}.")
         }
         _ => format!("The earlier correction no longer holds: with it {now}."),
@@ -114,6 +116,12 @@ pub(super) fn notes(designs: &[Design; 2]) -> Vec<String> {
         notes.push(
             "With fewer than three positions, a small change may pass for a moved microphone, and the corrected figures \
              hold only where it stood."
+                .into(),
+        );
+    }
+    if designs.iter().any(|design| design.speakers.len() == 1) {
+        notes.push(
+            "Levels are not compared, since a lone speaker's cannot be told from the microphone's gain."
                 .into(),
         );
     }
@@ -157,7 +165,7 @@ impl Comparison {
         let row = |figure: &FigureChange| {
             [&[figure.name.into()], &cells(figure.before)[..], &cells(figure.after)].concat()
         };
-        let heading = ["Unevenness", "Uncorrected", "", "Corrected", ""].map(String::from).to_vec();
+        let heading = ["Unevenness", "Uncorrected", "", "Designed anew", ""].map(String::from).to_vec();
         [heading].into_iter().chain(self.figures.iter().map(row)).collect()
     }
 }

@@ -37,7 +37,7 @@ impl Verdict {
             Some(_) => Conclusion::Fault,
             None => Conclusion::RoomChanged,
         };
-        Ok(Self::new(&room.positions[position].name, inputs, conclusion, cause))
+        Ok(Self::new(&room.positions[position].name, inputs, conclusion, Vec::from_iter(cause)))
     }
 }
 

@@ -33,7 +33,7 @@ fn check_support(measured: &Takes, fresh: &Takes) -> Result<()> {
     Err(Error::in_file(&fresh.room.source, problem))
 }
 
-/// Brings the full run's main speakers to the levels that they have now. Returns a warning for each change that a refresh
+/// Brings the full run's speakers to the levels that they have now. Returns a warning for each change that a refresh
 /// cannot follow, and fails for one that it would build into the filters.
 fn follow_changes(room: &mut Room, measured: &Takes, fresh: &Takes) -> Result<Vec<String>> {
     let is_main = |name: &str| measured.speakers.iter().any(|band| band.name == name && !band.subwoofer);
@@ -41,10 +41,9 @@ fn follow_changes(room: &mut Room, measured: &Takes, fresh: &Takes) -> Result<Ve
     for change in Difference::of(measured, fresh).changes {
         let is_of_a_main = change.speakers().iter().any(|name| is_main(name));
         match &change {
-            _ if !is_of_a_main => {}
-            Change::Swapped { .. } | Change::Inverted { .. } => {
+            _ if change.is_miswiring(is_of_a_main) => {
                 let problem = format!(
-                    "in these takes {change}; check the cables and repeat them, or measure the whole room again"
+                    "in these takes {change}; check the cables and switches and repeat them, or measure the whole room again"
                 );
                 return Err(Error::in_file(&fresh.room.source, problem));
             }
@@ -54,7 +53,7 @@ fn follow_changes(room: &mut Room, measured: &Takes, fresh: &Takes) -> Result<Ve
                     *sample *= dsp::gain(*louder_db) as f32;
                 }
             }
-            Change::Moved { .. } | Change::Distance { .. } => warnings.push(format!(
+            Change::Moved { .. } | Change::Distance { .. } if is_of_a_main => warnings.push(format!(
                 "{change}, and a refresh follows that only in the bass; measure the whole room again"
             )),
             _ => {}

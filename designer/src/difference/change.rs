@@ -6,6 +6,9 @@ use serde::Serialize;
 
 use crate::axis::hertz;
 
+/// A speaker that has become this much quieter is switched off or unplugged.
+const SILENT_DB: f64 = -20.0;
+
 /// One way in which a later run differs from an earlier one. It displays as a clause.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
@@ -46,6 +49,20 @@ impl Change {
             | Self::Reflection { speaker, .. }
             | Self::Tone { speaker, .. } => std::slice::from_ref(speaker),
             Self::Modes | Self::Decay { .. } | Self::BassDecay { .. } => &[],
+        }
+    }
+
+    pub(crate) fn is_silence(&self) -> bool {
+        matches!(self, Self::Level { louder_db, .. } if *louder_db < SILENT_DB)
+    }
+
+    /// Whether it is a fault of a cable or a switch, which a refresh must not build into the filters. A subwoofer may
+    /// have either polarity.
+    pub(crate) fn is_miswiring(&self, is_of_a_main: bool) -> bool {
+        match self {
+            Self::Swapped { .. } => true,
+            Self::Inverted { .. } => is_of_a_main,
+            _ => self.is_silence(),
         }
     }
 

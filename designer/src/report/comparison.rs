@@ -7,7 +7,8 @@ use crate::compare::{Comparison, SpeakerChange};
 
 fn chart(comparison: &Comparison, speaker: &SpeakerChange) -> String {
     let top_hz = if crate::room::is_subwoofer_name(&speaker.name) { 500.0 } else { 20_000.0 };
-    let mut chart = Chart::half(Axis::Hertz([20.0, top_hz]), Axis::Linear([-24.0, 18.0], 6.0, "dB"));
+    let sized = if comparison.speakers.len() == 1 { Chart::wide } else { Chart::half };
+    let mut chart = sized(Axis::Hertz([20.0, top_hz]), Axis::Linear([-24.0, 18.0], 6.0, "dB"));
     for ((class, name), levels_db) in
         ["before", "after"].iter().zip(&comparison.names).zip(&speaker.levels_db)
     {

@@ -249,4 +249,5 @@ fn two_lone_speakers_are_compared_over_one_band_whatever_their_names() {
     // Each is flat within its own band, but the second lacks an octave that the first plays.
     let [earlier_db, later_db] = comparison.figures[0].before.values_db;
     assert!(comparison.speakers[0].has_changed && later_db > earlier_db + 2.0, "{comparison:?}");
+    assert!(comparison.notes.iter().any(|note| note.starts_with("Levels are not compared")));
 }

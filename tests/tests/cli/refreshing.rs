@@ -116,6 +116,18 @@ fn an_installed_refresh_keeps_the_sets_choices_stays_with_its_run_and_is_undone_
 }
 
 #[test]
+fn a_flag_beside_a_refresh_overrules_only_its_own_choice() {
+    let scratch = changed_room();
+    scratch.json("design room --monitor 2 --target warm --taps 2048 --band 30 3000 --no-phase");
+    let design = scratch.json("design room --refresh fresh --monitor 2 --target flat --band 25 2000 --phase");
+    let refreshed = scratch.read("home/current-2.wav");
+    assert!(design["target"] == "flat" && refreshed[0].len() == 2048);
+    scratch.json("design room -o stated.wav --target flat --taps 2048 --band 25 2000");
+    scratch.json("design room -o inherited.wav --refresh fresh");
+    assert!(scratch.read("stated.wav") == refreshed && scratch.read("inherited.wav") == refreshed);
+}
+
+#[test]
 fn takes_that_would_build_a_fault_into_the_filters_are_refused() {
     let scratch = changed_room();
     for (from, to) in [("L", "R"), ("R", "L")] {
@@ -132,4 +144,24 @@ fn takes_that_would_build_a_fault_into_the_filters_are_refused() {
     fs::remove_dir_all(scratch.path("fresh/R")).unwrap();
     scratch.refuses("design room --refresh fresh --install", 1, "no take of R");
     assert!(!scratch.path("room/_checks").exists());
+}
+
+#[test]
+fn every_subwoofer_that_was_turned_is_named_and_a_silent_one_is_refused() {
+    let scratch = Scratch::default();
+    scratch.json("simulate -o room --rate 8000 --subs 2 --positions 2");
+    let copy_with = |room: &str, gains: [f32; 4]| {
+        for (speaker, gain) in ["L", "R", "Sub1", "Sub2"].into_iter().zip(gains) {
+            let response = scratch.read(&format!("room/{speaker}/p01.wav")).remove(0);
+            let response = response.iter().map(|sample| gain * sample).collect();
+            scratch.write(&format!("{room}/{speaker}/seat.wav"), 8000, &[response]);
+        }
+    };
+    copy_with("louder", [1.0, 1.0, 2.0, 2.0]);
+    let printed = String::from_utf8(scratch.run("compare room louder").stdout).unwrap();
+    assert!(
+        printed.contains("as if Sub1 were 6 dB louder") && printed.contains("as if Sub2 were 6 dB louder")
+    );
+    copy_with("off", [1.0, 1.0, 1.0, 1e-4]);
+    scratch.refuses("design room --refresh off -o p.wav", 1, "Sub2");
 }

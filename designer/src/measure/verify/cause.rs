@@ -22,6 +22,15 @@ pub enum Cause {
     Moved { speaker: String },
 }
 
+impl Cause {
+    /// A sentence for each.
+    pub(crate) fn in_sentences<'a>(causes: impl IntoIterator<Item = &'a Self>) -> String {
+        let sentence =
+            |(index, cause)| format!("It {}sounds as if {cause}.", if index == 0 { "" } else { "also " });
+        causes.into_iter().enumerate().map(sentence).collect::<Vec<_>>().join(" ")
+    }
+}
+
 impl fmt::Display for Cause {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str(&match self {

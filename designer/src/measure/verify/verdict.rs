@@ -75,6 +75,9 @@ pub struct Verdict {
     pub silent: Option<String>,
     /// If not, the speaker or cable that is at fault, if one is.
     pub cause: Option<Cause>,
+    /// Any further ones.
+    #[serde(skip)]
+    other_causes: Vec<Cause>,
     /// The answer.
     pub conclusion: Conclusion,
     /// All that has changed, as clauses, whether or not it matters to the correction.
@@ -97,8 +100,10 @@ impl Verdict {
         position: &str,
         inputs: Vec<Agreement>,
         conclusion: Conclusion,
-        cause: Option<Cause>,
+        causes: Vec<Cause>,
     ) -> Self {
+        let mut causes = causes.into_iter();
+        let cause = causes.next();
         let silent = match &cause {
             Some(Cause::Silent { speaker }) => Some(speaker.clone()),
             _ => None,
@@ -109,6 +114,7 @@ impl Verdict {
             agrees: conclusion == Conclusion::Holds,
             silent,
             cause,
+            other_causes: causes.collect(),
             conclusion,
             changes: Vec::new(),
             bass: None,
@@ -123,7 +129,10 @@ impl fmt::Display for Verdict {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let changes = self.changes.join(", and ");
         formatter.write_str(&match (self.conclusion, &self.cause) {
-            (_, Some(cause)) => format!("The correction no longer holds. It sounds as if {cause}."),
+            (_, Some(cause)) => {
+                let causes = Cause::in_sentences([cause].into_iter().chain(&self.other_causes));
+                format!("The correction no longer holds. {causes}")
+            }
             (Conclusion::Holds, _) if changes.is_empty() => "The correction still holds.".into(),
             (Conclusion::Holds, _) => format!("The correction still holds, although {changes}."),
             (Conclusion::PresetUnfit, _) => {
