@@ -162,7 +162,7 @@ fn design_takes(mut room: Room, options: &Options, progress: &dyn Progress) -> R
         ));
     }
     let mut side_effects = match options.method {
-        Method::Room => Vec::new(),
+        Method::Room => Vec::from_iter(side_effects::trimmed_boost(boost_db, options)),
         _ if constrained.is_some() => Vec::from_iter(side_effects::long_delay(&outcome, options)),
         _ => side_effects::all(&room, &outcome, &matching, boost_db.filter(|_| !options.is_field()), options),
     };

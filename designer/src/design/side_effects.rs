@@ -1,4 +1,4 @@
-//! What filters from the papers' methods do that a listener would mind: delay, boost and pre-echo.
+//! What filters that are not held to the limits do that a listener would mind: delay, boost and pre-echo.
 
 use super::options::Options;
 use super::outcome::Outcome;
@@ -28,6 +28,18 @@ pub(super) fn long_delay(outcome: &Outcome, options: &Options) -> Option<Problem
         .then_some(Problem::LongDelay { delay_ms })
 }
 
+fn is_over_the_limit(boost_db: f64, options: &Options) -> bool {
+    boost_db > options.max_boost_db.unwrap_or(DEFAULT_BOOST_DB) + SPARE_BOOST_DB
+}
+
+/// Boost from the subwoofers' stated trims, which go on after the recipe has limited its filters.
+pub(super) fn trimmed_boost(boost_db: Option<f64>, options: &Options) -> Option<Problem> {
+    let boost_db = boost_db.filter(|&boost_db| is_over_the_limit(boost_db, options))?;
+    let trimmed = options.subwoofers.iter().filter(|(_, settings)| settings.trim.is_some());
+    let subwoofers: Vec<String> = trimmed.map(|(name, _)| name.clone()).collect();
+    (!subwoofers.is_empty()).then_some(Problem::TrimOverBoost { subwoofers, boost_db })
+}
+
 /// All three, for filters that were made with no limits. `boost_db` is the design's figure, if it has one.
 pub(super) fn all(
     room: &Room,
@@ -40,7 +52,7 @@ pub(super) fn all(
     let mut problems = Vec::from_iter(long_delay(outcome, options));
     let own_boost_db = || inputs.iter().map(|paths| boost_of(paths, room.rate)).fold(0.0, f64::max);
     let boost_db = boost_db.unwrap_or_else(own_boost_db);
-    if boost_db > options.max_boost_db.unwrap_or(DEFAULT_BOOST_DB) + SPARE_BOOST_DB {
+    if is_over_the_limit(boost_db, options) {
         problems.push(Problem::HighBoost { boost_db });
     }
     let of_input = |(input, paths): (usize, &Vec<Filter>)| {

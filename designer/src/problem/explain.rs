@@ -212,12 +212,12 @@ impl Problem {
             &Self::SubwoofersWeak { ref subwoofers, short_db, max_boost_db } => {
                 weak_subwoofers(subwoofers, short_db, max_boost_db, "so the mains keep what they can of it")
             }
-            &Self::CrossoverUnfilled { ref subwoofers, short_db, max_boost_db } => weak_subwoofers(
-                subwoofers,
-                short_db,
-                max_boost_db,
-                "and the crossover keeps the mains from helping",
-            ),
+            &Self::CrossoverUnfilled { ref subwoofers, short_db, max_boost_db } => {
+                let effect = "and the crossover keeps the mains from helping";
+                let mut explanation = weak_subwoofers(subwoofers, short_db, max_boost_db, effect);
+                explanation.remedies.push(Remedy::manual("aim for less bass"));
+                explanation
+            }
             Self::FullRangeSubwoofer { speaker } => Explanation::new(
                 format!(
                     "{speaker} is taken as a full-range speaker, in spite of its name, and may be a main speaker and a subwoofer together"
@@ -277,6 +277,13 @@ impl Problem {
                     "{speaker} needs {wanted_db:+.0} dB to match the other speakers, too much to do in a filter"
                 ),
                 "set that on its amplifier",
+            ),
+            Self::TrimOverBoost { subwoofers, boost_db } => manual(
+                format!(
+                    "with the trim that is set for {}, the filters boost by {boost_db:.0} dB, which passes the limit and takes as much headroom",
+                    subwoofers.join(" and ")
+                ),
+                "lower that trim, or turn the subwoofer itself up and measure again",
             ),
             Self::NotConverged { iterations } => Explanation::new(
                 format!("the solver had not converged after {iterations} iterations"),

@@ -151,6 +151,9 @@ pub enum Problem {
     OpenElsewhere { folder: PathBuf },
     /// A sound device cannot be used.
     Device(evenfield_soundcard::Error),
+
+    /// The trims that are stated for these subwoofers take the filters past the limit on boost.
+    TrimOverBoost { subwoofers: Vec<String>, boost_db: f64 },
 }
 
 /// A problem in words.

@@ -190,13 +190,15 @@ pub fn tone_notes(design: &Design) -> Vec<String> {
         _ if db.abs() < SAME_DB => same.into(),
         _ => format!("{:.1} dB {}", db.abs(), if db > 0.0 { more } else { less }),
     };
+    let has_crossover = design.figures.as_ref().is_some_and(|figures| figures.crossover.is_some());
+    let bass_before = if has_crossover { "with a plain crossover" } else { "before" };
     let mut notes = vec![
         format!(
             "The target {slope} from 500 Hz up, with the bass {} the midrange.",
             compared(tone.target_bass_db, ["over", "as loud as", "under"])
         ),
         format!(
-            "The result is {} before, and its bass is {} before.",
+            "The result is {} before, and its bass is {} {bass_before}.",
             compared(tone.brighter_db, ["brighter than", "as bright as", "duller than"]),
             compared(
                 tone.bass_after_db - tone.bass_compared_db,

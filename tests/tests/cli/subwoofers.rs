@@ -147,6 +147,11 @@ fn what_the_owner_states_of_a_subwoofer_is_what_it_plays() {
     assert!((level_db(filters) - level_db(design(&scratch, "").1) - 4.0).abs() < 0.05);
     let misses = &scratch.json(&format!("design room -o p.wav --sub-trim Sub1={}", trim_db - 8.0))["misses"];
     assert!(misses[0]["reason"] == "stated_subwoofer" && number(misses, "/0/off_db") < -2.0, "{misses}");
+    let is_warned = |trim_db: f64| {
+        let design = scratch.json(&format!("design room -o p.wav --sub-trim Sub1={trim_db}"));
+        design["warnings"].to_string().contains("passes the limit")
+    };
+    assert!(is_warned(12.0) && !is_warned(trim_db));
     scratch.refuses("design room -o p.wav --sub-trim L=-3", 2, "no subwoofer; choose from Sub1");
     std::fs::write(scratch.path("room/room.toml"), "[design.subwoofers.Sub1]\ntrim = 40\n").unwrap();
     scratch.refuses("design room -o p.wav", 1, "room.toml:2");
