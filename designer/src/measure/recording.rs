@@ -41,7 +41,7 @@ impl Clock {
         let found = audio.channels.iter().filter_map(|channel| {
             find_marks(&on_clock(channel, nominal), mark, (last - first) as usize, signal.rate)
         });
-        let problem = "the take's two timing marks are not both in their places, so it is cut off, has a long dropout or the sweep is missing; record from before the first chirp until after the last, with the reference speaker on";
+        let problem = "the take's two timing marks are not both in their places, so it has a long dropout, is cut off or the sweep is missing; repeat it with every speaker on, and if you record by hand, do so from before the first chirp until after the last";
         let marks = found
             .max_by(|a, b| a.likeness.total_cmp(&b.likeness))
             .ok_or_else(|| Error::in_file(path, problem))?;

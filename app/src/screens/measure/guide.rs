@@ -73,12 +73,15 @@ fn right_speakers(ui: &mut Ui, session: &Session, level: &Level, intents: &mut I
         buttons(ui, [("Yes, go on", Intent::ConfirmLevel), ("No", Intent::DenyLevel), again], intents);
     }
     coloured(ui, words::sentence(&level.to_string()), if level.is_good() { ACCENT } else { WARNING });
-    let has_takes = session.state().spots.iter().any(|spot| spot.is_measured);
-    if has_takes && !level.is_good() {
+    if has_takes(session) && !level.is_good() {
         let text = "This room has takes already. If you turn one speaker's knob, they and any preset made from them no longer fit: measure again.";
         coloured(ui, text, WARNING);
     }
     margins(ui, level, &session.state().speakers, intents);
+}
+
+fn has_takes(session: &Session) -> bool {
+    session.state().spots.iter().any(|spot| spot.is_measured)
 }
 
 fn where_to(ui: &mut Ui, spots: &[MicPosition], index: usize) {
@@ -105,9 +108,16 @@ fn ask(ui: &mut Ui, session: &Session, question: &Question, intents: &mut Intent
     match question {
         Question::Ready => {
             headline(ui, "Check the level");
+            let volume = if has_takes(session) {
+                "leave the volume as it was for the earlier takes"
+            } else {
+                "turn the volume low"
+            };
             note(
                 ui,
-                "Put the microphone where your head is, switch off any other correction, and turn the volume low. Each speaker rises from very quiet in turn. The loudest step should be like loud speech.",
+                format!(
+                    "Put the microphone where your head is, switch off any other correction, and {volume}. Each speaker rises from very quiet in turn. The loudest step should be like loud speech."
+                ),
             );
             buttons(ui, [("Start the level check", answer(Answer::Yes))], intents);
         }

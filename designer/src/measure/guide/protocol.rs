@@ -247,7 +247,8 @@ pub enum Failure {
 pub enum Doubt {
     /// The sound card lost samples so many times.
     #[error(
-        "the sound card reported {0} dropout(s) during the take; close other programs or raise the buffer size, and repeat it"
+        "the sound card reported {0} dropout{plural} during the take; close other programs or raise the buffer size, and repeat it",
+        plural = if *.0 == 1 { "" } else { "s" }
     )]
     Dropouts(usize),
     /// What deconvolving found, with what to change.

@@ -81,9 +81,16 @@ fn ask(guide: &Guide, prompt: &Prompt, is_external: bool, tries: usize) -> Resul
     let plan = guide.plan();
     Ok(match guide.question() {
         Question::Ready => {
-            let text = "Put the microphone at the listening position and set the volume low. Press Enter to check the level, or q and Enter to quit; Ctrl-C stops the sound at any time.";
+            let volume = if plan.spots().iter().any(|spot| spot.is_measured) {
+                "leave the volume as it was for the earlier takes"
+            } else {
+                "set the volume low"
+            };
+            let text = format!(
+                "Put the microphone at the listening position and {volume}. Press Enter to check the level, or q and Enter to quit; Ctrl-C stops the sound at any time."
+            );
             prompt
-                .ask(text, Answer::Yes, &[("y yes", Answer::Yes), ("n no", Answer::Finish), QUIT])?
+                .ask(&text, Answer::Yes, &[("y yes", Answer::Yes), ("n no", Answer::Finish), QUIT])?
                 .unwrap_or(Answer::Yes)
         }
         Question::RightSpeakers(level)
