@@ -92,6 +92,7 @@ impl Tour {
         self.user.replaces("The set's name", &format!("Mains{long}"));
         self.survey("set")?;
         self.user.clicks_each(["Apply", "All rooms", "Try the simulated room"]);
+        self.survey("second-pair")?;
         let used = if self.is_survey { format!(", used by Mains{long}") } else { String::new() };
         for (speaker, output) in [("L", 5), ("R", 6)] {
             self.user.chooses(&format!("Output of {speaker}"), &format!("Output {output}{used}"));

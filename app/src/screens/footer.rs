@@ -37,7 +37,7 @@ impl Footer {
                 bar(ui, "Progress", 180.0, activity.done.unwrap_or(0.0), ACCENT);
                 ui.label(one_line(&activity.what));
             }
-            None => _ = ui.colored_label(SOFT, "Stop, or Escape, silences everything at once."),
+            None => _ = ui.colored_label(SOFT, "Stop, or Escape, silences the app at once."),
         });
         row(ui, right, |ui| from_the_right(ui, |ui| stop(ui, model, intents)));
     }
@@ -160,7 +160,7 @@ fn stop(ui: &mut Ui, model: &Model, intents: &mut Intents) {
         Button::new(medium("Stop"))
     };
     let button = ui.add(button.min_size(vec2(68.0, BUTTON_HEIGHT)));
-    if button.on_hover_text("Stops all sound and work. So does Escape.").clicked() {
+    if button.on_hover_text("Stops all of the app's sound and work. So does Escape.").clicked() {
         intents.send(Intent::Stop);
     }
 }

@@ -8,7 +8,7 @@ use evenfield_ui::theme::{ACCENT, BODY, INK, RULE, SHEET, SOFT, WARNING, brand, 
 use evenfield_ui::widgets::{name_label, row, shortened, text_width};
 
 use super::intents::{Intents, Sheet};
-use super::parts::{MARGIN, freshness_colour, from_the_right, title_label};
+use super::parts::{MARGIN, from_the_right, set_status, title_label};
 use crate::model::{Intent, Model, Notice, OpenRoom, Page, StudioIntent, Tab};
 use crate::words;
 
@@ -114,11 +114,8 @@ fn room_status(model: &Model, room: &OpenRoom) -> (String, Color32, String) {
         (None, Some(instance)) => format!(", not playing in {}", instance.host),
         (None, None) => String::new(),
     };
-    (
-        format!("{}{place}", freshness.label()),
-        freshness_colour(freshness),
-        format!("{} {plugins}", studio.describe(set)),
-    )
+    let (label, colour) = set_status(set, freshness);
+    (format!("{label}{place}"), colour, format!("{} {plugins}", studio.describe(set)))
 }
 
 /// Shows the status, from right to left. Under Measure, the footer says what is going on.

@@ -27,6 +27,8 @@ pub enum Sheet {
     Match,
     /// Where the plugin goes in a DAW.
     Steps,
+    /// Whether to stop correcting the computer's sound with this set.
+    SystemOff(usize),
     Export(Exported),
 }
 

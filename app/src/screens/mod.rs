@@ -58,7 +58,10 @@ impl Screens {
         header::show(ui, head, model, &mut intents);
         let page = &mut ui.new_child(UiBuilder::new().id_salt(model.page() as usize).max_rect(body));
         match model.page().tab().zip(model.room()) {
-            None => self.studio.show(page, body, model, self.dialog.hint_at_dropping(), &mut intents),
+            None => {
+                self.sound.fold_up();
+                self.studio.show(page, body, model, self.dialog.hint_at_dropping(), &mut intents);
+            }
             Some((Tab::Measure, room)) => self.measure.show(page, body, model, room, &mut intents),
             Some((Tab::Sound, room)) => self.sound.show(page, body, model, room, &mut intents),
             Some((Tab::Room, room)) => self.room.show(page, body, model, room, &mut intents),

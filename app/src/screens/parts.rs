@@ -6,7 +6,8 @@ use egui::{
     Align, Atom, Button, Color32, ComboBox, DragValue, FontId, Label, Layout, Rect, Response, RichText, Role,
     ScrollArea, Sense, TextEdit, Ui, WidgetInfo, vec2,
 };
-use evenfield::studio::{Freshness, Instance, Playback};
+use evenfield::measure::verify::Conclusion;
+use evenfield::studio::{Freshness, Instance, MonitorSet, Playback};
 use evenfield_preset::speaker::Colours;
 use evenfield_preset::text::one_line;
 use evenfield_ui::theme::{self, ACCENT, BUTTON_HEIGHT, CLIP, GAP, INK, SOFT, WARNING, medium, strong};
@@ -165,7 +166,11 @@ pub fn number(
         .clamp_existing_to_range(false)
         .speed(speed)
         .max_decimals(decimals);
-    let field = field.custom_formatter(move |value, _| format!("{value:.decimals$}").replace('-', "−"));
+    let field = field.custom_formatter(move |value, _| {
+        let digits = format!("{:.decimals$}", value.abs());
+        let is_negative = value < 0.0 && digits.contains(|digit| ('1'..='9').contains(&digit));
+        if is_negative { format!("−{digits}") } else { digits }
+    });
     let field = field.custom_parser(typed_number).suffix(unit).update_while_editing(false);
     let layout = Layout::right_to_left(Align::Center);
     let field = ui.allocate_ui_with_layout(vec2(width, 26.0), layout, |ui| {
@@ -234,11 +239,16 @@ pub fn speaker_colour(colours: &Colours, name: &str) -> Color32 {
     colours.get(name).map_or(INK, theme::palette)
 }
 
-pub fn freshness_colour(freshness: Freshness) -> Color32 {
+/// A set's status and its colour. A fault in its files comes first, and then one that the microphone has found.
+pub fn set_status(set: &MonitorSet, freshness: Freshness) -> (&'static str, Color32) {
+    let conclusion = set.verified.as_ref().map_or(Conclusion::Holds, |verified| verified.conclusion);
     match freshness {
-        Freshness::UpToDate | Freshness::NoRoom | Freshness::OtherChoices => ACCENT,
-        Freshness::Damaged => CLIP,
-        _ => WARNING,
+        Freshness::UpToDate | Freshness::OtherChoices if conclusion != Conclusion::Holds => {
+            (conclusion.label(), WARNING)
+        }
+        Freshness::UpToDate | Freshness::NoRoom | Freshness::OtherChoices => (freshness.label(), ACCENT),
+        Freshness::Damaged => (freshness.label(), CLIP),
+        _ => (freshness.label(), WARNING),
     }
 }
 

@@ -111,15 +111,19 @@ fn a_room_that_has_changed_is_refreshed_with_one_click_on_its_card_and_that_can_
     user.clicks_each(["Verify: room", "Start the level check", "Go on", "Measure here"]);
     user.sees("The room has changed");
     user.finds("Refresh the bass");
-    user.clicks_each(["Back to the studio", "Refresh the bass: room"]);
-    user.rests();
+    user.waits("the header to follow", |user| !user.reads().contains("Up to date"));
+    user.clicks("Back to the studio");
     user.finds("Verify: room");
+    user.clicks("Refresh: room");
+    user.rests();
     assert!(
         playing(&scratch).paths != before.paths
             && scratch.json("status")["monitors"][0]["up_to_date"] == true
     );
 
-    user.clicks_each(["Open room", "Measure", "Runs", "Use its own takes again"]);
+    user.clicks("Open room");
+    user.sees("The bass is refreshed");
+    user.clicks_each(["Measure", "Runs", "Use its own takes again"]);
     user.rests();
     assert_eq!(evenfield::room::Settings::read(&scratch.path("room")).unwrap().refresh, None);
 }

@@ -100,6 +100,10 @@ fn a_visitor_hears_the_example_from_one_click_and_the_player_stops_whenever_it_m
     headphones.is_unplugged.store(true, Ordering::Relaxed);
     user.sees("unplugged");
     assert!(!headphones.is_playing());
+    headphones.is_unplugged.store(false, Ordering::Relaxed);
+    user.window.key_press(Key::Space);
+    headphones.listen(&mut user);
+    assert!(!user.reads().contains("unplugged"));
 
     user.clicks("Studio");
     user.rests();

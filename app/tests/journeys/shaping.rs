@@ -133,6 +133,11 @@ fn the_mains_are_protected_with_one_click_and_a_subwoofer_and_a_position_are_ove
     user.replaces("Trim of Sub1", "-3");
     user.window.key_press(Key::Enter);
     user.rests();
+    user.clicks_each(["Back", "Add a point"]);
+    user.rests();
+    user.clicks_each(["Reset", "Subwoofer"]);
+    user.rests();
+    assert!(settings().design.points.is_empty());
     let management = &scratch.json("design room -o p.wav")["management"];
     assert!(management[1]["crossover_hz"] == 90.0 && management[2]["trim_db"] == -3.0, "{management}");
     user.clicks("Leave it free");

@@ -222,6 +222,22 @@ fn one_click_corrects_the_computers_sound_with_any_set() {
 }
 
 #[test]
+fn the_computers_sound_goes_back_to_its_plain_level_only_after_a_question() {
+    let scratch = Scratch::default();
+    with_two_imports(&scratch);
+    scratch.json("monitors 1 --trim -12");
+    let system_set = scratch.path("home").join(crate::user::SYSTEM_SET);
+    fs::write(&system_set, "0").unwrap();
+    let mut user = start(&scratch);
+    for (answer, set) in [("Cancel", "0"), ("Yes, turn it off", "")] {
+        user.clicks("Stop correcting all sound, 12 dB louder");
+        user.sees("12 dB louder than through Mains");
+        user.clicks(answer);
+        user.waits(answer, |_| fs::read_to_string(&system_set).unwrap() == set);
+    }
+}
+
+#[test]
 fn the_window_goes_on_while_a_change_waits_for_the_presets_folder() {
     let scratch = Scratch::default();
     with_two_imports(&scratch);

@@ -52,7 +52,11 @@ impl Model {
         let player_state = &mut self.player_state;
         match (intent, &player_state.transport) {
             (PlayIntent::Load(song), _) => self.load(song),
-            (PlayIntent::PlayOrPause, Transport::Stopped) => player_state.start(&self.wake),
+            (PlayIntent::PlayOrPause, Transport::Stopped) => {
+                let failure = player_state.failure.take();
+                self.notices.retain(|notice| Some(notice) != failure.as_ref());
+                player_state.start(&self.wake);
+            }
             (PlayIntent::PlayOrPause, Transport::Preparing) => player_state.stop(&self.wake),
             (PlayIntent::PlayOrPause, Transport::Playing(player)) => player.pause(),
             (PlayIntent::Seek(to_s), Transport::Playing(player)) => player.seek(to_s),
@@ -99,8 +103,10 @@ impl Model {
             return;
         }
         self.player_state.follow(&source, &self.wake);
-        let followed = self.keep_playing(&source);
-        if self.report(followed).is_none() {
+        if let Err(error) = self.keep_playing(&source) {
+            let failure = Notice::Error(self.error_in_words(error));
+            self.player_state.failure = Some(failure.clone());
+            self.notify(failure);
             self.player_state.stop(&self.wake);
         }
     }

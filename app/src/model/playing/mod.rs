@@ -11,6 +11,7 @@ use evenfield::project::{Designed, Freshness, View};
 use evenfield::room::Room;
 use evenfield::studio::MonitorSet;
 
+use super::Notice;
 use super::room::placed_like;
 use super::simulation;
 use super::task::{Task, Wake};
@@ -92,6 +93,8 @@ pub struct PlayerState {
     earlier_level: Option<f32>,
     /// The song's channels that no speaker plays, as far as the user has been told.
     lost_channels: Vec<usize>,
+    /// Why it last stopped by itself. That is no longer shown once it is started again.
+    failure: Option<Notice>,
     /// Players that are silent, and still closing their devices.
     closing: Vec<Task<()>>,
 }
@@ -112,6 +115,7 @@ impl Default for PlayerState {
             cache: RoomCache::default(),
             earlier_level: None,
             lost_channels: Vec::new(),
+            failure: None,
             closing: Vec::new(),
         }
     }

@@ -3,6 +3,7 @@
 use egui::{Button, Rect, Ui, UiBuilder, WidgetInfo};
 use evenfield::measure::guide::Question;
 use evenfield::project::Layout;
+use evenfield::studio::MonitorSet;
 use evenfield_preset::speaker::Colours;
 use evenfield_ui::controls::{primary, secondary};
 use evenfield_ui::theme::{ACCENT, BODY, GAP, SOFT, WARNING};
@@ -165,6 +166,15 @@ fn wires(
             ui.end_row();
         }
     });
+    if let Some(set) = layout.outputs().iter().find_map(|&output| other_set_on(model, room, output)) {
+        note(
+            ui,
+            format!(
+                "{} plays on these outputs too. Choose others, unless a monitor controller switches them.",
+                set.name
+            ),
+        );
+    }
     if let Some((speaker, was_heard)) = room.session().and_then(|session| session.state().sounded) {
         let name = layout.speakers().get(speaker).map_or("it", String::as_str);
         let (verb, colour) = if was_heard { ("heard", ACCENT) } else { ("did not hear", WARNING) };
@@ -178,23 +188,27 @@ fn choices(devices: &[Device]) -> impl Iterator<Item = (Option<String>, String)>
         .chain(devices.iter().map(|device| (Some(device.id.clone()), device.name.clone())))
 }
 
-/// An output as a choice for one speaker. It says what is there already, so that nothing is swapped or shared unawares.
-fn choice(model: &Model, room: &OpenRoom, layout: &Layout, speaker: usize, output: usize) -> String {
-    let label = format!("Output {}", output + 1);
-    let other = layout.outputs().iter().position(|&taken| taken == output);
+/// Another room's set that plays on an output of the chosen device.
+fn other_set_on<'a>(model: &'a Model, room: &OpenRoom, output: usize) -> Option<&'a MonitorSet> {
     let device = model.memory().devices.output.as_ref();
-    let is_there = |set: &&evenfield::studio::MonitorSet| {
+    model.studio().studio().sets().find(|set| {
         let is_elsewhere = set.device.as_ref().zip(device).is_some_and(|(own, id)| own.id != *id);
         Some(set.index) != room.view().own_set()
             && !is_elsewhere
             && set.speakers.iter().any(|(_, taken)| *taken == output)
-    };
-    match (other, model.studio().studio().sets().find(is_there)) {
-        (Some(other), _) if other == speaker => label,
-        (Some(other), _) => format!("{label}, swap with {}", layout.speakers()[other]),
-        (None, Some(set)) => format!("{label}, used by {}", set.name),
-        (None, None) => label,
+    })
+}
+
+/// An output as a choice for one speaker. It says what is there already, so that nothing is swapped or shared unawares.
+fn choice(model: &Model, room: &OpenRoom, layout: &Layout, speaker: usize, output: usize) -> String {
+    let mut label = format!("Output {}", output + 1);
+    let other = layout.outputs().iter().position(|&taken| taken == output);
+    if let Some(other) = other.filter(|&other| other != speaker) {
+        label += &format!(", swap with {}", layout.speakers()[other]);
+    } else if let Some(set) = other_set_on(model, room, output) {
+        label += &format!(", used by {}", set.name);
     }
+    label
 }
 
 /// The name of the control under it.

@@ -10,7 +10,7 @@ use crate::screens::intents::Intents;
 
 const VERSION: &str = concat!("Version ", env!("CARGO_PKG_VERSION"));
 const KEYS: [(&str, &str); 5] = [
-    ("Escape", "Stops all sound and work at once."),
+    ("Escape", "Stops all of the app's sound and work at once."),
     ("Space", "Starts the next take or try. Elsewhere it plays and pauses."),
     ("C", "Compares with the uncorrected sound, while a song plays."),
     ("Ctrl-Z or Cmd-Z", "Undoes a change to the studio, or to the sound of a room."),

@@ -10,6 +10,7 @@ mod place;
 pub mod rooms;
 mod set;
 mod steps;
+mod system_off;
 
 use egui::Ui;
 use frame::After;
@@ -54,6 +55,7 @@ impl Sheets {
             Some(Sheet::AddHeadphones) => headphones::offer(ui, intents),
             Some(Sheet::Match) => matching::show(ui, model, intents),
             Some(Sheet::Steps) => steps::show(ui, model),
+            Some(Sheet::SystemOff(index)) => system_off::show(ui, model, index, intents),
             Some(Sheet::Export(what)) => self.export.show(ui, model, what, intents),
         };
         self.open.take_if(|_| after == After::Closes);

@@ -13,7 +13,7 @@ use evenfield_ui::widgets::{name_label, shortened};
 use super::frame::{self, After};
 use crate::model::{Arrival, Entry, Intent, Model, folders};
 use crate::screens::intents::{Intents, Purpose, Sheet};
-use crate::screens::parts::{freshness_colour, from_the_right, note, speaker_colour, text_field};
+use crate::screens::parts::{from_the_right, note, set_status, speaker_colour, text_field};
 
 const ROW_HEIGHT: f32 = 40.0;
 const NAME_WIDTH: f32 = 230.0;
@@ -170,7 +170,8 @@ impl RoomList {
         let words = entry.summary.as_ref().map_or("", |summary| &summary.words);
         name_label(ui, words, SOFT, BODY, ui.available_width() - 240.0);
         if let Some(set) = entry.set(model.studio().studio()) {
-            ui.colored_label(freshness_colour(set.freshness), format!("Set {}", set.index + 1));
+            let (_, colour) = set_status(set, set.freshness);
+            ui.colored_label(colour, format!("Set {}", set.index + 1));
         }
         from_the_right(ui, |ui| {
             if !entry.is_ours {

@@ -35,6 +35,11 @@ pub struct SoundTab {
 }
 
 impl SoundTab {
+    /// So that the next room opens on its graph.
+    pub fn fold_up(&mut self) {
+        self.fold = None;
+    }
+
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, model: &Model, room: &OpenRoom, intents: &mut Intents) {
         let (left, side) = columns(rect, rect.width() - SIDE_WIDTH - GAP);
         let (graph, tiles) = rows(left, left.height() - figures::HEIGHT - GAP);
@@ -156,9 +161,12 @@ fn undo_and_reset(ui: &mut Ui, room: &OpenRoom, choices: &mut DesignSettings, in
         }
     }
     from_the_right(ui, |ui| {
-        // Which seats were measured is a fact of the room, and not a choice of sound.
+        // These say how the room is set up, and not how it should sound. A crossover also protects the mains.
         let mut usual = DesignSettings::default();
         usual.seats = choices.seats;
+        usual.lfe_gain = choices.lfe_gain;
+        usual.crossover.clone_from(&choices.crossover);
+        usual.subwoofers.clone_from(&choices.subwoofers);
         if ui.add_enabled_ui(*choices != usual, |ui| quiet(ui, "Reset")).inner.clicked() {
             *choices = usual;
         }

@@ -127,6 +127,9 @@ fn notes_under_the_graph(ui: &mut Ui, room: &OpenRoom, intents: &mut Intents) {
     let (basis, colour) = match figures.map(|figures| figures.left_out) {
         None => ("", SOFT),
         _ if !room.is_designed() => ("Stale: the figures are from before your last change.", WARNING),
+        _ if design.is_some_and(|design| design.refreshed_from.is_some()) => {
+            ("The bass is refreshed, and the figures hold only where that take was made.", SOFT)
+        }
         _ if design.is_some_and(|design| design.seats == Seats::All) => {
             ("The figures are for the measured seats; a little less holds as a head moves.", SOFT)
         }

@@ -1,7 +1,6 @@
 //! A card for each monitor set, with its curve, its state and its trim, and one for adding another.
 
 use egui::{Rect, Role, Sense, Shape, Stroke, StrokeKind, Ui, UiBuilder, WidgetInfo, vec2};
-use evenfield::measure::verify::Conclusion;
 use evenfield::project::Layout;
 use evenfield::room::is_subwoofer_name;
 use evenfield::studio::{Change, Edit, Freshness, Matching, MonitorSet};
@@ -10,14 +9,13 @@ use evenfield_preset::speaker::Colours;
 use evenfield_preset::text::one_line;
 use evenfield_ui::controls::{dots, entry, light, named, open_menu, primary, secondary, slider};
 use evenfield_ui::graph::{self, Trace};
-use evenfield_ui::theme::{ACCENT, BODY, CORNER, GAP, HEADLINE, INK, PADDING, RAISED, SOFT, WARNING};
+use evenfield_ui::theme::{ACCENT, BODY, CORNER, GAP, HEADLINE, INK, PADDING, RAISED, SOFT};
 use evenfield_ui::widgets::{legend, name_label, row, surface};
 
 use crate::model::{Arrival, Exported, Intent, Model, Page, StudioIntent, layouts};
 use crate::screens::intents::{Intents, Purpose, Sheet};
 use crate::screens::parts::{
-    columns, freshness_colour, from_the_right, headline, number, speaker_colour, strip, title_label,
-    wide_button,
+    columns, from_the_right, headline, number, set_status, speaker_colour, strip, title_label, wide_button,
 };
 
 const ADD_WIDTH: f32 = 300.0;
@@ -82,7 +80,7 @@ impl Cards {
         };
         let is_curve_clicked = curve(inside, rest.shrink2(vec2(0.0, 4.0)), model, set);
         row(inside, state, |ui| {
-            let (text, colour) = set_status(set);
+            let (text, colour) = detailed_status(set);
             let verified = set.verified.as_ref().map_or(String::new(), |verified| format!(" {verified}"));
             light(ui, colour);
             name_label(ui, &text, INK, BODY, ui.available_width())
@@ -139,25 +137,21 @@ fn summary(model: &Model, set: &MonitorSet) -> String {
     format!("{kind}, outputs {}", model.studio().studio().place_of(set))
 }
 
-/// A set's status and its colour. A fault in its files comes first, and then what the microphone last found.
-fn set_status(set: &MonitorSet) -> (String, egui::Color32) {
-    let is_current = matches!(set.freshness, Freshness::UpToDate | Freshness::OtherChoices);
-    match set.verified.as_ref().filter(|_| is_current) {
-        Some(verified) if verified.conclusion != Conclusion::Holds => {
-            return (verified.conclusion.label().into(), WARNING);
+/// A set's status with when it was verified or how it was matched, and its colour.
+fn detailed_status(set: &MonitorSet) -> (String, egui::Color32) {
+    let (label, colour) = set_status(set, set.freshness);
+    let detail = match (set.freshness, &set.verified, set.matched) {
+        _ if colour != ACCENT => String::new(),
+        (Freshness::UpToDate | Freshness::OtherChoices, Some(verified), _) => {
+            format!(", verified {}", verified.date())
         }
-        Some(verified) => {
-            return (format!("{}, verified {}", set.freshness.label(), verified.date()), ACCENT);
+        (Freshness::UpToDate | Freshness::NoRoom, _, Some(Matching::Ear)) => ", matched by ear".into(),
+        (Freshness::UpToDate | Freshness::NoRoom, _, Some(Matching::Microphone)) => {
+            ", matched as heard".into()
         }
-        None => {}
-    }
-    let matched =
-        match set.matched.filter(|_| matches!(set.freshness, Freshness::UpToDate | Freshness::NoRoom)) {
-            Some(Matching::Ear) => ", matched by ear",
-            Some(Matching::Microphone) => ", matched as heard",
-            Some(Matching::Presets) | None => "",
-        };
-    (format!("{}{matched}", set.freshness.label()), freshness_colour(set.freshness))
+        _ => String::new(),
+    };
+    (format!("{label}{detail}"), colour)
 }
 
 /// The room before and after, or else the filter. Returns whether it was clicked.
@@ -243,13 +237,17 @@ fn actions(ui: &mut Ui, model: &Model, set: &MonitorSet, intents: &mut Intents) 
             }
             return;
         }
-        _ if set.verified.as_ref().is_some_and(|verified| verified.refresh_from.is_some()) => {
-            ("Refresh the bass", Arrival::Refresh(set.index))
+        _ => {
+            if named(secondary(ui, "Verify"), &format!("Verify: {name}")).clicked() {
+                intents.send(open(Arrival::At(Page::Verify)));
+            }
+            if set.verified.as_ref().is_none_or(|verified| verified.refresh_from.is_none()) {
+                return;
+            }
+            ("Refresh", Arrival::Refresh(set.index))
         }
-        _ => ("Verify", Arrival::At(Page::Verify)),
     };
-    let button = if arrival == Arrival::At(Page::Verify) { secondary } else { primary };
-    if named(button(ui, label), &format!("{label}: {name}")).clicked() {
+    if named(primary(ui, label), &format!("{label}: {name}")).clicked() {
         intents.send(open(arrival));
     }
 }

@@ -164,7 +164,10 @@ fn system(ui: &mut Ui, model: &Model, intents: &mut Intents) {
         let chosen = sets.iter().position(|set| *set == state.set());
         from_the_right(ui, |ui| {
             if let Some(choice) = segments(ui, &choices, chosen, rest.width()) {
-                intents.send(Intent::SwitchSystem(sets[choice]));
+                match (sets[choice], playing) {
+                    (None, Some(set)) => intents.open(Sheet::SystemOff(set.index)),
+                    (set, _) => intents.send(Intent::SwitchSystem(set)),
+                }
             }
         });
     });
