@@ -1,7 +1,7 @@
 //! Changes several files in one folder, all or none, also across a kill, a full disk or a second writer.
 //!
 //! New contents are first written into the folder's `.pending`. Then a journal there lists the steps, each of which is
-//! one rename. Deleting the journal commits them. Whoever finds a journal takes its steps back, so a failure and a kill
+//! one rename. Renaming the journal commits them. Whoever finds a journal takes its steps back, so a failure and a kill
 //! are undone by the same code.
 
 use std::ffi::OsString;
@@ -15,6 +15,9 @@ use serde::{Deserialize, Serialize};
 
 const PENDING: &str = ".pending";
 const JOURNAL: &str = "journal-1.json";
+/// A committed journal. One that is deleted instead can still be read for as long as another thread has it open, at least
+/// under Wine, and its steps would then be taken back.
+const COMMITTED: &str = "committed";
 /// For systems on which a folder itself cannot be locked.
 pub(crate) const LOCK_FILE: &str = ".lock";
 
@@ -229,7 +232,7 @@ impl Transaction<'_> {
         for step in &self.steps {
             step.run(self.folder)?;
         }
-        fs::remove_file(&journal).map_err(Error::writing(&journal))
+        atomic_write::rename(&journal, &journal.with_file_name(COMMITTED)).map_err(Error::writing(&journal))
     }
 }
 
