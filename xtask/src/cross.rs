@@ -103,10 +103,13 @@ fn windows() -> Result<()> {
     test(&["--tests", "--no-fail-fast"])
 }
 
-/// Wraps a command so that it runs on an X server of its own.
+/// Wraps a command so that it runs on an X server of its own, with Wine's desktop open.
 fn on_a_screen(command: &Command) -> Command {
+    // Otherwise a command that lists the sound devices starts the desktop, which keeps the pipes that a test reads to their end.
+    const WITH_A_DESKTOP: &str = r#"wine start /min notepad >/dev/null 2>&1 && exec "$@""#;
     let mut wrapped = Command::new("xvfb-run");
     wrapped.args(["--auto-servernum", "--server-args=-screen 0 2400x1400x24 -nolisten tcp"]);
+    wrapped.args(["sh", "-c", WITH_A_DESKTOP, "sh"]);
     wrapped.arg(command.get_program()).args(command.get_args());
     for (name, value) in command.get_envs() {
         match value {
