@@ -36,5 +36,6 @@ fn devices_are_still_reached_through_the_library() {
     let _: fn(&Choice) -> Option<(&'static str, String)> = Choice::server_variable;
     let _: fn() -> Option<(&'static str, String)> = server_variable;
     let _: &str = PERMISSION;
+    let _: fn(&evenfield_soundcard::Output) -> &dyn Sync = |output| output;
     assert!(Choice::default().input.is_none());
 }

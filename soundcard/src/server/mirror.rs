@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader};
 use std::process::Child;
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
+use std::sync::{Mutex, PoisonError};
 
 use serde_json::Value;
 
@@ -14,8 +15,8 @@ use crate::Result;
 /// It ends its `pw-dump` when it is dropped.
 pub struct Mirror {
     process: Child,
-    /// Each is a list of the objects that have changed.
-    changes: Receiver<Vec<Value>>,
+    /// Each is a list of the objects that have changed. The mutex is never locked, and only keeps an `Output` `Sync`.
+    changes: Mutex<Receiver<Vec<Value>>>,
     objects: BTreeMap<u64, Value>,
 }
 
@@ -38,13 +39,17 @@ impl Mirror {
                 }
             }
         });
-        let mut mirror = Self { process, changes, objects: BTreeMap::new() };
+        let mut mirror = Self { process, changes: Mutex::new(changes), objects: BTreeMap::new() };
         while !mirror.objects.values().any(|object| object["type"] == "PipeWire:Interface:Core") {
             let objects =
-                mirror.changes.recv_timeout(TIMEOUT).map_err(|_| failure(&command, "gets no answer"))?;
+                mirror.changes().recv_timeout(TIMEOUT).map_err(|_| failure(&command, "gets no answer"))?;
             mirror.take_in(objects);
         }
         Ok(mirror)
+    }
+
+    fn changes(&mut self) -> &Receiver<Vec<Value>> {
+        self.changes.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn take_in(&mut self, objects: Vec<Value>) {
@@ -77,7 +82,7 @@ impl Mirror {
     pub fn update(&mut self) -> Result<bool> {
         let mut has_changed = false;
         loop {
-            match self.changes.try_recv() {
+            match self.changes().try_recv() {
                 Ok(objects) => self.take_in(objects),
                 Err(TryRecvError::Empty) => return Ok(has_changed),
                 Err(TryRecvError::Disconnected) => return Err(failure(&tool("pw-dump"), "has ended")),
