@@ -63,7 +63,7 @@ pub use task::{Activity, Wake};
 use crate::words;
 
 /// A line that stays until it is dismissed.
-#[derive(Clone, PartialEq)]
+#[derive(PartialEq)]
 pub enum Notice {
     /// Information. The next notice of any kind replaces it.
     Info(String),

@@ -53,7 +53,7 @@ impl Model {
         match (intent, &player_state.transport) {
             (PlayIntent::Load(song), _) => self.load(song),
             (PlayIntent::PlayOrPause, Transport::Stopped) => {
-                let failure = player_state.failure.take();
+                let failure = player_state.failure.take().map(Notice::Error);
                 self.notices.retain(|notice| Some(notice) != failure.as_ref());
                 player_state.start(&self.wake);
             }
@@ -104,9 +104,9 @@ impl Model {
         }
         self.player_state.follow(&source, &self.wake);
         if let Err(error) = self.keep_playing(&source) {
-            let failure = Notice::Error(self.error_in_words(error));
+            let failure = self.error_in_words(error);
             self.player_state.failure = Some(failure.clone());
-            self.notify(failure);
+            self.notify(Notice::Error(failure));
             self.player_state.stop(&self.wake);
         }
     }

@@ -11,7 +11,6 @@ use evenfield::project::{Designed, Freshness, View};
 use evenfield::room::Room;
 use evenfield::studio::MonitorSet;
 
-use super::Notice;
 use super::room::placed_like;
 use super::simulation;
 use super::task::{Task, Wake};
@@ -94,7 +93,7 @@ pub struct PlayerState {
     /// The song's channels that no speaker plays, as far as the user has been told.
     lost_channels: Vec<usize>,
     /// Why it last stopped by itself. That is no longer shown once it is started again.
-    failure: Option<Notice>,
+    failure: Option<String>,
     /// Players that are silent, and still closing their devices.
     closing: Vec<Task<()>>,
 }
