@@ -164,6 +164,10 @@ impl Transaction<'_> {
         let pending = self.folder.join(PENDING);
         fs::create_dir_all(&pending).map_err(Error::writing(self.folder))?;
         self.staged += 1;
+        // What an earlier change could not clear away may be a link, which must not be written through.
+        while exists(&pending.join(self.staged.to_string())) {
+            self.staged += 1;
+        }
         Ok(Path::new(PENDING).join(self.staged.to_string()))
     }
 
